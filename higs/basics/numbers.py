@@ -90,6 +90,8 @@ def split(text: str, what: str) -> list[str]:
             f"{what} is '{text[:40]}', which mixes separators. "
             "Write decimals with a point, and separate them in one way, as in 0.5,0.3 or [0.5 0.3]."
         )
+    if re.search(r"[0-9],0[0-9]", inner):
+        raise InputError(f"{what} is '{text[:40]}', which seems to have a decimal comma. Write decimals with a point.")
     return re.split("[,; ]", inner)
 
 

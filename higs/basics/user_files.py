@@ -7,9 +7,9 @@ import json
 import re
 from pathlib import Path
 
-from higs.basics import files
+from higs.basics import files, numbers
 
-CLAIMS, PLANT = "a claim file", "a plant"
+CLAIMS, PLANT, MATRIX = "a claim file", "a plant", "a matrix or a table of modes"
 SUFFIXES = {".py": CLAIMS, ".toml": PLANT, ".mat": PLANT, ".npz": PLANT, ".mtx": PLANT}
 LARGEST = 2**28  # bytes to look at
 
@@ -29,6 +29,8 @@ PLANT_KEYS = (
 
 JSON_KEY = re.compile(r"""["'] *(\w+) *["']\s*:""")
 TOML_KEY = re.compile(r"""(?m)(?:^[ \t\[]*|[{,.] *)["']?([A-Za-z]\w*)["']?[ \t]*[=\].]""")
+MATRIX_NAME = re.compile(r"(?:^|[ ._-])[ABCDEKMP]$|(?i:mass|stif|damp|modes)")
+MODES = re.compile(r"(?i)damp|zeta")
 PYTHON = re.compile(r"(?m)^[ \t]*(from higs[\w.]* import|import higs|@(higs\.)?(claim|erratum)\()")
 
 
@@ -50,10 +52,18 @@ def kind(path: Path) -> str | None:
         return None
     if PYTHON.search(text):
         return CLAIMS
+    if _is_a_table_of_numbers(text) and (MATRIX_NAME.search(path.stem) or MODES.search(text[:1000])):
+        return MATRIX
     keys = {key.lower() for key in (JSON_KEY if text.startswith(("{", "/")) else TOML_KEY).findall(text)}
     if by_name is None and any(needed <= keys for needed in PLANT_KEYS):
         return PLANT
     return by_name
+
+
+def _is_a_table_of_numbers(text: str) -> bool:
+    """Whether it ends in a row of two numbers or more."""
+    last = text[-1000:].rpartition("\n")[2].strip()
+    return len(re.findall(r"[^ \t,;]+", last)) > 1 and numbers.is_part_of_list(last)
 
 
 def _is_json_output(text: str) -> bool:

@@ -123,6 +123,12 @@ def test_a_broken_list_is_refused(value):
         numbers.typed_list(value, "x")
 
 
+def test_a_leading_zero_gives_away_a_decimal_comma():
+    with pytest.raises(InputError, match="decimal comma"):
+        numbers.typed_list("0,001", "x")
+    assert numbers.typed_list("1,0,0.5", "x") == (1, 0, 0.5)
+
+
 def test_what_can_be_part_of_a_list():
     assert all(map(numbers.is_part_of_list, ["1", "−2e-3", "[1/3,", "2]'", "]", "(1;2) 3"]))
     assert not any(map(numbers.is_part_of_list, ["1.mat", "./1", "-v", "--", "1,x"]))

@@ -19,9 +19,10 @@ from higs.loops.balls import Matrix
 from higs.loops.diagrams import linear, sums
 from higs.loops.diagrams.blocks import Block, Diagram, Element
 from higs.loops.plants import building, delays, names, second_order, values
-from higs.loops.plants.building import MAX_CHANNELS, SHORTEST, Choice
+from higs.loops.plants.building import MAX_CHANNELS, Choice
 from higs.loops.plants.models import Plant
 from higs.loops.plants.tables import Table
+from higs.loops.plants.time_base import SHORTEST
 
 MAX_WIRES = 256  # of the blocks' outputs together, of their inputs, and of the external signals
 KEYS = ("sample", "blocks", "external")

@@ -1,18 +1,19 @@
-"""The other things that a file could mean, and the ignored variables that could belong to its model."""
+"""The other things that the variables of a model could mean."""
 
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import flint
 import numpy as np
 
-from higs.basics import numbers
-from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.balls import Matrix
 from higs.loops.plants import modal, names, tables, values
+from higs.loops.plants.choice import Choice
 from higs.loops.plants.tables import Model
+
+MODULUS = 10**5  # A lone number E of this size may well be Young's modulus.
 
 
 class Reading(NamedTuple):
@@ -22,46 +23,79 @@ class Reading(NamedTuple):
     taken: str  # what was done with that variable
     instead: str  # completes "With …"
     remedy: str
-    model: Model
+    model: Model | None  # None if the format cannot say it
+    stands_in: bool = False  # whether it is taken when the documented reading gives no plant
 
 
-def others(model: Model) -> Iterator[Reading]:
-    """The file is judged as it is written, whichever channels are then picked."""
+def others(model: Model, choice: Choice) -> Iterator[Reading]:
+    yield from _stated_otherwise(model)
+    yield from _modulus(model)
     if model.rival and tables.fits(model.rival.named["K"], "K", model.rival.size) and _is_driven(model.rival):
         taken = "A, B and C were read as a state-space model"
         yield Reading("M", taken, "M, K and B as the model", "Remove either A, or M and K.", model.rival)
     if model.form == "second order":
-        yield from _damping_elsewhere(model)
+        yield from _damping_elsewhere(model, choice)
         yield from _ignored_matrices(model)
         yield from _damping_as_a_ratio(model)
         yield from _output_read_as_damping(model)
+        yield from _triangles(model)
+        yield from _eigenvalues_read_as_damping(model)
+        yield from _coordinates(model, choice)
     if model.form == "modal":
         yield from _other_units(model)
         yield from _other_columns(model)
+        yield from _modes_as_frequencies(model)
 
 
 def _is_driven(model: Model) -> bool:
     return tables.fits(model.named["B"], "B", model.size)
 
 
-def _damping_elsewhere(model: Model) -> Iterator[Reading]:
+def _stated_otherwise(model: Model) -> Iterator[Reading]:
+    """A struct that was copied from a MATLAB object, for one, names its units and its variable."""
+    for key, value in model.spare.items():
+        if not isinstance(value, str):
+            continue
+        text, remedy = names.plain(value), ""
+        if names.among(key, names.TIME_UNIT) and text not in ("", "s", "sec", "second", "seconds"):
+            remedy = f"Convert the model to seconds, and remove {key}."
+        elif names.among(key, names.VARIABLE) and model.form == "transfer function" and text in ("z^1", "q^1"):
+            if np.size(model.named["num"]) != np.size(model.named["den"]):
+                remedy = "Add zeros to the end of the shorter of num and den, until their lengths agree."
+        elif names.among(key, names.FREQUENCY_UNIT) and model.form == "modal":
+            used = tables.mode_keys(tables.first_mode(model.named["modes"])).get("freq_hz")
+            if names.unit(f"frequency {value}") != (names.unit(used) or "Hz"):
+                remedy = f"Put the unit in the name of the frequencies, as in freq_khz or omega, and remove {key}."
+        if remedy:
+            yield Reading(key, f"{key} was ignored", f"'{value[:20]}' as the {key}", remedy, None)
+
+
+def _modulus(model: Model) -> Iterator[Reading]:
+    for name, key in model.keys.items():
+        if key == "E" and model.size == 1 and values.matrix(model.named[name], key)[0, 0] >= MODULUS:
+            role, keep = ("damping", "call it D") if name == "D" else ("descriptor matrix", "divide A and B by it")
+            remedy = f"If E is Young's modulus, remove it; if not, {keep}."
+            yield Reading(key, f"E was read as the {role}", "E as Young's modulus", remedy, _without(model, key))
+
+
+def _damping_elsewhere(model: Model, choice: Choice) -> Iterator[Reading]:
     """Engineers write the damping as B or C, which here are the input and the output."""
     for name in () if "D" in model.named else ("B", "C"):
         key, value = model.keys.get(name, ""), model.named.get(name)
         if names.among(key, (name,)) and tables.fits(value, "D", model.size):
-            if _is_selection(values.matrix(value, key)):
+            if _is_selection(M := values.matrix(value, key)):
                 continue
             remedy = f"If {key} is the damping, call it D; if not, add D = 0."
             taken = f"{key} was read as the {names.ROLES[name]} matrix"
-            yield Reading(key, taken, f"{key} as the damping", remedy, _moved(model, key, "D"))
+            is_textbook = name == "C" and choice.outputs is None and M == M.transpose()
+            yield Reading(key, taken, f"{key} as the damping", remedy, _moved(model, key, "D"), is_textbook)
 
 
 def _is_selection(M: Matrix) -> bool:
     """Whether the matrix only picks coordinates, or their differences. [1 −1; −1 1] is a damper between two."""
     if values.is_zero(M) or not all(entry in (0, 1, -1) for entry in M.entries()):
         return False
-    diagonal = balls.diagonal(M, [M[j, j] for j in range(M.nrows())])
-    return bool(M == diagonal or not balls.certainly_semidefinite(M))
+    return bool(M == _diagonal(M) or not balls.certainly_semidefinite(M))
 
 
 def _ignored_matrices(model: Model) -> Iterator[Reading]:
@@ -74,9 +108,11 @@ def _ignored_matrices(model: Model) -> Iterator[Reading]:
                 likely = names.among(key, lookalikes)
             else:
                 likely = (
-                    name == "D" and _is_zero(model.named[name]) and names.among(key, names.ALIASES[model.form][name])
+                    name == "D"
+                    and values.holds_zeros(model.named[name])
+                    and names.among(key, names.ALIASES[model.form][name])
                 )
-            if likely and not _is_zero(value):
+            if likely and not values.holds_zeros(value):
                 role = names.ROLES[name]
                 remedy = f"If {key} is the {role}, call it {name}; if not, remove it."
                 yield Reading(key, f"{key} was ignored", f"{key} as the {role}", remedy, _moved(model, key, name))
@@ -104,6 +140,75 @@ def _output_read_as_damping(model: Model) -> Iterator[Reading]:
         yield Reading(
             key, f"{key} was read as the damping", f"{key} as the output", remedy, model._replace(named=other)
         )
+
+
+def _triangles(model: Model) -> Iterator[Reading]:
+    """Finite-element programs often store one half of a symmetric matrix, and not all of them say so."""
+    given = {name: values.matrix(model.named[name], name) for name in "MKD" if name in model.named}
+    halves = {name: M for name, M in given.items() if _is_triangle(M)}
+    if halves.keys() & {"M", "K"}:
+        key = " and ".join(model.keys[name] for name in halves)
+        whole = {name: values.texts(M + M.transpose() - _diagonal(M)) for name, M in halves.items()}
+        taken = f"{key} had zeros on one side of the diagonal, which were read as zeros"
+        remedy = "If that is half of a symmetric matrix, give both halves; if not, give the model as A, B and C."
+        yield Reading(key, taken, f"{key} mirrored", remedy, model._replace(named=model.named | whole))
+
+
+def _is_triangle(M: Matrix) -> bool:
+    if M.nrows() != M.ncols() or M == M.transpose():
+        return False
+    return len({i < j for i, row in enumerate(M.tolist()) for j, entry in enumerate(row) if entry and i != j}) == 1
+
+
+def _diagonal(M: Matrix) -> Matrix:
+    return balls.diagonal(M, [M[j, j] for j in range(M.nrows())])
+
+
+def _eigenvalues_read_as_damping(model: Model) -> Iterator[Reading]:
+    """MATLAB's [V, D] = eig(K, M) leaves a D in the workspace."""
+    if model.keys.get("D") != "D" or model.size == 1 or not tables.fits(model.named["D"], "D", model.size):
+        return
+    M, K, D = (values.matrix(model.named[name], name) for name in "MKD")
+    if D != _diagonal(D) or (M == _diagonal(M) and K == _diagonal(K)):
+        return
+    with suppress(np.linalg.LinAlgError, ValueError):
+        squares = np.sort(np.linalg.eigvals(np.linalg.solve(balls.to_floats(M), balls.to_floats(K))).real)
+        if np.allclose(np.sort(np.diag(balls.to_floats(D))), squares, rtol=1e-3, atol=1e-9 * squares[-1]):
+            remedy = "If D is what eig returned, remove it; if not, call it damping."
+            taken = "D was read as the damping, though it holds the eigenvalues of K and M"
+            yield Reading("D", taken, "D left out", remedy, _without(model, "D"))
+
+
+def _coordinates(model: Model, choice: Choice) -> Iterator[Reading]:
+    """A load F or a width b may stand where there is no B. Then --input, or a list called input, names coordinates."""
+    for name in "BC":
+        key = model.keys.get(name, "")
+        if names.among(key, (names.ROLES[name],)) and _is_numbering(values.matrix(model.named[name], key)):
+            remedy = f"If {key} lists coordinates, remove it and give them with --{key}; if not, call it {name}."
+            yield Reading(key, f"{key} was read as the matrix {name}", f"{key} as a list of coordinates", remedy, None)
+    key = model.keys.get("B", "B")
+    if key in ("F", "force", "b") and choice.inputs is not None:
+        B = values.matrix(model.named["B"], key)
+        if min(B.nrows(), B.ncols()) == 1 and B != flint.fmpq_mat([[1]]):
+            taken = f"{key} was read as the input matrix, and --input as its column"
+            remedy = f"If {key} is the input matrix, leave out --input; if not, remove {key}."
+            yield Reading(key, taken, "--input as a coordinate", remedy, _without(model, key), stands_in=True)
+
+
+def _is_numbering(M: Matrix) -> bool:
+    entries = M.entries()
+    return len(entries) > 1 and sorted(entries) == list(range(1, len(entries) + 1))
+
+
+def _modes_as_frequencies(model: Model) -> Iterator[Reading]:
+    """Three frequencies look like the three fields of one mode."""
+    keys = tables.mode_keys(model.spare)
+    if not tables.first_mode(model.named["modes"]) and keys.keys() == {"damping", "gain"}:
+        columns = {"freq_hz": model.named["modes"]} | {key: model.spare[key] for key in keys.values()}
+        taken = f"modes was read as rows of freq_hz, damping and gain, and {' and '.join(keys.values())} were ignored"
+        remedy = "If modes holds the frequencies, call it freq_hz or omega; if not, remove the other two."
+        other = model._replace(named=model.named | {"modes": columns})
+        yield Reading("modes", taken, "modes as the frequencies", remedy, other)
 
 
 def _other_units(model: Model) -> Iterator[Reading]:
@@ -145,6 +250,11 @@ def _renamed(model: Model, keys: Mapping[str, str], old: str, new: str) -> Model
     return model._replace(named=model.named | {"modes": modes})
 
 
+def _without(model: Model, key: str) -> Model:
+    table = model.spare | {model.keys[each]: value for each, value in model.named.items() if model.keys[each] != key}
+    return tables.assigned(model.form, table, {each: old for each, old in model.keys.items() if old != key})
+
+
 def _moved(model: Model, key: str, name: str) -> Model:
     """The model with that variable as the matrix of that name. Left with no input, it is driven at every coordinate."""
     table = model.spare | {model.keys[each]: value for each, value in model.named.items()}
@@ -152,83 +262,3 @@ def _moved(model: Model, key: str, name: str) -> Model:
     moved = tables.assigned(model.form, table, keys)
     everywhere = {"B": np.eye(model.size or 1, dtype=int)} if "B" in model.named else {}
     return moved._replace(named=everywhere | moved.named)
-
-
-def suspects(model: Model, sample: Fraction | None) -> Iterator[tuple[str, str]]:
-    """Each ignored variable whose name and shape could belong to the model, with what to do about it."""
-    for key, value in model.spare.items():
-        advice = None
-        if values.numeric_shape(value):
-            advice = _as_a_matrix(model, key, value) or _as_a_setting(model, key, value, sample)
-        if advice and _is_zero(value):  # Last, as a large matrix takes long to convert.
-            advice = None
-        if advice := advice or _as_a_mistake(model, key, value):
-            yield key, advice
-
-
-def _as_a_mistake(model: Model, key: str, value: Any) -> str | None:
-    """A matrix under another tool's name for a part that the model lacks, but of the wrong size or ill-formed."""
-    is_matrix = isinstance(value, list | tuple) or 1 < max(getattr(value, "shape", ()), default=1) <= values.MAX_STATES
-    for name, aliases in names.ALIASES.get(model.form, {}).items():
-        if is_matrix and name not in model.named and names.among(key, aliases):
-            return f"If it is the {names.ROLES[name]}, check its size and its entries, or call it {name}."
-    return None
-
-
-def _as_a_matrix(model: Model, key: str, value: Any) -> str | None:
-    if model.form not in names.ALIASES:
-        return None
-    aliases = names.ALIASES[model.form]
-    parts = (*names.REQUIRED[model.form], "D" if model.form == "second order" else "E", "C")
-    for name in [*(name for name in aliases if names.among(key, aliases[name])), names.variant_of(key)]:
-        if name in parts and tables.fits(value, name, model.size) and not _is_same(value, model.named.get(name)):
-            return f"It has the shape of {name}. If it is the one you mean, call it {name}; if not, remove it."
-    return None
-
-
-def _as_a_setting(model: Model, key: str, value: Any, sample: Fraction | None) -> str | None:
-    is_scalar = values.numeric_shape(value) == (1, 1)
-    if key.endswith(tables.IN_MODES):
-        is_label = names.among(key.removesuffix(tables.IN_MODES), names.LABELS)
-        return None if is_label else "A mode is its freq_hz, damping and gain, and nothing else."
-    if names.among(key, names.DELAY):
-        return "Give a delay in samples, with --delay."
-    if names.among(key, names.PERIOD) and is_scalar and not _is_period(value, sample):
-        return "The period is --sample H for a continuous-time model, and dt in the file for a discrete-time one."
-    if model.form == "second order":
-        undamped = "D" not in model.named and names.RAYLEIGH not in model.named
-        if undamped and names.among(key, names.DAMPING):
-            return "The file has no damping. Give it as the matrix D or with --rayleigh, or add D = 0."
-        if names.among(key, ("input", "output")):
-            return "Give the matrices B and C, or pick channels with --input, --output and --output-state."
-        return None
-    if names.among(key, names.FEEDTHROUGH) and is_scalar:
-        return "A plant has no feedthrough. If this is one, model it as a fast pole."
-    if model.form != "state space" and names.among(key, names.FACTOR) and is_scalar:
-        return "If it multiplies the model, put it into the coefficients."
-    return None
-
-
-def _is_period(value: Any, sample: Fraction | None) -> bool:
-    try:
-        return sample is not None and float(numbers.exact(str(np.ravel(value)[0]), "")) == float(sample)
-    except InputError:
-        return False
-
-
-def _is_zero(value: Any) -> bool:
-    M = _or_none(value)
-    return M is not None and values.is_zero(M)
-
-
-def _is_same(value: Any, other: Any) -> bool:
-    M, N = _or_none(value), _or_none(other)
-    return M is not None and N is not None and M.entries() == N.entries()
-
-
-def _or_none(value: Any) -> Matrix | None:
-    """An ignored variable need not hold numbers."""
-    try:
-        return values.matrix(value, "It")
-    except (InputError, TypeError):
-        return None

@@ -6,34 +6,62 @@ from fractions import Fraction
 from typing import Any
 
 import flint
-import numpy as np
 
 from higs.basics import cautions
 from higs.basics.errors import InputError, unknown
 from higs.loops import balls
 from higs.loops.balls import Matrix
-from higs.loops.plants import ambiguity, channels, missing, modal, reductions, second_order, tables, values
+from higs.loops.plants import (
+    ambiguity,
+    channels,
+    missing,
+    modal,
+    reductions,
+    second_order,
+    suspects,
+    tables,
+    time_base,
+    values,
+)
 from higs.loops.plants.channels import MAX_CHANNELS as MAX_CHANNELS
 from higs.loops.plants.choice import Choice as Choice
 from higs.loops.plants.models import Doubt, Plant
-from higs.loops.plants.names import MODE, ROLES, TIME, Form, plain
+from higs.loops.plants.names import MODE, ROLES, TIME, plain
 from higs.loops.plants.tables import Model, Table
 from higs.loops.plants.text.matrices import Export
-
-SHORTEST = Fraction(1, 10**100)  # sample period
 
 
 def build(table: Table, choice: Choice, unread: Sequence[str] = ()) -> Plant:
     """The plant in its documented meaning, with its other readings. `unread` names what the file also holds."""
     model = _only_model(table, choice, unread)
+    try:
+        return _with_readings(model, choice, unread)
+    except InputError:
+        for other in _stand_ins(model, choice):
+            if other.model and plant_or_none(other.model, choice):
+                warning = f"the model was read with {other.instead}, which alone gives a plant. {other.remedy}"
+                return warned(_with_readings(other.model, choice, unread), [warning])
+        raise
+
+
+def _stand_ins(model: Model, choice: Choice) -> list[ambiguity.Reading]:
+    try:
+        return [other for other in ambiguity.others(model, choice) if other.stands_in]
+    except InputError:  # The fault that was met first is the one to report.
+        return []
+
+
+def _with_readings(model: Model, choice: Choice, unread: Sequence[str]) -> Plant:
     passed_over: list[str] = []
     plant = _plant(model, choice, passed_over)
-    others = list(ambiguity.others(model))
-    doubts = [Doubt(other.instead, other.remedy, _plant_or_none(other.model, choice)) for other in others]
+    others = list(ambiguity.others(model, choice))
+    doubts = [
+        Doubt(other.instead, other.remedy, other.model and plant_or_none(other.model, choice)) for other in others
+    ]
     warnings = [f"{other.taken}. {other.remedy}" for other in others]
     warnings += [
         f"{key} was ignored, but could belong to the model. {advice}"
-        for key, advice in ambiguity.suspects(model, choice.sample)
+        for key, advice in suspects.suspects(model, choice.sample)
         if key not in [other.key for other in others]
     ]
     ignored = [*model.spare, *passed_over, *unread]
@@ -75,7 +103,7 @@ def _how_to_pick(found: Sequence[Model]) -> str:
 
 def _plant(model: Model, choice: Choice, ignored: list[str]) -> Plant:
     form, given = model.form, {name: value for name, value in model.named.items() if name not in TIME}
-    sample, dt = _time_base(model.named, form, choice)
+    sample, dt = time_base.of(model.named, form, choice)
     if choice.rayleigh is not None and form != "second order":
         raise InputError(f"--rayleigh needs M and K, and this is a {form} model. Leave it out.")
     if form in ("modal", "transfer function"):
@@ -96,7 +124,7 @@ def _plant(model: Model, choice: Choice, ignored: list[str]) -> Plant:
     return plant
 
 
-def _plant_or_none(model: Model, choice: Choice) -> Plant | None:
+def plant_or_none(model: Model, choice: Choice) -> Plant | None:
     try:
         return _plant(model, choice, [])
     except InputError:
@@ -124,41 +152,6 @@ def to_table(plant: Plant) -> dict[str, Any]:
     elif plant.form == "transfer function":
         table = {name: [row[0] for row in rows] for name, rows in table.items()}
     return table | ({"sample": str(plant.sample)} if plant.sample else {"dt": str(plant.dt) if plant.dt else True})
-
-
-def _time_base(named: Table, form: Form, choice: Choice) -> tuple[Fraction | None, Fraction | None]:
-    # python-control writes dt = True, and MATLAB Ts = −1, for discrete time of unstated period.
-    given = [np.asarray(named[name], dtype=object).ravel().tolist() for name in TIME if name in named]
-    if any(len(flat) != 1 for flat in given):
-        raise InputError("dt must be one number: the period of a discrete-time model, or 0 for continuous time.")
-    periods = {Fraction(-flat[0]) if isinstance(flat[0], bool) else values.number(flat[0], "dt") for flat in given}
-    if len(periods) > 1:
-        raise InputError("dt and Ts disagree. Keep one of them.")
-    dt = periods.pop() if periods else Fraction(0)
-    if dt not in (0, -1) and not SHORTEST < dt < 1 / SHORTEST:
-        raise InputError("dt must be a positive number of seconds, between 1e-100 and 1e100.")
-    if choice.block and (dt or choice.discrete):
-        choice = replace(choice, sample=None)
-    if given and not dt and choice.discrete and choice.sample is None:
-        raise InputError(
-            "--discrete contradicts the model, which says that it is in continuous time (its dt or Ts is 0). "
-            "Give --sample H instead, or give the model its period."
-        )
-    if (dt or choice.discrete) and choice.sample is not None:
-        source = "--discrete says" if choice.discrete else "its nonzero dt or Ts says"
-        raise InputError(
-            f"--sample is for a continuous-time model, but {source} that this one is discrete. Use one or the other."
-        )
-    if choice.sample is None and not (dt or choice.discrete):
-        raise InputError(
-            "The time base is unclear. Give --sample H for a continuous-time model held for H seconds, "
-            "or --discrete (or a nonzero dt in the file) for a discrete-time one."
-        )
-    if choice.sample is not None and not SHORTEST < choice.sample < 1 / SHORTEST:
-        raise InputError("--sample must be a positive number of seconds, between 1e-100 and 1e100.")
-    if choice.sample is None and form in ("second order", "modal"):
-        raise InputError(f"A {form} model is in continuous time. Give --sample H, and no --discrete, dt or Ts.")
-    return choice.sample, dt if dt > 0 else None
 
 
 def _state_space(

@@ -26,7 +26,9 @@ def order(m: Mapping[str, Matrix], first: str, alike: Sequence[str]) -> int:
     for name in (first, *alike):
         if name in m and (m[name].nrows(), m[name].ncols()) != (n, n):
             wanted = "square" if name == first else f"{n}×{n}, like {first}"
-            raise InputError(f"{name} is {values.size(m[name])}, but it must be {wanted}. Give it as a list of rows.")
+            is_vector = min(m[name].nrows(), m[name].ncols()) == 1
+            remedy = "Give it as a list of rows" + (", with the zeros too if it is diagonal." if is_vector else ".")
+            raise InputError(f"{name} is {values.size(m[name])}, but it must be {wanted}. {remedy}")
     return n
 
 

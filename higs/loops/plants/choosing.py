@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from higs.basics.errors import InputError, unknown
-from higs.loops.plants import building, strays, tables
+from higs.loops.plants import building, rivals, strays, tables, time_base
 from higs.loops.plants.choice import Choice
 from higs.loops.plants.matlab import lti
 from higs.loops.plants.models import Doubt, Plant
@@ -19,12 +19,28 @@ def build(table: Table, choice: Choice, unread: Sequence[str] = ()) -> Plant:
     table = strays.set_aside(table, choice)
     found = building.candidates(table, choice)
     if objects and (path := _picked(objects, table, found, choice)):
-        return _from_object(path, objects, choice)
+        plant = _from_object(path, objects, choice)
+        return rivals.beside(plant, ".".join(path), path[:-1], rivals.of(table, None, choice), choice)
+    others = rivals.of(table, found[0], choice) if len(found) == 1 else []
+    try:
+        plant = _from_matrices(table, found, choice, unread)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *map(rivals.offer, others[:1])])) from None
+    model = found[0]
+    # Plain numbers called `modes` are as likely to be what eig returned.
+    may_derive = model.form != "modal" or bool(tables.first_mode(model.named["modes"]))
+    plant = rivals.beside(plant, model.name, model.path, others, choice, may_derive=may_derive)
+    return _beside(plant, model.name, objects) if choice.model is None else plant
+
+
+def _from_matrices(table: Table, found: Sequence[Model], choice: Choice, unread: Sequence[str]) -> Plant:
     if len(found) == 1:
         strays.require_matrices(found[0])
     plant = building.build(table, choice, unread)
     plant = building.warned(plant, list(strays.warnings(found[0])))
-    return _beside(plant, found[0].name, objects) if choice.model is None else plant
+    if doubted := time_base.doubt(found[0], plant, choice):
+        plant = building.warned(plant, [doubted[0]], [doubted[1]])
+    return plant
 
 
 def _picked(objects: Objects, table: Table, found: Sequence[Model], choice: Choice) -> tuple[str, ...] | None:
@@ -34,18 +50,18 @@ def _picked(objects: Objects, table: Table, found: Sequence[Model], choice: Choi
         if len(complete) == 1:
             return None
         # M and K with no B are a model only once they are driven.
-        rivals = complete or [model for model in found if choice.inputs is not None and model.size not in (None, 1)]
+        others = complete or [model for model in found if choice.inputs is not None and model.size not in (None, 1)]
         paths = [path for path in objects if objects[path].may_be_a_plant] or ([] if found else list(objects))
     else:
         paths = [path for path in objects if ".".join(path) == choice.model]
-        rivals = [] if paths else list(found)
+        others = [] if paths else list(found)
         paths = paths or [path for path in objects if choice.model in path]
-        if not paths and not rivals:
+        if not paths and not others:
             raise unknown("model", choice.model, [*tables.model_names(table), *map(".".join, objects)])
-        if any(model.name == choice.model for model in rivals):
+        if any(model.name == choice.model for model in others):
             return None
-    if paths and len(paths) + len(rivals) > 1:
-        listed = _listed({path: objects[path] for path in paths}, [model.name for model in rivals])
+    if paths and len(paths) + len(others) > 1:
+        listed = _listed({path: objects[path] for path in paths}, [model.name for model in others])
         raise InputError(f"There is more than one model here: {listed}. Pick one with --model.")
     return paths[0] if paths else None
 
@@ -58,7 +74,12 @@ def _from_object(path: tuple[str, ...], objects: Objects, choice: Choice) -> Pla
         raise InputError(f"The model is {which}. {error}") from None
     others = {other: each for other, each in objects.items() if other != path}
     note = f"Read {which}." + (f" The file also holds {_listed(others)}." if others else "")
-    return replace(plant, notes=(*plant.warnings, note, *plant.notes[len(plant.warnings) :]))
+    plant = replace(plant, notes=(*plant.warnings, note, *plant.notes[len(plant.warnings) :]))
+    measured = {other: each for other, each in others.items() if each.kind in lti.MEASURED}
+    if measured and choice.model is None:
+        remedy = "If it is a controller or a filter, fit a model to that first; if not, name it with --model."
+        plant = building.warned(plant, [f"{which}, was read as the plant, and not {_listed(measured)}. {remedy}"])
+    return plant
 
 
 def _beside(plant: Plant, name: str, objects: Objects) -> Plant:

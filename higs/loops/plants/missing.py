@@ -22,17 +22,35 @@ def explained(table: Table, unread: Sequence[str]) -> str:
                 "needs a model. Fit one first, by vector fitting or MATLAB's tfest, ssest or modalfit, and give its "
                 "modes, its num and den, or its A, B and C."
             )
-    held = ", ".join(map(str, [*table, *unread][:12])) or "nothing"
+    if "__header__" in table:
+        return "No plant was found in what loadmat returned. Give the path of the .mat file instead."
+    held = ", ".join(map(str, [*_names(table), *unread][:12])) or "nothing"
+    for where, inner in places:
+        if all(tables.key_for(inner, name) for name in "zpk"):
+            return f"No plant was found. If z, p and k{where} are zeros, poles and a gain, give num and den instead."
     parts = [(where, *part) for where, inner in places for part in _parts(inner)]
     if not parts:
         return f"No plant was found. A plant is {names.FORMS}. This one has: {held}."
     where, form, found, lacking = min(parts, key=lambda part: (len(part[3]), -len(part[2])))
     advice = " Give it, or measure a state with --output-state." if lacking == ["C"] else ""
+    if form == "modal" and (key := _in_another_unit(dict(places)[where], found)):
+        advice = (
+            f" The unit of '{key}' is not read. A damping is a ratio or in percent; a gain has no unit in its name."
+        )
     return (
         f"No plant was found. Of a {form} model there {'is' if len(found) == 1 else 'are'} {_joined(found)}{where}, "
         f"but {_joined(lacking)} {'is' if len(lacking) == 1 else 'are'} missing.{advice} "
         f"A plant is {names.FORMS}. This one has: {held}."
     )
+
+
+def _names(table: Table) -> Iterator[str]:
+    for key, value in table.items():
+        yield from (f"{key}.{inner}" for inner in value) if isinstance(value, Mapping) and value else [str(key)]
+
+
+def _in_another_unit(table: Table, found: Sequence[str]) -> str | None:
+    return next((key for key in table if key not in found and names.column(re.split(r"[(\[]", str(key))[0])[0]), None)
 
 
 def _tables(table: Table, path: str, depth: int = 0) -> Iterator[tuple[str, Table]]:

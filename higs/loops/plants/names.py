@@ -11,6 +11,7 @@ REQUIRED: dict[Form, tuple[str, ...]] = {
     "transfer function": ("num", "den"),
 }
 OPTIONAL: dict[Form, tuple[str, ...]] = {"state space": ("D", "E", "P"), "second order": ("D", "C")}
+CONTINUOUS = ("second order", "modal")
 TIME, MODE = ("dt", "Ts"), ("freq_hz", "damping", "gain")
 FORMS = "A, B and C; or M, K and B; or modes; or num and den"
 ROLES = {"M": "mass", "K": "stiffness", "D": "damping", "B": "input", "C": "output"}
@@ -33,8 +34,8 @@ COLUMNS = {"freq_hz": "the frequency", "damping": "the damping (zeta)", "gain": 
 _BARE = "(natural|nat|eigen|modal|resonance)?(freqs?|frequency|frequencies)"
 _HERTZ, _ANGULAR = "f[n0]?", "(omegas?|w|ω)[n0]?|angularfrequency"
 _FREQUENCY = f"({_BARE}|{_HERTZ}|{_ANGULAR})"
-_DAMPING = "((modal|critical)?damp(ing)?(ratios?)?|zetas?|xi|ksi|ζ|ξ)"
-_PERCENT = "(%|pct|percent)"
+_DAMPING = "((modal|critical)?damp(ing)?(ratios?)?|zetas?|xi|ksi|ζ|ξ|dr)"
+_PERCENT = "(%|pct|percent)(of)?(crit(ical)?)?"
 _COLUMNS = (
     ("freq_hz", "Hz", f"{_FREQUENCY}?(in)?hz|{_HERTZ}"),
     ("freq_hz", "kHz", f"{_FREQUENCY}(in)?khz"),
@@ -51,10 +52,30 @@ LOOKALIKES = {"D": ("b", "c", "Cv", "G", "R", "Z"), "C": ("H", "L")}
 # Numbers that would change a model, and that the format has no place for.
 DELAY = ("delay", "InputDelay", "OutputDelay", "ioDelay", "InternalDelay", "deadtime", "Td")
 FEEDTHROUGH = ("D", "feedthrough")
-PERIOD = (*TIME, "sample", "SampleTime", "SamplingTime", "SamplePeriod", "period", "Tsample")
+PERIOD = (*TIME, "sample", "SampleTime", "SamplingTime", "SamplePeriod", "SamplingPeriod", "period", "Tsample")
+CONSTRAINTS = tuple(f"{kind}{what}" for kind in ("free", "fixed", "constrained") for what in ("", "dof", "dofs"))
 DAMPING = ("zeta", "xi", "alpha", "beta", "eta", "rayleigh", "DampingRatio", *ALIASES["second order"]["D"][1:])
-LABELS = ("", "mode", "number", "no", "index", "id")  # of modes
+LABELS = (
+    "",
+    "#",
+    "n",
+    "set",
+    "mode",
+    "ModeNo",
+    "ModeNo.",
+    "ModeNumber",
+    "number",
+    "no",
+    "no.",
+    "index",
+    "id",
+)  # of modes
 FACTOR = ("gain", "k", "scale", "sign")
+
+# What a file may say about how its numbers are to be read.
+DISCRETE, VARIABLE = ("discrete", "IsDiscrete"), ("Variable",)
+TIME_UNIT = ("TimeUnit", "TimeUnits")
+FREQUENCY_UNIT = ("FreqUnit", "FreqUnits", "FrequencyUnit", "FrequencyUnits")
 
 
 def plain(name: object) -> str:
@@ -68,7 +89,7 @@ def among(key: object, names: tuple[str, ...]) -> bool:
 
 def column(key: object) -> tuple[str, str]:
     """The column of a table of modes that this name stands for, and its unit. Either may be empty."""
-    text = re.sub(r"[][(),]", "", plain(key))
+    text = re.sub(r"[][(),.]", "", plain(key).replace("(1)", ""))
     return next(((name, unit) for name, unit, pattern in _COLUMNS if re.fullmatch(pattern, text)), ("", ""))
 
 
@@ -90,5 +111,6 @@ def is_own(key: object) -> bool:
 def matters(key: object) -> bool:
     """Whether a variable of this name could have to do with a model, and so is worth loading."""
     others = [names for roles in (*ALIASES.values(), LOOKALIKES) for names in roles.values()]
-    others += [DELAY, FEEDTHROUGH, PERIOD, DAMPING, FACTOR]
+    others += [DELAY, FEEDTHROUGH, PERIOD, DAMPING, FACTOR, CONSTRAINTS]
+    others += [DISCRETE, VARIABLE, TIME_UNIT, FREQUENCY_UNIT, ("phase",)]
     return is_own(key) or bool(variant_of(key) or column(key)[0]) or any(among(key, names) for names in others)

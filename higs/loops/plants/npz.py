@@ -21,6 +21,11 @@ def read(path: Path) -> Contents:
     with _reporting(path):
         archive = zipfile.ZipFile(stream)
         weakref.finalize(archive, stream.close)
+    return from_archive(archive, path)
+
+
+def from_archive(archive: zipfile.ZipFile, path: Path) -> Contents:
+    with _reporting(path):
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
         table = {name: _value(path, archive, members[name]) for name in filter(names.matters, members)}
     return table, [name for name in members if name not in table]

@@ -9,6 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from higs.basics import cautions, files, numbers
 from higs.basics.errors import InputError
 from higs.loops.plants import choosing, names, npz, systems, tables
@@ -97,6 +99,11 @@ def _no_loop(source: Any) -> Any:
 
 def opened(source: Any) -> Any:
     """For a path, the contents of the file or the folder. Matrices that a table gives by a file's name are read too."""
+    if isinstance(source, np.lib.npyio.NpzFile):
+        if source.zip is None:
+            raise InputError("This NumPy archive has been closed. Give its path instead.")
+        path = Path(source.zip.filename or "the archive")
+        return File(path, *npz.from_archive(source.zip, path))
     if isinstance(source, Mapping):
         return gathering.resolved(source, Path())
     if not isinstance(source, str | os.PathLike):

@@ -37,6 +37,8 @@ def build(system: Any, choice: Choice) -> Plant:
         return _from_polynomials(system.num, system.den, time, choice)
     if all(hasattr(system, name) for name in ("zeros", "poles", "gain")):
         return _from_roots(system.zeros, system.poles, system.gain, time, choice)
+    if hasattr(system, "omega") and hasattr(system, "frequency_response"):
+        raise InputError("This is a frequency response, and a proof needs a model. Fit one to it first.")
     raise InputError(
         f"A {type(system).__name__} is not a plant. Give a file's path, a dict, (A, B, C), (num, den), "
         "what cont2discrete returns, or a python-control or SciPy system."
@@ -52,6 +54,8 @@ def _from_tuple(parts: Sequence[Any], choice: Choice) -> Plant:
     if len(parts) == 2:
         return _from_polynomials(parts[0], parts[1], {}, choice)
     if len(parts) == 5:
+        if math.prod(values.shape(parts[4], "dt")) > 1:
+            raise InputError("A tuple of five is (A, B, C, D, dt). For a descriptor model, give a dict with E.")
         return building.build(dict(zip("ABCD", parts, strict=False)) | _time(parts[4]), choice)
     first, second, third, *fourth = (values.shape(part, name) for part, name in zip(parts, "ABCD", strict=False))
     matrices = dict(zip("ABCD", parts, strict=False))
@@ -82,6 +86,7 @@ def _read_as(meaning: str, plant: Plant) -> Plant:
 
 def _from_polynomials(num: Any, den: Any, time: Table, choice: Choice) -> Plant:
     """python-control has a table of each, by output and input. SciPy has a row of num for each output, and one den."""
+    num, den = _coefficients(num), _coefficients(den)
     if _depth(num) == _depth(den) == 3:
         if list(map(len, num)) != list(map(len, den)) or len(set(map(len, num))) > 1:
             raise InputError("num and den must each have a row for every output, with an entry for every input.")
@@ -91,6 +96,13 @@ def _from_polynomials(num: Any, den: Any, time: Table, choice: Choice) -> Plant:
     else:
         entries = [[(num, den)]]
     return _from_entries(entries, time, choice)
+
+
+def _coefficients(given: Any) -> Any:
+    """Those of a polynomial of NumPy's or SymPy's, in descending powers. Anything else stays as it is."""
+    if isinstance(given, np.poly1d):
+        return given.coeffs
+    return given.all_coeffs() if getattr(given, "is_Poly", False) and given.is_univariate else given
 
 
 def _depth(value: Any) -> int:

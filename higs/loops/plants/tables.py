@@ -67,12 +67,16 @@ def models(
     """
     if name is None:
         return _within(table, need_output, loosely, everywhere=False)
-    found = list(_within(table, need_output, loosely, everywhere=True))
+    found = every(table, need_output=need_output, loosely=loosely)
     return iter([model for model in found if model.name == name] or [model for model in found if name in model.path])
 
 
+def every(table: Table, *, need_output: bool = True, loosely: bool = True) -> list[Model]:
+    return list(_within(table, need_output, loosely, everywhere=True))
+
+
 def model_names(table: Table, *, need_output: bool = True) -> list[str]:
-    return [model.name for model in _within(table, need_output, loosely=True, everywhere=True)]
+    return [model.name for model in every(table, need_output=need_output)]
 
 
 def _within(table: Table, need_output: bool, loosely: bool, *, everywhere: bool, depth: int = 0) -> Iterator[Model]:
@@ -123,8 +127,17 @@ def _take_damping(model: Model) -> None:
         _take(model, "D", model.keys.pop("C"), model.named.pop("C"))
         if key := _alias(model, "C"):
             _take(model, "C", key, model.spare.pop(key))
-    elif (key := key_for(model.spare, names.RAYLEIGH)) and values.numeric_shape(model.spare[key]) in ((2, 1), (1, 2)):
-        _take(model, names.RAYLEIGH, key, model.spare.pop(key))
+    elif key := key_for(model.spare, names.RAYLEIGH):
+        factors = _factors(model.spare[key])
+        if values.numeric_shape(factors) in ((2, 1), (1, 2)):
+            _take(model, names.RAYLEIGH, key, factors)
+            del model.spare[key]
+
+
+def _factors(rayleigh: Any) -> Any:
+    """They may be named."""
+    is_named = isinstance(rayleigh, Mapping) and set(rayleigh) == {"alpha", "beta"}
+    return [rayleigh["alpha"], rayleigh["beta"]] if is_named else rayleigh
 
 
 def _alias(model: Model, name: str) -> str | None:
@@ -169,11 +182,25 @@ def _model(table: Table, form: Form) -> Model:
     keys = {}
     for name in (*names.REQUIRED[form], *names.OPTIONAL.get(form, ()), *names.TIME):
         key = key_for(table, name)
-        # Beside a capital A, a small p or e is some other variable of the workspace.
-        if key and not (name in ("P", "E") and key != name and "A" in table):
+        if key and not _is_a_parameter(table, form, name, key):
             keys[name] = key
     model = assigned(form, table, keys)
     return _with_fields_apart(model) if form == "modal" else model
+
+
+def _is_a_parameter(table: Table, form: Form, name: str, key: str) -> bool:
+    """A small p or e beside a capital A is some other variable. So is a lone number b, c or d beside a matrix M.
+
+    Modes, and M and K, are in continuous time, so a period beside them is that of a simulation or a controller.
+    """
+    if name in names.TIME:
+        period = values.matrix_or_none(table[key])
+        return form in names.CONTINUOUS and period is not None and min(period.entries()) > 0
+    if key == name:
+        return False
+    if form == "second order" and name in "BCD" and values.numeric_shape(table.get("M")) not in (None, (1, 1)):
+        return values.numeric_shape(table[key]) == (1, 1)
+    return name in ("P", "E") and "A" in table
 
 
 def _with_fields_apart(model: Model) -> Model:

@@ -72,6 +72,19 @@ def matrix(value: Any, name: str, *, digits: int = numbers.MAX_DIGITS, extra: in
     return flint.fmpq_mat(rows, columns, entries)
 
 
+def matrix_or_none(value: Any) -> Matrix | None:
+    """An ignored variable need not hold numbers."""
+    try:
+        return matrix(value, "It")
+    except (InputError, TypeError):
+        return None
+
+
+def holds_zeros(value: Any) -> bool:
+    M = matrix_or_none(value)
+    return M is not None and is_zero(M)
+
+
 def _place(name: str, size: tuple[int, ...], position: int) -> str:
     if math.prod(size) == 1:
         return name

@@ -275,7 +275,13 @@ def test_several_objects_are_listed(load):
 def test_a_measurement_a_controller_and_scalars_do_not_compete_with_an_object(load):
     others = {"H": instance("frd", x=matrix(1)), "C": instance("pid", x=matrix(1)), "m": 1, "k": 2}
     plant = load({"P": ss(*SPRING), **others}, **SAMPLED)
-    assert plant.notes == ("Read 'P', a MATLAB ss object. The file also holds H (frd), C (pid).",)
+    assert plant.notes[1:] == ("Read 'P', a MATLAB ss object. The file also holds H (frd), C (pid).",)
+    assert not plant.doubts
+
+
+def test_the_variable_may_be_saved_under_its_public_name(load):
+    plant = load({"G": tf([0, 1], [1, -0.5, 0.25], Ts=1, outer={"Variable": "z^-1"})})
+    assert plant.matrices["num"].entries() == [1, 0]
 
 
 def test_a_mass_and_a_stiffness_compete_once_they_are_driven(load):

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from higs.loops.plants import ambiguity, tables
+from higs.loops.plants import suspects as ignored
+from higs.loops.plants.choice import Choice
 
 EYE, DAMPER = [[1, 0], [0, 1]], [[2, 0], [0, 3]]
 LAG = {"A": -1, "B": 2, "C": 3}
@@ -17,12 +19,12 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 def others(table):
     (model,) = tables.models(table)
-    return list(ambiguity.others(model))
+    return list(ambiguity.others(model, Choice()))
 
 
 def suspects(table, sample=Fraction(1, 10)):
     (model,) = tables.models(table)
-    return dict(ambiguity.suspects(model, sample))
+    return dict(ignored.suspects(model, sample))
 
 
 @pytest.mark.parametrize(

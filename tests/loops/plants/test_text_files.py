@@ -160,7 +160,7 @@ def test_three_columns_are_dense_or_triplets_as_only_one_can_be(texts, matrices)
         ({"K": "1 2\n3 x"}, r"K\[2, 2\] is 'x'"),
         ({"K": "1 nan\n3 4"}, "finite"),
         ({"K": "1.000,5;2\n3;4"}, "both points and commas"),
-        ({"K": "only words"}, "no rows of numbers"),
+        ({"K": "only words"}, "no rows of real numbers"),
         ({"K": "12\0\0\0"}, "not a text file"),
         ({"K": MARKET + "coordinate real"}, "must begin with"),
         ({"K": MARKET + "packed real general"}, "must begin with"),
@@ -354,7 +354,7 @@ def test_the_command_line(tmp_path):
 def test_an_output_never_replaces_a_matrix(command, tmp_path):
     write(SPRINGS | BLOCKS)
     run = run_higs(*command.split(), cwd=tmp_path)
-    assert run.status == 2 and "already in use" in run.err and Path("M.csv").read_text() == SPRINGS["M.csv"]
+    assert run.status == 2 and "Choose another name" in run.err and Path("M.csv").read_text() == SPRINGS["M.csv"]
 
 
 def test_a_matrix_market_file_is_kept_even_if_it_is_not_in_use():
@@ -406,3 +406,108 @@ def test_triplets_are_placed_once_and_beside_anything():
     table = gathering.resolved({"M": "M.txt", "K": [[1, 0], [0, 1]], "stiffness": "stiff"}, Path())
     assert load(table, damping=[[1, 0], [0, 0]]).matrices["M"].tolist() == [[5]]
     assert load({"K": 1, "B": 1, "omega": 1, "zeta": 0, "gain": 1}, mass=2).form == "second order"
+
+
+def test_save_keeps_a_matrix_and_a_table_of_modes():
+    kept = {"beam_K.csv": "3;-1\n-1;1", "mass.txt": "1 0\n0 1", "fit.csv": "f,zeta,gain\n1,0.1,1"}
+    write(kept | {"run.csv": "1,2", "K.txt": "notes 1", "M.txt": "1"})
+    result = higs.certify(PLANT | {"B": [1, 0]}, sample=0.01, kh=100, wh=10)
+    for name, text in kept.items():
+        with pytest.raises(InputError, match="looks like a matrix"):
+            result.save(name)
+        assert Path(name).read_text() == text
+    assert {user_files.kind(Path(name)) for name in ("run.csv", "K.txt", "M.txt")} == {None}
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("2,50\t0,00\n0,00\t1,25", "2.5"),
+        ("2 0\n0 1,25", "2"),
+        ("2,500;0\n0;1,250", "2.5"),
+        ("2.500;0.000\n0.000;1.250", "2.5"),
+        ("2.500 0\n0 1.250", "2.5"),
+        ("2.5, 0\n0, 1.25", "2.5"),
+        ("DOF,1,2\nu,2,0\nv,0,1.25", "2"),
+        ("node 1,2,0\nnode 2,0,1.25", "2"),
+        ("no. 1;2,5;0\nno. 2;0;1,25", "2.5"),
+        ("Date: 2024-01-01\n2 0\n0 1.25", "2"),
+        ("u: 2 0\nv: 0 1.25", "2"),
+    ],
+)
+def test_decimal_marks_and_labels(text, first):
+    assert read(M=text) == [values.matrix([[first, 0], [0, "1.25"]], "M").tolist()]
+
+
+def test_a_labelled_row_is_no_heading():
+    assert read(B="u: 1\nv: 2", C="y,0,1\nz,1,0\nw,1,1") == [[[1], [2]], [[0, 1], [1, 0], [1, 1]]]
+
+
+NODES = "1,1, 1,1, 2.0\n2,1, 1,1, -1.0\n2,1, 2,1, 2.0\n3,1, 2,1, -1.0\n3,1, 3,1, 1.0"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("30.000;-10.000\n-10.000;500", "decimals or thousands"),
+        ("30,000\t-10,000\n-10,000\t1,000,000", "decimals or thousands"),
+        (NODES, "FORMAT=COORDINATE"),
+        ("1 1 2\n1 1 3\n2 2 1\n2 1 1", "Add them up"),
+    ],
+)
+def test_what_a_spreadsheet_or_a_solver_leaves_unclear(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(K=text)
+
+
+def test_five_columns_that_are_no_nodes():
+    for name, text in [("K", f"dense\n{NODES}"), ("A", NODES), ("K", "1 2 3 4 5\n" * 5), ("K", "0 0 0 0 1\n" * 5)]:
+        assert len(read(**{name: text})[0]) == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Frequency,Damping,Gain\nHz,%,-\n10,0.5,2",
+        "Frequency\tDamping\tGain\n[Hz]\t[%]\t[-]\n10\t0,5\t2",
+        "f,Damping,Gain\n-,%,-\n10,0.5,2",
+        "Frequency,zeta,Gain\nHz,,-\n10,0.005,2",
+        "a,b,c\nf,zeta,gain\n10,0.005,2",
+        "Freq. (Hz),Damp. (%),Gain\n10,0.5%,2",
+        "f,zeta,gain\n10,0.5%,2",
+        "f,Damping (% critical),gain\n10,0.5,2",
+        "f,Damping ratio (1),gain\n10,0.005,2",
+        "fn,dr,gain\n10,0.005,2",
+    ],
+)
+def test_the_units_of_a_table_of_modes(text):
+    write({"modes.csv": text})
+    plant = higs.load_plant("modes.csv", sample=0.01)
+    assert plant.matrices["modes"] == values.matrix([[10, "0.005", 2]], "modes") and not plant.warnings
+
+
+def test_a_folder_of_abaqus_exports():
+    write(
+        {
+            "job/Job-1_MASS2.mtx": "1 1 2\n2 2 1",
+            "job/Job-1_STIF2.mtx": SPRINGS["K.txt"],
+            "job/Job-1_DMPV2.mtx": SPRINGS["D.csv"],
+        }
+    )
+    assert (
+        higs.load_plant("job", sample=0.01, inputs=1).matrices == higs.load_plant(PLANT, sample=0.01, inputs=1).matrices
+    )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("name", "warned"), [("D.npy", True), ("Ts.txt", True), ("D.png", False), ("V.npy", False)])
+def test_a_part_in_a_file_that_is_not_read(name, warned):
+    write({"job/M.txt": "1", "job/K.txt": "1", f"job/{name}": "1"})
+    plant = higs.load_plant("job", sample=0.01, inputs=1)
+    assert len(plant.warnings) == warned and plant.notes[warned].count(name) == 1
+
+
+def test_a_folder_with_no_model_lists_its_files():
+    write({"job/MAA.txt": "1", "job/KAA.txt": "1"})
+    with pytest.raises(InputError, match=r"It has KAA\.txt, MAA\.txt"):
+        higs.load_plant("job", sample=0.01)

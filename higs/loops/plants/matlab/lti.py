@@ -142,7 +142,7 @@ def _of_matlab(outer: Fields, kind: str) -> tuple[Fields, Timing]:
     _require_known(outer, [name for name in outer if name == "TimeUnit_" or not _is_about_time(name)])
     given = data["Delay"].fields()
     _require_known(given, ("Input", "Output", "IO", "Internal"), ("Input", "Output"))
-    if (variable := _text(outer.get("Variable_"))) not in (*INVERSE, *DIRECT):
+    if (variable := _text(outer.get("Variable_")) or _text(outer.get("Variable"))) not in (*INVERSE, *DIRECT):
         raise InputError(f"Its Variable is '{variable}', which higs does not know. Convert it first, with ss(sys).")
     lags = {name: _array(field, f"Its {name}Delay") for name, field in given.items()}
     return data, Timing(_period(data["Ts"]), _text(outer.get("TimeUnit_")) or "seconds", lags, variable in INVERSE)

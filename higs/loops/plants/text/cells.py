@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from higs.basics import files
 from higs.basics.errors import InputError
-from higs.loops.plants import values
+from higs.loops.plants import names, values
 from higs.loops.plants.contents import LARGEST
 
 COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(?:[#%!]+|\*\*|//)(.*)")  # A spreadsheet's #REF! is none.
-NUMBER = re.compile(r"[-+−]?([.,]?\d[-+−\d.,/eEdD]*|(?i:nan|inf\w*))")
+NUMBER = re.compile(r"[-+−]?([.,]?\d[-+−\d.,/eEdD]*%?|(?i:nan|inf\w*))")
+PLAIN = re.compile(r"[-+−]?\d+([.,]\d+)*([eE][-+]?\d+)?%?")
+THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,]\d{3})+")
 FORTRAN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))[dD]([-+]?\d+)|([-+]?\d*\.\d+)([-+]\d{3})")
 WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?')  # with the unit that follows it
 
@@ -48,18 +50,18 @@ def number(cell: str) -> str:
 
 def grid(text: str, path: Path) -> Grid:
     """Lines of words above the numbers are titles. The last of them, even a comment, may name the columns."""
-    most, above, rows, separator = values.MAX_STATES + 1, "", list[list[str]](), ""
+    most, above, rows, separator = values.MAX_STATES + 1, ["", ""], list[list[str]](), ""
     for place, line in lines(text):
         if comment := COMMENT.match(line):
-            above = above if rows else comment[1].strip()
+            above = above if rows else [above[-1], comment[1].strip()]
             continue
         if not rows:
-            separator = next((mark for mark in ";," if mark in line.rstrip(";, \t")), "")
+            separator = _separator(line.rstrip(";, \t"))
         cells = _cells(line, separator, most)
         if len(cells) > most or len(rows) * len(cells) > 3 * most**2:  # Triplets take three cells for an entry.
             raise InputError(f"{path} is beyond the limit of {values.MAX_STATES} states. Reduce the model.")
         if not rows and _is_heading(cells):
-            above = line
+            above = [above[-1], line]
             continue
         if rows and len(cells) != len(rows[0]):
             raise InputError(
@@ -67,12 +69,42 @@ def grid(text: str, path: Path) -> Grid:
             )
         rows.append(cells)
     if not rows:
-        raise InputError(f"{path} holds no rows of numbers. Separate them with commas, semicolons or spaces.")
-    if separator == ";" and any("," in cell for row in rows for cell in row):
-        if any("." in cell for row in rows for cell in row):
-            raise InputError(f"{path} has both points and commas in its numbers. Use only a decimal point.")
-        rows = [[cell.replace(",", ".") for cell in row] for row in rows]
-    return Grid(_header(above, separator, len(rows[0])), [list(map(number, row)) for row in rows])
+        raise InputError(f"{path} holds no rows of real numbers. Separate them with commas, semicolons or spaces.")
+    if separator != ",":
+        rows = _with_points(rows, separator, path)
+    header, last = (_header(line, separator, len(rows[0])) for line in above)
+    return Grid(_with_units(header, last), [list(map(number, row)) for row in rows])
+
+
+def _separator(line: str) -> str:
+    """Empty for spaces and tabs. Between those, as between semicolons, a comma may be a decimal one."""
+    if ";" in line:
+        return ";"
+    words = line[:10_000].split()
+    return "," if "," in line and not (len(words) > 1 and all(map(PLAIN.fullmatch, words))) else ""
+
+
+def _with_points(rows: list[list[str]], separator: str, path: Path) -> list[list[str]]:
+    """Where a spreadsheet puts semicolons between cells, a point may group thousands. With tabs, a comma may."""
+    numeric = [cell for row in rows for cell in row if NUMBER.fullmatch(cell)]
+    marked = {mark: [cell for cell in numeric if mark in cell] for mark in ".,"}
+    if all(marked.values()):
+        raise InputError(f"{path} has both points and commas in its numbers. Use only a decimal point.")
+    grouped = marked["." if separator else ","]
+    if grouped and all(map(THOUSANDS.fullmatch, grouped)):
+        raise InputError(
+            f"{path} has numbers such as {grouped[0]}, whose last digits could be decimals or thousands. "
+            "Export it with no thousands separator, or with more decimals."
+        )
+    return [[cell.replace(",", ".") for cell in row] for row in rows] if marked[","] else rows
+
+
+def _with_units(header: list[str], last: list[str]) -> list[str]:
+    """The last line above the numbers names the columns, unless it gives the units of the names above it."""
+    units = [cell.strip("()[]") for cell in last]
+    if header and any(names.unit(f"{name} {unit}") for unit in units if unit for name in ("freq", "zeta")):
+        return [f"{name} ({unit})" if unit.strip("-–") else name for name, unit in zip(header, units, strict=True)]
+    return last
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -80,7 +112,8 @@ def _is_heading(cells: list[str]) -> bool:
     are_numbers = [bool(NUMBER.fullmatch(cell)) for cell in cells]
     if not cells[0]:
         return not any(are_numbers) or is_numbering(cells[1:])
-    return not are_numbers[0] and 2 * sum(are_numbers) < len(cells)
+    is_setting = len(cells) == 2 and cells[0].endswith(":") and not PLAIN.fullmatch(cells[1])  # such as a date
+    return is_setting or (not are_numbers[0] and 2 * sum(are_numbers) < len(cells))
 
 
 def is_numbering(cells: Sequence[str]) -> bool:

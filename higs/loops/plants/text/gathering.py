@@ -2,20 +2,21 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from higs.basics.errors import InputError
 from higs.loops.plants import names, tables, values
-from higs.loops.plants.contents import Contents
+from higs.loops.plants.contents import Contents, Unread
 from higs.loops.plants.tables import Table
 from higs.loops.plants.text import cells, market, matrices
 from higs.loops.plants.text.matrices import Export
 
 SUFFIXES = (".mtx", ".mm", ".csv", ".tsv", ".txt", ".dat")
 OWN = ("A", "B", "C", "D", "E", "M", "K", "P", "modes")
+EXPORTED = {r"MASS\d+": "M", r"STIF\d+": "K", r"DMPV\d+": "D"}  # as Abaqus ends the names of its files
 
 
 class Columns(dict[str, Any]):
@@ -49,9 +50,16 @@ def _columns(path: Path) -> Columns:
     header, rows = cells.grid(text, path)
     if len(set(header)) < len(header):
         raise InputError(f"Two columns of {path} have the same name. Keep one.")
-    found = Columns(zip(header, map(list, zip(*rows, strict=True)), strict=False))
+    found = Columns(_unmarked(*column) for column in zip(header, zip(*rows, strict=True), strict=False))
     found.path = path
     return found
+
+
+def _unmarked(name: str, column: Sequence[str]) -> tuple[str, list[str]]:
+    """A spreadsheet writes the sign of percent in every cell. It moves to the name."""
+    if not all(cell.endswith("%") for cell in column):
+        return name, list(column)
+    return name if names.unit(name) == "percent" else f"{name} (%)", [cell[:-1].strip() for cell in column]
 
 
 def folder(path: Path) -> Contents:
@@ -76,8 +84,18 @@ def folder(path: Path) -> Contents:
             found[key] = file
             prefixes.add(prefix)
     if not found:
-        raise InputError(f"{path} is a folder, with no matrices such as M.mtx and K.csv. Give the name of a file.")
-    return resolved(found, Path()), unread
+        held = f" It has {', '.join(unread[:8])}." if unread else ""
+        raise InputError(
+            f"{path} is a folder, with no matrices such as M.mtx and K.csv.{held} "
+            "Give the name of a plant file, or name the matrices with --mass and --stiffness."
+        )
+    # Such as D.npy or Ts.txt. Under these keys they draw a warning, if the model lacks that part.
+    parts = {f"{Path(name).stem} (in {name})": Unread("not read") for name in unread if _could_be_a_part(Path(name))}
+    return {**resolved(found, Path()), **parts}, [name for name in unread if not _could_be_a_part(Path(name))]
+
+
+def _could_be_a_part(file: Path) -> bool:
+    return file.stem in ("C", "D", "E", *names.TIME) and file.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg")
 
 
 def _named(file: Path) -> tuple[str, str | None]:
@@ -86,6 +104,7 @@ def _named(file: Path) -> tuple[str, str | None]:
         return file.stem, file.suffix[1:] if file.suffix[1:] in OWN else None
     stem = re.sub(r"(?i)[ _-]?matrix|[_-]mat$", "", file.stem).strip(" _-")
     prefix, last = ("", stem) if role(stem) else re.split(r"[ ._-](?=[^ ._-]*$)", f" {stem}")
+    last = next((name for pattern, name in EXPORTED.items() if re.fullmatch(pattern, last)), last)
     return prefix.strip(), last if role(last) and not names.among(last, ("input", "output")) else None
 
 

@@ -62,10 +62,16 @@ def read(path: Path, name: str) -> Export:
     if picked := _by_header(header):
         return _triplets(path, name, [[row[j] for j in picked] for row in rows])
     if header[:1] == [""] or not any(cells.NUMBER.fullmatch(row[0]) for row in rows):
-        return _dense(path, [row[1:] for row in rows], " with its rows labelled")
+        body = [row[1:] for row in rows]
+        return _dense(path, body[1:] if name in SQUARE and _is_numbered(body) else body, " with its rows labelled")
     says_dense = bool(re.search(r"(?im)^\W*dense\W*$", text[:1000]))
     if not says_dense and len(rows[0]) == 3 and _are_triplets(path, name, rows):
         return _triplets(path, name, rows)
+    if not says_dense and name in SYMMETRIC and _are_nodes(rows):
+        raise InputError(
+            f"{path} seems to give a node and a degree of freedom for each row and column, as Abaqus does by default. "
+            "Export a row, a column and a value instead (FORMAT=COORDINATE), without the fixed coordinates."
+        )
     if name in SQUARE and _is_numbered(rows):
         return _dense(path, rows[1:], " with its columns numbered")
     return _dense(path, rows, "")
@@ -108,6 +114,13 @@ def _are_triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> bool:
     raise InputError(f"{path} could be a dense matrix, or a row, a column and a value on each line. {REMEDY}")
 
 
+def _are_nodes(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether each line could be a node, a degree of freedom, another such pair and a value."""
+    if len(rows[0]) != 5 or not all(_index(cell) for row in rows for cell in row[:4]):
+        return False
+    return could_be_semidefinite({(tuple(row[:2]), tuple(row[2:4])) for row in rows})
+
+
 def could_be_semidefinite(places: Collection[tuple[Any, Any]]) -> bool:
     """Whether each entry off the diagonal comes with its two on it."""
     return all((i, i) in places and (j, j) in places for i, j in places)
@@ -127,8 +140,9 @@ def _triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> Export:
         if (i, j) not in entries:
             entries[i, j] = value
         elif count < len(rows) - 1 or _value(value):  # MATLAB's spconvert takes the size from a last entry of 0.
-            first = "Remove its first line, if that is its size." if [i, j] == size[:2] else "Add them up first."
-            raise InputError(f"{path} gives entry ({i}, {j}) twice. {first}")
+            is_size = size == [i, j, len(rows) - 1]
+            remedy = "Remove its first line, if that is its size." if is_size else "Add them up first."
+            raise InputError(f"{path} gives entry ({i}, {j}) twice. {remedy}")
     shape = max(i for i, _ in entries), max(j for _, j in entries)
     if rows[1:] and size == [*shape, len(rows) - 1]:
         raise InputError(
