@@ -189,7 +189,14 @@ with read_scalar :=
 
 Ltac compared := lazymatch goal with |- ?P = _ => exact_no_check (erefl P) end.
 
+(** Every step of the reading mentions the variables' values, so the proof is far shorter if they have a name. *)
+Ltac name_values :=
+  lazymatch goal with |- says ?size ?env ?f ?P =>
+    tryif is_var env then idtac else (let name := fresh "env" in pose (name := env); change_no_check (says size name f P))
+  end.
+
 Ltac read :=
+  name_values;
   lazymatch goal with |- says ?size ?env ?f ?P =>
     lazymatch f with
     | Top => exact: f_top
@@ -224,7 +231,7 @@ Proof. by move=> known same; apply/(valid_closed xs) => size env; apply/same. Qe
 
 (** The statement of a valid formula, whose free variables are xs. *)
 Tactic Notation "state" constr(known) constr(size) uconstr(xs) :=
-  refine (from_formula _ known size xs _ _); intro; cbn [foldr]; read.
+  let name := fresh "size" in pose (name := size); refine (from_formula _ known name xs _ _); intro; cbn [foldr]; read.
 
 (** A formula is valid because its statement is proved. *)
 Tactic Notation "restate" constr(known) uconstr(xs) :=

@@ -6,6 +6,9 @@ MAKEFLAGS += -j$(JOBS) --no-builtin-rules
 PATHS := -Q library Higs -Q claims Claims
 FILES := $(filter %.v,$(shell cat _CoqProject))
 
+# Much of the time goes into loading MathComp. These settings of the garbage collector shorten that, and save memory.
+export OCAMLRUNPARAM ?= s=4M,o=400,i=32M
+
 .PHONY: check clean
 .DELETE_ON_ERROR:
 
