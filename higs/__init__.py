@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from higs.language.words import semidefinite as semidefinite
     from higs.language.words import square as square
     from higs.model import Mode as Mode
-    from higs.proving.proof import Fact as Fact
+    from higs.proving.facts import Fact as Fact
     from higs.proving.proof import Proof as Proof
     from higs.stability import asymptotically_stable as asymptotically_stable
     from higs.stability import exponentially_stable as exponentially_stable
@@ -65,7 +65,8 @@ _API = {
     "language.words": "all_of controllable definite exists eye forall iff implies inv invertible matrix "
     "maximum minimum named observable semidefinite square",
     "model": "Mode",
-    "proving.proof": "Fact Proof",
+    "proving.facts": "Fact",
+    "proving.proof": "Proof",
     "stability": "asymptotically_stable exponentially_stable input_to_state_stable",
     "symbols": "Abbreviation scalars sequence time variable where",
     "systems": "System system",

@@ -56,7 +56,7 @@ def exponentially_stable(system: System) -> Formula:
     """There are c > 0 and 0 ≤ ρ < 1 with |z_t|² ≤ c·ρᵗ·|z₀|² on every trajectory, whatever its start and inputs."""
     _require_system(system)
     bound = exponential(system.runs, system.trajectory, system.input_runs)
-    return named(f"{system.name} is globally exponentially stable{_whatever(system)}", bound)
+    return named(f"{system.name} is globally exponentially stable{_for_every_input(system)}", bound)
 
 
 @with_usage
@@ -64,7 +64,7 @@ def asymptotically_stable(system: System) -> Formula:
     """The origin is Lyapunov stable, and the trajectories that start near it tend to it, whatever their inputs."""
     _require_system(system)
     both = asymptotic(system.runs, system.trajectory, system.name, system.input_runs)
-    return named(f"{system.name} is asymptotically stable{_whatever(system)}", both)
+    return named(f"{system.name} is asymptotically stable{_for_every_input(system)}", both)
 
 
 @with_usage
@@ -88,5 +88,5 @@ def _require_system(value: object) -> None:
         raise Mistake(f"stability is said of a system, such as {example}; this is {described(value)}")
 
 
-def _whatever(system: System) -> str:
+def _for_every_input(system: System) -> str:
     return ", for every input that its step allows" if system.inputs else ""

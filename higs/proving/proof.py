@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
 from typing import Literal
 
 from higs.claims import BuiltIn, Claim, Hypothesis
@@ -12,61 +11,21 @@ from higs.kernel import axioms, rules
 from higs.kernel.normal import key
 from higs.kernel.rules import Theorem
 from higs.kernel.solver import Satisfiable, Unknown
-from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed, var
+from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
 from higs.language.mistakes import as_formula, as_term, as_variables, guarded
-from higs.proving import arithmetic, automation, choices, logic
+from higs.proving import arithmetic, automation, choices, facts, logic
 from higs.proving.cofactors import Remainder
 from higs.proving.effort import bounded
 from higs.proving.exploring import goals
 from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.library import Library
+from higs.proving.facts import Fact, Frame, Premise
 from higs.proving.hints import Hints
 from higs.proving.lyapunov import method as lyapunov
 from higs.proving.steps import Step, Values
-from higs.symbols import Binding, bind
+from higs.symbols import Binding
 
 FIRST_TRY = 300_000  # Z3's resource units before exploring has a turn. It is ample for the suite's queries.
-
-
-@dataclass(frozen=True, eq=False)
-class _Frame:
-    """Something temporarily assumed: a supposition, or the defining property of obtained variables."""
-
-    formula: Formula
-    names: Sequence[Term] = ()
-    existence: Theorem | None = None
-
-
-@guarded("a fact")
-@dataclass(frozen=True, eq=False)
-class Fact:
-    """Something established in a proof. Call it to put values for its universal quantifiers."""
-
-    _theorem: Theorem
-    _labels: tuple[str, ...]
-    _frames: tuple[_Frame, ...] = ()
-    _values: tuple[Values, ...] = ()  # those given to the fact's own source come first
-
-    @property
-    def formula(self) -> Formula:
-        return self._theorem.conclusion
-
-    def __call__(self, *values: Operand) -> Fact:
-        theorem, pairs = self._theorem, []
-        for value in values:
-            parts = list(logic.conjuncts(theorem))
-            universal = [part for part in parts if unnamed(part.conclusion).op == "forall"]
-            require(universal, "the fact has no for-all quantifier left to take a value")
-            bound = unnamed(universal[0].conclusion).args[0]
-            pairs.append((bound, as_term(value, bound.shape)))
-            parts = [rules.specialize(part, pairs[-1][1]) if part in universal else part for part in parts]
-            theorem = rules.tautology(all_of(*(part.conclusion for part in parts)), *parts)
-        own, *others = self._values or [Values("premise", self._labels[0], ())]
-        own = replace(own, pairs=own.pairs + choices.telling(pairs))
-        return Fact(theorem, self._labels, self._frames, (own, *others))
-
-
-Premise = Fact | Hypothesis
 
 
 @guarded("a proof")
@@ -91,7 +50,7 @@ class Proof:
         self.established: dict[int, tuple[Theorem, Hints]] = {}  # by the number of the step
         self._claim, self._lemmas, self._watch = claim, lemmas, watch
         self._built_in = built_in or lemmas
-        self._frames: list[_Frame] = []
+        self._frames: list[Frame] = []
         self._last: Fact | None = None
 
     def have(
@@ -137,7 +96,7 @@ class Proof:
         claim_id = lemma.id if isinstance(lemma, Claim) else str(lemma)
         self.asked_for.append(claim_id)
         built_in = lemma.built_in if isinstance(lemma, Claim) else isinstance(lemma, BuiltIn)
-        theorem, values = _instance((self._built_in if built_in else self._lemmas)(claim_id), claim_id, bindings)
+        theorem, values = facts.instance((self._built_in if built_in else self._lemmas)(claim_id), claim_id, bindings)
         stated = {key(h.formula) for h in self._claim.given}
         premises = self._facts(by)
         for needed in theorem.hypotheses:
@@ -149,11 +108,13 @@ class Proof:
                     error.add_note(f"This is a hypothesis of {claim_id}.")
                     raise
         self.attempt = None
-        return Fact(theorem, (claim_id, *_labels(premises)), tuple(self._frames), (values, *_values(premises)))
+        return Fact(
+            theorem, (claim_id, *facts.labels(premises)), tuple(self._frames), (values, *facts.values_given(premises))
+        )
 
     def cite(self, name: str, /, **bindings: Binding) -> Fact:
         """A textbook fact from the kernel's list, with values for its variables."""
-        theorem, values = _instance(axioms.cite(name), f"[{name}]", bindings)
+        theorem, values = facts.instance(axioms.cite(name), f"[{name}]", bindings)
         return Fact(theorem, (values.source,), (), (values,))
 
     @contextmanager
@@ -161,7 +122,7 @@ class Proof:
         """Assume a formula within a `with` block. Outside, the block's facts read "if so, then …"."""
         outer, theorem = len(self._frames), rules.assume(as_formula(formula))
         label = self._record("suppose", formula, why=why)
-        self._frames.append(_Frame(formula))
+        self._frames.append(Frame(formula))
         yield Fact(theorem, label, tuple(self._frames))
         del self._frames[outer:]
 
@@ -183,9 +144,9 @@ class Proof:
             require(name.data not in taken, "an obtained variable needs a name not in use")
         formula = logic.instance(found[0].conclusion, *names)
         label = self._record(
-            "obtain", formula, _labels(premises), why=why, names=tuple(names), values=_values(premises)
+            "obtain", formula, facts.labels(premises), why=why, names=tuple(names), values=facts.values_given(premises)
         )
-        self._frames.append(_Frame(formula, names, found[0]))
+        self._frames.append(Frame(formula, names, found[0]))
         return Fact(rules.assume(formula), label, tuple(self._frames))
 
     def induction(self, formula: Formula, *by: Premise, why: str = "") -> Fact:
@@ -299,7 +260,7 @@ class Proof:
         try:
             theorem = prove(known)
         except (Satisfiable, Remainder) as error:
-            if unused := [h.name for h in self._claim.given if h.name not in _labels(premises)]:
+            if unused := [h.name for h in self._claim.given if h.name not in facts.labels(premises)]:
                 error.add_note(
                     f"A step sees only the premises passed to it. This one was not given {', '.join(unused)}."
                 )
@@ -312,8 +273,8 @@ class Proof:
         engine = "Z3" if queried else "expansion" if expanded else ""
         method = ", ".join(filter(None, [method, engine]))
         labels = {used: fact._labels[0] for used, fact in zip(known, premises, strict=True)}
-        values = [*_values(premises), *choices.made(theorem, labels)]
-        sources = tuple(dict.fromkeys([*_labels(premises), *choices.unasked(theorem, known)]))
+        values = [*facts.values_given(premises), *choices.made(theorem, labels)]
+        sources = tuple(dict.fromkeys([*facts.labels(premises), *choices.unasked(theorem, known)]))
         label = self._record("have", theorem.conclusion, sources, method=method, why=why, values=values)
         self.established[len(self.steps)] = theorem, hints or Hints()
         self.attempt, self._last = None, Fact(theorem, label, tuple(self._frames))
@@ -364,20 +325,8 @@ class Proof:
         require(all(isinstance(premise, Fact | Hypothesis) for premise in premises), complaint)
         return [self.given(p) if isinstance(p, Hypothesis) else p for p in premises]
 
-    def _theorems(self, facts: Sequence[Fact]) -> list[Theorem]:
-        """Each fact's theorem as seen from here: what its closed blocks assumed is discharged."""
-        theorems = []
-        for fact in facts:
-            theorem = fact._theorem
-            for frame in reversed(fact._frames):
-                if frame in self._frames or not logic.depends_on(theorem, frame.formula):
-                    continue
-                if frame.existence is None:
-                    theorem = rules.discharge(frame.formula, theorem)
-                else:
-                    theorem = logic.choose(frame.existence, frame.names, theorem)
-            theorems.append(theorem)
-        return theorems
+    def _theorems(self, known: Sequence[Fact]) -> list[Theorem]:
+        return [facts.theorem_within(fact, self._frames) for fact in known]
 
     def _needed(self) -> list[Hypothesis]:
         """The hypotheses, less those that the automation does without."""
@@ -396,21 +345,6 @@ class Proof:
         return needed
 
 
-def _instance(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> tuple[Theorem, Values]:
-    values, dims = bind([theorem.conclusion, *theorem.hypotheses], bindings)
-    pairs = [(var(s.resized(dims)), value) for name in bindings for s, value in values.items() if s.name == name]
-    instance = rules.instantiate(theorem, values, dims) if values or dims else theorem
-    return instance, Values("premise", label, choices.telling(pairs))
-
-
 def _terms(values: Sequence[Operand] | Operand) -> list[Term]:
     """A list of values, or one on its own."""
     return [as_term(value) for value in (values if isinstance(values, Sequence) else [values])]
-
-
-def _values(facts: Sequence[Fact]) -> list[Values]:
-    return [values for fact in facts for values in fact._values]
-
-
-def _labels(facts: Sequence[Fact]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(label for fact in facts for label in fact._labels))
