@@ -104,3 +104,10 @@ def test_the_command_line(higs, tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(LAG | {"D": 0.5}))
     options = ["--sample", "0.1", "--kh", "0.5", "--wh", "0.25", "--json"]
     assert higs("certify", "p.json", "--delay", "1", *options).json["dc_gain"] == pytest.approx(-0.5)
+
+
+def test_a_transfer_function_with_no_feedthrough_behind_half_a_sample(tmp_path):
+    path = save(tmp_path / "p.mat", G=tf([0, -10], [1, 10], Input=0.05))
+    wanted = api.certify(drawn({"num": -10, "den": [1, 10], "delay": 0.5})).rate
+    assert api.certify(path, **OPTIONS).rate == api.certify(drawn({"file": str(path)})).rate == wanted
+    assert rechecked(api.certify(drawn({"file": str(path)})), tmp_path)["diagram"]["blocks"]["y"]["delay"] == "1/2"

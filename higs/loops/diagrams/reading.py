@@ -323,7 +323,7 @@ def _text(value: Any, *, typed: bool = False) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}
     if getattr(value, "shape", ()):
-        value = list(np.asarray(value, None if typed else object))
+        value = list(np.asarray(value))
     elif isinstance(value, np.ndarray | np.generic) and value.dtype.kind != "f":  # A float32 keeps its width.
         value = value.tolist()
     if isinstance(value, Mapping):

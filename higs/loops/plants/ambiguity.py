@@ -166,14 +166,14 @@ def _diagonal(M: Matrix) -> Matrix:
 
 def _eigenvalues_read_as_damping(model: Model) -> Iterator[Reading]:
     """MATLAB's [V, D] = eig(K, M) leaves a D in the workspace."""
-    if model.keys.get("D") != "D" or model.size == 1 or not tables.fits(model.named["D"], "D", model.size):
+    if model.keys.get("D") != "D" or not all(tables.fits(model.named[name], name, model.size) for name in "MKD"):
         return
     M, K, D = (values.matrix(model.named[name], name) for name in "MKD")
     if D != _diagonal(D) or (M == _diagonal(M) and K == _diagonal(K)):
         return
     with suppress(np.linalg.LinAlgError, ValueError):
         squares = np.sort(np.linalg.eigvals(np.linalg.solve(balls.to_floats(M), balls.to_floats(K))).real)
-        if np.allclose(np.sort(np.diag(balls.to_floats(D))), squares, rtol=1e-3, atol=1e-9 * squares[-1]):
+        if np.allclose(np.sort(np.diag(balls.to_floats(D))), squares, rtol=1e-3, atol=1e-9 * squares.max()):
             remedy = "If D is what eig returned, remove it; if not, call it damping."
             taken = "D was read as the damping, though it holds the eigenvalues of K and M"
             yield Reading("D", taken, "D left out", remedy, _without(model, "D"))
@@ -207,7 +207,7 @@ def _modes_as_frequencies(model: Model) -> Iterator[Reading]:
         columns = {"freq_hz": model.named["modes"]} | {key: model.spare[key] for key in keys.values()}
         taken = f"modes was read as rows of freq_hz, damping and gain, and {' and '.join(keys.values())} were ignored"
         remedy = "If modes holds the frequencies, call it freq_hz or omega; if not, remove the other two."
-        other = model._replace(named=model.named | {"modes": columns})
+        other = model._replace(named={"modes": columns})
         yield Reading("modes", taken, "modes as the frequencies", remedy, other)
 
 
@@ -247,7 +247,7 @@ def _renamed(model: Model, keys: Mapping[str, str], old: str, new: str) -> Model
 
     given = model.named["modes"]
     modes = changed(given) if isinstance(given, Mapping) else list(map(changed, given))
-    return model._replace(named=model.named | {"modes": modes})
+    return model._replace(named={"modes": modes})
 
 
 def _without(model: Model, key: str) -> Model:

@@ -1,6 +1,7 @@
 """Checks a model's values, and makes a plant of them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -37,16 +38,16 @@ def build(table: Table, choice: Choice, unread: Sequence[str] = ()) -> Plant:
     try:
         return _with_readings(model, choice, unread)
     except InputError:
-        for other in _stand_ins(model, choice):
-            if other.model and plant_or_none(other.model, choice):
-                warning = f"the model was read with {other.instead}, which alone gives a plant. {other.remedy}"
-                return warned(_with_readings(other.model, choice, unread), [warning])
+        for other, reading in _stand_ins(model, choice):
+            with suppress(InputError):
+                warning = f"the model was read with {reading.instead}, which alone gives a plant. {reading.remedy}"
+                return warned(_with_readings(other, choice, unread), [warning])
         raise
 
 
-def _stand_ins(model: Model, choice: Choice) -> list[ambiguity.Reading]:
+def _stand_ins(model: Model, choice: Choice) -> list[tuple[Model, ambiguity.Reading]]:
     try:
-        return [other for other in ambiguity.others(model, choice) if other.stands_in]
+        return [(each.model, each) for each in ambiguity.others(model, choice) if each.stands_in and each.model]
     except InputError:  # The fault that was met first is the one to report.
         return []
 

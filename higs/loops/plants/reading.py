@@ -102,7 +102,7 @@ def opened(source: Any) -> Any:
     if isinstance(source, np.lib.npyio.NpzFile):
         if source.zip is None:
             raise InputError("This NumPy archive has been closed. Give its path instead.")
-        path = Path(source.zip.filename or "the archive")
+        path = Path("the archive")
         return File(path, *npz.from_archive(source.zip, path))
     if isinstance(source, Mapping):
         return gathering.resolved(source, Path())

@@ -29,7 +29,7 @@ def _could_be_a_plant(model: Model) -> bool:
     """At the top of a workspace, a wn, a zeta and a gain are most often the parameters of something else."""
     if model.form == "modal":
         return bool(model.path) and not names.among(model.path[-1], ("modes",))
-    return model.form == "second order" and all(tables.fits(model.named[name], name, model.size) for name in "MK")
+    return all(tables.fits(model.named.get(name), name, model.size) for name in "MK")
 
 
 def offer(rival: Model) -> str:

@@ -195,7 +195,7 @@ def _is_a_parameter(table: Table, form: Form, name: str, key: str) -> bool:
     """
     if name in names.TIME:
         period = values.matrix_or_none(table[key])
-        return form in names.CONTINUOUS and period is not None and min(period.entries()) > 0
+        return form in names.CONTINUOUS and period is not None and all(entry > 0 for entry in period.entries())
     if key == name:
         return False
     if form == "second order" and name in "BCD" and values.numeric_shape(table.get("M")) not in (None, (1, 1)):

@@ -27,7 +27,7 @@ def of(named: Table, form: Form, choice: Choice) -> tuple[Fraction | None, Fract
     given = [np.asarray(named[name], dtype=object).ravel().tolist() for name in TIME if name in named]
     if any(len(flat) != 1 for flat in given):
         raise InputError("dt must be one number: the period of a discrete-time model, or 0 for continuous time.")
-    periods = {Fraction(-flat[0]) if isinstance(flat[0], bool) else values.number(flat[0], "dt") for flat in given}
+    periods = {Fraction(-int(dt)) if isinstance(dt, bool | np.bool_) else values.number(dt, "dt") for (dt,) in given}
     if len(periods) > 1:
         raise InputError("dt and Ts disagree. Keep one of them.")
     dt = periods.pop() if periods else Fraction(0)
@@ -83,7 +83,7 @@ def _with(plant: Plant, sample: Fraction | None = None, dt: Fraction | None = No
 
 def _poles(plant: Plant) -> Any:
     A = balls.to_floats(plant.realisation()[0])
-    return np.linalg.eigvals(A) if np.isfinite(A).all() else np.zeros(1)
+    return np.linalg.eigvals(A) if np.isfinite(A).all() else np.zeros(len(A))
 
 
 def _look_continuous(poles: Any) -> bool:

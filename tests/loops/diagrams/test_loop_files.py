@@ -324,3 +324,8 @@ def test_a_plant_may_have_a_variable_called_blocks(table):
 def test_no_option_is_ignored(use, option):
     with pytest.raises(higs.InputError, match=f"Leave out {next(iter(option))},"):
         use(loop(), **option)
+
+
+def test_numpys_true_is_saved_as_true():
+    table = loop(stage={"A": 0.5, "B": 1, "C": 1, "dt": np.True_, "input": "h"})
+    assert json.loads(higs.certify(table).certificate_text())["diagram"]["blocks"]["stage"]["dt"] is True

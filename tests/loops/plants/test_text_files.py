@@ -511,3 +511,35 @@ def test_a_folder_with_no_model_lists_its_files():
     write({"job/MAA.txt": "1", "job/KAA.txt": "1"})
     with pytest.raises(InputError, match=r"It has KAA\.txt, MAA\.txt"):
         higs.load_plant("job", sample=0.01)
+
+
+def test_what_is_no_title_and_no_list_of_nodes():
+    assert read(B="u: 1/2 1\nv: 1 1") == [values.matrix([["1/2", 1], [1, 1]], "B").tolist()]
+    assert len(read(K="1 1 1 1\n" * 4)[0]) == 4
+    assert len(read(K="1 0 1 0 1\n" * 5)[0]) == 5
+
+
+def test_units_with_no_names_and_percent_in_only_some_cells():
+    assert cells.grid("Hz,%,-\n1,2,3", Path()).header == ["Hz", "%", "-"]
+    write({"modes.csv": "f,zeta,gain\n1,2%,1\n2,0.25,1"})
+    with pytest.raises(InputError, match="'2%', which is not a number"):
+        higs.load_plant("modes.csv", sample=0.01)
+
+
+def test_an_empty_folder_lists_nothing():
+    with pytest.raises(InputError, match=r"K\.csv\. Give"):
+        higs.load_plant(".", sample=0.01)
+
+
+def test_a_file_of_another_kind_or_none():
+    write({"p.xlsx": "f,zeta,gain\n1,0,1"})
+    for name, cause in [("p.xlsx", "not a kind of plant file that"), ("absent.xlsx", "Cannot read|no file|No such")]:
+        with pytest.raises(InputError, match=cause):
+            higs.load_plant(name, sample=0.01)
+
+
+def test_the_files_that_a_source_was_read_from():
+    write(SPRINGS | {"p.json": '{"B": [1, 0]}'})
+    assert reading.paths(reading.opened({"M": "M.csv"})) == [Path("M.csv")] and reading.paths((1, 1, 1)) == []
+    both = reading.assembled("p.json", mass="M.csv", stiffness="K.txt")
+    assert reading.paths(both) == [Path("p.json"), Path("M.csv"), Path("K.txt")]

@@ -10,6 +10,7 @@ from matlab_files import instance, matrix, save, tf
 from scipy import io, linalg
 
 import higs
+from higs.loops.plants import tables
 from higs.loops.plants.building import to_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -342,3 +343,71 @@ def test_an_open_numpy_archive(tmp_path):
 def test_a_refusal_names_the_cause(source, cause):
     with pytest.raises(higs.InputError, match=cause):
         load(source)
+
+
+def test_the_poles_are_judged_to_within_rounding():
+    def doubted(A, **options):
+        table = {"A": A, "B": [1] * len(A), "C": [1] * len(A)} | options
+        return bool(load(table, sample=None if "Ts" in options else 0.01).doubts)
+
+    assert doubted([["1e-3", 0], [0, -(10**4)]], Ts=1) and not doubted([["-1.0000001"]], Ts=1)
+    assert doubted([["1.0000001"]], period=1) and not doubted([[0.5, 0], [0, -2]], period=1)
+    assert not doubted([[-1]], discrete=np.ones(2))
+
+
+def test_the_eigenvalue_of_a_rigid_mode_is_rounding():
+    stiff = {"M": np.eye(2), "K": 10**6 * np.array([[1, -1], [-1, 1]])}
+    assert len(load(stiff | {"D": np.diag([1e-5, 2e6])}, inputs=1).doubts) == 1
+    with pytest.raises(higs.InputError, match="K is 2×3"):
+        load({"M": M, "K": [[1, 2, 3], [4, 5, 6]], "D": np.eye(2)}, inputs=1)
+    with pytest.raises(higs.InputError, match="D is 2×1"):
+        load(PAIR | {"D": [1, 2]}, inputs=1)
+
+
+def test_another_reading_looks_at_the_ignored_variables_again():
+    doubt = load({"M": 1, "K": 4, "B": 1, "E": 10**6, "damper": 3}).doubts[0]
+    assert to_table(doubt.plant)["D"] == [["3"]]
+    (doubt,) = load(PAIR | {"R": D}, inputs=2).doubts
+    assert "There is no B" in doubt.plant.notes[0]
+
+
+def test_only_a_square_c_with_no_chosen_output_stands_in():
+    with pytest.raises(higs.InputError, match="2 input"):
+        load(PAIR | {"B": D, "C": [1, 0], "F": [0, 1]})
+    with pytest.raises(higs.InputError, match="has 2 outputs"):
+        load(PAIR | {"C": D, "B": [1, 0], "Cp": [[1, 0], [0, 1], [1, 1]]}, outputs=3)
+
+
+def test_what_is_no_parameter():
+    with pytest.raises(higs.InputError, match="K is 1×1"):
+        load({"M": M, "k": 1, "B": [1, 0]})
+    with pytest.raises(higs.InputError, match="dt must be one number"):
+        load(ONE | {"B": 1, "dt": [1, -1]})
+    assert gain(load({"a": -1, "b": 2, "c": 3, "M": M})) == 6
+    with pytest.raises(higs.InputError, match="zeros too"):
+        load(PAIR | {"K": [[1, 2]]}, inputs=1)
+
+
+def test_rayleighs_factors_belong_to_m_and_k_alone():
+    assert "ignored: rayleigh" in load(SPACE | {"rayleigh": [0, 1]}).notes[0]
+    assert not load(PAIR | {"B": [1, 0], "rayleigh": [0, 1], "zeta": 0.1}).warnings
+    assert load(LAG | {"sample_time": "soon"}).states == 1
+
+
+def test_the_models_in_a_table():
+    def found(table, **options):
+        return [model.name for model in tables.models(table, **options)]
+
+    no_output = {"A": -1, "B": 1}
+    assert found({"run": {"G": LAG}, "H": LAG}, name="run") == ["run.G"]
+    assert tables.every(no_output) == tables.model_names(no_output) == []
+    aliased = {"A": -np.eye(3), "Bu": [1, 0, 0], "Cy": [1, 0, 0], "mass": M, "stiffness": K}
+    assert found(aliased, loosely=True) == ["state space"]
+    assert others({"first": {"modes": {"f": 1, "zeta": 0.1, "gain": 1}}} | FOURTH) == []
+
+
+def test_the_formats_own_column_comes_first_and_an_empty_one_never():
+    assert tables.mode_keys([1]) == tables.mode_keys({"f": []}) == {}
+    assert tables.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
+    (model,) = tables.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
+    assert model.spare == {"omega": 2}

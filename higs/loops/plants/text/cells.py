@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -50,10 +51,12 @@ def number(cell: str) -> str:
 
 def grid(text: str, path: Path) -> Grid:
     """Lines of words above the numbers are titles. The last of them, even a comment, may name the columns."""
-    most, above, rows, separator = values.MAX_STATES + 1, ["", ""], list[list[str]](), ""
+    most, rows, separator = values.MAX_STATES + 1, list[list[str]](), ""
+    above = deque(["", ""], maxlen=2)
     for place, line in lines(text):
         if comment := COMMENT.match(line):
-            above = above if rows else [above[-1], comment[1].strip()]
+            if not rows:
+                above.append(comment[1].strip())
             continue
         if not rows:
             separator = _separator(line.rstrip(";, \t"))
@@ -61,7 +64,7 @@ def grid(text: str, path: Path) -> Grid:
         if len(cells) > most or len(rows) * len(cells) > 3 * most**2:  # Triplets take three cells for an entry.
             raise InputError(f"{path} is beyond the limit of {values.MAX_STATES} states. Reduce the model.")
         if not rows and _is_heading(cells):
-            above = [above[-1], line]
+            above.append(line)
             continue
         if rows and len(cells) != len(rows[0]):
             raise InputError(
@@ -102,8 +105,8 @@ def _with_points(rows: list[list[str]], separator: str, path: Path) -> list[list
 def _with_units(header: list[str], last: list[str]) -> list[str]:
     """The last line above the numbers names the columns, unless it gives the units of the names above it."""
     units = [cell.strip("()[]") for cell in last]
-    if header and any(names.unit(f"{name} {unit}") for unit in units if unit for name in ("freq", "zeta")):
-        return [f"{name} ({unit})" if unit.strip("-–") else name for name, unit in zip(header, units, strict=True)]
+    if header and any(names.unit(f"{name} {unit}") for unit in units for name in ("freq", "zeta")):
+        return [f"{name} ({unit})" for name, unit in zip(header, units, strict=True)]
     return last
 
 
