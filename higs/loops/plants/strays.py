@@ -19,8 +19,6 @@ def set_aside(table: Table, choice: Choice, depth: int = 0) -> Table:
     if depth < tables.DEEPEST:
         table = {key: set_aside(v, choice, depth + 1) if isinstance(v, Mapping) else v for key, v in table.items()}
     table = _renamed(table, [key for key, value in table.items() if _is_never_read(key, value)], choice)
-    if not any(names.is_own(key) and (_is_no_matrix(value) or _length(value) > LONG) for key, value in table.items()):
-        return table
     without = _renamed(table, [key for key, value in table.items() if _cannot_start_a_model(key, value)], choice)
     if not _models(without, choice):
         return table
@@ -106,11 +104,8 @@ def _renamed(table: Table, keys: list[str], choice: Choice) -> Table:
     def label(value: Any) -> str:
         if isinstance(value, Unread | System):
             return value.kind
-        return (
-            "a table"
-            if isinstance(value, Mapping)
-            else "×".join(map(str, (*_shape(value), 1)[: max(2, len(_shape(value)))]))
-        )
+        shape = _shape(value)
+        return "a table" if isinstance(value, Mapping) else "×".join(map(str, shape if shape[1:] else (*shape, 1)))
 
     keys = [key for key in keys if not (isinstance(table[key], Mapping) and key in (choice.model or "").split("."))]
     return {f"{key} ({label(value)})" if key in keys else key: value for key, value in table.items()}

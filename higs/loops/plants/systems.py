@@ -37,7 +37,7 @@ def build(system: Any, choice: Choice) -> Plant:
         return _from_polynomials(system.num, system.den, time, choice)
     if all(hasattr(system, name) for name in ("zeros", "poles", "gain")):
         return _from_roots(system.zeros, system.poles, system.gain, time, choice)
-    if hasattr(system, "omega") and hasattr(system, "frequency_response"):
+    if hasattr(system, "omega"):
         raise InputError("This is a frequency response, and a proof needs a model. Fit one to it first.")
     raise InputError(
         f"A {type(system).__name__} is not a plant. Give a file's path, a dict, (A, B, C), (num, den), "

@@ -6,7 +6,7 @@ import control
 import numpy as np
 import pytest
 import sympy
-from matlab_files import instance, matrix, save, tf
+from matlab_files import instance, matrix, save, struct, tf
 from scipy import io, linalg
 
 import higs
@@ -83,6 +83,10 @@ def test_a_refusal_offers_the_rival():
 def test_an_object_has_rivals_too(tmp_path):
     assert others(save(tmp_path / "a.mat", lowpass=tf([1], [1, 1]), **PAIR)) == [None]
     assert not load(save(tmp_path / "b.mat", G=tf([1], [1, 4, 6, 4, 1]), **PAIR)).warnings
+    assert not load(
+        save(tmp_path / "d.mat", run=struct(G=tf([1], [1, 4, 6, 4, 1]), **PAIR), C=instance("pid"))
+    ).warnings
+    assert load(save(tmp_path / "e.mat", run=struct(G=tf([1], [1, 4, 6, 4, 1])), **PAIR)).warnings
     measured = save(tmp_path / "c.mat", C=tf([1], [1, 1]), P=instance("frd", x=matrix(1)))
     assert "and not P (frd)" in load(measured).warnings[0] and not load(measured, model="C").warnings
 
@@ -332,7 +336,7 @@ def test_an_open_numpy_archive(tmp_path):
     [
         (control.frd([1, 2], [1, 2]), "Fit one"),
         (control.nlsys(lambda *_: 0, states=1), "is not a plant"),
-        ((*SPACE.values(), 0, np.eye(2)), "give a dict with E"),
+        ((*SPACE.values(), 0, [1, 2]), "give a dict with E"),
         ((sympy.Poly("x*y"), [1, 1]), "depends on x, y"),
         ({"__header__": b"MATLAB", "sys": None}, "path of the .mat file"),
         ({"z": [1], "p": [1, 2], "k": 1}, "zeros, poles and a gain"),

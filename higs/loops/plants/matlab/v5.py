@@ -74,7 +74,7 @@ class Inflated:
     def verify(self) -> None:
         """zlib tests the checksum when it reaches the end."""
         if not self.verified:
-            self.read(self.made - 1, 1) if self.inflater.eof else self._resume(self.marks[-1][0])
+            self._resume(self.marks[-1][0])
             while not self.inflater.eof:
                 self._advance()
         self.verified = True

@@ -82,12 +82,11 @@ class _Walk:
         return found or {name: self._value(name, variable, depth)}
 
     def _value(self, name: str, variable: Variable, depth: int) -> Any:
-        self.visits += 1
-        require(self.visits <= MOST_VISITS, "a variable has too many parts")
+        self._visit()
         kind, is_short = variable.kind, variable.count <= values.MAX_STATES + 1
         if kind in lti.CLASSES:
             return lti.System(variable)
-        if _are_modes(name) and kind in ("struct", "struct array", "cell") and depth <= tables.DEEPEST:
+        if _are_modes(name) and kind in ("struct", "struct array", "cell"):
             return self._modes(variable) if is_short else contents.Deferred(variable.shape, list)
         if kind == "struct" and depth < tables.DEEPEST:
             parts = [self.entries(key, field, depth + 1) for key, field in variable.fields().items()]
@@ -119,9 +118,12 @@ class _Walk:
                 found = np.squeeze(dense(variable.value()))
             return found if found.ndim else found.item()
 
+        self._visit()
+        return contents.array(variable.shape, load) if variable.count else None
+
+    def _visit(self) -> None:
         self.visits += 1
         require(self.visits <= MOST_VISITS, "a variable has too many parts")
-        return contents.array(variable.shape, load) if variable.count else None
 
 
 def _are_modes(name: str) -> bool:
