@@ -47,10 +47,7 @@ def warnings(model: Model) -> Iterator[str]:
 
 def _models(table: Table, choice: Choice) -> list[Model]:
     """Those at this level. A fault here is reported later, if it is in the model that is picked."""
-    flat = {
-        key: Unread("a table") if isinstance(v, Mapping) and not names.among(key, ("modes",)) else v
-        for key, v in table.items()
-    }
+    flat = {key: Unread("a table") if isinstance(value, Mapping) else value for key, value in table.items()}
     try:
         return building.candidates(flat, Choice(output_states=choice.output_states))
     except InputError:

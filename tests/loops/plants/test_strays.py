@@ -43,6 +43,7 @@ def aside(table, **choice):
         (MODES | {"A": LONG}, ["A (65×1)"]),
         (RATIO | {"A": LONG, "other": {"x": 1}}, ["A (65×1)"]),
         (LAG | {"C": sized(70, 2)}, []),
+        (LAG | {"C": TABLE}, []),
         ({"A": sized(40, 40), "B": 1, "C": 1, "E": sized(80), "P": sized(81)}, ["P (81×1)"]),
         ({"M": "unreadable", "K": 1, "B": 1, "D": LONG}, ["D (65×1)"]),
         ({"inner": LAG, "D": LONG, "A": LONG}, []),

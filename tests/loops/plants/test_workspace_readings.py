@@ -406,12 +406,12 @@ def test_the_models_in_a_table():
     assert found({"run": {"G": LAG}, "H": LAG}, name="run") == ["run.G"]
     assert tables.every(no_output) == tables.model_names(no_output) == []
     aliased = {"A": -np.eye(3), "Bu": [1, 0, 0], "Cy": [1, 0, 0], "mass": M, "stiffness": K}
-    assert found(aliased, loosely=True) == ["state space"]
+    assert [(model.form, model.rival) for model in tables.models(aliased, loosely=True)] == [("state space", None)]
     assert others({"first": {"modes": {"f": 1, "zeta": 0.1, "gain": 1}}} | FOURTH) == []
 
 
 def test_the_formats_own_column_comes_first_and_an_empty_one_never():
-    assert tables.mode_keys([1]) == tables.mode_keys({"f": []}) == {}
+    assert tables.mode_keys(1) == tables.mode_keys({"f": []}) == {}
     assert tables.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
     (model,) = tables.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
     assert model.spare == {"omega": 2}

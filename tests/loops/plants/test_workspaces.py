@@ -352,3 +352,9 @@ def test_a_struct_or_cell_that_holds_itself(tmp_path):
         file["s/again"] = file["s"]
         file["K"][0, 0] = file["K"].ref
     assert table(tmp_path / "p.mat") == table(PLANT)
+
+
+def test_octaves_text_is_known_by_its_first_line(tmp_path):
+    (tmp_path / "p.txt").write_text(f"# Created by Octave 7\n{LAG}")
+    assert table(tmp_path / "p.txt") == table({"num": 2, "den": [1, 0.1]})
+    assert not reading._is_from_octave(tmp_path / "absent.txt")

@@ -32,7 +32,7 @@ def read(path: Path) -> Contents:
             try:
                 found = _Walk(path).entries(name, variable, 0)
             except Exception as error:  # Damage to an unrelated variable matters only if no model is found.
-                if names.matters(name) and variable.kind in ("numbers", "char"):
+                if variable.kind in ("numbers", "char"):  # These are read only under a name that matters.
                     raise
                 found = {name: Unread("damaged, or too large to search", numeric=True)}
                 damage.append(error)
