@@ -88,12 +88,12 @@ def _separator(line: str) -> str:
 
 
 def _with_points(rows: list[list[str]], separator: str, path: Path) -> list[list[str]]:
-    """Where a spreadsheet puts semicolons between cells, a point may group thousands. With tabs, a comma may."""
+    """A comma may also group thousands. So may a point, where a spreadsheet puts semicolons between cells."""
     numeric = [cell for row in rows for cell in row if NUMBER.fullmatch(cell)]
     marked = {mark: [cell for cell in numeric if mark in cell] for mark in ".,"}
     if all(marked.values()):
         raise InputError(f"{path} has both points and commas in its numbers. Use only a decimal point.")
-    grouped = marked["." if separator else ","]
+    grouped = marked[","] or (marked["."] if separator else [])
     if grouped and all(map(THOUSANDS.fullmatch, grouped)):
         raise InputError(
             f"{path} has numbers such as {grouped[0]}, whose last digits could be decimals or thousands. "
