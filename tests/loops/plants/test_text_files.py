@@ -429,6 +429,7 @@ def test_save_keeps_a_matrix_and_a_table_of_modes():
         ("2.500 0\n0 1.250", "2.5"),
         ("2.5, 0\n0, 1.25", "2.5"),
         ("DOF,1,2\nu,2,0\nv,0,1.25", "2"),
+        ("DOF,1,2\n1,2,0\n2,0,1.25", "2"),
         ("node 1,2,0\nnode 2,0,1.25", "2"),
         ("no. 1;2,5;0\nno. 2;0;1,25", "2.5"),
         ("Date: 2024-01-01\n2 0\n0 1.25", "2"),
@@ -473,6 +474,8 @@ def test_five_columns_that_are_no_nodes():
         "Frequency\tDamping\tGain\n[Hz]\t[%]\t[-]\n10\t0,5\t2",
         "f,Damping,Gain\n-,%,-\n10,0.5,2",
         "Frequency,zeta,Gain\nHz,,-\n10,0.005,2",
+        "freq_hz,zeta_pct,gain\nHz,%,-\n10,0.5,2",
+        "freq,zeta,gain\nkHz,-,-\n0.01,0.005,2",
         "a,b,c\nf,zeta,gain\n10,0.005,2",
         "Freq. (Hz),Damp. (%),Gain\n10,0.5%,2",
         "f,zeta,gain\n10,0.5%,2",
@@ -544,3 +547,7 @@ def test_the_files_that_a_source_was_read_from():
     assert reading.paths(reading.opened({"M": "M.csv"})) == [Path("M.csv")] and reading.paths((1, 1, 1)) == []
     both = reading.assembled("p.json", mass="M.csv", stiffness="K.txt")
     assert reading.paths(both) == [Path("p.json"), Path("M.csv"), Path("K.txt")]
+
+
+def test_a_first_row_that_only_looks_like_a_numbering():
+    assert read(A="dense\n5,1,2\n0,1,0\n0,0,1") == [[[5, 1, 2], [0, 1, 0], [0, 0, 1]]]

@@ -106,8 +106,13 @@ def _with_units(header: list[str], last: list[str]) -> list[str]:
     """The last line above the numbers names the columns, unless it gives the units of the names above it."""
     units = [cell.strip("()[]") for cell in last]
     if header and any(names.unit(f"{name} {unit}") for unit in units for name in ("freq", "zeta")):
-        return [f"{name} ({unit})" for name, unit in zip(header, units, strict=True)]
+        return list(map(_with_unit, header, units))
     return last
+
+
+def _with_unit(name: str, unit: str) -> str:
+    says_so = names.unit(name) and names.unit(name) in (names.unit(f"freq {unit}"), names.unit(f"zeta {unit}"))
+    return name if says_so else f"{name} ({unit})"
 
 
 def _is_heading(cells: list[str]) -> bool:

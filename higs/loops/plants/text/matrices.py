@@ -61,9 +61,11 @@ def read(path: Path, name: str) -> Export:
     header, rows = cells.grid(text, path)
     if picked := _by_header(header):
         return _triplets(path, name, [[row[j] for j in picked] for row in rows])
+    body = [row[1:] for row in rows]
+    if name in SQUARE and not cells.NUMBER.fullmatch(rows[0][0]) and _is_numbered(body):
+        return _dense(path, body[1:], " with its rows labelled and its columns numbered")
     if header[:1] == [""] or not any(cells.NUMBER.fullmatch(row[0]) for row in rows):
-        body = [row[1:] for row in rows]
-        return _dense(path, body[1:] if name in SQUARE and _is_numbered(body) else body, " with its rows labelled")
+        return _dense(path, body, " with its rows labelled")
     says_dense = bool(re.search(r"(?im)^\W*dense\W*$", text[:1000]))
     if not says_dense and len(rows[0]) == 3 and _are_triplets(path, name, rows):
         return _triplets(path, name, rows)
