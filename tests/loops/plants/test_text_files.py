@@ -551,3 +551,9 @@ def test_the_files_that_a_source_was_read_from():
 
 def test_a_first_row_that_only_looks_like_a_numbering():
     assert read(A="dense\n5,1,2\n0,1,0\n0,0,1") == [[[5, 1, 2], [0, 1, 0], [0, 0, 1]]]
+
+
+def test_a_row_of_units_that_contradicts_the_names():
+    write({"modes.csv": "freq_hz,zeta,gain\nkHz,-,-\n1,0.1,1"})
+    with pytest.raises(InputError, match=r"freq_hz \(kHz\)"):
+        higs.load_plant("modes.csv", sample=0.01)
