@@ -1,12 +1,13 @@
 """How many loops `certify` decides, by which argument and how fast; and how large a loop the piecewise search takes.
 
-    python -m benchmarks.deciding LOOPS.json [--each]
+    python -m benchmarks.deciding [LOOPS.json] [--each]
     python -m benchmarks.deciding --sizes [STATES]...
-    python -m benchmarks.deciding --corners BENCH.toml
+    python -m benchmarks.deciding --corners [BENCH.toml]
 
 LOOPS.json has `plants`, a table of {model, sample}, and `loops`, a list of {plant, delay, kh, wh, simulated}. The last
 is the simulated factor on |z| in a step. The run fails if a verdict or a proved rate contradicts it.
 BENCH.toml is a loop file with a HIGS `h` whose corner is 20 Hz, followed by a block `low_pass` with a zero there.
+Both default to the files in `cases/`.
 """
 
 import argparse
@@ -23,6 +24,8 @@ from typing import Any, NamedTuple
 
 import higs
 from higs.loops.certification import Certification
+
+CASES = Path(__file__).parent / "cases"
 from higs.loops.checking.certificate import PiecewiseDecay, PiecewiseGrowth
 
 DIGITS = 1e-6  # `simulated` has six decimals
@@ -122,16 +125,14 @@ def corners(path: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("loops", nargs="?", type=Path)
+    parser.add_argument("loops", nargs="?", type=Path, default=CASES / "loops.json")
     parser.add_argument("--each", action="store_true", help="print a line for every loop")
     parser.add_argument("--sizes", nargs="*", type=int)
-    parser.add_argument("--corners", type=Path)
+    parser.add_argument("--corners", nargs="?", type=Path, const=CASES / "bench.toml")
     arguments = parser.parse_args()
     if arguments.corners:
         corners(arguments.corners)
     elif arguments.sizes is not None:
         sizes(arguments.sizes or [10, 14, 18, 22, 26, 30, 32])
-    elif arguments.loops is None:
-        parser.error("give a file of loops, or --sizes")
     else:
         raise SystemExit(not loops(arguments.loops, arguments.each))

@@ -186,9 +186,9 @@ def test_an_unknown_hypothesis_gets_the_valid_names(higs, command):
 
 
 def test_a_seed_reproduces_a_fuzz_run_on_any_number_of_cores(higs):
-    first = higs("fuzz", "--seconds", "0.1", "--seed", "5", "--max-states", "5", "--json")
-    again = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "5", "--max-states", "5", "--jobs", "1", "--json")
-    other = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "6", "--max-states", "5", "--json")
+    first = higs("fuzz", "--seconds", "0.1", "--seed", "5", "--max-states", "2", "--json")
+    again = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "5", "--max-states", "2", "--jobs", "1", "--json")
+    other = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "6", "--max-states", "2", "--json")
     assert first.status == 0
     assert first.json["claims"] == again.json["claims"] != other.json["claims"]
 

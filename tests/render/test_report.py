@@ -61,6 +61,11 @@ def opened(browser, path, script=True):
     return page
 
 
+def each(page, selector, expression):
+    """Its value for each element e. Playwright's own selectors take a minute over a page of this size."""
+    return page.evaluate(f"selector => [...document.querySelectorAll(selector)].map(e => {expression})", selector)
+
+
 def test_the_first_screen(browser, passing, checker):
     page = opened(browser, passing)
     assert "The gate passes" in page.inner_text("#verdict")
@@ -85,19 +90,18 @@ def test_the_graph_traces_and_opens_a_claim(browser, passing):
 
 def test_without_a_script_the_paper_reads_in_order_and_one_graph_shows_at_a_time(browser, passing):
     page = opened(browser, passing, script=False)
-    assert page.locator(".walkthrough dt[id]").all_inner_texts() == [f"Eq. ({number})" for number in range(1, 31)]
-    assert page.locator(".walkthrough .claim:has(> summary .erratum)").count() == 7
-    assert page.locator('svg a[data-id^="erratum"]').count() == 0
-    assert page.locator("svg:visible a").first.get_attribute("data-id") == "theorem-2"
-    page.click("label:text-is('Lemma 1')")
-    assert page.locator("svg:visible").count() == 1
-    assert page.locator("svg:visible a.main").first.get_attribute("data-id") == "lemma-1"
+    assert each(page, ".walkthrough dt[id]", "e.innerText") == [f"Eq. ({number})" for number in range(1, 31)]
+    assert len(each(page, ".walkthrough .claim:has(> summary .erratum)", "e.id")) == 7
+    assert each(page, 'svg a[data-id^="erratum"]', "e.id") == []
+    shown = "e.checkVisibility() && e.querySelector('a.main').dataset.id"
+    assert list(filter(None, each(page, "svg", shown))) == ["theorem-2"]
+    each(page, "label", "e.innerText == 'Lemma 1' && e.click()")
+    assert list(filter(None, each(page, "svg", shown))) == ["lemma-1"]
     assert passing.stat().st_size < 6_000_000
 
 
 def test_lemmas_unfold_in_place(browser, passing):
     page = opened(browser, passing)
-    # The browser's own selectors are used, since Playwright's take a minute over a page of this size.
     page.evaluate("document.querySelector('#claim-theorem-2 > summary').click()")
     for lemma in ("exponential-stability", "sector-property"):
         summary = f"document.querySelector('#claim-theorem-2 .lemma[data-claim={lemma}] > summary')"
