@@ -46,6 +46,9 @@ def build(table: Table, choice: Choice, unread: Sequence[str] = ()) -> Plant:
 
 
 def _stand_ins(model: Model, choice: Choice) -> list[tuple[Model, ambiguity.Reading]]:
+    """A certificate is read as it is written. So is a block, which a certificate holds as it is written."""
+    if choice.block or not choice.symmetrise:
+        return []
     try:
         return [(each.model, each) for each in ambiguity.others(model, choice) if each.stands_in and each.model]
     except InputError:  # The fault that was met first is the one to report.

@@ -20,4 +20,4 @@ class Choice:
     late: bool = False  # Behind a delay, any plant may have `feedthrough`.
     model: str | None = None  # the name of one among several
     rayleigh: tuple[Fraction, ...] | None = None  # α and β, for the damping αM + βK
-    symmetrise: bool = False  # Whether rounding errors may be removed from M and K. Never for a certificate.
+    symmetrise: bool = False  # Whether the input may be mended, as by symmetrising M and K. Never for a certificate.

@@ -1,5 +1,6 @@
 """What else a workspace holds: other models, a period, units, parameters, and what `eig` left behind."""
 
+import json
 from fractions import Fraction
 
 import control
@@ -415,3 +416,14 @@ def test_the_formats_own_column_comes_first_and_an_empty_one_never():
     assert tables.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
     (model,) = tables.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
     assert model.spare == {"omega": 2}
+
+
+def test_no_reading_stands_in_for_a_certificates_or_a_blocks(tmp_path):
+    record = json.loads(higs.certify(PAIR | {"D": D, "B": [1, 0]}, sample=0.01, kh=100, wh=10).certificate_text())
+    record["plant"]["C"] = record["plant"].pop("D")
+    (tmp_path / "c.json").write_text(json.dumps(record))
+    with pytest.raises(higs.InputError, match="2 output"):
+        higs.recheck(tmp_path / "c.json")
+    blocks = {"y": PAIR | {"F": [0, 2], "inputs": 2, "input": "h"}, "h": {"kh": 1, "wh": 1, "input": "y"}}
+    with pytest.raises(higs.InputError, match="has 1 input"):
+        higs.certify({"sample": 0.01, "blocks": blocks})
