@@ -24,10 +24,9 @@ from typing import Any, NamedTuple
 
 import higs
 from higs.loops.certification import Certification
-
-CASES = Path(__file__).parent / "cases"
 from higs.loops.checking.certificate import PiecewiseDecay, PiecewiseGrowth
 
+CASES = Path(__file__).parent / "cases"
 DIGITS = 1e-6  # `simulated` has six decimals
 
 
