@@ -95,13 +95,13 @@ def floor_on_cone(pf: Proof) -> None:
     on_the_cone(pf)
 
 
-@claim(
-    implies(
-        semidefinite(inequalities.inside_edge(M, eye("m"), rate, tau, swell)),
-        square(M @ y) <= swell * (rate**2) ** tau * square(y),
-    )
-)
+INSIDE, SWOLLEN = inequalities.inside_edge(M, eye("m"), rate, tau, swell), swell * (rate**2) ** tau * square(y)
+
+
+@claim(implies(semidefinite(INSIDE), square(M @ y) <= SWOLLEN) & (value(INSIDE, y) == SWOLLEN - square(M @ y)))
 def swell_inside_edge(pf: Proof) -> None:
-    """The inequality for the inside of an edge bounds the state after τ of its steps."""
-    with pf.suppose(pf.goal.args[0]) as given:
-        pf.have(pf.goal.args[1], given(y))
+    """The inequality for the inside of an edge bounds the state after τ of its steps, and asks for no more."""
+    slack = pf.have(pf.goal.args[1])
+    with pf.suppose(semidefinite(INSIDE)) as given:
+        bound = pf.have(square(M @ y) <= SWOLLEN, given(y), slack)
+    pf.qed(bound, slack)

@@ -215,7 +215,7 @@ def value_bounds_state(pf: Proof) -> None:
     with pf.suppose(midway(w, level)) as given:
         run = pf.obtain([y, first, q], given)
         lemma = pf.use("swell-inside-edge", M=M[q], rate=d[q], tau=1)
-        swollen = pf.have(lemma.formula.args[1], lemma, pf.given(SWELLS)(q), run)
+        swollen = pf.have(lemma.formula.args[0].args[1], lemma, pf.given(SWELLS)(q), run)
         same = pf.have((square(w) == square(M[q] @ y)) & (value(Y[q], y) == value(X[first], y)), run)
         bound = pf.have(d[q] ** 2 * value(Y[q], y) <= level, run)
         scaled = pf.have(d[q] ** 2 * a * square(y) <= level, floor(first, y, run), same, bound)
