@@ -32,11 +32,11 @@ def test_a_harmless_mutant_is_told_apart():
 
 
 def test_mutants_of_the_trusted_code_are_caught_or_listed():
-    command = [sys.executable, "-m", "benchmarks.trusted", "verify", "rationals", "--sample", "20", "--jobs", "1"]
+    command = [sys.executable, "-m", "benchmarks.trusted", "verify", "balls", "models", "--sample", "60", "--jobs", "1"]
     run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     total, failed = map(int, run.stdout.splitlines()[-1].split()[1:3])
-    assert 10 < failed <= total == 20
+    assert 30 < failed < total == 60
 
 
 def test_every_mutant_listed_as_harmless_exists():

@@ -352,9 +352,10 @@ def test_the_command_line(tmp_path):
     ],
 )
 def test_an_output_never_replaces_a_matrix(command, tmp_path):
-    write(SPRINGS | BLOCKS)
+    mass = f"{SPRINGS['M.csv']}\n# With this last line, only its use shows that it is a matrix."
+    write(SPRINGS | BLOCKS | {"M.csv": mass})
     run = run_higs(*command.split(), cwd=tmp_path)
-    assert run.status == 2 and "Choose another name" in run.err and Path("M.csv").read_text() == SPRINGS["M.csv"]
+    assert run.status == 2 and "already in use" in run.err and Path("M.csv").read_text() == mass
 
 
 def test_a_matrix_market_file_is_kept_even_if_it_is_not_in_use():
