@@ -59,8 +59,8 @@ Premise = Fact | Hypothesis
 def instance(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> tuple[Theorem, Values]:
     values, dims = bind([theorem.conclusion, *theorem.hypotheses], bindings)
     pairs = [(var(s.resized(dims)), value) for name in bindings for s, value in values.items() if s.name == name]
-    instance = rules.instantiate(theorem, values, dims) if values or dims else theorem
-    return instance, Values("premise", label, choices.telling(pairs))
+    result = rules.instantiate(theorem, values, dims) if values or dims else theorem
+    return result, Values("premise", label, choices.telling(pairs))
 
 
 def values_given(facts: Sequence[Fact]) -> list[Values]:

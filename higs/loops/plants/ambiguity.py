@@ -38,8 +38,9 @@ def others(model: Model, choice: Choice) -> Iterator[Reading]:
         yield from _ignored_matrices(model)
         yield from _damping_as_a_ratio(model)
         yield from _output_read_as_damping(model)
-        yield from _triangles(model)
-        yield from _eigenvalues_read_as_damping(model)
+        given = {name: values.matrix(model.named[name], name) for name in "MKD" if name in model.named}
+        yield from _triangles(model, given)
+        yield from _eigenvalues_read_as_damping(model, given)
         yield from _coordinates(model, choice)
     if model.form == "modal":
         yield from _other_units(model)
@@ -142,9 +143,8 @@ def _output_read_as_damping(model: Model) -> Iterator[Reading]:
         )
 
 
-def _triangles(model: Model) -> Iterator[Reading]:
+def _triangles(model: Model, given: Mapping[str, Matrix]) -> Iterator[Reading]:
     """Finite-element programs often store one half of a symmetric matrix, and not all of them say so."""
-    given = {name: values.matrix(model.named[name], name) for name in "MKD" if name in model.named}
     halves = {name: M for name, M in given.items() if _is_triangle(M)}
     if halves.keys() & {"M", "K"}:
         key = " and ".join(model.keys[name] for name in halves)
@@ -164,11 +164,11 @@ def _diagonal(M: Matrix) -> Matrix:
     return balls.diagonal(M, [M[j, j] for j in range(M.nrows())])
 
 
-def _eigenvalues_read_as_damping(model: Model) -> Iterator[Reading]:
+def _eigenvalues_read_as_damping(model: Model, given: Mapping[str, Matrix]) -> Iterator[Reading]:
     """MATLAB's [V, D] = eig(K, M) leaves a D in the workspace."""
     if model.keys.get("D") != "D" or not all(tables.fits(model.named[name], name, model.size) for name in "MKD"):
         return
-    M, K, D = (values.matrix(model.named[name], name) for name in "MKD")
+    M, K, D = (given[name] for name in "MKD")
     if D != _diagonal(D) or (M == _diagonal(M) and K == _diagonal(K)):
         return
     with suppress(np.linalg.LinAlgError, ValueError):

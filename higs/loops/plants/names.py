@@ -55,21 +55,8 @@ FEEDTHROUGH = ("D", "feedthrough")
 PERIOD = (*TIME, "sample", "SampleTime", "SamplingTime", "SamplePeriod", "SamplingPeriod", "period", "Tsample")
 CONSTRAINTS = tuple(f"{kind}{what}" for kind in ("free", "fixed", "constrained") for what in ("", "dof", "dofs"))
 DAMPING = ("zeta", "xi", "alpha", "beta", "eta", "rayleigh", "DampingRatio", *ALIASES["second order"]["D"][1:])
-LABELS = (
-    "",
-    "#",
-    "n",
-    "set",
-    "mode",
-    "ModeNo",
-    "ModeNo.",
-    "ModeNumber",
-    "number",
-    "no",
-    "no.",
-    "index",
-    "id",
-)  # of modes
+# Of modes.
+LABELS = ("", "#", "n", "set", "mode", "ModeNo", "ModeNo.", "ModeNumber", "number", "no", "no.", "index", "id")
 FACTOR = ("gain", "k", "scale", "sign")
 
 # What a file may say about how its numbers are to be read.

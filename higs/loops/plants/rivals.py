@@ -13,7 +13,7 @@ from higs.loops.plants.tables import Model, Table
 
 
 def of(table: Table, read: Model | None, choice: Choice) -> list[Model]:
-    """None if the user has named the model."""
+    """There are none if the user has named the model."""
     if choice.model is not None:
         return []
     try:
@@ -46,9 +46,10 @@ def beside(
         if is_source and path in ((), rival.path):
             continue
         remedy = f"Say which you mean, with --model '{name}' or --model '{rival.name}'."
-        doubt = Doubt(f"{_described(rival)} as the plant", remedy, building.plant_or_none(rival, choice))
+        reading = f"{_described(rival)} as the plant"
+        doubts = [] if is_source else [Doubt(reading, remedy, building.plant_or_none(rival, choice))]
         warning = f"'{name}' was read as the plant, and not {_described(rival)}. {remedy}"
-        plant = building.warned(plant, [warning], [] if is_source else [doubt])
+        plant = building.warned(plant, [warning], doubts)
     return plant
 
 
