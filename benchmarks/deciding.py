@@ -23,8 +23,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import higs
-from higs.loops.certification import Certification
-from higs.loops.checking.certificate import PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth
+from higs.loops.results import Certification
 
 CASES = Path(__file__).parent / "cases"
 DIGITS = 1e-6  # `simulated` has six decimals
@@ -52,7 +52,7 @@ def trial(model: Any, **options: Any) -> Trial:
 
 
 def stage(result: Certification) -> str:
-    proof = result._certificate.proof
+    proof = result._certificate.decay or result._certificate.growth
     if isinstance(proof, PiecewiseDecay | PiecewiseGrowth):
         return f"{result.arguments[0]}, {'one step' if max(proof.pieces.runs.values()) == 1 else 'longer runs'}"
     return result.arguments[0] if result.arguments else "undecided"

@@ -15,10 +15,10 @@ import numpy as np
 import higs
 from higs import model
 from higs.loops import stepping
-from higs.loops.certification import Certification
 from higs.loops.finding import coordinates
 from higs.loops.finding.floats import searching
 from higs.loops.finding.riccati import Inclusion
+from higs.loops.results import Certification
 
 SAMPLE = 0.04
 PATIENT = 3600  # seconds, so that a slow machine still gets to the rate

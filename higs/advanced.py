@@ -8,7 +8,7 @@ from higs.kernel.definitions import detectable, eigenpair
 from higs.kernel.facts import cos, exp, sin
 from higs.kernel.rules import instantiate
 from higs.kernel.syntax import Dim, Operand, Rejected, term
-from higs.loops.plants import paper
+from higs.loops import paper_example as paper
 from higs.proving.cas import Algebra, Expression
 from higs.proving.logic import FALSE
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds

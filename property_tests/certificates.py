@@ -11,12 +11,11 @@ from higs.basics import exact
 from higs.basics.exact import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
-from higs.loops import stepping
-from higs.loops.certification import Certification, certify, decide
-from higs.loops.checking.certificate import Controller
-from higs.loops.checking.hypotheses import Hypotheses
+from higs.loops import entry, stepping
+from higs.loops.certification import certify, decide
 from higs.loops.finding.effort import Effort
-from higs.loops.plants.reading import load_plant
+from higs.loops.readers.reading import load_plant
+from higs.loops.results import Certification
 
 from .plants import Case, fractions, invertible_matrices, loops
 
@@ -25,8 +24,7 @@ def verdict(case: Case, delay: int = 0) -> Certification:
     """By the quick arguments. A piecewise search takes seconds, so its properties are in `tests`."""
     loop = case.loop
     plant = load_plant({"A": loop.A, "B": loop.B, "C": loop.C, "P": case.P}, discrete=True)
-    controller = Controller.of(plant, loop.kh, loop.wh, delay, loop.element.__name__)
-    return decide(Hypotheses(plant), controller, Effort(thorough=False))
+    return decide(entry.of_plant(plant, loop.kh, loop.wh, delay, loop.element.__name__), Effort(thorough=False))
 
 
 @st.composite

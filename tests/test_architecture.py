@@ -33,6 +33,13 @@ def test_only_the_kernel_makes_theorems():
     ] == []
 
 
+def test_only_the_checker_and_the_parser_make_certificates():
+    sources = {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in ROOT.glob("higs/loops/**/*.py")}
+    makers = {name for name, text in sources.items() if re.search(r"\bCertificate\(|\._accepted\b", text)}
+    trusted = ("checking/checker.py", "parsing/certificates.py", "models/certificate.py")
+    assert makers == {f"higs/loops/{name}" for name in trusted}
+
+
 def test_the_kernel_can_be_read_in_one_sitting():
     text = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("higs/kernel/*.py"))
     lines = [line.strip() for line in re.sub(r'(?s)""".*?"""', "", text).splitlines()]

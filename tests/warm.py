@@ -40,10 +40,10 @@ def install():
     workers.Worker.call = _shared_call
 
 
-def _shared_call(worker, job, *arguments, seconds):
+def _shared_call(worker, job, *arguments, seconds, listen=None):
     # The first argument is a claim's files, of which the suite has none. The gate's properties have the plain scope.
     if job.partition(":")[2] not in SHARED_JOBS or not (arguments[0] == () or arguments[1] == Scope()):
-        return _call(worker, job, *arguments, seconds=seconds)
+        return _call(worker, job, *arguments, seconds=seconds, listen=listen)
     name = hashlib.sha256(repr((job, arguments, seconds)).encode()).hexdigest()
     with Path(os.environ[ANSWERS], name).open("a+b") as file:
         fcntl.flock(file, fcntl.LOCK_EX)

@@ -1,9 +1,10 @@
 """Opens a saved witness or certificate, and hands it to its checker."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from higs.api.calls import public
 from higs.basics import files
@@ -32,9 +33,7 @@ def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[
     if record["format"] != str(files.FORMAT):
         raise InputError(f"{path} has format {record['format']}, and this version of higs reads format {files.FORMAT}.")
     if "plant" in record or "diagram" in record:
-        from higs.loops.checking import saved
-
-        return Recheck(*saved.recheck(record))
+        return _certificate(record)
     if "claim" in record:
         from higs.counterexamples import replay
 
@@ -43,3 +42,23 @@ def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[
     raise InputError(
         f"{path} is not a certificate or a witness. Save one with `certify --certificate` or `drop --save`."
     )
+
+
+def _certificate(record: Mapping[str, Any]) -> Recheck:
+    """The readers are loaded only for an older diagram that the strict parser refuses, and the message then says so."""
+    from higs.loops.checking import saved
+    from higs.loops.parsing import certificates
+
+    certificates.require_outline(record)
+    remarks: list[str] = []
+    try:
+        loop = certificates.loop(record)
+    except InputError:
+        if "diagram" not in record:
+            raise
+        from higs.loops.readers import older_certificates
+
+        record, remarks = older_certificates.upgraded(record)
+        loop = certificates.loop(record)
+    ok, message = saved.recheck(record, loop)
+    return Recheck(ok, "\n  ".join([message, *remarks]))

@@ -76,7 +76,15 @@ def typed_list(value: Any, what: str) -> tuple[Fraction, ...]:
     return tuple(typed(item, what) for item in items)
 
 
-def split(text: str, what: str) -> list[str]:
+def whole_list(value: Any, what: str) -> list[int]:
+    """Like `typed_list`, for numbers that count. These have no decimals, so 01,02 is a list."""
+    listed = typed_list(split(value, what, whole=True) if isinstance(value, str) else value, what)
+    if any(number.denominator != 1 for number in listed):
+        raise InputError(f"{what} takes whole numbers, such as 1 or [1, 2].")
+    return list(map(int, listed))
+
+
+def split(text: str, what: str, *, whole: bool = False) -> list[str]:
     """The entries of a list, perhaps in brackets. Commas, semicolons or spaces separate them, but only one kind.
 
     A mixture has two readings: "0,5 0,3" may have decimal commas, and "1 2; 3 4" may be read by rows or by columns.
@@ -90,7 +98,7 @@ def split(text: str, what: str) -> list[str]:
             f"{what} is '{text[:40]}', which mixes separators. "
             "Write decimals with a point, and separate them in one way, as in 0.5,0.3 or [0.5 0.3]."
         )
-    if re.search(r"[0-9],0[0-9]", inner):
+    if not whole and re.search(r"[0-9],0[0-9]", inner):
         raise InputError(f"{what} is '{text[:40]}', which seems to have a decimal comma. Write decimals with a point.")
     return re.split("[,; ]", inner)
 
@@ -111,6 +119,8 @@ def _from_text(text: str, what: str, digits: int) -> Fraction:
     if len(text) > 4 * digits + 10:
         raise InputError(f"{what} has more than the limit of {digits} digits.")
     match = _NUMBER.fullmatch(text.strip().replace("−", "-"))
+    if not text.strip():
+        raise InputError(f"{what} is '', which is not a number. Write 0 in an empty cell that means zero.")
     if not match:
         finite = " Every entry must be a finite number." if re.fullmatch(r"(?i)[-+]?(nan|inf\w*)", text) else ""
         advice = finite or " Write a decimal with a point, such as 0.25 or 1e-3, or a fraction such as 1/3."

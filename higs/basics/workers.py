@@ -53,8 +53,11 @@ class Worker:
     def running(self) -> bool:
         return self._process is not None
 
-    def call(self, job: str, *arguments: object, seconds: float) -> Any:
-        """Run a function, given as "module:name", so that this process need not import it."""
+    def call(self, job: str, *arguments: object, seconds: float, listen: Callable[[Any], None] | None = None) -> Any:
+        """Run a function, given as "module:name", so that this process need not import it.
+
+        `listen` is given each thing that the job reports, as it arrives.
+        """
         if self._closed:
             raise Lost("the run was stopped")
         process = self._process = self._process or _start()
@@ -68,12 +71,14 @@ class Worker:
         timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
         timer.daemon = True
         timer.start()
-        latest = pickle.dumps(None)  # Only the last report is ever unpacked.
+        latest = pickle.dumps(None)  # With nobody listening, only the last report is ever unpacked.
         try:
             pickle.dump((job, arguments), process.stdin)
             process.stdin.flush()
             while (message := pickle.load(process.stdout))[0] == "doing":
                 latest = message[1]
+                if listen:
+                    listen(pickle.loads(latest))
             outcome, value = message
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self._stop()

@@ -9,7 +9,7 @@ import typer
 from higs.basics import writing
 from higs.basics.errors import InputError
 from higs.basics.statuses import HOLDS, UNDECIDED
-from higs.cli import console
+from higs.cli import console, outputs
 from higs.coq import building, exporting, project
 from higs.gate import running
 from higs.gate.results import exit_status
@@ -38,26 +38,29 @@ def check(
 ) -> None:
     """Run the gate: check the paper's claims, or your own."""
     inputs = running.split(targets or [])[0]
-    writing.require_writable([junit], inputs, folders=[smtlib, coq])
+    outputs.require_writable([junit], inputs, folders=[smtlib, coq])
     if coq:
         project.require_room(coq)
     if smtlib:  # The queries' names are not known yet, so every file that could have one is tried.
         for query in smtlib.glob("*.[0-9]*.smt2"):
-            writing.require_writable([query], inputs)
+            outputs.require_writable([query], inputs)
     start = time.perf_counter()
     with console.progress("Checking") as progress:
         results = running.check(*targets or [], fuzz=not no_fuzz, timeout=timeout, progress=progress, strict=strict)
     saved: dict[Path, writing.Content] = {}
+    stale: list[Path] = []
     if junit:
         saved[junit] = records.junit(results)
     if smtlib:
         saved[smtlib] = records.smtlib(results)
+        stale += records.stale_queries(smtlib, results)
     export = None
     if coq:
         with console.progress("Exporting") as progress:
             export = exporting.export(results, inputs, timeout, progress)
         saved |= project.changes(coq, export)
-    writing.write_all(saved)
+        stale += project.stale(coq, export, [result.id for result in results])
+    outputs.write_all(saved, stale)
     if json:
         console.print_json(records.gate_json(results) | (records.export_json(export) if export else {}))
     else:
@@ -84,7 +87,7 @@ def report(
 
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
-    writing.require_writable([page], paths or [], folders=[coq])
+    outputs.require_writable([page], paths or [], folders=[coq])
     if coq:
         project.require_room(coq)
         building.require_coq()
@@ -92,7 +95,7 @@ def report(
         run = reporting.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)
     if coq:
         run = reporting.with_coq(run, paths or [], coq, timeout)
-    writing.write_all({page: html(run)})
+    outputs.write_all({page: html(run)})
     checked = f" {wording.coq_verdict(run.coq)}" if run.coq else ""
     print(f"{wording.verdict(run.results)}: {wording.tally(run.results)}.{checked} Wrote {page}.")
     raise typer.Exit(exit_status(run.results) or (UNDECIDED if run.coq and run.coq.objection is not None else HOLDS))

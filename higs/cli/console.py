@@ -3,7 +3,7 @@
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,8 +13,7 @@ from rich.console import Console, RenderableType
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from higs.basics import files, writing
-from higs.basics.errors import InputError
+from higs.basics import files
 
 PATIENCE = 5  # seconds before a log is told what is under way
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
@@ -36,12 +35,6 @@ def print_json(record: Mapping[str, Any]) -> None:
 
 def remark(message: str) -> None:
     print(f"higs: {message}", file=sys.stderr)
-
-
-def require_outputs(outputs: Sequence[Path | None], plot: Path | None, inputs: Iterable[Path]) -> None:
-    if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"Cannot draw to {plot}: its name must end in .png, .svg or .pdf.")
-    writing.require_writable([*outputs, plot], inputs)
 
 
 @contextmanager

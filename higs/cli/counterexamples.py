@@ -11,7 +11,7 @@ from higs.api import saved
 from higs.basics import files, workers, writing
 from higs.basics.errors import InputError
 from higs.basics.statuses import FALSE, HOLDS, UNDECIDED
-from higs.cli import console
+from higs.cli import console, outputs
 from higs.counterexamples import dropping
 from higs.gate import fuzzing, running
 from higs.gate.results import exit_status
@@ -41,7 +41,8 @@ def drop(
     paths, hypotheses = running.split([*(targets or []), *(claims or [])])
     if save and not hypotheses:
         raise InputError("--save stores one witness. Name the hypothesis to drop.")
-    console.require_outputs([save], plot, paths)
+    outputs.require_picture(plot)
+    outputs.require_writable([save, plot], paths)
     with console.progress("Searching") as progress:
         answers = dropping.answers(hypotheses, claim, paths, timeout, progress)
     refuted = [found for found in answers if found.witness]
@@ -54,7 +55,7 @@ def drop(
         from higs.render import plots
 
         saved[plot] = plots.picture_for(plots.witnesses(refuted), plot)
-    writing.write_all(saved)
+    outputs.write_all(saved)
     if json:
         rows = [records.drop_json(found) for found in answers]
         console.print_json(rows[0] if hypotheses else {"table": rows})

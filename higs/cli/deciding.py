@@ -6,22 +6,19 @@ from dataclasses import replace
 
 from higs.cli import console
 from higs.loops import clock
-from higs.loops.certification import Certification, decide
-from higs.loops.checking.certificate import Controller
-from higs.loops.checking.hypotheses import Hypotheses
+from higs.loops.certification import decide_in_time
+from higs.loops.entry import Subject
 from higs.loops.finding.effort import Effort, Report
-from higs.loops.plants.models import Plant
+from higs.loops.results import Certification
 from higs.render import loops
 
 INTERRUPTED = "The search for a rate was interrupted. The verdict does not depend on it."
 
 
-def certify(
-    plant: Plant, controller: Controller, effort: Effort, *, json: bool, keep: Callable[[Certification], None]
-) -> Certification:
+def certify(subject: Subject, effort: Effort, *, json: bool, keep: Callable[[Certification], None]) -> Certification:
     """Print the result. `keep` writes its files, before the report is complete."""
-    run = _Run(plant.states + controller.delay, effort, json)
-    result = run.decide(plant, controller)
+    run = _Run(len(subject.states) - 1, effort, json)
+    result = run.decide(subject)
     keep(result)
     if json:
         for warning in result.warnings:
@@ -43,12 +40,12 @@ class _Run:
         self._size, self._effort, self._json, self._bar = size, effort, json, ExitStack()
         self._report: Report = effort.report
 
-    def decide(self, plant: Plant, controller: Controller) -> Certification:
+    def decide(self, subject: Subject) -> Certification:
         effort = replace(self._effort, report=lambda share, stage: self._report(share, stage))
         try:
             with self._bar:
                 self._show_progress()
-                return decide(Hypotheses(plant), controller, effort, self._settled)
+                return decide_in_time(subject, effort, self._keep)
         except KeyboardInterrupt:
             if self._latest is None:
                 raise
@@ -57,8 +54,10 @@ class _Run:
     def _show_progress(self) -> None:
         self._report = self._bar.enter_context(console.stages("Certifying", slow=self._size > 150))
 
-    def _settled(self, result: Certification) -> None:
+    def _keep(self, result: Certification, is_settled: bool) -> None:
         """A small loop has its rate in a moment, and gets its report in one piece."""
+        if not is_settled:
+            return
         self._latest = result
         if self.said is not None or (self._size < clock.LARGE and not self._effort.tighten):
             return

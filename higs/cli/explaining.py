@@ -99,7 +99,8 @@ def _checked(
 ) -> dict[str, Result]:
     """The results of the ids, and of the lemmas under them, which the worker has checked on its way."""
     others = [name for name in ids if name not in claims]  # Properties, or names that `check` will refuse.
-    results = {result.id: result for result in running.check(*files, *others, timeout=timeout)} if others else {}
+    checked = running.check_selected(files, list(others), timeout=timeout) if others else ()
+    results = {result.id: result for result in checked}
 
     def waiting() -> Iterator[Result]:
         yield from (claims[name] for name in ids if name in claims)

@@ -1,10 +1,14 @@
 """Options that take a list of numbers, which the shell may have split into several words."""
 
+import re
 from collections import deque
 from collections.abc import Collection, Iterable
 from typing import Any
 
 from higs.basics import numbers
+
+COUNTS = ("--input", "--output", "--output-state")
+NAMED = re.compile(r"\(?[^\W\d][\w.]*=[-+−.\d].*")
 
 
 def options(parameters: Iterable[Any]) -> set[str]:
@@ -23,7 +27,14 @@ def joined(arguments: Iterable[str], options: Collection[str]) -> list[str]:
         if equals:
             waiting.appendleft(value)
         words = []
+        if waiting and NAMED.fullmatch(waiting[0]):  # States by their names, as a witness is printed.
+            while waiting and NAMED.fullmatch(waiting[0]):
+                words.append(waiting.popleft())
+            done += [option, " ".join(words)]
+            continue
         while waiting and numbers.is_part_of_list(waiting[0]):
             words.append(waiting.popleft())
-        done += [option, ",".join(numbers.split(" ".join(words), option))] if words else [option]
+        done += (
+            [option, ",".join(numbers.split(" ".join(words), option, whole=option in COUNTS))] if words else [option]
+        )
     return [*done, *waiting]

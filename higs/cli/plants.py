@@ -1,49 +1,80 @@
-"""From the options of `certify`, `simulate` and `tune` to a plant, with every reading that they have."""
+"""From a command's options to a plant, with every reading that they have, or to a loop file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
+import typer
+
+from higs.basics import cautions
 from higs.basics.errors import InputError
-from higs.cli import repeats
+from higs.cli import outputs, repeats
 from higs.loops import entry
-from higs.loops.checking.certificate import Controller
-from higs.loops.plants import building
-from higs.loops.plants.models import Doubt, Plant
+from higs.loops.readers import reading
+from higs.loops.readers.loaded import Doubt, LoadedPlant
+from higs.loops.readers.loop_files import LoopFile
 
-LISTS = ("--kh", "--wh", "--input", "--output", "--output-state")
-Options = Mapping[str, str | None]  # the last value of each of those
+LISTS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
+NOT_FOR_A_LOOP = (*LISTS.values(), "sample", "discrete", "delay", "element", "model", "rayleigh")
+Written = Sequence[Path | None]  # the command's output files
 
 
-def load(source: Any, sample: str | None, discrete: bool, options: Options, repeated: repeats.Repeats) -> Plant:
+def opened(context: typer.Context, path: Path | None, written: Written) -> Any:
+    """The plant or the loop file, with the matrices that options add. No output may replace a file of theirs."""
+    outputs.require_writable(written, [path] if path else [])
+    source = reading.assembled(path, **{part: context.params[part] for part in reading.PARTS})
+    outputs.require_writable(written, reading.paths(source))
+    return source
+
+
+def loop_file(context: typer.Context, source: Any, written: Written) -> LoopFile:
+    """No option that describes a plant or its controller goes with one."""
+    typed = [p for p in context.command.params if p.name in NOT_FOR_A_LOOP and _was_typed(context, p.name)]
+    entry.refuse_beside_a_loop({p.opts[0]: True for p in typed})
+    file, paths = entry.loop_file(source)
+    outputs.require_writable(written, paths)
+    repeated = map(cautions.labelled, repeats.warnings(context.meta[repeats.KEY]))
+    return replace(file, warnings=(*file.warnings, *repeated))
+
+
+def _was_typed(context: typer.Context, name: str) -> bool:
+    return getattr(context.get_parameter_source(name), "name", None) == "COMMANDLINE"
+
+
+def load(context: typer.Context, source: Any, fallback: Fraction | None = None) -> LoadedPlant:
     """`--input 1 --input 2` means input 2, but it may have been meant as `--input 1,2`."""
+    repeated = context.meta[repeats.KEY]
     warnings = repeats.warnings(repeated)
     try:
-        plant = _load(source, sample, discrete, options)
-        _require_controller(plant, options)
+        plant = _load(source, context.params, fallback)
     except InputError as error:
         raise InputError(" ".join([str(error), *warnings])) from None
     lists = {option: ",".join(repeated[option]) for option in LISTS if option in repeated}
+    as_lists = {LISTS[option]: values for option, values in lists.items()}
     try:
-        other = _load(source, sample, discrete, {**options, **lists}) if lists else None
-        if other is not None:
-            _require_controller(other, {**options, **lists})
+        other = _load(source, context.params | as_lists, fallback) if lists else None
     except InputError:
         other = None
     if other is None:
-        return building.warned(plant, warnings)
+        return plant.warned(warnings)
     typed = " ".join(f"{option} {values}" for option, values in lists.items())
     remedy = f"For several channels write {typed}; for one, give each option once."
-    settings = {option[2:]: lists[option] for option in ("--kh", "--wh") if option in lists}
+    settings: dict[str, str] = {name: as_lists[name] for name in ("kh", "wh") if name in as_lists}
     doubts = [Doubt("the repeated options as lists", remedy, other), *other.doubts]
-    return building.warned(plant, [" ".join([*warnings, remedy])], [replace(d, settings=settings) for d in doubts])
+    return plant.warned([" ".join([*warnings, remedy])], [replace(doubt, settings=settings) for doubt in doubts])
 
 
-def _load(source: Any, sample: str | None, discrete: bool, options: Options) -> Plant:
-    inputs, outputs, states = (_numbers(options[option]) for option in ("--input", "--output", "--output-state"))
-    channels = {"inputs": inputs, "outputs": outputs, "output_states": states}
-    model, rayleigh, delay = options["--model"], options["--rayleigh"], options["--delay"]
-    return entry.plant(source, delay, sample=sample, discrete=discrete, model=model, rayleigh=rayleigh, **channels)
+def _load(source: Any, given: Mapping[str, Any], fallback: Fraction | None) -> LoadedPlant:
+    inputs, measured, states = (_numbers(given[name]) for name in ("inputs", "outputs", "states"))
+    options = {name: given[name] for name in ("sample", "discrete", "model", "rayleigh")}
+    plant = entry.plant(
+        source, given["delay"], inputs=inputs, outputs=measured, output_states=states, fallback=fallback, **options
+    )
+    if given.get("kh") and given.get("wh"):
+        entry.gains(plant, given["kh"], given["wh"])
+    return plant
 
 
 def _numbers(text: str | None) -> list[int] | None:
@@ -51,8 +82,3 @@ def _numbers(text: str | None) -> list[int] | None:
         return None if text is None else [int(number) for number in text.split(",")]
     except ValueError:
         raise InputError("--input, --output and --output-state take whole numbers, such as 1 or 1,2.") from None
-
-
-def _require_controller(plant: Plant, options: Options) -> None:
-    if options.get("--kh") and options.get("--wh"):
-        Controller.of(plant, options["--kh"], options["--wh"])

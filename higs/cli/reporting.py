@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from higs.basics import writing
-from higs.cli import console
+from higs.cli import console, outputs
 from higs.coq import building, exporting, project
 from higs.counterexamples import dropping
 from higs.gate import running
+from higs.loops import paper_example as paper
 from higs.loops.certification import certify
-from higs.loops.plants import paper
 from higs.loops.simulation import simulate
 from higs.render.report import Run
 
@@ -22,8 +21,11 @@ T = TypeVar("T")
 def run(files: Sequence[Path], *, fuzz: bool, timeout: float, progress: Callable[[float, float, str], None]) -> Run:
     """The whole suite and the claims in the files, the table of dropped hypotheses, and the paper's example."""
     ids = [listed.id for listed in running.catalogue(files) if fuzz or listed.statement is not None]
-    results = running.check(
-        *files, *ids, timeout=timeout, progress=lambda done, total, what: progress(done, 1.3 * total, what)
+    results = running.check_selected(
+        running.split(files)[0],
+        ids,
+        timeout=timeout,
+        progress=lambda done, total, what: progress(done, 1.3 * total, what),
     )
     missing = []
 
@@ -50,6 +52,6 @@ def with_coq(run: Run, files: Sequence[Path], folder: Path, timeout: float) -> R
     """Export the run's claims into the folder, and have Coq check them."""
     with console.progress("Exporting") as progress:
         export = exporting.export(run.results, running.split(files)[0], timeout, progress)
-    writing.write_all(project.changes(folder, export))
+    outputs.write_all(project.changes(folder, export), project.stale(folder, export, [each.id for each in run.results]))
     print(f"Coq is checking {folder}. The first time, that takes some minutes.", file=sys.stderr)
     return replace(run, coq=building.build(folder, export))

@@ -55,6 +55,17 @@ def changes(folder: Path, export: Export) -> dict[Path, Content]:
     return folders | {path: text for path, text in texts.items() if _contents(path) != text.encode()}
 
 
+def stale(folder: Path, export: Export, checked: Iterable[str]) -> list[Path]:
+    """An earlier export's files for the claims that were checked and are not in this one, as they no longer pass."""
+    gone = [name for name in (*checked, *export.omitted) if name not in export.modules]
+    sources = {folder / "claims" / f"{identifier(name)}.v" for name in gone} - {folder / path for path in files(export)}
+    sources = {path for path in sources if _contents(path).startswith(b"(**")}
+    if sources and not export.has_paper:
+        sources.add(folder / "Paper.v")
+    every = (path.with_suffix(suffix) for path in sorted(sources) for suffix in (".v", ".vo", ".vok", ".vos"))
+    return [path for path in every if path.is_file()]
+
+
 def _library(sources: Iterable[str]) -> dict[str, str]:
     """The files of the library that the sources need."""
     needed: dict[str, str] = {}

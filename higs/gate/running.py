@@ -36,15 +36,29 @@ def check(
     claims that are solver-free and whose premises have examples.
     """
     files, ids = split(targets)
+    return check_selected(files, ids, fuzz=fuzz, timeout=timeout, progress=progress, strict=strict)
+
+
+def check_selected(
+    files: tuple[Path, ...],
+    ids: list[str],
+    *,
+    fuzz: bool = True,
+    timeout: float = TIMEOUT,
+    progress: Progress | None = None,
+    strict: bool = False,
+) -> Results:
+    """`check`, for files and ids that are told apart already. An id may then look like a path."""
     require_positive(timeout)
+    is_selection = bool(files or ids)
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(min(2, cores()))]
-        if not (targets or fuzz):
+        if not (is_selection or fuzz):
             _start_together(workers, timeout)
         claims, properties = _select(workers, files, ids, fuzz, timeout)
         # With no properties to run, two processes share the suite. They start from opposite ends, to share few lemmas.
         waiting = deque(claims)
-        ends = [waiting.popleft] if targets or properties else [waiting.popleft, waiting.pop]
+        ends = [waiting.popleft] if is_selection or properties else [waiting.popleft, waiting.pop]
         tasks = [partial(check_claims, files=files, claims=_taken(end), timeout=timeout, strict=strict) for end in ends]
         tasks += [partial(_gate_property, listed=listed, timeout=timeout) for listed in properties]
         results: dict[str, Result] = {}

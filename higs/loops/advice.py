@@ -6,14 +6,15 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from higs.loops import balls, rationals
-from higs.loops.checking.hypotheses import Finding, Hypotheses
-from higs.loops.diagrams import closing, running
-from higs.loops.diagrams.closing import Composed
+from higs.loops.checking.hypotheses import Finding
+from higs.loops.entry import OtherReading
 from higs.loops.finding import cascade, coordinates, pieces
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.outlook import Outlook
-from higs.loops.plants.models import Doubt, Plant
-from higs.loops.verdicts import Evidence
+from higs.loops.models.diagram import listed
+from higs.loops.models.loop import DiagramLoop, not_decaying
+from higs.loops.models.plant import Plant
+from higs.loops.verdicts import Attempt
 
 UNUSED_P = "The given P was not used: it does not meet Lemma 1's conditions exactly. Rounding alone can cause that."
 BLURRED = (
@@ -28,21 +29,32 @@ UNIT_POLE = (
 )
 
 
-def remarks(found: Evidence, facts: Hypotheses, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
-    if "P" in facts.plant.matrices and not facts.storage:
-        yield UNUSED_P if rationals.are_compact(*facts.plant.matrices.values()) else LONG_P
-    if findings["no-unit-pole"].status != "proved" and found.certificate.verdict != "stable" and not facts.plant.origin:
+def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
+    checker, loop, plant = found.checker, found.checker.loop, found.checker.loop.plant
+    if checker.is_stable_only_inside:
+        yield "The loop through the HIGS is stable by itself. Only the blocks outside it are in doubt."
+    if "P" in plant.matrices and not checker.facts.storage:
+        yield UNUSED_P if rationals.are_compact(*plant.matrices.values()) else LONG_P
+    if isinstance(loop, DiagramLoop):
+        if "hidden-mode" in checker.proved.arguments:
+            yield _hidden_mode(loop)
+    elif findings["no-unit-pole"].status != "proved" and checker.proved.verdict != "stable":
         yield UNIT_POLE
-    if facts.plant.origin and "hidden-mode" in found.certificate.arguments:
-        yield closing.hidden_mode(facts.plant.origin)
-    if found.certificate.verdict == "undecided" and isinstance(facts.plant, Composed) and facts.plant.irregular:
-        yield from _irregular(facts.plant, found, effort)
-    elif found.certificate.verdict == "undecided":
-        yield from _undecided(found, findings, effort)
+    if found.is_open:
+        yield from _irregular(found, effort) if loop.irregular else _undecided(found, findings, effort)
     elif found.timed_out:
-        yield f"{_out_of_time(effort)} The verdict does not depend on it."
-    elif effort.tighten and (obstacle := pieces.obstacle(facts.plant, found.certificate.controller)):
+        yield out_of_time(effort, checker.proved.verdict)
+    elif effort.tighten and (obstacle := pieces.obstacle(plant, loop.controller)):
         yield f"The piecewise search for a tighter rate was skipped: {obstacle}."
+
+
+def _hidden_mode(loop: DiagramLoop) -> str:
+    """Where to look for a mode that the HIGS cannot see or cannot reach."""
+    linear = [name for name, block in loop.core.blocks.items() if not block.elements]
+    names = not_decaying(loop.core, linear) if len(linear) > 1 else linear
+    return (
+        f"The hidden mode is in {listed(names or linear)}. Look for a pole that a zero cancels, or the same pole twice."
+    )
 
 
 def no_rate(plant: Plant, slowest: complex | None) -> str:
@@ -66,48 +78,51 @@ def last_digits(plant: Plant) -> str:
     )
 
 
-def two_readings(verdict: str, doubt: Doubt, other: str | None) -> str:
-    """`other` is the verdict under the other reading, if that gives a loop at all."""
-    outcome = f"it is {other}" if other else "it cannot be analysed"
-    return f"As read, the loop is {verdict}. With {doubt.reading}, {outcome}. {doubt.remedy}"
+def two_readings(verdict: str, other: OtherReading, its_verdict: str | None) -> str:
+    """`its_verdict` is None if the other reading gives no loop at all."""
+    outcome = f"it is {its_verdict}" if its_verdict else "it cannot be analysed"
+    return f"As read, the loop is {verdict}. With {other.reading}, {outcome}. {other.remedy}"
 
 
-def _undecided(found: Evidence, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
+def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
     """What failed, what simulation suggests, and what to try."""
-    c, slowest = found.certificate, found.slowest
+    loop, slowest = found.checker.loop, found.slowest
     unmet = ", ".join(f"{name} is {each.status}" for name, each in findings.items() if each.status != "proved")
     yield f"The theorem does not apply: {unmet}."
     if found.timed_out:
-        yield _out_of_time(effort)
+        yield out_of_time(effort)
     elif found.blurred:
         yield BLURRED
     elif slowest is None:
         yield coordinates.OUT_OF_RANGE
     else:
-        obstacle = pieces.obstacle(c.plant, c.controller)
+        obstacle = pieces.obstacle(loop.plant, loop.controller)
         failed = "No quadratic or piecewise quadratic certificate was found."
         if obstacle:
             failed = f"No quadratic certificate was found, and the piecewise search was skipped: {obstacle}."
-        yield f"{failed} With the element frozen as a filter, the slowest mode is at {_mode(c.plant, slowest)}."
-    if min(c.controller.wh) == 0:
+        yield f"{failed} With the element frozen as a filter, the slowest mode is at {_mode(loop.plant, slowest)}."
+    if min(loop.controller.wh) == 0:
         yield "With ω_h = 0 the element need not move. Try ω_h > 0."
     if found.outlook:
-        yield _suggested(found.outlook, c.controller.delay)
+        yield _suggested(found.outlook, loop.controller.delay)
 
 
-def _irregular(plant: Composed, found: Evidence, effort: Effort) -> Iterator[str]:
-    if plant.states + plant.channels > cascade.MOST_STATES:
+def _irregular(found: Attempt, effort: Effort) -> Iterator[str]:
+    loop = found.checker.loop
+    if loop.plant.states + loop.plant.channels > cascade.MOST_STATES:
         outcome = f"its search takes at most {cascade.MOST_STATES} states"
     else:
         outcome = "none was found"
-    yield f"Here {plant.irregular}. Only a quadratic certificate of stability covers that, and {outcome}."
+    yield f"Here {loop.irregular}. Only a quadratic certificate of stability covers that, and {outcome}."
     if found.timed_out:
-        yield _out_of_time(effort)
-    yield running.suggestion(plant.loop)
+        yield out_of_time(effort)
+    if found.outlook:
+        yield _suggested(found.outlook, 0)
 
 
-def _out_of_time(effort: Effort) -> str:
-    return f"The search was stopped at the time limit of {effort.seconds:g} s. --timeout gives it more."
+def out_of_time(effort: Effort, verdict: str = "undecided") -> str:
+    stopped = f"The search was stopped at the time limit of {effort.seconds:g} s. --timeout gives it more."
+    return stopped if verdict == "undecided" else f"{stopped} The verdict does not depend on it."
 
 
 def _suggested(seen: Outlook, delay: int) -> str:
@@ -120,8 +135,12 @@ def _suggested(seen: Outlook, delay: int) -> str:
             f"Evidence, not proof: in simulation the loop decays, by a factor of about {factor} a step. "
             "A loop further from the edge of stability, or with fewer states, is easier to prove."
         )
+    if seen.share is None:
+        starts = ""
+    else:
+        starts = f" from {seen.share:.0%} of random starts" if seen.share >= 0.01 else " from a few rare starts"
     return (
-        f"Evidence, not proof: in simulation the loop grows, by a factor of about {factor} a step. "
+        f"Evidence, not proof: in simulation the loop grows{starts}, by a factor of about {factor} a step. "
         f"Try a smaller k_h{' or less delay' if delay else ''}, or `higs simulate` to see."
     )
 

@@ -25,6 +25,11 @@ def ball(value: Fraction) -> Any:
     return flint.arb(rational(value))
 
 
+def fraction(value: Any) -> Fraction:
+    """FLINT's rational as Python's."""
+    return Fraction(int(value.p), int(value.q))
+
+
 def from_floats(values: Floats) -> Matrix:
     return flint.arb_mat(*values.shape, values.ravel().tolist())
 
@@ -55,6 +60,10 @@ def zeros(like: Matrix, rows: int, columns: int) -> Matrix:
     if isinstance(like, flint.nmod_mat):
         return flint.nmod_mat(rows, columns, like.modulus())
     return type(like)(rows, columns)
+
+
+def is_zero(M: Matrix) -> bool:
+    return bool(M == flint.fmpq_mat(M.nrows(), M.ncols()))
 
 
 def blocks(rows: Sequence[Sequence[Matrix]]) -> Matrix:
@@ -146,7 +155,8 @@ def _similar(M: Matrix, scale: Floats) -> Matrix:
 
 def ceiling(Y: Matrix) -> Any:
     """No eigenvalue of a matrix in the enclosure Y is larger than this, by Gershgorin's theorem."""
-    return max(sum(map(abs, row), flint.arb(0)).upper() for row in Y.tolist())
+    sums = [sum(map(abs, row), flint.arb(0)).upper() for row in Y.tolist()]
+    return max(sums) if all(total.is_finite() for total in sums) else flint.arb("inf")  # max would pass over a NaN.
 
 
 def is_definite(Y: Matrix) -> bool:

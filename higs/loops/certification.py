@@ -1,109 +1,32 @@
 """`certify`: a verdict on one loop, with its figures, the state of each hypothesis, and advice."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from fractions import Fraction
-from pathlib import Path
-from typing import Any, Literal, cast
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from higs.basics import cautions, exact, files, writing
-from higs.basics.errors import InputError
+from higs.basics import cautions
 from higs.basics.numbers import Number
-from higs.loops import advice, entry, verdicts
-from higs.loops.checking import figures, record
-from higs.loops.checking.certificate import Certificate, Controller
+from higs.loops import advice, entry, state_names, time_limit, verdicts
+from higs.loops.checking import figures
+from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Finding, Hypotheses
-from higs.loops.finding import probes, rounding
+from higs.loops.entry import Subject
+from higs.loops.finding import poles, probes, rounding, witnesses
 from higs.loops.finding.effort import Effort, Report
 from higs.loops.finding.floats import searching
-from higs.loops.finding.outlook import Outlook
-from higs.loops.plants import reading
+from higs.loops.models import description
+from higs.loops.models.certificate import UNDECIDED
+from higs.loops.models.loop import DiagramLoop
+from higs.loops.readers import reading
+from higs.loops.results import Certification
 
-Verdict = Literal["stable", "unstable", "undecided"]
 HYPOTHESES = ("ni", "minimal", "no-unit-pole", "dc-gain", "wh-positive", "no-delay")
-
-
-@dataclass(frozen=True)
-class Certification:
-    """What was proved about a loop. "unstable" means proved not asymptotically stable."""
-
-    verdict: Verdict
-    rate: Fraction | None  # |z_t| ≤ overshoot · rateᵗ · |z₀|
-    overshoot: Fraction | None
-    settling_steps: int | None  # after which |z| ≤ 0.02·|z₀|, for good
-    dc_gain: float | list[list[float]] | None
-    hypotheses: Mapping[str, Finding]
-    notes: tuple[str, ...]  # the warnings, and then what to try
-    warnings: tuple[str, ...]
-    _certificate: Certificate = field(repr=False)
-    _gain_limit: Fraction | None = field(repr=False)
-    _outlook: Outlook | None = field(default=None, repr=False, compare=False)
-    timed_out: bool = False  # whether the time limit cut a search short
-
-    @property
-    def growth(self) -> Fraction | None:
-        """For an unstable loop: some trajectory grows by at least this factor a step, in the long run."""
-        return self._certificate.escape.rate if self._certificate.escape else self._certificate.growth
-
-    @property
-    def witness(self) -> tuple[Fraction, ...] | None:
-        """The state from which that one starts, in the order of `lyapunov`."""
-        return self._certificate.escape.witness if self._certificate.escape else None
-
-    @property
-    def simulation(self) -> dict[str, Any] | None:
-        """For an undecided loop, what a simulation suggests. It is evidence, and no proof."""
-        if (seen := self._outlook) is None:
-            return None
-        suggests = "nothing" if not seen.clear else "decay" if seen.rate < 1 else "growth"
-        return {"proof": False, "suggests": suggests, "rate": seen.rate, "steps": seen.steps}
-
-    @property
-    def gain_limit(self) -> float | None:
-        """The k_h, the same in every channel, at which the DC loop gain reaches 1. Rounded down."""
-        return None if self._gain_limit is None else figures.float_below(self._gain_limit)
-
-    @property
-    def ok(self) -> bool:
-        return self.verdict == "stable"
-
-    def __bool__(self) -> bool:
-        """`assert higs.certify(…)` passes only for a loop that is proved stable."""
-        return self.ok
-
-    @property
-    def negative_imaginary(self) -> str:
-        return self.hypotheses["ni"].status
-
-    @property
-    def arguments(self) -> tuple[str, ...]:
-        """The proofs of the verdict, by their names in a certificate."""
-        return self._certificate.arguments
-
-    @property
-    def external(self) -> tuple[str, ...]:
-        """The signals of a loop file that no block makes. They are taken as zero."""
-        origin = self._certificate.plant.origin
-        return origin.external if origin else ()
-
-    @property
-    def lyapunov(self) -> exact.Exact | None:
-        """X, as fractions: over the plant's states, then the delay's, then the elements'."""
-        return None if self._certificate.lyapunov is None else exact.from_flint(self._certificate.lyapunov.X)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate, for `recheck`."""
-        writing.write_all({Path(path): self.certificate_text()})
-
-    def certificate_text(self) -> str:
-        """What `save` writes."""
-        if self.verdict == "undecided":
-            raise InputError("The loop is undecided, so there is no certificate to save.")
-        return files.json_text(record.to_json(self._certificate))
+UNTESTED = dict.fromkeys(HYPOTHESES, Finding("undecided", "not reported: the time limit came first"))
+# It is given the result so far, and whether the search for a rate is all that is left to do.
+Keep = Callable[[Certification, bool], None]
 
 
 def certify(
@@ -122,95 +45,136 @@ def certify(
     """Prove the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
 
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
-    `tighten` spends more time on a better rate. `timeout` limits the search, in seconds; the default is 45.
+    `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
     """
     effort = Effort.of(timeout, tighten)
     source = reading.opened(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
     if reading.is_loop(source):
         entry.refuse_beside_a_loop(options | {"model": model})
-        loaded, controller = entry.closed(entry.loop_file(source)[0])
+        subject = entry.of_loop_file(entry.loop_file(source)[0])
     else:
-        loaded, controller = entry.plant_loop(source, model=model, **options)
-    result = decide(Hypotheses(loaded), controller, effort)
+        loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
+        subject = entry.of_plant(loaded, kh, wh, delay, element)
+    result = decide_in_time(subject, effort)
     cautions.issue(result.warnings)
     return result
 
 
-def decide(
-    facts: Hypotheses, controller: Controller, effort: Effort, settled: Callable[[Certification], None] | None = None
-) -> Certification:
-    """The verdict that every reading of the input shares, with its figures and its advice.
+def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
+    """As `decide`, but a time limit that the user has set holds at any size."""
+    if not time_limit.is_needed(subject.loop, effort):
+        return decide(subject, effort, keep)
+    latest = _unanalysed(subject)
 
-    `settled` is given the result so far, whenever the verdict is final and a search for a rate is about to start.
-    """
-    plant = facts.plant
-    with searching():
-        found = verdicts.evidence(facts, controller, effort, rate=True)
-        doubts = _doubts(found, effort)
-        findings = _findings(facts, controller, None if found.timed_out else effort.report)
-        by_dc_gain = bool(facts.storage) and plant.form != "state space" and not controller.delay
-        fragile = rounding.fragile(plant, controller, by_dc_gain=by_dc_gain) if plant.matrices else rounding.Fragile()
+    def note(result: Certification, is_settled: bool) -> None:
+        nonlocal latest
+        latest = replace(result, _loop=subject.loop)
+        keep(latest, is_settled)
 
-        def result(*, final: bool) -> Certification:
-            c, warnings = found.certificate, [advice.last_digits(plant)] if fragile.verdict else []
-            if final and c.verdict == "stable" and not (doubts or c.decay or found.timed_out):
-                warnings.append(advice.no_rate(plant, found.slowest))
-            remarks = [*doubts, *advice.remarks(found, facts, findings, effort)]
-            certificate = Certificate(plant, controller, "undecided", ()) if doubts else c
-            return _result(certificate, found, findings, fragile, warnings, remarks)
-
-        searches = [verdicts.add_rate] if "theorem" in found.certificate.arguments else []
-        if effort.tighten and found.certificate.verdict != "undecided":
-            searches.append(verdicts.tighten)
-        for search in () if doubts else searches:
-            if settled:
-                settled(result(final=False))
-            search(found, effort)
-        return result(final=True)
+    final: Certification | None = time_limit.run(f"{__name__}:_decide_apart", (subject,), effort, note)
+    if final is not None:
+        return replace(final, _loop=subject.loop)
+    return replace(latest, notes=(*latest.notes, advice.out_of_time(effort, latest.verdict)), timed_out=True)
 
 
-def _doubts(found: verdicts.Evidence, effort: Effort) -> list[str]:
-    """Why the verdict on the plant as it was read cannot be given."""
-    verdict, origin = found.certificate.verdict, found.certificate.plant.origin
-    if verdict == "undecided":
-        return []
-    doubts = [advice.two_readings(verdict, *other) for other in verdicts.disagreements(found, effort)]
-    if origin and origin.obstacle(verdict) and not doubts:
-        return ["The loop through the HIGS is stable by itself. Only the blocks outside it are in doubt."]
-    return doubts
+def _decide_apart(subject: Subject, effort: Effort, keep: Keep) -> Certification:
+    """For another process. The loop may be large, so it does not travel back."""
+
+    def light(result: Certification) -> Certification:
+        return replace(result, _loop=None)  # type: ignore[arg-type]
+
+    return light(decide(subject, effort, lambda result, is_settled: keep(light(result), is_settled)))
 
 
-def _result(
-    certificate: Certificate,
-    found: verdicts.Evidence,
-    findings: Mapping[str, Finding],
-    fragile: rounding.Fragile,
-    warnings: Sequence[str],
-    remarks: Sequence[str],
-) -> Certification:
-    plant, proved = certificate.plant, certificate.decay
-    every_warning = (*plant.warnings, *map(cautions.labelled, warnings))
+def _unanalysed(subject: Subject) -> Certification:
+    notes = (*subject.warnings, *subject.remarks)
     return Certification(
-        verdict=cast(Verdict, certificate.verdict),
-        rate=proved.rate if proved else None,
-        overshoot=proved.overshoot if proved else None,
-        settling_steps=figures.settling_steps(proved.rate, proved.overshoot) if proved and proved.overshoot else None,
-        dc_gain=figures.dc_gain(plant.dc_gain),
-        hypotheses=findings,
-        notes=(*every_warning, *plant.notes[len(plant.warnings) :], *remarks),
-        warnings=every_warning,
-        _certificate=certificate,
-        _gain_limit=None if fragile.gain_limit else figures.gain_limit(plant.dc_gain),
-        _outlook=found.outlook if found.certificate.verdict == "undecided" else None,
-        timed_out=found.timed_out,
+        None, UNTESTED, notes, subject.warnings, subject.source, subject.states, subject.loop, UNDECIDED
     )
 
 
-def _findings(facts: Hypotheses, controller: Controller, report: Report | None) -> dict[str, Finding]:
-    """`report` is None if there is no time left for a search."""
-    plant = facts.plant
-    if plant.origin and plant.origin.irregular:
+def decide(
+    subject: Subject, effort: Effort, keep: Keep = lambda *_: None, earlier: Checker | None = None
+) -> Certification:
+    """The checker's verdict, with its figures and its advice. "Stable" is withheld unless every reading has it.
+
+    `keep` is called once the verdict is final, and again before each search for a rate.
+    """
+    with searching():
+        report = _Report(subject, Checker(subject.loop, earlier), effort)
+        keep(report.bare(), False)
+        report.describe()
+        searches = [verdicts.add_rate] if "theorem" in report.bare().arguments else []
+        if effort.tighten and report.bare().verdict != "undecided":
+            searches.append(verdicts.tighten)
+        for search in searches:
+            keep(report.full(is_final=False), True)
+            search(report.found, effort)
+        return report.full(is_final=True)
+
+
+class _Report:
+    """Gathers what goes with the verdict: first the other readings, which can withhold it, and then the rest."""
+
+    def __init__(self, subject: Subject, checker: Checker, effort: Effort) -> None:
+        self.subject, self.checker, self.effort = subject, checker, effort
+        self.found = verdicts.attempt(checker, effort, rate=True)
+        verdict = checker.proved.verdict
+        others = [] if verdict == "undecided" else list(verdicts.disagreements(subject, self.found, effort))
+        self.is_withheld = any(verdict == "stable" or other.bars_unstable for other, _ in others)
+        self.doubts = [advice.two_readings(verdict, other, its) for other, its in others]
+        self.findings: Mapping[str, Finding] = UNTESTED
+        self.fragile, self.modes = rounding.Fragile(), list[poles.Mode]()
+
+    def describe(self) -> None:
+        loop, facts = self.checker.loop, self.checker.facts
+        self.findings = _findings(self.checker, None if self.found.timed_out else self.effort.report)
+        self.modes = poles.of_loop(loop)
+        if loop.plant.matrices:
+            by_dc_gain = bool(facts.storage) and loop.plant.form != "state space" and not loop.controller.delay
+            self.fragile = rounding.fragile(loop.plant, loop.controller, by_dc_gain=by_dc_gain)
+
+    def bare(self, warnings: Sequence[str] = (), remarks: Sequence[str] = ()) -> Certification:
+        """The verdict, with no more than it takes to save it."""
+        subject, loop = self.subject, self.checker.loop
+        outside = [description.lingering(loop.lingering)] if loop.lingering else []
+        every_warning = (*subject.warnings, *map(cautions.labelled, [*outside, *warnings]))
+        return replace(
+            _unanalysed(subject),
+            hypotheses=self.findings,
+            notes=(*every_warning, *subject.remarks, *self.doubts, *remarks),
+            warnings=every_warning,
+            _certificate=UNDECIDED if self.is_withheld else self.checker.proved,
+            _order=tuple(state_names.reported_order(loop)),
+            _is_withheld=self.is_withheld,
+            timed_out=self.found.timed_out,
+        )
+
+    def full(self, *, is_final: bool) -> Certification:
+        found, plant, proved = self.found, self.checker.loop.plant, self.bare()._certificate
+        warnings = [advice.last_digits(plant)] if self.fragile.verdict else []
+        if is_final and proved.verdict == "stable" and not (proved.decay or found.timed_out):
+            warnings.append(advice.no_rate(plant, found.slowest))
+        witness = None
+        with suppress(np.linalg.LinAlgError):
+            witness = (
+                witnesses.find(plant, self.checker.loop.controller, proved) if proved.verdict == "unstable" else None
+            )
+        return replace(
+            self.bare(warnings, list(advice.remarks(found, self.findings, self.effort))),
+            dc_gain=figures.dc_gain(plant.dc_gain),
+            _gain_limit=None if self.fragile.gain_limit else figures.gain_limit(plant.dc_gain),
+            _modes=tuple(self.modes),
+            _witness=witness,
+            _outlook=found.outlook if found.is_open else None,
+        )
+
+
+def _findings(checker: Checker, report: Report | None) -> dict[str, Finding]:
+    """The state of each hypothesis of the theorem. `report` is None if there is no time left for a search."""
+    facts, plant, controller = checker.facts, checker.loop.plant, checker.loop.controller
+    if checker.loop.irregular:
         return dict.fromkeys(HYPOTHESES, Finding("undecided", "not tested: the theorem is about another kind of loop"))
     if plant.dc_gain is not None:
         pole = Finding("proved", "det(I − A) ≠ 0")
@@ -219,7 +183,7 @@ def _findings(facts: Hypotheses, controller: Controller, report: Report | None) 
     else:
         pole = Finding("undecided", "the plant has a pole at 1, or too near it to tell")
     delay = Finding("refuted", f"a delay of {controller.delay}") if controller.delay else Finding("proved", "no delay")
-    if plant.origin and not controller.delay:
+    if isinstance(checker.loop, DiagramLoop) and not controller.delay:
         delay = Finding("proved", "none outside the composed plant, which holds any delay of the blocks")
     return {
         "ni": _negative_imaginary(facts, report) if report else facts.negative_imaginary,

@@ -1,20 +1,46 @@
-"""From the arguments of `certify` and `simulate` to what they are about: a plant and a controller, or a loop file."""
+"""From the arguments of `certify` and `simulate` to the loop that they are about."""
 
+import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
-from higs.loops.checking.certificate import Controller
-from higs.loops.diagrams import closing
-from higs.loops.diagrams import reading as diagrams
-from higs.loops.plants import delays, reading, systems
-from higs.loops.plants.building import Choice
-from higs.loops.plants.models import Doubt, Plant
+from higs.loops import state_names
+from higs.loops.models import description
+from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop
+from higs.loops.models.plant import MAX_STATES
+from higs.loops.parsing import diagrams, plants
+from higs.loops.readers import loop_files, reading, systems
+from higs.loops.readers.choice import Choice
+from higs.loops.readers.loaded import Doubt, LoadedPlant
+from higs.loops.readers.loop_files import LoopFile
+
+Gains = tuple[Fraction, ...]
+
+
+class OtherReading(NamedTuple):
+    reading: str  # completes "With …"
+    remedy: str
+    loop: Loop | None  # None if it gives none that can be analysed
+    bars_unstable: bool
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The loop that the strict parser has made of a user's input, with all that the readers have to say of it."""
+
+    loop: Loop
+    source: str
+    states: tuple[str, ...]  # the names of z, as results report it
+    warnings: tuple[str, ...]
+    remarks: tuple[str, ...]
+    others: tuple[OtherReading, ...]
 
 
 class _Whole(int):
@@ -22,7 +48,7 @@ class _Whole(int):
 
 
 class _Name(str):
-    """The same for text."""
+    """A default text that can be told from the same text given on purpose."""
 
 
 NO_DELAY, HIGS, STEPS = _Whole(0), _Name("higs"), _Whole(2000)
@@ -40,11 +66,11 @@ def refuse_beside_a_loop(options: Mapping[str, Any]) -> None:
         )
 
 
-def loop_file(source: Any) -> tuple[diagrams.LoopFile, list[Path]]:
+def loop_file(source: Any) -> tuple[LoopFile, list[Path]]:
     """The diagram in a dict or an opened file, and the files that it was read from."""
     folder, paths = source.path.parent if isinstance(source, reading.File) else Path(), reading.paths(source)
 
-    def fetch(key: str, value: Any, choice: Choice) -> Plant:
+    def fetch(key: str, value: Any, choice: Choice) -> LoadedPlant:
         if key == "system":
             return systems.build(value, choice)
         if not isinstance(value, str | os.PathLike) or "\0" in str(value):
@@ -54,62 +80,100 @@ def loop_file(source: Any) -> tuple[diagrams.LoopFile, list[Path]]:
         return reading.from_file(file, choice)
 
     if not isinstance(source, reading.File):
-        return diagrams.read(source, fetch), paths
+        return loop_files.read(source, fetch), paths
     with diagrams.blaming(str(source.path)):
-        return diagrams.read(source.table, fetch), paths
+        return loop_files.read(source.table, fetch, source.path.name), paths
 
 
-def closed(file: diagrams.LoopFile) -> tuple[Plant, Controller]:
-    plant = closing.plant(file)
-    assert plant.origin
-    return plant, Controller.of(plant, *plant.origin.settings)
+def of_loop_file(file: LoopFile) -> Subject:
+    try:
+        loop = DiagramLoop(file.diagram, file.table)
+    except InputError as error:  # A warning of a misspelt name may give the cause.
+        raise InputError(" ".join([str(error), *file.warnings])) from None
+    others = []
+    for doubt, table in file.others:
+        other = None
+        with suppress(InputError):
+            other = diagrams.loop(table) if table else None
+        others.append(OtherReading(doubt.reading, doubt.remedy, other, doubt.bars_unstable))
+    names = state_names.of_diagram(loop.core, file.state_names)
+    return Subject(loop, file.source, tuple(names), file.warnings, file.remarks, tuple(others))
 
 
-def plant_loop(source: Any, *, kh: Any, wh: Any, delay: Any, element: Any, **options: Any) -> tuple[Plant, Controller]:
-    return joined(plant(source, delay, **options), kh, wh, delay, element)
-
-
-def plant(source: Any, delay: Any, **options: Any) -> Plant:
-    """Behind a delay it may have feedthrough. It is for `joined` alone."""
+def plant(source: Any, delay: Any, **options: Any) -> LoadedPlant:
+    """The plant for a loop with this delay. Behind one, it may have feedthrough."""
     return reading.read(source, late=numbers.exact(delay, "--delay") > 0, **options)
 
 
-def joined(plant: Plant, kh: Any, wh: Any, delay: Any, element: Any) -> tuple[Plant, Controller]:
-    """The loop of a plant and the HIGS, with the plant's own delay added to the one that is given."""
+def of_plant(loaded: LoadedPlant, kh: Any, wh: Any, delay: Any, element: Any) -> Subject:
+    """The plant in feedback with the HIGS, with its own delay added to the one that is given."""
     if kh is None or wh is None:
         raise InputError("Give the controller, with --kh and --wh.")
+    pair, samples = gains(loaded, kh, wh), whole_delay(loaded, delay)
     element = str(element) if element is HIGS else element
-    loop, controller = _joined(plant, kh, wh, delay, element)
-    if all(map(_is_plain, [plant, *(doubt.plant for doubt in plant.doubts if doubt.plant)])):
-        return loop, controller
+    loop = _joined(loaded, *pair, samples, element)
 
-    def rejoined(doubt: Doubt) -> Doubt:
-        """Every reading is tried with the delay of the first one's controller."""
+    def under(doubt: Doubt) -> Loop | None:
+        """Values that are the same in every channel serve any number of channels."""
+        if doubt.plant is None:
+            return None
+        spread = [each[:1] * doubt.plant.channels if len(set(each)) == 1 else each for each in pair]
         with suppress(InputError):
-            if doubt.plant:
-                gains = doubt.settings.get("kh", kh), doubt.settings.get("wh", wh)
-                other, its = _joined(doubt.plant, *gains, delay, element)
-                if its.delay == controller.delay:
-                    return replace(doubt, plant=other)
-        return replace(doubt, plant=None)
+            its = gains(doubt.plant, doubt.settings.get("kh", spread[0]), doubt.settings.get("wh", spread[1]))
+            return _joined(doubt.plant, *its, samples, element)
+        return None
 
-    doubts = tuple(map(rejoined, plant.doubts))
-    return replace(loop, notes=plant.notes, warnings=plant.warnings, doubts=doubts), controller
+    others = tuple(OtherReading(each.reading, each.remedy, under(each), each.bars_unstable) for each in loaded.doubts)
+    names = (*plant_states(loaded, samples), *state_names.of_elements(loaded.channels))
+    return Subject(loop, loaded.source, names, loaded.warnings, loaded.remarks, others)
 
 
-def _is_plain(plant: Plant) -> bool:
-    return not isinstance(plant, delays.Delayed) and "feedthrough" not in plant.matrices
+def plant_states(loaded: LoadedPlant, delay: int) -> list[str]:
+    """The names of the plant's states and of its delayed inputs."""
+    p, ages = loaded.channels, math.ceil(loaded.delay + delay)
+    delayed = state_names.of_delay(p, ages)
+    if _needs_a_diagram(loaded):  # There they go input by input.
+        delayed = [name for j in range(p) for name in delayed[j::p]]
+    return [*loaded.state_names, *delayed]
 
 
-def _joined(plant: Plant, kh: Any, wh: Any, delay: Any, element: Any) -> tuple[Plant, Controller]:
+def gains(loaded: LoadedPlant, kh: Any, wh: Any) -> tuple[Gains, Gains]:
+    """The options --kh and --wh, checked against the plant."""
+    each_kh, each_wh, p = numbers.typed_list(kh, "--kh"), numbers.typed_list(wh, "--wh"), loaded.channels
+    if len(each_kh) != p or len(each_wh) not in (1, p):
+        more = "as in --kh 0.5,0.3, or pick one channel with --input and --output" if p > 1 else "with a decimal point"
+        raise InputError(
+            f"The plant has {description.counted(p, 'channel')}. "
+            f"Give one k_h for each, {more}; and one ω_h, or one for each."
+        )
+    if min(each_kh) <= 0 or min(each_wh) < 0:
+        raise InputError("A HIGS has k_h > 0 and ω_h ≥ 0. For negative feedback, change the sign of C.")
+    return each_kh, each_wh * p if len(each_wh) == 1 else each_wh
+
+
+def whole_delay(loaded: LoadedPlant, delay: Any) -> int:
+    """The option --delay, checked against the plant."""
+    samples = numbers.exact(delay, "--delay")
+    if (
+        samples.denominator != 1
+        or samples < 0
+        or loaded.states + loaded.channels * (samples + loaded.delay) > MAX_STATES
+    ):
+        raise InputError(f"--delay is a whole number of samples, 0 or more. With its states the limit is {MAX_STATES}.")
+    return int(samples)
+
+
+def _needs_a_diagram(loaded: LoadedPlant) -> bool:
+    return loaded.delay.denominator != 1 or "feedthrough" in loaded.matrices
+
+
+def _joined(loaded: LoadedPlant, kh: Gains, wh: Gains, delay: int, element: Any) -> Loop:
     """Feedthrough, and a fraction of a sample, need the diagram of the two blocks."""
-    bare, own = delays.apart(plant)
-    given = Controller.of(bare, kh, wh, delay, element)
-    if own.denominator == 1 and _is_plain(bare):
-        return bare, Controller.of(bare, kh, wh, given.delay + own, element)
+    settings = {"kh": list(kh), "wh": list(wh), "element": element}
+    if not _needs_a_diagram(loaded):
+        return PlantLoop(loaded.parsed, plants.controller(settings | {"delay": loaded.delay + delay}, loaded.parsed))
     blocks = {
-        "plant": {"system": bare, "delay": given.delay + own, "input": "controller"},
-        "controller": {"kh": given.kh, "wh": given.wh, "element": element, "input": "plant"},
+        "plant": loop_files.block_table(loaded, {"delay": delay, "input": "controller"}),
+        "controller": settings | {"input": "plant"},
     }
-    alone = replace(bare, doubts=())
-    return closed(diagrams.read({"sample": bare.sample or float(bare.dt or 1), "blocks": blocks}, lambda *_: alone))
+    return diagrams.loop({"sample": loaded.sample or repr(float(loaded.dt or 1)), "blocks": blocks})

@@ -2,26 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from higs.basics import cautions, numbers
+from higs.basics import cautions
 from higs.basics.errors import InputError, unknown
 from higs.basics.numbers import Number
-from higs.loops import drives, entry, stepping
-from higs.loops.balls import Floats
-from higs.loops.checking.certificate import ELEMENTS
-from higs.loops.diagrams import closing, running, sums
-from higs.loops.diagrams.blocks import Diagram, Sum
-from higs.loops.diagrams.reading import LoopFile, blaming
-from higs.loops.finding import coordinates
+from higs.loops import balls, entry, starts, state_names, stepping
+from higs.loops.balls import Floats, Matrix
+from higs.loops.entry import Subject
+from higs.loops.finding import conditioning, coordinates
 from higs.loops.finding.floats import as_floats, searching
 from higs.loops.finding.storage import storage_matrix
-from higs.loops.plants import reading
-from higs.model import Loop, lyapunov
+from higs.loops.models.composition import Composition
+from higs.loops.models.diagram import Diagram, Sum
+from higs.loops.models.loop import open_elements
+from higs.loops.models.wiring import total
+from higs.loops.parsing import sums
+from higs.loops.parsing.diagrams import blaming
+from higs.loops.readers import drives, reading
+from higs.loops.readers.loop_files import LoopFile
+from higs.model import ELEMENTS, Loop, lyapunov
 
+UNFOLLOWED = (
+    "doubles cannot follow a polynomial of this degree, so the overflow may be theirs and not the loop's. "
+    "Give the modes, or split the filter into blocks."
+)
 MOST_VALUES = 5 * 10**7  # steps × states
 NO_SIGNALS = "Only a loop file has named signals to drive or to show. This is a plant."
 
@@ -44,6 +51,7 @@ class Response:
     external: Mapping[str, bool] = field(default_factory=dict)
     channels: tuple[str, ...] = ()
     overflowed: bool = False
+    states: tuple[str, ...] = ()  # the names of the columns of x, and then of s
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -74,7 +82,8 @@ def simulate(
     """Simulate the loop. By default the plant starts as a unit pulse leaves it, and the elements at zero.
 
     If the state overflows, the response ends there. For a loop file, `drive` gives external signals a step or an
-    array, and the loop then starts at rest. `signals` names the signals, or sums of them, to keep; by default, all.
+    array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.
+    `signals` names the signals, or sums of them, to keep; by default, all.
     """
     source = reading.opened(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
@@ -85,59 +94,106 @@ def simulate(
         return response
     if drive is not None or signals is not None:
         raise InputError(NO_SIGNALS)
-    loaded, controller = entry.plant_loop(source, model=model, **options)
-    n = loaded.states
-    _require_steps(steps, n + loaded.channels * (controller.delay + 1))
+    loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
+    response = of_plant(entry.of_plant(loaded, kh, wh, delay, element), x0, xh0, steps)
+    cautions.issue(response.warnings)
+    return response
+
+
+def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
+    plant, controller = subject.loop.plant, subject.loop.controller
+    n, p, names = plant.states, plant.channels, subject.states
+    _require_steps(steps, len(names))
+    given, s = starts.read(x0, xh0, names, p, [names[:n]])
     with searching():
-        A, B, C = coordinates.with_delay(*coordinates.in_floats(loaded), controller.delay)
+        steady = coordinates.steady(plant)
+        A, B, C = coordinates.with_delay(steady.A, steady.B, steady.C, controller.delay)
         if not all(np.isfinite(M).all() for M in (A, B, C)):
             raise InputError(coordinates.OUT_OF_RANGE)
-        start = coordinates.in_floats(loaded)[1].sum(axis=1) if x0 is None else _vector(x0, n, "--x0", "plant state")
-        s = np.zeros(loaded.channels) if xh0 is None else _vector(xh0, loaded.channels, "--xh0", "channel")
+        start = np.pad(steady.B.sum(axis=1), (0, len(A) - n)) if given is None else steady.start(given)
         gains = as_floats(controller.kh)
-        loop = Loop(A, B, C, gains, as_floats(controller.wh), ELEMENTS[controller.element])
-        run = _rescaled_run(loop, np.pad(start, (0, len(A) - n)), s, steps)
-        count, x, s, C = len(run.x), run.x[:, :n], run.s, C[:, :n]
-        P, W = storage_matrix(loaded), None
+        run = _rescaled_run(
+            Loop(A, B, C, gains, as_floats(controller.wh), ELEMENTS[controller.element]), start, s, steps
+        )
+        count, x, s, e = len(run.x), steady.states(run.x[:, :n]), run.s, run.x @ C.T
+        P, W = storage_matrix(plant), None
         if P is not None:
+            own = coordinates.in_floats(plant)[2]
             chunks = (slice(j, j + 64) for j in range(0, count, 64))  # W of many states is the diagonal.
-            W = np.concatenate([np.diag(lyapunov(P, C, np.diag(1 / gains), x[j].T, s[j].T)) for j in chunks])
-        e, period = x @ C.T, float(loaded.period) if loaded.period else None
-    cautions.issue(loaded.warnings)
-    return Response(x, s, e, run.modes, W, period, loaded.notes, loaded.warnings, overflowed=count <= steps)
+            W = np.concatenate([np.diag(lyapunov(P, own, np.diag(1 / gains), x[j].T, s[j].T)) for j in chunks])
+        warnings = (*subject.warnings, *_unfollowed(steady.A if count <= steps else None))
+    period = float(plant.period) if plant.period else None
+    response = Response(x, s, e, run.modes, W, period, (*warnings, *subject.remarks), warnings)
+    return replace(response, overflowed=count <= steps, states=(*names[:n], *names[-p:]))
 
 
 def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signals: Any) -> Response:
     diagram, wires = file.diagram, list(file.diagram.elements)
-    n, p = diagram.states, len(wires)
-    driven, wanted = drives.read(diagram, {} if drive is None else drive), _wanted(diagram, signals)
+    n, p, names = diagram.states, len(wires), state_names.of_diagram(diagram, file.state_names)
+    (driven, said), wanted = drives.read(diagram, {} if drive is None else drive), _wanted(diagram, signals)
     if not entry.is_given(steps):
         steps = (drives.length(driven) or entry.STEPS + 1) - 1
     _require_steps(steps, n + 8 * p + 2 * len(diagram.external_wires) + sum(map(len, wanted.values())))
     w = drives.table(diagram, driven, steps + 1)
+    given, s = starts.read(x0, xh0, names, p, _shorter_orders(file))
     with searching():
-        matrices, outputs = running.in_floats(diagram)
-        A, B, C, D, Cy, Dy = matrices
-        if not all(np.isfinite(M).all() for M in matrices):
+        steady, D = _in_floats(diagram, [row for rows in wanted.values() for row in rows])
+        if not all(np.isfinite(M).all() for M in (steady.A, steady.B, steady.C, D)):
             raise InputError("The sampled loop is beyond the range of floating point. Check its units and its sample.")
-        x = np.zeros(n) if driven else B[:, : p or None].sum(axis=1)
-        x = x if x0 is None else _vector(x0, n, "--x0", "state, those of the delays included")
-        s = np.zeros(p) if xh0 is None else _vector(xh0, p, "--xh0", "HIGS")
-        run = stepping.driven((A, B, C, D), running.channels(diagram), x, s, w)
-        states, inputs = run.x[:-1], np.hstack([run.s[1:], w[: len(run.modes)]])
-        every, on_x = [*outputs, *diagram.external_wires], np.pad(Cy, ((0, w.shape[1]), (0, 0)))
-        on_inputs, found = np.vstack([Dy, np.eye(Dy.shape[1])[p:]]), {}
-        for name, rows in wanted.items():
-            picks = np.array([as_floats(tuple(row.get(wire, Fraction(0)) for wire in every)) for row in rows])
-            values = states @ (picks @ on_x).T + inputs @ (picks @ on_inputs).T
-            found[name] = values if len(rows) > 1 else values[:, 0]
-        e = states @ C.T + inputs @ D.T
-    warnings = (*file.warnings, *(cautions.labelled(f"the {each}") for each in closing.open_elements(diagram)))
-    external = {name: any(name == signal for signal, _ in driven) for name in diagram.external}
-    labels = tuple(name if diagram.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in wires)
-    period, notes = float(diagram.sample), (*warnings, *file.notes)
-    response = Response(states, run.s[:-1], e, run.modes, None, period, notes, warnings)
-    return replace(response, signals=found, external=external, channels=labels, overflowed=len(states) <= steps)
+        x = np.zeros(n) if driven else steady.B[:, : p or None].sum(axis=1)
+        x = x if given is None else steady.start(given)
+        run = stepping.driven((steady.A, steady.B, steady.C[:p], D[:p]), stepping.channels_of(diagram), x, s, w)
+        outputs = run.x[:-1] @ steady.C.T + np.hstack([run.s[1:], w[: len(run.modes)]]) @ D.T
+        e, *parts = np.split(outputs, np.cumsum([p, *map(len, wanted.values())])[:-1], axis=1)
+        states, overflowed = steady.states(run.x[:-1]), len(run.modes) <= steps
+        warnings = (
+            *file.warnings,
+            *(cautions.labelled(f"the {each}") for each in open_elements(diagram)),
+            *(note for note in said if note.startswith(cautions.LABEL)),
+            *_unfollowed(steady.A if overflowed else None),
+        )
+    notes = (*warnings, *file.remarks, *(note for note in said if note not in warnings))
+    return replace(
+        Response(states, run.s[:-1], e, run.modes, None, float(diagram.sample), notes, warnings),
+        signals={name: part if part.shape[1] > 1 else part[:, 0] for name, part in zip(wanted, parts, strict=True)},
+        external={name: any(name == signal for signal, _ in driven) for name in diagram.external},
+        channels=tuple(name if diagram.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in wires),
+        overflowed=overflowed,
+        states=tuple(names),
+    )
+
+
+def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[conditioning.Steady, Floats]:
+    """The composed diagram, and its feedthrough. Its outputs are the inputs of the HIGS, and then the wanted sums."""
+    direct: list[Floats] = []
+
+    def system() -> list[Matrix]:
+        composition = Composition(diagram)
+        A, B, C, D = composition.system()
+        outputs = composition.wiring.outputs
+        Cy, Dy = composition.read(
+            [total((balls.rational(f), outputs[wire]) for wire, f in row.items()) for row in wanted]
+        )
+        direct[:] = map(balls.to_floats, (D, Dy))
+        return [A, B, type(C)(C.nrows() + Cy.nrows(), C.ncols(), C.entries() + Cy.entries())]
+
+    steady = conditioning.steadied(system)
+    return steady, np.vstack(direct)
+
+
+def _shorter_orders(file: LoopFile) -> list[list[str]]:
+    """A witness leaves out the blocks that are outside the loop. It may be given with its HIGS, or without."""
+    try:
+        z = list(entry.of_loop_file(replace(file, others=())).states)
+    except InputError:
+        return []
+    return [z, z[: -len(file.diagram.elements)]]
+
+
+def _unfollowed(A: Floats | None) -> list[str]:
+    """A warning, if a run with this matrix has overflowed and has a group of states too large to be steadied."""
+    is_fragile = A is not None and any(conditioning.fragile_groups(A, largest=len(A)))
+    return [cautions.labelled(UNFOLLOWED)] if is_fragile else []
 
 
 def _wanted(diagram: Diagram, signals: Any) -> dict[str, list[Sum]]:
@@ -173,10 +229,3 @@ def _rescaled_run(loop: Loop, x: Floats, s: Floats, steps: int) -> stepping.Traj
             break
         x, s, left = run.x[count], run.s[count], left - count
     return stepping.Trajectory(*map(np.concatenate, zip(*pieces, strict=True)))
-
-
-def _vector(given: Any, length: int, what: str, each: str) -> Floats:
-    entries = numbers.typed_list(np.ravel(given) if isinstance(given, np.ndarray) else given, what)
-    if len(entries) != length or max(map(abs, entries)) > 1e100:
-        raise InputError(f"{what} needs {length} number(s) below 1e100, one for each {each}, separated by commas.")
-    return np.array(entries, dtype=float)

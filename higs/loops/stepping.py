@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.model import Element, Loop, Mode, plant_step
+from higs.loops.models.diagram import Diagram
+from higs.model import ELEMENTS, Element, Loop, Mode, plant_step
 
 Array = NDArray[Any]
 CHUNK = 8192  # loops that are stepped together: enough to hide Python's overhead, and few enough for the cache
@@ -70,6 +72,26 @@ class Channel(NamedTuple):
     wh: float
 
 
+def channels_of(diagram: Diagram) -> list[Channel]:
+    """The HIGS, each after those that feed it within one step."""
+    elements, largest = diagram.elements, Fraction(10**300)
+    ordered = [(list(elements).index(wire), *elements[wire]) for wire in diagram.order() if wire in elements]
+    return [Channel(j, ELEMENTS[name], float(min(kh, largest)), float(min(wh, largest))) for j, kh, wh, name in ordered]
+
+
+def side_by_side(
+    matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, steps: int
+) -> tuple[Array, Array]:
+    """Where the loop of `driven`, with no external signal, takes each column of x and s."""
+    A, B, C, D = matrices
+    for _ in range(steps):
+        after = np.zeros_like(s)
+        for j, element, kh, wh in channels:
+            after[j] = select(element(s[j], C[j] @ x + D[j] @ after, kh, wh))
+        x, s = plant_step(A, B, x, after), after
+    return x, s
+
+
 def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, w: Array) -> Trajectory:
     """The loop x⁺ = Ax + B(s⁺, w), e = Cx + D(s⁺, w), in floats, with a step for each row of w.
 
@@ -93,11 +115,12 @@ def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: 
     return Trajectory(xs, ss, modes)
 
 
-def growth(loop: Loop, x: Array, blocks: int) -> Array:
+def growth(loop: Loop, x: Array, blocks: int, proceed: Callable[[], None] = lambda: None) -> Array:
     """Many loops at once, which differ in the columns of `loop.kh` and `loop.wh`, all from (x, 0).
 
     Returns log |z| for each, after every `BLOCK` steps. The plant is linear, so it is advanced a whole block
     at a time, and only the element is stepped. The loop is homogeneous, so rescaling prevents underflow.
+    `proceed` is called before each block, and may raise an exception to end the run.
     """
     A, B, C = loop.A, loop.B, loop.C
     (n, p), total = B.shape, loop.kh.shape[1]
@@ -113,6 +136,7 @@ def growth(loop: Loop, x: Array, blocks: int) -> Array:
         work = np.zeros((n + BLOCK * p, kh.shape[1]))  # the state at the block's start, then its inputs
         work[:n], s = x[:, None], np.zeros_like(kh)
         for block in range(blocks):
+            proceed()
             outputs = free @ work[:n]
             for j in range(BLOCK):
                 e = outputs[j * p : j * p + p]

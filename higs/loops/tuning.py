@@ -1,31 +1,31 @@
 """Sweeps k_h and ω_h by simulation, and certifies the fastest pair that keeps a gain margin."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from higs import model as laws
 from higs.basics import cautions, numbers
 from higs.basics.errors import InputError
 from higs.basics.numbers import Number
-from higs.loops import entry, stepping
+from higs.loops import advice, clock, entry, stepping, time_limit, verdicts
 from higs.loops.balls import Floats
-from higs.loops.certification import Certification, decide
+from higs.loops.certification import decide
 from higs.loops.checking import figures
-from higs.loops.checking.certificate import ELEMENTS, Controller
-from higs.loops.checking.hypotheses import Hypotheses
+from higs.loops.checking.checker import Checker
+from higs.loops.entry import Subject
 from higs.loops.finding import coordinates, rounding
-from higs.loops.finding.effort import Effort, Report
+from higs.loops.finding.effort import Effort, OutOfTime, Report
 from higs.loops.finding.floats import as_floats, searching
-from higs.loops.plants.models import Plant
+from higs.loops.models.loop import Loop
+from higs.loops.readers.loaded import LoadedPlant
+from higs.loops.results import Certification
 from higs.loops.stepping import BLOCK
-from higs.loops.verdicts import is_stable
-from higs.model import Loop
 
 ATTEMPTS = 40  # pairs to try certifying
-Joining = Callable[[Fraction, Fraction], tuple[Plant, Controller]]
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,30 @@ class Tuning:
     certification: Certification | None = None
     notes: tuple[str, ...] = ()  # the warnings, and then the other remarks
     warnings: tuple[str, ...] = ()
+    timed_out: bool = False  # If the time ran out before any sweep was complete, the arrays are empty.
 
     def __bool__(self) -> bool:
         return bool(self.certification)
+
+
+@dataclass(frozen=True)
+class _Task:
+    plant: LoadedPlant
+    delay: int
+    element: str
+    margin: Fraction
+    kh_max: Fraction | None
+    grid: int
+    steps: int | None
+
+    def subject(self, kh: Fraction, wh: Fraction) -> Subject:
+        return entry.of_plant(self.plant, [kh] * self.plant.channels, wh, self.delay, self.element)
+
+    def unswept(self) -> Tuning:
+        nothing, plant = np.empty(0), self.plant
+        return Tuning(
+            nothing, nothing, np.empty((0, 0)), 0, self.margin, 0.0, notes=plant.notes, warnings=plant.warnings
+        )
 
 
 def tune(
@@ -61,76 +82,105 @@ def tune(
     model: str | None = None,
     delay: int = 0,
     element: str = "higs",
+    timeout: Number | None = None,
     progress: Report = lambda *_: None,
 ) -> Tuning:
-    """Every channel gets the same pair. The loop is also proved stable with the plant's gain times `gain_margin`."""
+    """Finds a fast k_h and ω_h, the same in every channel, and certifies them.
+
+    The loop is also proved stable with the plant's gain times `gain_margin`.
+    `timeout` is in seconds, and by default there is none.
+    """
+    effort = replace(Effort.of(timeout, tighten=False), report=progress, thorough=False)
     given = entry.plant(plant, delay, sample=sample, discrete=discrete, model=model)
     margin = numbers.typed(gain_margin, "--gain-margin")
-    p = given.channels
     if not 1 <= margin <= 10**6:
         raise InputError("--gain-margin is a factor from 1 to a million, such as 2 for 6 dB.")
     if not 2 <= grid <= 256 or (steps is not None and not 8 * BLOCK <= steps <= 10**7):
         raise InputError(f"--grid must be from 2 to 256, and --steps from {8 * BLOCK} to ten million.")
     if grid**2 * (steps or 0) > 2**32:
         raise InputError("That is too much to simulate. Keep --grid squared times --steps below four thousand million.")
+    top = None if kh_max is None else numbers.typed(kh_max, "--kh-max")
+    task = _Task(given, delay, element, margin, top, grid, steps)
+    latest, tuning = task.unswept(), None
 
-    def joined(kh: Fraction, wh: Fraction) -> tuple[Plant, Controller]:
-        return entry.joined(given, [kh] * p, wh, delay, element)
+    def keep(swept: Tuning) -> None:
+        nonlocal latest
+        latest = swept
 
-    loaded, any_controller = joined(Fraction(1), Fraction(1))
-    with searching():
-        limit = _gain_limit(loaded)
-        if kh_max is None and limit is None:
-            raise InputError("The plant has no positive DC gain to set the range of k_h by. Give --kh-max.")
-        top = limit if kh_max is None else as_floats((numbers.typed(kh_max, "--kh-max"),))[0]
-        if top is None or not 1e-100 < top < 1e100:
-            raise InputError("The largest k_h must be positive, and between 1e-100 and 1e100.")
-        allowed = min(top, (limit or np.inf) / float(margin))
-        gains = np.geomspace(allowed / 100, top, grid)
-        gains[np.argmin(abs(gains - allowed)[1:]) + 1] = 0.99 * allowed  # The best pair often has all the gain allowed.
-        gains, ratios = _rounded(gains), _rounded(np.geomspace(1e-3, 10, grid))
-        scaled = next(coordinates.candidates(loaded, np.full(p, top)), None)
-        if scaled is None:
-            raise InputError(coordinates.OUT_OF_RANGE)
-        matrices = coordinates.with_delay(scaled.A, scaled.B, scaled.C, any_controller.delay)
-        kh, ratio = (np.tile(values.ravel(), (p, 1)) for values in np.meshgrid(gains / top, ratios))
-        loop = Loop(*matrices, kh, kh * ratio, ELEMENTS[element])
-        count = steps or 4096
-        while True:  # By default, simulate until the best pair has shrunk the state by e⁸.
-            progress(0.2, f"simulating {kh.shape[1]} loops for {count} steps")
-            decay = _decay(loop, count).reshape(grid, grid)
-            if steps or count >= 65536 or abs(decay[:, gains < allowed].max()) * count >= 8:
-                break
-            count *= 4
-    tuning = Tuning(gains, ratios, decay, count, margin, allowed, notes=loaded.notes, warnings=loaded.warnings)
-    tuning = _certified(tuning, Hypotheses(loaded), joined, progress)
+    if time_limit.is_needed(task.subject(Fraction(1), Fraction(1)).loop, effort):
+        tuning = time_limit.run(f"{__name__}:_tuned", (task,), effort, keep)
+    else:
+        tuning = _tuned(task, effort, keep)
+    if tuning is None:
+        tuning = replace(latest, notes=(*latest.notes, advice.out_of_time(effort)), timed_out=True)
     cautions.issue(tuning.warnings)
     return tuning
 
 
-def _gain_limit(plant: Plant) -> float | None:
-    limit, any_controller = figures.gain_limit(plant.dc_gain), Controller.of(plant, [1] * plant.channels, 1)
-    if limit is None or rounding.fragile(plant, any_controller, by_dc_gain=True).gain_limit:
+def _tuned(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:
+    """None if the time runs out. `keep` is given each sweep that is complete."""
+    try:
+        with searching(), clock.watched(effort.proceed_unless_limited):
+            for swept in _sweeps(task, effort):
+                keep(swept)
+        return _certified(swept, task, effort)
+    except OutOfTime:
+        return None
+
+
+def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
+    """Ever longer ones. By default they go on until the best pair has shrunk the state by e⁸."""
+    closed, grid, p = task.subject(Fraction(1), Fraction(1)).loop, task.grid, task.plant.channels
+    limit = _gain_limit(closed)
+    if task.kh_max is None and limit is None:
+        raise InputError("The plant has no positive DC gain to set the range of k_h by. Give --kh-max.")
+    top = limit if task.kh_max is None else as_floats((task.kh_max,))[0]
+    if top is None or not 1e-100 < top < 1e100:
+        raise InputError("The largest k_h must be positive, and between 1e-100 and 1e100.")
+    allowed = min(top, (limit or np.inf) / float(task.margin))
+    gains = np.geomspace(allowed / 100, top, grid)
+    gains[np.argmin(abs(gains - allowed)[1:]) + 1] = 0.99 * allowed  # The best pair often has all the gain allowed.
+    gains, ratios = _rounded(gains), _rounded(np.geomspace(1e-3, 10, grid))
+    scaled = next(coordinates.candidates(closed.plant, np.full(p, top)), None)
+    if scaled is None:
+        raise InputError(coordinates.OUT_OF_RANGE)
+    matrices = coordinates.with_delay(scaled.A, scaled.B, scaled.C, closed.controller.delay)
+    kh, ratio = (np.tile(values.ravel(), (p, 1)) for values in np.meshgrid(gains / top, ratios))
+    loop = laws.Loop(*matrices, kh, kh * ratio, laws.ELEMENTS[task.element])
+    for count in (task.steps,) if task.steps else (4096, 16384, 65536):
+        effort.report(0.2, f"simulating {kh.shape[1]} loops for {count} steps")
+        decay = _decay(loop, count, effort).reshape(grid, grid)
+        yield replace(task.unswept(), gains=gains, ratios=ratios, decay=decay, steps=count, allowed=allowed)
+        if abs(decay[:, gains < allowed].max()) * count >= 8:
+            return
+
+
+def _gain_limit(loop: Loop) -> float | None:
+    limit = figures.gain_limit(loop.plant.dc_gain)
+    if limit is None or (
+        loop.plant.matrices and rounding.fragile(loop.plant, loop.controller, by_dc_gain=True).gain_limit
+    ):
         return None
     return float(limit)
 
 
-def _certified(tuning: Tuning, facts: Hypotheses, joined: Joining, progress: Report) -> Tuning:
+def _certified(tuning: Tuning, task: _Task, effort: Effort) -> Tuning:
     """The sweep, with the fastest pair that is proved stable both as it is and at the gain margin."""
-    margin = tuning.gain_margin
+    checker = None
     for number, (j, i) in enumerate(_ranked(np.where(tuning.gains < tuning.allowed, tuning.decay, -np.inf))):
-        progress(0.6 + 0.4 * number / ATTEMPTS, "certifying")
+        effort.proceed_unless_limited()
+        effort.report(0.6 + 0.4 * number / ATTEMPTS, "certifying")
+        # Without a limit from the user, each pair has the default one to itself.
+        quiet = Effort(thorough=False) if effort.timeout is None else replace(effort, report=lambda *_: None)
         k = Fraction(repr(float(tuning.gains[i])))
         w = Fraction(f"{tuning.gains[i] * tuning.ratios[j]:.3g}")
         # A plant with more gain is the same loop as a controller with more of both k_h and ω_h.
-        if not is_stable(facts, joined(k * margin, w * margin)[1]):
-            continue
-        plant, controller = joined(k, w)  # A composed plant holds the diagram with this pair, for the certificate.
-        if found := decide(Hypotheses(plant) if plant.origin else facts, controller, Effort(thorough=False)):
-            rate = float(np.exp(-tuning.decay[j, i]))
-            return replace(
-                tuning, kh=k, wh=w, simulated_rate=rate, certification=found, notes=found.notes, warnings=found.warnings
-            )
+        louder = task.subject(k * task.margin, w * task.margin)
+        checker = Checker(louder.loop, checker)
+        if verdicts.is_stable(louder, checker, quiet) and (found := decide(task.subject(k, w), quiet, earlier=checker)):
+            tuning = replace(tuning, kh=k, wh=w, simulated_rate=float(np.exp(-tuning.decay[j, i])), certification=found)
+            return replace(tuning, notes=found.notes, warnings=found.warnings, timed_out=found.timed_out)
+    effort.proceed_unless_limited()
     return tuning
 
 
@@ -138,11 +188,11 @@ def _rounded(values: Floats) -> Floats:
     return np.array([float(f"{value:.3g}") for value in values])
 
 
-def _decay(loop: Loop, steps: int) -> Floats:
+def _decay(loop: laws.Loop, steps: int, effort: Effort) -> Floats:
     """Minus the least-squares slope of log |z| over the last three quarters of a run that excites every mode."""
     blocks = steps // BLOCK
     start = np.cos(np.arange(len(loop.A)) * 2.0)
-    logs = stepping.growth(loop, start, blocks)[blocks // 4 :]
+    logs = stepping.growth(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
     times = BLOCK * (np.arange(len(logs)) - (len(logs) - 1) / 2)
     slopes: Floats = (times @ logs) / (times @ times)
     return np.nan_to_num(-slopes, nan=-1.0, posinf=-1.0, neginf=-1.0)

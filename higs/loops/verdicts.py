@@ -1,4 +1,4 @@
-"""Gathers the evidence for a verdict on one loop. The searches suggest it, and `checking` decides."""
+"""Tries the arguments on one loop, from cheap to dear. The searches offer candidates, and the checker alone decides."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,72 +6,71 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from higs.basics.errors import InputError
 from higs.loops import clock
-from higs.loops.checking.certificate import PROOFS, Certificate, Controller, PiecewiseDecay, Proof
-from higs.loops.checking.hypotheses import Hypotheses
-from higs.loops.checking.verify import ARGUMENTS
-from higs.loops.diagrams.closing import Composed
+from higs.loops.checking.checker import EXACT, Checker
+from higs.loops.entry import OtherReading, Subject
 from higs.loops.finding import cascade, growth, outlook, pieces, probes, search
 from higs.loops.finding.effort import Effort, OutOfTime
 from higs.loops.finding.floats import searching
 from higs.loops.finding.outlook import Outlook
 from higs.loops.finding.switching import Switching
-from higs.loops.plants.models import Doubt
+from higs.loops.models.certificate import GrowingOrbit
+from higs.loops.models.loop import ComposedPlant
 
 
 @dataclass
-class Evidence:
-    """The best that has been proved so far, and what the searches saw on the way."""
+class Attempt:
+    """The checker, with what it has accepted so far, and what the searches saw on the way."""
 
-    certificate: Certificate
+    checker: Checker
     slowest: complex | None = None  # the pole that limits a Lyapunov matrix
     outlook: Outlook | None = None
     blurred: bool = False  # whether rounding to doubles leaves the largest pole on no clear side of the circle
     timed_out: bool = False
 
-    def adopt(self, proof: Proof) -> None:
-        """It has been through the checker. It replaces any other rate, and the theorem stays beside it."""
-        c = self.certificate
-        verdict = "stable" if isinstance(proof, PiecewiseDecay) else "unstable"
-        kept = tuple(name for name in c.arguments if name not in ("lyapunov", *PROOFS.values()))
-        self.certificate = replace(
-            c, verdict=verdict, arguments=(*kept, PROOFS[type(proof)]), lyapunov=None, proof=proof
-        )
+    @property
+    def is_open(self) -> bool:
+        """Whether there is still anything to search for."""
+        return self.checker.proved.verdict == "undecided" and not self.checker.is_stable_only_inside
 
 
-def is_stable(facts: Hypotheses, controller: Controller) -> bool:
-    """Whether the quick arguments prove the loop stable under every reading. No rate is sought beside the theorem."""
-    effort = Effort(thorough=False)
+def is_stable(subject: Subject, checker: Checker, effort: Effort) -> bool:
+    """Whether the loop is proved stable under every reading. No rate is sought beside the theorem."""
     with searching():
-        found = evidence(facts, controller, effort)
-        return found.certificate.verdict == "stable" and not any(disagreements(found, effort))
+        found = attempt(checker, effort)
+        return checker.proved.verdict == "stable" and not any(disagreements(subject, found, effort))
 
 
-def evidence(facts: Hypotheses, controller: Controller, effort: Effort, *, rate: bool = False) -> Evidence:
-    """What can be proved about the plant as it was read, by the cheapest argument that works.
+def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
+    """Offers the checker one argument after another, until one holds.
 
     `rate` lets the piecewise search go on from its first proof to a better one.
     """
-    found = Evidence(Certificate(facts.plant, controller, "undecided", ()))
+    found, loop = Attempt(checker), checker.loop
+    effort.report(0, "checking the hypotheses")
+    _ = loop.lingering  # Like the exact arguments, this is worked out before the clock is watched.
     try:
-        if isinstance(facts.plant, Composed) and facts.plant.irregular:
-            with suppress(np.linalg.LinAlgError):
-                if lyapunov := cascade.find_rate(facts.plant, controller, effort):
-                    found.certificate = Certificate(facts.plant, controller, "stable", ("lyapunov",), lyapunov)
+        if isinstance(loop.plant, ComposedPlant) and loop.irregular:
+            _for_a_cascade(found, loop.plant, effort)
             return found
-        _exactly(found, facts, effort)
+        for argument in EXACT:
+            if checker.proved.verdict in ("undecided", EXACT[argument][0]):
+                checker.holds(argument)
         with clock.watched(effort.proceed_unless_limited):
-            if found.certificate.verdict == "undecided":
-                _quickly(found, facts, effort)
-            if found.certificate.verdict == "undecided" and effort.thorough:
-                _thoroughly(found, effort, rate)
+            if found.is_open:
+                _by_lyapunov(found, effort)
+            if found.is_open:
+                _by_growing_orbit(found, effort)
+            if found.is_open and effort.thorough:
+                _by_indefinite_form(found, effort)
+            if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
+                _by_switching_rule(found, effort, rate=rate)
     except OutOfTime:
         found.timed_out = True
     return found
 
 
-def add_rate(found: Evidence, effort: Effort) -> None:
+def add_rate(found: Attempt, effort: Effort) -> None:
     """For a loop that the theorem has decided. The time limit covers the sampling and the check too."""
     try:
         with clock.watched(effort.proceed):
@@ -80,76 +79,68 @@ def add_rate(found: Evidence, effort: Effort) -> None:
         found.timed_out = True
 
 
-def tighten(found: Evidence, effort: Effort) -> None:
+def tighten(found: Attempt, effort: Effort) -> None:
     """Spends the time that is left on a rate nearer to the simulated one."""
-    c = found.certificate
-    proved = c.decay or c.escape
-    if not (proved or c.verdict == "stable") or pieces.obstacle(c.plant, c.controller):
+    checker, loop = found.checker, found.checker.loop
+    is_stable, best = checker.proved.verdict == "stable", checker.proved.decay or checker.proved.growth
+    if isinstance(best, GrowingOrbit) or not (best or is_stable) or pieces.obstacle(loop.plant, loop.controller):
         return
     try:
         with suppress(np.linalg.LinAlgError):
             for rule, seen in _rules(found, effort):
-                if (seen.rate < 1) == (c.verdict == "stable"):
-                    for claim in pieces.Search(c.plant, c.controller, rule, seen.rate, effort).tighter(
-                        proved.rate if proved else None
-                    ):
-                        found.adopt(claim)
+                if (seen.rate < 1) == is_stable:
+                    better = pieces.Search(loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts)
+                    list(better.tighter(best.rate if best else None))
     except OutOfTime:
         found.timed_out = True
 
 
-def _exactly(found: Evidence, facts: Hypotheses, effort: Effort) -> None:
-    """The arguments that need no search and no sampling. No time limit touches them."""
-    c = found.certificate
-    effort.report(0, "checking the hypotheses")
-    if unstable := _holding("unstable", c, facts):
-        found.certificate = replace(c, verdict="unstable", arguments=unstable)
-    elif stable := _holding("stable", c, facts):
-        found.certificate = replace(c, verdict="stable", arguments=stable)
-
-
-def _by_lyapunov(found: Evidence, effort: Effort) -> None:
-    c = found.certificate
+def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
-        lyapunov, found.slowest = search.find_rate(c.plant, c.controller, effort)
-        if lyapunov:  # It has been through the checker.
-            found.certificate = replace(c, verdict="stable", arguments=(*c.arguments, "lyapunov"), lyapunov=lyapunov)
+        cascade.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
+    with suppress(np.linalg.LinAlgError):
+        if found.is_open:
+            effort.begin("simulating")
+            found.outlook = outlook.of_cascade(plant, effort)
 
 
-def _quickly(found: Evidence, facts: Hypotheses, effort: Effort) -> None:
-    c = found.certificate
-    _by_lyapunov(found, effort)
-    if found.certificate.verdict == "undecided":
-        effort.proceed_unless_limited()
-        with suppress(np.linalg.LinAlgError):
-            growing = replace(c, growth=probes.growth(c.plant, c.controller))
-            if unstable := _holding("unstable", growing, facts):
-                found.certificate = replace(growing, verdict="unstable", arguments=unstable)
+def _by_lyapunov(found: Attempt, effort: Effort) -> None:
+    loop = found.checker.loop
+    with suppress(np.linalg.LinAlgError):
+        found.slowest = search.find_rate(loop.plant, loop.controller, effort, found.checker.accepts)
 
 
-def _thoroughly(found: Evidence, effort: Effort, rate: bool) -> None:
-    plant, controller = found.certificate.plant, found.certificate.controller
+def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
+    loop = found.checker.loop
+    effort.proceed_unless_limited()
+    with suppress(np.linalg.LinAlgError):
+        if rate := probes.growth(loop.plant, loop.controller):
+            found.checker.accepts(GrowingOrbit(rate))
+
+
+def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
         found.blurred = bool(pieces.obstacle(plant, controller)) and probes.is_blurred(plant, controller)
-        if proof := growth.find_growth(plant, controller, effort, blurred=found.blurred):
-            found.adopt(proof)
-    if found.certificate.proof or found.blurred:  # A simulation would follow the rounded plant, and mislead.
-        return
+        growth.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
+
+
+def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
         for rule, seen in _rules(found, effort):
             # Where the simulation shows no clear trend, it may have the sign wrong.
             for goal in (seen.rate,) if seen.clear else (seen.rate, 2 - seen.rate):
-                for claim in pieces.Search(plant, controller, rule, goal, effort).first():
-                    found.adopt(claim)
+                for _ in pieces.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
                     if not rate:
-                        return
-                if found.certificate.proof:
+                        break
+                if not found.is_open:
                     return
 
 
-def _rules(found: Evidence, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
+def _rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
     """Simulates the loop, and gives its switching rule if the piecewise search can take it."""
-    plant, controller = found.certificate.plant, found.certificate.controller
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
     for scaled, loop in search.inclusions(plant, controller):
         effort.begin("simulating")
         found.outlook = seen = found.outlook or outlook.simulated(scaled, controller, effort)
@@ -158,32 +149,17 @@ def _rules(found: Evidence, effort: Effort) -> Iterator[tuple[Switching, Outlook
         return
 
 
-def _holding(verdict: str, certificate: Certificate, facts: Hypotheses) -> tuple[str, ...]:
-    return tuple(name for name, test in ARGUMENTS[verdict].items() if test(certificate, facts))
+def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[OtherReading, str | None]]:
+    """Each other reading of the input under which the verdict is not proved, with its own, if it gives a loop.
 
-
-def disagreements(found: Evidence, effort: Effort) -> Iterator[tuple[Doubt, str | None]]:
-    """Each other reading of the input under which the verdict is not proved, with its own, if it gives a loop."""
-    certificate = found.certificate
-    for doubt in certificate.plant.doubts:
-        other = _under(doubt, certificate.controller, effort)
-        if other is None:
-            yield doubt, None
-        elif other.certificate.verdict != certificate.verdict:
-            found.timed_out |= other.timed_out
-            yield doubt, other.certificate.verdict
-
-
-def _under(doubt: Doubt, controller: Controller, effort: Effort) -> Evidence | None:
-    if doubt.plant is None:
-        return None
-    # Values that are the same in every channel serve any number of channels.
-    kh, wh = (
-        each[:1] * doubt.plant.channels if len(set(each)) == 1 else each for each in (controller.kh, controller.wh)
-    )
-    settings = {"kh": kh, "wh": wh, **doubt.settings}
-    try:
-        other = Controller.of(doubt.plant, settings["kh"], settings["wh"], controller.delay, controller.element)
-    except InputError:
-        return None
-    return evidence(Hypotheses(doubt.plant), other, effort)
+    "Unstable" stands whatever they give, so they then get only the quick arguments.
+    """
+    verdict = found.checker.proved.verdict
+    for other in subject.others:
+        if other.loop is None:
+            yield other, None
+            continue
+        its = attempt(Checker(other.loop), effort if verdict == "stable" else replace(effort, thorough=False))
+        if its.checker.proved.verdict != verdict:
+            found.timed_out |= its.timed_out
+            yield other, its.checker.proved.verdict

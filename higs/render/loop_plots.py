@@ -22,13 +22,13 @@ def response(run: Response, names: Sequence[str] = ()) -> Figure:
     """The plant's states, the element's input and state, W, and the active mode, against the step."""
     figure, (steps, n), p = Figure(figsize=(8, 6.4), layout="constrained"), run.x.shape, run.s.shape[1]
     states, element, energy, modes = figure.subplots(4, 1, sharex=True, height_ratios=[3, 2, 2, 0.3 * min(p, 4)])
-    numbered = [str(j + 1).translate(notation.SUBSCRIPTS) for j in range(max(n, p))]
+    numbered = [str(j + 1).translate(notation.SUBSCRIPTS) for j in range(p)]
     shown = sorted(np.argsort(-abs(run.x).max(axis=0))[:MOST_LINES])
     for j in shown:  # The larger a state, the further back it is drawn.
         states.plot(
             run.x[:, j],
             linewidth=0.7,
-            label=f"${names[j]}$" if names else f"x{numbered[j]}",
+            label=f"${names[j]}$" if names else run.states[j],
             zorder=1 / (1 + abs(run.x[:, j]).max()),
         )
     states.set(title="Plant states" if n <= MOST_LINES else f"Largest {MOST_LINES} of {n} states")

@@ -5,6 +5,7 @@ import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, ROUND_UP
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,13 @@ from rich.text import Text
 
 from higs.basics.numbers import decimal
 from higs.loops.balls import Floats
-from higs.loops.certification import Certification
 from higs.loops.checking.figures import float_above, float_below
+from higs.loops.models import description
+from higs.loops.models.loop import DiagramLoop
+from higs.loops.results import Certification
 from higs.loops.simulation import Response
 from higs.loops.tuning import Tuning
+from higs.render import views
 from higs.render.terminal import grid, heading, indented
 
 STYLES = {"stable": "green", "proved": "green", "unstable": "red", "refuted": "red", "undecided": "magenta"}
@@ -40,16 +44,19 @@ HEADLINES = {
 
 
 def headline(result: Certification) -> str:
-    if result.verdict == "undecided" and result._certificate.plant.doubts:
+    if result._is_withheld:
         return "the input has two readings, and no verdict is proved for both."
     return HEADLINES[result.verdict]
 
 
 def figures(result: Certification) -> list[tuple[str, str]]:
-    rows, period = result._certificate.setting(), result._certificate.plant.period
+    loop = result._loop
+    rows = [("source", result.source), *description.rows(loop)]
+    period = loop.diagram.sample if isinstance(loop, DiagramLoop) else loop.plant.period
+    if result._modes:
+        rows.append(("lowest modes", views.lowest_modes(result._modes)))
     if result.dc_gain is not None:
-        shown = "; ".join(", ".join(f"{entry:.6g}" for entry in row) for row in np.atleast_2d(result.dc_gain))
-        rows.append(("G(1)", shown if isinstance(result.dc_gain, float) else f"[{shown}]"))
+        rows.append(("G(1)", views.dc_gain(result.dc_gain)))
     if result._gain_limit:
         rows.append(("gain limit", _gain_limit(result, decimal(result._gain_limit, 6, ROUND_DOWN))))
     if result.rate:
@@ -59,13 +66,19 @@ def figures(result: Certification) -> list[tuple[str, str]]:
         seconds = f" ({decimal(result.settling_steps * period, 3, ROUND_UP)} s)" if period else ""
         rows.append(("settling", f"within 2% of |z[0]| after at most {result.settling_steps} steps{seconds}"))
     if result.growth:
-        when = ", in the long run" if result.witness else ""
+        when = "" if "growing-orbit" in result.arguments else ", in the long run"
         rows.append(("growth", f"by a factor of at least {decimal(result.growth)} a step{when}"))
     if result.witness:
-        entries = [decimal(entry, 60) for entry in result.witness]
-        shown = ", ".join(entries if len(entries) <= 32 else [*entries[:8], "… --json has them all"])
-        rows.append(("witness", f"z[0] = ({shown})"))
+        rows.append(("witness", _witness(result.states, result.witness, is_exact=bool(result.witness_exact))))
     return rows
+
+
+def _witness(names: Sequence[str], z: Sequence[Fraction], *, is_exact: bool) -> str:
+    """As `simulate --x0` takes it. A long one leaves out its zeros."""
+    pairs = [(name, entry) for name, entry in zip(names, z, strict=True) if entry or len(z) <= 32]
+    shown = (decimal(entry, 60) if Fraction(decimal(entry, 60)) == entry else str(entry) for _, entry in pairs)
+    listed = ", ".join(f"{name}={text}" for (name, _), text in zip(pairs, shown, strict=True))
+    return f"z[0] {'=' if is_exact else '≈'} ({listed})"
 
 
 def _gain_limit(result: Certification, limit: str) -> str:
@@ -136,13 +149,17 @@ def certification_json(result: Certification) -> dict[str, Any]:
         "settling_steps": result.settling_steps,
         "growth": result.growth and float_below(result.growth),
         "witness": result.witness and list(map(str, result.witness)),
+        "witness_exact": result.witness_exact,
+        "source": result.source,
+        "states": result.states,
+        "modes": views.modes_json(result._modes),
         "simulation": result.simulation,
         "timed_out": result.timed_out,
         "dc_gain": result.dc_gain,
         "gain_limit": result.gain_limit,
         "negative_imaginary": result.negative_imaginary,
         "hypotheses": {name: found._asdict() for name, found in result.hypotheses.items()},
-        **({"external": result.external} if result._certificate.plant.origin else {}),
+        **({"external": result.external} if isinstance(result._loop, DiagramLoop) else {}),
         "notes": result.notes,
     }
 
@@ -156,6 +173,7 @@ def response_json(response: Response) -> dict[str, Any]:
         "size": sizes.tolist(),
         "W": W[[0, -1]].tolist() if W is not None and np.isfinite(W).all() else None,
         "modes": dict(sorted(Counter(response.modes[:-1].ravel().tolist()).items())),
+        "states": response.states,
         "x": response.x[-1].tolist(),
         "xh": response.s[-1].tolist(),
         **(_signals_json(response) if response.signals else {}),
@@ -223,8 +241,10 @@ def response_csv(simulated: Response) -> str:
     columns = {"step": steps} | (
         {"time": (steps * simulated.period).round(12 - int(np.log10(simulated.period)))} if simulated.period else {}
     )
-    if simulated.signals:  # A signal that is called step or time gets brackets.
-        columns |= {f"({name})" if name in columns else name: values for name, values in simulated.columns.items()}
+    if simulated.signals:
+        for name, values in simulated.columns.items():  # A spreadsheet would take a leading sign for a formula.
+            needs_brackets = name in ("step", "time") or name.lstrip().startswith(("-", "+", "−", "–"))
+            columns[f"({name})" if needs_brackets else name] = values
         columns |= {f"mode of {name}": modes for name, modes in zip(simulated.channels, simulated.modes.T, strict=True)}
     else:
         for stem, values in (("x", simulated.x), ("xh", simulated.s), ("e", simulated.e), ("mode", simulated.modes)):
@@ -246,6 +266,7 @@ def tuning_json(result: Tuning) -> dict[str, Any]:
         "gain_margin": str(result.gain_margin),
         "simulated_rate": result.simulated_rate,
         **best,
+        "timed_out": result.timed_out,
         "notes": result.notes,
         "map": {"kh": result.gains.tolist(), "wh_over_kh": result.ratios.tolist(), "decay": result.decay.tolist()},
     }
@@ -253,10 +274,16 @@ def tuning_json(result: Tuning) -> dict[str, Any]:
 
 def tuning(result: Tuning) -> Iterator[RenderableType]:
     yield from _warnings(result.warnings)
-    yield Text(
-        f"Simulated decay of {result.decay.size} loops, over {result.steps} steps. Darker is faster; × does not decay."
-    )
-    yield indented("\n".join(_map(result)))
+    if result.steps:
+        yield Text(
+            f"Simulated decay of {result.decay.size} loops, over {result.steps} steps. "
+            "Darker is faster; × does not decay."
+        )
+        yield indented("\n".join(_map(result)))
+    if result.certification is None and result.timed_out:
+        yield Text.assemble(("\nundecided", "bold magenta"), ": no pair was certified in the time that was given.")
+        yield from _remarks(result)
+        return
     if result.certification is None or result.kh is None or result.wh is None:
         yield Text.assemble(
             ("\nundecided", "bold magenta"),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
@@ -15,6 +16,8 @@ from higs.render import wording
 from higs.semantics import witnesses
 
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+SMTLIB_HEADER = "(set-info :smt-lib-version 2.6)\n(set-logic QF_NRA)\n(set-info :status unsat)"
 
 
 def gate_json(results: Sequence[Result]) -> dict[str, Any]:
@@ -107,8 +110,20 @@ def smtlib(results: Sequence[Result]) -> dict[str, str]:
     names: dict[str, str] = {}
     for suffix in ("", "-lemma"):  # A query goes under the claim that asked it, if that one was selected.
         for result in results:
-            stem = re.sub(r"[^\w-]", "_", result.id) + suffix
+            stem = _stem(result) + suffix
             new = [query for query in (result.all_queries if suffix else result.queries) if query not in names]
             names |= {query: f"{stem}.{number}.smt2" for number, query in enumerate(new, 1)}
-    header = "(set-info :smt-lib-version 2.6)\n(set-logic QF_NRA)\n(set-info :status unsat)"
-    return {name: f"{header}\n{query}\n(check-sat)\n(exit)\n" for query, name in names.items()}
+    return {name: f"{SMTLIB_HEADER}\n{query}\n(check-sat)\n(exit)\n" for query, name in names.items()}
+
+
+def stale_queries(folder: Path, results: Sequence[Result]) -> list[Path]:
+    """The scripts that an earlier run wrote for these claims, and that they no longer rest on."""
+    stems, current = {_stem(result) + suffix for result in results for suffix in ("", "-lemma")}, smtlib(results)
+    earlier = (path for path in folder.glob("*.[0-9]*.smt2") if path.name.partition(".")[0] in stems and path.is_file())
+    return [
+        path for path in earlier if path.name not in current and path.read_bytes().startswith(SMTLIB_HEADER.encode())
+    ]
+
+
+def _stem(result: Result) -> str:
+    return re.sub(r"[^\w-]", "_", result.id)

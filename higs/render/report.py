@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from higs.coq.results import Build
 from higs.counterexamples.results import Dropped
 from higs.gate.results import Result
-from higs.loops.certification import Certification
+from higs.loops.results import Certification
 from higs.loops.simulation import Response
 from higs.render import graph, loop_plots, loops, outline, pages, plots, walkthrough
 

@@ -141,6 +141,15 @@ def test_the_example_wrong_claim(higs, tmp_path):
     assert "Counterexample" in ElementTree.parse(tmp_path / "out.xml").find(".//failure").text
 
 
+def test_the_queries_of_a_claim_that_no_longer_passes_are_removed(higs, claim_file, tmp_path):
+    body = "@claim(a * a + b * b >= {} * a * b)\ndef mean(pf): pass"
+    assert higs("check", claim_file(body.format(2)), "--smtlib", "queries").status == 0
+    assert list((tmp_path / "queries").glob("mean.*.smt2"))
+    (tmp_path / "queries/mean.99.smt2").write_text("; the user's own")
+    assert higs("check", claim_file(body.format(3)), "--smtlib", "queries").status == 1
+    assert [path.name for path in (tmp_path / "queries").iterdir()] == ["mean.99.smt2"]
+
+
 def test_a_hanging_query_is_stopped_and_the_rest_goes_on(higs, claim_file):
     path = claim_file("""
         import z3, time

@@ -101,6 +101,15 @@ def test_exporting_again_touches_only_what_changed(higs, claim_file, tmp_path):
     assert [name for name, stamp in stamps().items() if stamp != before[name]] == ["fine.v"]
 
 
+def test_the_export_of_a_claim_that_no_longer_passes_is_removed(higs, claim_file, tmp_path):
+    higs("check", claim_file(MIXED), "--coq", "coq")
+    for name in ("fine.vo", "notes.txt"):
+        (tmp_path / "coq/claims" / name).write_text("kept from before")
+    assert (tmp_path / "coq/claims/fine.v").exists()
+    higs("check", claim_file(MIXED.replace("2 * a * b", "3 * a * b")), "--coq", "coq")
+    assert [path.name for path in (tmp_path / "coq/claims").iterdir()] == ["notes.txt"]
+
+
 @pytest.mark.parametrize("name", ["Makefile", "README.md", "Paper.v", "claims/mine.v"])
 def test_a_users_files_are_not_replaced(higs, tmp_path, name):
     (tmp_path / name).parent.mkdir(exist_ok=True)

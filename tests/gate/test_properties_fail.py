@@ -14,6 +14,7 @@ from higs.gate.properties import fuzzed
 from higs.gate.results import Scope
 from higs.kernel.definitions import eigenpair
 from higs.kernel.facts import FACTS, A, C, Gs, T, U, X, Y, a, cos, epsilon, exp, rho, sin, t, v, w
+from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.checking.hypotheses import Finding, Hypotheses
 from higs.loops.finding import search
 
@@ -97,10 +98,10 @@ def test_a_table_that_lacks_a_letter(monkeypatch, name):
 
 
 def test_a_rate_that_promises_too_much(monkeypatch):
-    def boastful(*arguments, find=search.find_rate):
-        claim, slowest = find(*arguments)
-        return claim and replace(claim, rate=claim.rate / 10), slowest
+    def boastful(plant, controller, effort, offer, find=search.find_rate):
+        return find(plant, controller, effort, lambda claim, _: offer(replace(claim, rate=claim.rate / 10)))
 
+    monkeypatch.setitem(BY_EVIDENCE, "lyapunov", ("stable", lambda *_: True))
     monkeypatch.setattr(search, "find_rate", boastful)
     assert fails("fuzz-certified-envelope")
 

@@ -212,3 +212,10 @@ def test_large_work_looks_at_the_clock(large):
 def test_a_matrix_that_is_too_long_for_elimination(monkeypatch, rows, expected):
     monkeypatch.setattr("higs.loops.rationals.are_compact", lambda _: False)
     assert balls.certainly_semidefinite(rationals(rows)) == expected
+
+
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_ceiling_does_not_pass_over_a_nan(place):
+    M = flint.arb_mat([[0.25, 0], [0, 0.25]])
+    M[place, place] = flint.arb("nan")
+    assert not balls.ceiling(M) < 10**100

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import higs as api
-from tests.loops.plants.matlab_files import save, ss, tf
+from tests.loops.readers.matlab_files import save, ss, tf
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LAG = {"A": -10, "B": 10, "C": -1}

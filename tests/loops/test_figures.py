@@ -9,8 +9,8 @@ from conftest import ROOT
 from scipy import signal
 
 import higs as api
+from higs.loops import paper_example as paper
 from higs.loops.checking import figures
-from higs.loops.plants import paper
 from higs.render import loops
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

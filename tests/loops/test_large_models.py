@@ -13,6 +13,7 @@ import higs as api
 from benchmarks.loops import cantilever
 from higs import cli
 from higs.loops import balls, clock, rationals, verdicts
+from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.finding import effort, search
 
 BEAM = {"sample": "0.001", "kh": 50, "wh": 2}
@@ -29,7 +30,7 @@ def test_a_stiff_beam_is_sampled_once(tmp_path):
     plant = api.load_plant(cantilever(64), sample="0.001")
     result = api.certify(plant, kh=50, wh=2)
     assert (result.arguments, result.dc_gain) == (("theorem", "lyapunov"), pytest.approx(1 / 108))
-    assert list(plant._sampled) == [balls.PRECISIONS[0]]
+    assert list(plant.parsed._sampled) == [balls.PRECISIONS[0]]
     result.save(tmp_path / "c.json")
     assert api.recheck(tmp_path / "c.json").ok
 
@@ -41,7 +42,7 @@ def test_the_default_limit_stops_the_sampling_and_keeps_the_verdict(large, monke
     plant = api.load_plant(cantilever(16), sample="0.01")
     result = api.certify(plant, kh=50, wh=2)
     assert (result.verdict, result.arguments, result.rate, result.timed_out) == ("stable", ("theorem",), None, True)
-    assert not plant._sampled and not result.warnings and "time limit of 45 s" in result.notes[-1]
+    assert not plant.parsed._sampled and not result.warnings and "time limit of 45 s" in result.notes[-1]
     result.save(tmp_path / "c.json")
     assert api.recheck(tmp_path / "c.json").ok
 
@@ -128,7 +129,7 @@ def test_a_beam_driven_at_its_centre_hides_its_antisymmetric_modes(tmp_path):
 
 def test_a_polynomial_of_high_degree_is_told_that_floats_cannot_follow_it(monkeypatch):
     """Every pole is at −1, and floats put some in the right half-plane."""
-    monkeypatch.setattr(verdicts.growth, "proves_growth", None)
+    monkeypatch.setitem(BY_EVIDENCE, "quadratic-growth", None)
     result = api.certify({"num": 1, "den": [math.comb(120, j) for j in range(121)]}, sample="0.01", kh=0.5, wh=0.1)
     assert (result.verdict, result.negative_imaginary, result.simulation) == ("undecided", "refuted", None)
     assert "double precision" in result.notes[-1]
@@ -142,7 +143,7 @@ def test_a_loop_file_with_long_fractions_is_composed_in_balls(monkeypatch):
     for compact, form in [(True, "state space"), (False, "diagram")]:
         monkeypatch.setattr(rationals, "are_compact", lambda *_, compact=compact: compact)
         result = api.certify({"sample": 1, "blocks": blocks})
-        assert (result.verdict, result.dc_gain, result._certificate.plant.form) == ("stable", 0.75, form)
+        assert (result.verdict, result.dc_gain, result._loop.plant.form) == ("stable", 0.75, form)
 
 
 def test_a_storage_matrix_with_long_fractions_is_passed_over(monkeypatch):

@@ -9,8 +9,8 @@ from conftest import ROOT, Z1, Z100
 
 import higs as api
 from higs import model
+from higs.loops import paper_example as paper
 from higs.loops import stepping
-from higs.loops.plants import paper
 
 EXAMPLES = ROOT / "examples"
 

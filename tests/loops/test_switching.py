@@ -13,8 +13,9 @@ import higs
 from higs import model
 from higs.basics.errors import InputError
 from higs.loops import balls, stepping
-from higs.loops.checking.certificate import ELEMENTS, PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
 from higs.loops.finding import coordinates, effort, pieces, semidefinite
+from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
+from higs.model import ELEMENTS
 from higs.render import loops as render
 
 SERVO = {"num": [-3, -1], "den": [1, 3, 0, 0]}  # a double integrator with a lead, in negative feedback
@@ -23,7 +24,7 @@ BEATS_THE_FILTER = {"sample": 0.1, "kh": 1, "wh": 0.1}
 
 def trajectory(result, z, steps):
     """|z_t|, by the model's own law."""
-    plant, controller = result._certificate.plant, result._certificate.controller
+    plant, controller = result._loop.plant, result._loop.controller
     matrices = coordinates.with_delay(*coordinates.in_floats(plant), controller.delay)
     gains = (np.array(each, dtype=float) for each in (controller.kh, controller.wh))
     run = stepping.run(model.Loop(*matrices, *gains, ELEMENTS[controller.element]), z[:-1], z[-1:], steps)
@@ -47,16 +48,16 @@ def random_loops():
 
 
 def proved_by(kind):
-    results = [result for result in random_loops() if isinstance(result._certificate.proof, kind)]
+    results = [result for result in random_loops() if kind.ARGUMENT in result.arguments]
     assert len(results) >= 3
     return results
 
 
 def test_trajectories_stay_inside_the_certified_envelope():
     rng, results = np.random.default_rng(0), proved_by(PiecewiseDecay)
-    assert {result._certificate.controller.element for result in results} == {"higs", "projected"}
+    assert {result._loop.controller.element for result in results} == {"higs", "projected"}
     for result in results:
-        size = 3 + result._certificate.controller.delay
+        size = 3 + result._loop.controller.delay
         for z in [
             *np.eye(size),
             *-np.eye(size),
@@ -71,7 +72,7 @@ def test_trajectories_stay_inside_the_certified_envelope():
 def test_a_loop_that_is_proved_unstable_grows_from_its_witness(kind):
     """The form stays below its first value times growth²ᵗ, at the start of every edge."""
     for result in proved_by(kind):
-        proof, z = result._certificate.proof, np.array(result.witness, dtype=float)
+        proof, z = (result._certificate.decay or result._certificate.growth), np.array(result.witness, dtype=float)
         piecewise = kind is PiecewiseGrowth
         forms = list(map(balls.to_floats, proof.pieces.forms.values() if piecewise else [proof.X]))
         depth = min(-z @ X @ z for X in forms if z @ X @ z < 0)
@@ -91,12 +92,12 @@ def test_every_new_kind_of_certificate_survives_saving(tmp_path):
 
 def test_a_higs_is_proved_stable_where_its_linear_filter_is_unstable():
     result = higs.certify(SERVO, sample=0.1, kh=1, wh=0.03)
-    A, B, C = coordinates.in_floats(result._certificate.plant)
+    A, B, C = coordinates.in_floats(result._loop.plant)
     theta = 0.03 / 1.03
     filtered = np.block([[A + theta * B @ C, (1 - theta) * B], [theta * C, np.array([[1 - theta]])]])
     assert abs(np.linalg.eigvals(filtered)).max() > 1
     assert result.arguments == ("piecewise-decay",) and result.lyapunov is None
-    assert max(result._certificate.proof.pieces.runs.values()) > 1
+    assert max((result._certificate.decay or result._certificate.growth).pieces.runs.values()) > 1
     assert float(result.overshoot) * float(result.rate) ** result.settling_steps <= 0.02
 
 
@@ -132,7 +133,7 @@ def test_a_loop_that_the_quick_arguments_decide_needs_no_solver(monkeypatch):
 def test_the_time_limit_stops_the_search_wherever_it_is(monkeypatch):
     """The clock here ticks each time that it is read."""
     outcomes = []
-    for seconds in (1, 12, 40, 70, 100, 10**5):
+    for seconds in (1, 12, 48, 78, 108, 10**5):
         ticks = count()
         monkeypatch.setattr(effort, "_now", lambda ticks=ticks: next(ticks))
         result = higs.certify(SERVO, timeout=seconds, **BEATS_THE_FILTER)
@@ -164,7 +165,7 @@ def test_the_other_reading_of_a_file_gets_the_same_search():
     plant = {"M": [[1]], "K": [[25]], "B": [[1]], "C": [[0.02]]}
     with pytest.warns(UserWarning, match="damping"):
         result = higs.certify(plant, sample=0.1, kh=10, wh=10, delay=8)
-    assert result._certificate.plant.doubts and result.verdict == "unstable"
+    assert result.warnings and result.verdict == "unstable"
     assert result.growth > Fraction(1)
 
 

@@ -9,7 +9,7 @@ import pytest
 import z3
 
 import higs as api
-from higs.loops.plants import paper
+from higs.loops import paper_example as paper
 from higs.notation import characters, prose
 from higs.render import latex
 

@@ -23,6 +23,12 @@ def marked_up(pf):
 def wrong(pf):
     "<h1>Title</h1>"
     raise ValueError(TEXT)
+
+def like_a_path(pf):
+    pass
+
+like_a_path.__name__ = "a/b.py"
+claim(a * a >= 0)(like_a_path)
 """
 
 

@@ -8,10 +8,10 @@ import flint
 
 from higs import inequalities
 from higs.loops import balls
-from higs.loops.checking.certificate import Controller
 from higs.loops.checking.operators import Balls
-from higs.loops.diagrams.closing import Composed
-from higs.loops.plants.models import Plant, delayed
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant, delayed
 
 
 class Closed(NamedTuple):
@@ -31,7 +31,7 @@ def in_balls(plant: Plant, controller: Controller) -> Closed:
     return Closed(inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), Js.T, C @ Jx.T)
 
 
-def with_feedthrough(plant: Composed, controller: Controller) -> tuple[inequalities.Stacked, Balls, Balls]:
+def with_feedthrough(plant: ComposedPlant, controller: Controller) -> tuple[inequalities.Stacked, Balls, Balls]:
     """The stacked loop, the D by which the elements feed one another, and Js. The plant holds every delay."""
     n, size = plant.states, plant.states + plant.channels
     A, B, C, D = map(Balls, plant.with_feedthrough())

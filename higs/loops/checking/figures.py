@@ -49,7 +49,7 @@ def _exact_eigenvalues(G: Matrix) -> list[Fraction]:
     for factor, _ in G.charpoly().factor()[1]:
         if factor.degree() == 1:
             root = -factor[0] / factor[1]
-            bounds.append(Fraction(int(root.p), int(root.q)))
+            bounds.append(balls.fraction(root))
         else:
             bounds += [_upper(root.real) for root, _ in factor.complex_roots() if root.imag == 0]
     return [bound for bound in bounds if bound > 0]

@@ -12,7 +12,7 @@ from higs.loops import balls, rationals
 from higs.loops.balls import Matrix
 from higs.loops.checking import hidden, polynomials
 from higs.loops.checking.polynomials import S
-from higs.loops.plants.models import Plant, affordable
+from higs.loops.models.plant import Plant, affordable
 
 FREQUENCY_TEST_STATES = 80  # Its cost grows with the fourth power.
 COMPOSED = "the composed plant is known only in balls, and this test is exact"

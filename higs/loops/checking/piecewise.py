@@ -12,18 +12,12 @@ import flint
 
 from higs import cones, inequalities
 from higs.loops import balls
-from higs.loops.checking.certificate import (
-    ELEMENTS,
-    Controller,
-    Edge,
-    Multipliers,
-    Pieces,
-    PiecewiseDecay,
-    PiecewiseGrowth,
-)
 from higs.loops.checking.closed import column, diagonal, dimension, in_balls
 from higs.loops.checking.operators import Balls
-from higs.loops.plants.models import Plant
+from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
+from higs.model import ELEMENTS
 
 LARGEST = 64  # states of the closed loop
 LONGEST = 256  # steps in an edge
@@ -43,13 +37,15 @@ def edges(runs: Mapping[str, int]) -> list[Edge]:
     return [Edge(a, t, b) for a in runs for t in range(1, runs[a] + 1) for b in runs if b != a or t == runs[a]]
 
 
-def proves_decay(plant: Plant, controller: Controller, claim: PiecewiseDecay) -> bool:
+def proves_decay(
+    plant: Plant, controller: Controller, claim: PiecewiseDecay, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
     pieces = claim.pieces
     if not (0 < pieces.rate < 1 and claim.overshoot > 0 and _is_complete(plant, controller, pieces)):
         return False
     if claim.cones.keys() != pieces.forms.keys() or not all(_fits(each, ROWS) for each in claim.cones.values()):
         return False
-    for bits in balls.PRECISIONS:
+    for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
             if _definite(_envelope(letters, claim)) and _definite(_along_edges(letters, pieces)):
@@ -57,13 +53,15 @@ def proves_decay(plant: Plant, controller: Controller, claim: PiecewiseDecay) ->
     return False
 
 
-def proves_growth(plant: Plant, controller: Controller, claim: PiecewiseGrowth) -> bool:
+def proves_growth(
+    plant: Plant, controller: Controller, claim: PiecewiseGrowth, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
     pieces, z = claim.pieces, claim.witness
     if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
         return False
     if len(z) != dimension(plant, controller) or z[-1] < 0:  # The cones cover only s ≥ 0.
         return False
-    for bits in balls.PRECISIONS:
+    for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
             if _is_negative(letters, pieces, column(z)) and _definite(_along_edges(letters, pieces)):

@@ -10,11 +10,12 @@ import flint
 from higs import inequalities
 from higs.loops import balls
 from higs.loops.balls import Matrix, ball
-from higs.loops.checking.certificate import Controller, Lyapunov, QuadraticGrowth
 from higs.loops.checking.closed import column, diagonal, dimension, in_balls, with_feedthrough
 from higs.loops.checking.operators import Balls
-from higs.loops.diagrams.closing import Composed
-from higs.loops.plants.models import Plant
+from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant
 
 
 def proves_rate(
@@ -43,7 +44,7 @@ def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> 
         floor = inequalities.floor(balls.ceiling(X.matrix), ball(claim.overshoot))
         yield inequalities.above_floor(X, Balls(balls.eye(X.matrix, size)), floor).matrix
 
-    if isinstance(plant, Composed) and plant.irregular:  # The claim `cascade-rule`.
+    if isinstance(plant, ComposedPlant) and plant.irregular:  # The claim `cascade-rule`.
         K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
         yield _form(inequalities.cascade_blocks(*with_feedthrough(plant, controller), X, claim.rate, K, Omega, Lambda))
         return

@@ -1,25 +1,42 @@
 """Verifies a saved certificate, with no search."""
 
-from collections.abc import Mapping
 from decimal import ROUND_DOWN, ROUND_UP
-from typing import Any
 
 from higs.basics import numbers
-from higs.loops.checking import record, verify
+from higs.loops.checking.checker import Checker
+from higs.loops.checking.hypotheses import Hypotheses
+from higs.loops.models import description
+from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.models.plant import Plant
+from higs.loops.parsing import certificates
+from higs.loops.parsing.fields import Table
 
 
-def recheck(saved: Mapping[str, Any]) -> tuple[bool, str]:
-    """Whether it is valid, and what it shows or where it fails."""
-    certificate = record.from_json(saved)
-    if fault := verify.fault(certificate):
+def recheck(record: Table, loop: Loop) -> tuple[bool, str]:
+    """Whether the record's claim holds for the loop that was parsed from it, and what it shows or where it fails."""
+    claim, checker = certificates.claim(record, loop), Checker(loop)
+    if fault := checker.fault(claim):
         return False, f"The certificate proves nothing: {fault}."
-    rate = ""
-    if certificate.decay:
-        rate = f", with the rate {numbers.decimal(certificate.decay.rate, rounding=ROUND_UP)} a step"
-    elif certificate.escape:
-        rate = f", with growth by {numbers.decimal(certificate.escape.rate, rounding=ROUND_DOWN)} a step"
-    lines = certificate.setting()
-    if record.has_unproved_storage(certificate.plant):  # Format 1 allows one, so it cannot be refused.
-        lines.append(("not verified", "P, which does not meet Lemma 1's conditions. The verdict does not rest on it"))
-    loop = "".join(f"\n  {name}: {words}" for name, words in lines)
-    return True, f"This loop is {certificate.verdict}{rate}.{loop}"
+    proved, rate = checker.proved, ""
+    if proved.decay:
+        rate = f", with the rate {numbers.decimal(proved.decay.rate, rounding=ROUND_UP)} a step"
+    elif proved.growth:
+        rate = f", with growth by {numbers.decimal(proved.growth.rate, rounding=ROUND_DOWN)} a step"
+    rows = description.rows(loop)
+    for place, plant in _models(loop).items():
+        if has_unproved_storage(plant):  # Format 1 allows one, so it cannot be refused.
+            words = f"P{place}, which does not meet Lemma 1's conditions. The verdict does not rest on it"
+            rows.append(("not verified", words))
+    return True, f"This loop is {proved.verdict}{rate}." + "".join(f"\n  {name}: {words}" for name, words in rows)
+
+
+def has_unproved_storage(plant: Plant) -> bool:
+    """Whether the plant comes with a P that is not shown to meet Lemma 1's conditions. No verdict rests on one."""
+    return "P" in plant.matrices and not Hypotheses(plant).storage
+
+
+def _models(loop: Loop) -> dict[str, Plant]:
+    """Every model in the certificate, by the words that say where it is."""
+    if isinstance(loop, DiagramLoop):
+        return {f" of block '{name}'": block.given for name, block in loop.diagram.blocks.items() if block.given}
+    return {"": loop.plant}

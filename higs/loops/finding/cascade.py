@@ -5,27 +5,27 @@ import numpy as np
 
 from higs.loops import balls
 from higs.loops.balls import Floats
-from higs.loops.checking.certificate import Controller, Lyapunov
-from higs.loops.checking.rate import proves_rate
-from higs.loops.diagrams.closing import Composed
 from higs.loops.finding import coordinates, search, semidefinite
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.floats import as_floats
+from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
-from higs.loops.plants.models import Plant
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant
 
 MOST_STATES = 30  # with those of the HIGS. The cost grows with the sixth power.
 HALVINGS = 7  # of the interval for log(1 − ρ)
 
 
-def find_rate(plant: Composed, controller: Controller, effort: Effort) -> Lyapunov | None:
-    """It has been through the checker."""
+def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offer: Offer) -> None:
+    """Offers Lyapunov matrices until one is accepted."""
     if plant.states + plant.channels > MOST_STATES or min(controller.wh) == 0:
-        return None
+        return
     with flint.ctx.workprec(balls.PRECISIONS[1]):
         *matrices, D = map(balls.to_floats, plant.with_feedthrough())
     if not all(np.isfinite(M).all() for M in (*matrices, D)):
-        return None
+        return
     # A, B and C alone are no model of the loop, but they do suggest good coordinates.
     rounded = (flint.fmpq_mat(*M.shape, list(map(balls.rational, M.ravel().tolist()))) for M in matrices)
     guide, kh = Plant("state space", dict(zip("ABC", rounded, strict=True)), None), as_floats(controller.kh)
@@ -34,9 +34,8 @@ def find_rate(plant: Composed, controller: Controller, effort: Effort) -> Lyapun
         loop = Inclusion.of(scaled.A, scaled.B, scaled.C, np.ones_like(kh), as_floats(controller.wh) / kh)
         found = _best(loop, D * np.sqrt(np.outer(kh, kh)), effort)
         for claim, precisions in search.in_users_coordinates(found, scaled, controller, kh) if found else ():
-            if proves_rate(plant, controller, claim, precisions):
-                return claim
-    return None
+            if offer(claim, precisions):
+                return
 
 
 def _best(loop: Inclusion, J: Floats, effort: Effort) -> Found | None:

@@ -9,7 +9,8 @@ import numpy as np
 
 from higs.loops import balls, clock
 from higs.loops.balls import Floats, Matrix
-from higs.loops.plants.models import Plant, delayed
+from higs.loops.finding import conditioning
+from higs.loops.models.plant import Plant, delayed
 
 OUT_OF_RANGE = "The sampled plant is beyond the range of floating point. Check its units and --sample."
 WELL_CONDITIONED = 1e4  # up to here a change of coordinates is made in floats
@@ -36,6 +37,13 @@ def in_floats(plant: Plant) -> tuple[Floats, Floats, Floats]:
     return balls.to_floats(A), balls.to_floats(B), balls.to_floats(C)
 
 
+def steady(plant: Plant) -> conditioning.Steady:
+    """The discrete-time (A, B, C) in floats: in the user's coordinates, wherever floats can follow those."""
+    A, B, C = in_floats(plant)
+    is_fragile = any(conditioning.fragile_groups(A))
+    return conditioning.steadied(plant.discrete) if is_fragile else conditioning.Steady(A, B, C, ())
+
+
 def with_delay(A: Floats, B: Floats, C: Floats, delay: int) -> tuple[Floats, Floats, Floats]:
     if delay:
         A, B, C = map(
@@ -56,6 +64,9 @@ def _candidates(plant: Plant, kh: Floats) -> Iterator[Scaled]:
     B, C = B * np.sqrt(kh), C * np.sqrt(kh)[:, None]
     if not all(np.isfinite(M).all() for M in (A, B, C)):
         return
+    if any(conditioning.fragile_groups(A)) and (changed := conditioning.steadied(plant.discrete)).changes:
+        first = Scaled(changed.A, changed.B * np.sqrt(kh), changed.C * np.sqrt(kh)[:, None], changed.T)
+        yield next(_gramian_balanced(_gain_balanced(first, np.zeros(len(A), int))))
     # Sampling crushes fast poles together near zero, so the modes are better taken before it.
     dynamics = A if plant.sample is None else balls.to_floats(plant.enclosure()[0])
     dynamics = dynamics if np.isfinite(dynamics).all() else A

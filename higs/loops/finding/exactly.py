@@ -12,9 +12,9 @@ import numpy as np
 from higs.basics import numbers
 from higs.loops import balls, clock
 from higs.loops.balls import Floats, Matrix
-from higs.loops.checking.certificate import Controller
 from higs.loops.finding.coordinates import INVERTIBLE, Scaled
 from higs.loops.finding.floats import as_floats
+from higs.loops.models.controller import Controller
 
 
 class Change:
@@ -58,7 +58,7 @@ class Change:
         """T⁻¹w with its largest entry ±1: first with few digits, for a person to read, and then with more."""
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             z = midpoints(self.inverse * balls.from_floats(w[:, None])).entries()
-        entries = [Fraction(int(entry.p), int(entry.q)) for entry in z]
+        entries = [balls.fraction(entry) for entry in z]
         largest = max(map(abs, entries))
         for digits in (3, 6, 12, 24, 60):
             yield tuple(Fraction(numbers.decimal(entry / largest, digits)) for entry in entries)

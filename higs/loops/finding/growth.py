@@ -1,4 +1,4 @@
-"""Finds an indefinite quadratic form that proves growth whatever θ does, and hands it to the checker.
+"""Finds an indefinite quadratic form that proves growth whatever θ does, and offers it to the checker.
 
 It is the Riccati equation of `riccati`, at a rate above 1 that leaves a pole outside. So it too takes O(n³).
 """
@@ -8,29 +8,31 @@ from fractions import Fraction
 
 import numpy as np
 
-from higs.loops.checking.certificate import Controller, QuadraticGrowth
-from higs.loops.checking.rate import proves_growth
 from higs.loops.finding import riccati, search
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.exactly import Change, rounded
-from higs.loops.plants.models import Plant
+from higs.loops.finding.offers import Offer
+from higs.loops.models.certificate import QuadraticGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
 SHARES = (0.95, 0.8, 0.6, 0.4, 0.2, 0.05, 0.005)  # of the way from 1 to the least growth of a frozen loop
 
 
-def find_growth(
-    plant: Plant, controller: Controller, effort: Effort, *, blurred: bool = False
-) -> QuadraticGrowth | None:
-    """If the loop is `blurred`, coordinates that were changed in floats are those of another plant."""
+def find_growth(plant: Plant, controller: Controller, effort: Effort, offer: Offer, *, blurred: bool = False) -> None:
+    """Offers indefinite forms until one is accepted.
+
+    If the loop is `blurred`, coordinates that were changed in floats are those of another plant, and are passed over.
+    """
     if min(controller.wh) == 0:
-        return None
+        return
     for scaled, loop in search.inclusions(plant, controller):
         effort.proceed()
         if blurred and isinstance(scaled.T, np.ndarray):
             continue
         excess = min(abs(poles).max() for poles in loop.poles) - 1
         if not riccati.FINEST_GAP < excess < 1e100:
-            return None
+            return
         effort.begin("seeking an indefinite quadratic form")
         for share in SHARES:
             effort.proceed()
@@ -46,10 +48,9 @@ def find_growth(
                 search.multiplier(found, controller),
                 _witness(change, found, values[0], vectors[:, 0]),
             )
-            if proves_growth(plant, controller, claim, change.precisions):
-                return claim
+            if offer(claim, change.precisions):
+                return
             break
-    return None
 
 
 def _witness(change: Change, found: riccati.Found, least: float, direction: riccati.Floats) -> tuple[Fraction, ...]:

@@ -1,19 +1,23 @@
 """A quick simulation, which tells the search whether to look for decay or for growth, and how much. It is no proof."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from higs import model
-from higs.loops import stepping
+from higs.loops import balls, stepping
 from higs.loops.balls import Floats
-from higs.loops.checking.certificate import ELEMENTS, Controller
-from higs.loops.finding import coordinates
+from higs.loops.finding import conditioning, coordinates
 from higs.loops.finding.coordinates import Scaled
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.floats import as_floats
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.model import ELEMENTS
 
 STARTS = 4
+MANY, SURVEYED, RESCALED = 256, 2048, 16  # starts in a survey, its steps, and those between rescalings
 STRETCH = 1024  # steps between looks at the clock
 LONGEST = 32 * STRETCH
 CLEAR = 20  # a run has shown its trend once log |z| has moved this far
@@ -24,6 +28,7 @@ class Outlook(NamedTuple):
     steps: int  # of that run
     clear: bool  # whether |z| moved enough in that half to tell a trend from a ripple
     orbit: Floats  # its last states, in the coordinates of `Scaled`, each of length 1
+    share: float | None = None  # of the random starts that grow, if only some do
 
 
 def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook | None:
@@ -34,7 +39,53 @@ def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook
     starts = np.random.default_rng(0).normal(size=(STARTS, len(A) + len(ratios)))
     longest = LONGEST if len(A) <= 200 and len(ratios) == 1 else LONGEST // 8
     runs = [_run(loop, start, longest, effort) for start in starts]
-    return max(runs, key=lambda run: run.rate) if all(np.isfinite(run.rate) for run in runs) else None
+    if not all(np.isfinite(run.rate) for run in runs):
+        return None
+    fastest = max(runs, key=lambda run: run.rate)
+    if fastest.rate > 1:
+        return fastest
+    channels = [stepping.Channel(j, loop.element, 1.0, ratio) for j, ratio in enumerate(ratios)]
+    survey = _survey((A, B, C, np.zeros((len(C), len(C)))), channels, SURVEYED, effort)
+    rare = _run(loop, survey.orbit[-1], longest, effort) if survey and survey.rate > 1 else fastest
+    return rare._replace(share=survey.share) if survey and rare.clear and 1 < rare.rate < np.inf else fastest
+
+
+def of_cascade(plant: ComposedPlant, effort: Effort) -> Outlook | None:
+    """For a loop whose HIGS feed one another, or differ."""
+    steady = conditioning.steadied(lambda: plant.with_feedthrough()[:3])
+    D = balls.to_floats(plant.with_feedthrough()[3])
+    return _survey((steady.A, steady.B, steady.C, D), stepping.channels_of(plant.core), 4 * SURVEYED, effort)
+
+
+def _survey(
+    matrices: Sequence[Floats], channels: Sequence[stepping.Channel], steps: int, effort: Effort
+) -> Outlook | None:
+    """The fastest growth from many starts at once. A few starts can miss a cone that holds a growing orbit.
+
+    Besides random ones they are the real eigenvectors of the gain mode, which such an orbit often follows.
+    """
+    A, B, C, D = matrices
+    if not all(np.isfinite(M).all() for M in matrices):
+        return None
+    n, count = len(A), MANY if len(A) <= 64 else MANY // 16
+    gains = np.array([channel.kh for channel in sorted(channels, key=lambda channel: channel.position)])
+    following = np.linalg.solve(np.eye(len(D)) - gains[:, None] * D, gains[:, None] * C)
+    poles, vectors = np.linalg.eig(A + B @ following)
+    static = [j for j in np.argsort(-abs(poles)) if poles[j].imag == 0 and abs(poles[j]) > 1][:8]
+    along = np.vstack([vectors[:, static].real, following @ vectors[:, static].real / poles[static].real])
+    z, logs = np.hstack([np.random.default_rng(1).normal(size=(n + len(D), count)), along]), list[Floats]()
+    for done in range(0, steps, RESCALED):
+        if done % (STRETCH // 4) == 0:
+            effort.proceed()
+        z = np.vstack(stepping.side_by_side(matrices, channels, z[:n], z[n:], RESCALED))
+        sizes = np.linalg.norm(z, axis=0) + 1e-300
+        z, logs = z / sizes, [*logs, np.log(sizes)]
+    slopes = np.mean(logs[len(logs) // 2 :], axis=0) / RESCALED
+    if not np.isfinite(slopes).all():
+        return None
+    best, growing = int(np.argmax(slopes)), float(np.mean(slopes[:count] > 0))
+    is_clear = bool(abs(slopes[best]) * steps > 0.1)
+    return Outlook(float(np.exp(slopes[best])), steps, is_clear, z[:, best][None, :], growing if growing < 1 else None)
 
 
 def _run(loop: model.Loop, z: Floats, longest: int, effort: Effort) -> Outlook:

@@ -1,4 +1,4 @@
-"""Finds a piecewise quadratic certificate of decay or of growth, and hands it to the checker.
+"""Finds a piecewise quadratic certificate of decay or of growth, and offers it to the checker.
 
 Edges of one step come first, and then ever longer runs. Most long edges hold without being asked for, so the program
 starts with those that a simulation takes, and only the ones that turn out to fail are added.
@@ -15,14 +15,16 @@ import numpy as np
 from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.checking import piecewise
-from higs.loops.checking.certificate import Controller, Edge, Pieces, PiecewiseDecay, PiecewiseGrowth
 from higs.loops.checking.closed import dimension
 from higs.loops.finding import semidefinite
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.exactly import rounded
+from higs.loops.finding.offers import Offer
 from higs.loops.finding.semidefinite import LEAST
 from higs.loops.finding.switching import Demand, Switching
-from higs.loops.plants.models import Plant
+from higs.loops.models.certificate import Edge, Pieces, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
 LARGEST = 31  # states of the closed loop, with the delay's and the element's
 RUNS = (1, 8, 32, 96)  # the longest edges, tried in turn
@@ -51,17 +53,20 @@ def obstacle(plant: Plant, controller: Controller) -> str | None:
 
 
 class Search:
-    """For rates between 1 and `goal`, the simulated one. Each method yields ever better claims, all checked."""
+    """For rates between 1 and `goal`, the simulated one. Each method yields ever better claims, once accepted."""
 
-    def __init__(self, plant: Plant, controller: Controller, rule: Switching, goal: float, effort: Effort) -> None:
+    def __init__(
+        self, plant: Plant, controller: Controller, rule: Switching, goal: float, effort: Effort, offer: Offer
+    ) -> None:
         self.plant, self.controller, self.rule, self.effort = plant, controller, rule, effort
+        self.offer = offer
         self.sign, self.gap = (1 if goal < 1 else -1), min(max(abs(1 - goal), 1e-9), 0.9)
         self.needed: set[Edge] = set()  # the edges that have failed when they were left out
 
     def first(self) -> Iterator[Claim]:
         """The cheapest proof, and then as much of a better rate as comes cheaply."""
         for runs in self._ladder():
-            if claim := self._checked(self._attempt(runs, MODEST)):
+            if claim := self._offered(self._attempt(runs, MODEST)):
                 yield claim
                 work = len(piecewise.edges(runs)) * (dimension(self.plant, self.controller) ** 4 + 3000)
                 yield from self._bisected(runs, self._share(claim), 3 if work < 3e5 else 2 if work < 7e5 else 0)
@@ -72,7 +77,7 @@ class Search:
         share = abs(1 - float(rate)) / self.gap if rate else 0
         for runs in self._ladder():
             before = share
-            if share < 0.95 and (claim := self._checked(self._attempt(runs, max(MODEST, 1.05 * share)))):
+            if share < 0.95 and (claim := self._offered(self._attempt(runs, max(MODEST, 1.05 * share)))):
                 for better in chain([claim], self._bisected(runs, self._share(claim), 5)):
                     share = self._share(better)
                     yield better
@@ -97,7 +102,7 @@ class Search:
             if high < 1.03 * low:
                 return
             middle = (low + high) / 2
-            if claim := self._checked(self._attempt(runs, middle)):
+            if claim := self._offered(self._attempt(runs, middle)):
                 low = self._share(claim)
                 yield claim
             else:
@@ -152,7 +157,7 @@ class Search:
         demands: dict[Edge | str, Demand] = {a: self.rule.on_cone(a) for a in runs if self.sign > 0}
         return demands | {edge: self.rule.along(edge, float(rate)) for edge in piecewise.edges(runs)}
 
-    def _checked(self, found: Found | None) -> Claim | None:
+    def _offered(self, found: Found | None) -> Claim | None:
         if found is None or not np.isfinite(self.rule.change.loss):
             return None
         change = self.rule.change
@@ -161,11 +166,11 @@ class Search:
         pieces = Pieces(found.rate, forms, found.runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
         if self.sign < 0:
             growth = PiecewiseGrowth(pieces, self._witness(found))
-            return growth if piecewise.proves_growth(self.plant, self.controller, growth) else None
+            return growth if self.offer(growth) else None
         if (bounds := self._envelope(found, pieces)) is None:
             return None
         decay = PiecewiseDecay(pieces, {a: exact[a] for a in forms}, *bounds)
-        return decay if piecewise.proves_decay(self.plant, self.controller, decay) else None
+        return decay if self.offer(decay) else None
 
     def _witness(self, found: Found) -> tuple[Fraction, ...]:
         """A state of the orbit, well inside its cone and with a negative form, in as few digits as keep it so."""

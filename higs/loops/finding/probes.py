@@ -6,13 +6,14 @@ import flint
 import numpy as np
 
 from higs.loops import balls
-from higs.loops.checking.certificate import Controller
+from higs.loops.balls import Floats
+from higs.loops.checking.growing_orbit import orbit_gains
 from higs.loops.checking.hypotheses import Hypotheses
-from higs.loops.checking.verify import orbit_gain
 from higs.loops.finding import coordinates
 from higs.loops.finding.floats import as_floats
 from higs.loops.finding.riccati import Inclusion
-from higs.loops.plants.models import Plant
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
 
 def growth(plant: Plant, controller: Controller) -> Fraction | None:
@@ -24,14 +25,18 @@ def growth(plant: Plant, controller: Controller) -> Fraction | None:
     poles = np.concatenate([np.linalg.eigvals(M) for M in (A, A + B @ C)])
 
     def negative(factor: Fraction) -> bool:
-        pairs = zip(controller.kh, controller.wh, strict=True)
-        gains = as_floats(tuple(orbit_gain(k, w, factor) / k for k, w in pairs))
-        return bool(np.linalg.slogdet(float(factor) * np.eye(len(A)) - A - (B * gains) @ C)[0] < 0)
+        return bool(np.linalg.slogdet(orbit_pencil(A, B, C, controller, factor))[0] < 0)
 
     real = poles[(abs(poles.imag) < 1e-9) & (poles.real > 1)].real - 1
     excesses = [Fraction(f"{excess:.2g}") for excess in sorted([*real * 0.9, *np.geomspace(1e-12, 10, 27)])]
     # Trying a little further on keeps clear of a root, where the sign in floats means nothing.
     return next((1 + e for e in reversed(excesses) if negative(1 + e) and negative(1 + e + e / 1000)), None)
+
+
+def orbit_pencil(A: Floats, B: Floats, C: Floats, controller: Controller, factor: Fraction) -> Floats:
+    """λI − A − BκC for λ = factor, where each channel is scaled so that k_h = 1."""
+    gains = as_floats(tuple(gain / k for gain, k in zip(orbit_gains(controller, factor), controller.kh, strict=True)))
+    return float(factor) * np.eye(len(A)) - A - (B * gains) @ C
 
 
 def is_blurred(plant: Plant, controller: Controller) -> bool:

@@ -6,25 +6,21 @@ alike, so symmetry and colocation survive.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
-from decimal import Decimal
 from typing import Any, NamedTuple
 
-import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.loops import balls
+from higs.loops import balls, last_digits
 from higs.loops.balls import Floats
-from higs.loops.checking.certificate import Controller
 from higs.loops.finding import coordinates
 from higs.loops.finding.floats import as_floats
+from higs.loops.finding.poles import Realisation, in_floats
 from higs.loops.finding.riccati import Inclusion
-from higs.loops.plants.models import Plant
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
-ROUNDED = 4  # A coefficient with fewer significant digits is taken to be exact.
 NOISE = 1e-13
-Realisation = tuple[Floats, Floats, Floats]
 Poles = NDArray[Any]
 
 
@@ -41,7 +37,7 @@ def fragile(plant: Plant, controller: Controller, *, by_dc_gain: bool) -> Fragil
     copies = _copies(given, pairs=2 if plant.states <= 100 else 1)
     if not copies:
         return Fragile()
-    models = [_realisation(plant, matrices) for matrices in (given, *copies)]
+    models = [in_floats(plant, matrices) for matrices in (given, *copies)]
     kh, verdict, limit = as_floats(controller.kh), False, False
     with suppress(np.linalg.LinAlgError):
         gains = [_dc_gain(plant, model) for model in models]
@@ -76,7 +72,7 @@ def _poles_wander(poles: list[Poles]) -> bool:
 def _copies(given: Mapping[str, Floats], pairs: int) -> list[dict[str, Floats]]:
     """Each pair moves the coefficients in opposite directions. Nothing, if they all look exact."""
     sizes = np.unique(np.concatenate([abs(M).ravel() for M in given.values()]))
-    errors = np.array([_rounding_error(size) for size in sizes.tolist()])
+    errors = last_digits.errors(sizes)
     if not errors.any():
         return []
     places = {name: np.searchsorted(sizes, abs(M)) for name, M in given.items()}
@@ -85,29 +81,6 @@ def _copies(given: Mapping[str, Floats], pairs: int) -> list[dict[str, Floats]]:
         {name: M + np.sign(M) * (direction * errors)[places[name]] for name, M in given.items()}
         for direction in (*directions, *-directions)
     ]
-
-
-def _rounding_error(size: float) -> float:
-    _, digits, exponent = Decimal(repr(size)).normalize().as_tuple()
-    if len(digits) < ROUNDED or size.is_integer():
-        return 0.0
-    if len(digits) > 12 and size < 1e38 and size == float(np.float32(size)):  # It was stored in single precision.
-        return size * 2.0**-24
-    return max(10.0 ** int(exponent) / 2, size * 2.0**-51)
-
-
-def _realisation(plant: Plant, m: Mapping[str, Floats]) -> Realisation:
-    """(A, B, C) before sampling. The two forms that can have many coefficients stay in floats, for speed."""
-    if plant.form == "state space":
-        return m["A"], m["B"], m["C"]
-    if plant.form == "second order":
-        n = len(m["M"])
-        lower = np.linalg.lstsq(m["M"], np.hstack([-m["K"], -m["D"], m["B"]]), rcond=0)[0]
-        A = np.vstack([np.eye(n, 2 * n, k=n), lower[:, : 2 * n]])
-        return A, np.vstack([0 * m["B"], lower[:, 2 * n :]]), np.hstack([m["C"], 0 * m["C"]])
-    exact = {name: flint.fmpq_mat(*M.shape, list(map(balls.rational, M.ravel().tolist()))) for name, M in m.items()}
-    A, B, C = map(balls.to_floats, replace(plant, matrices=exact).enclosure())
-    return A, B, C
 
 
 def _dc_gain(plant: Plant, model: Realisation) -> Floats:

@@ -1,32 +1,28 @@
-"""Finds a Lyapunov certificate for a user's loop, and hands it to the checker."""
+"""Finds a Lyapunov certificate for a user's loop, and offers it to the checker."""
 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from higs.loops import balls, clock
 from higs.loops.balls import Floats
-from higs.loops.checking.certificate import Controller, Lyapunov
-from higs.loops.checking.rate import proves_rate
 from higs.loops.finding import coordinates, riccati
 from higs.loops.finding.coordinates import Scaled
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.exactly import Change, rounded
 from higs.loops.finding.floats import as_floats
+from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
-from higs.loops.plants.models import Plant
+from higs.loops.models.certificate import Lyapunov
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
 
-class Outcome(NamedTuple):
-    lyapunov: Lyapunov | None  # checked
-    slowest: complex | None  # the pole that limits the rate
-
-
-def find_rate(plant: Plant, controller: Controller, effort: Effort) -> Outcome:
+def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer) -> complex | None:
+    """Offers Lyapunov matrices until one is accepted. Returns the pole that limits the rate."""
     kh = as_floats(controller.kh)
     slowest = None
     effort.report(0.1, "sampling")
@@ -38,10 +34,9 @@ def find_rate(plant: Plant, controller: Controller, effort: Effort) -> Outcome:
         if found is None:
             continue
         effort.report(0.4, "checking in ball arithmetic")
-        for claim, precisions in in_users_coordinates(found, scaled, controller, kh):
-            if proves_rate(plant, controller, claim, precisions):
-                return Outcome(claim, slowest)
-    return Outcome(None, slowest)
+        if any(offer(claim, precisions) for claim, precisions in in_users_coordinates(found, scaled, controller, kh)):
+            break
+    return slowest
 
 
 def inclusions(plant: Plant, controller: Controller) -> Iterator[tuple[Scaled, Inclusion]]:

@@ -6,7 +6,7 @@ from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.finding import coordinates
-from higs.loops.plants.models import Plant
+from higs.loops.models.plant import Plant
 
 
 def storage_matrix(plant: Plant) -> Floats | None:

@@ -11,13 +11,14 @@ import numpy as np
 from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.checking import piecewise
-from higs.loops.checking.certificate import Controller, Edge, Multipliers
 from higs.loops.checking.piecewise import ROWS
 from higs.loops.finding.coordinates import Scaled
 from higs.loops.finding.exactly import Change
 from higs.loops.finding.riccati import Inclusion
 from higs.loops.finding.semidefinite import Condition
-from higs.loops.plants.models import Plant
+from higs.loops.models.certificate import Edge, Multipliers
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
 
 INSIDE = 4  # steps inside a long edge whose rows are used. With too few, it admits runs that cannot happen.
 

@@ -58,7 +58,7 @@ def test_the_written_form_is_accepted_however_its_numbers_are_spelt(recheck, pla
         (LAG | {"sample": None}, "rename sample"),
         (LAG | {"D": [["0"]]}, "rename D"),
         (LAG | {"E": [["1"]]}, "rename E"),
-        (LAG | {"P": []}, "rename P"),
+        (LAG | {"P": []}, "plant's P"),
         (without(LAG, "dt") | {"Ts": "1"}, "rename Ts"),
         (without(LAG, "A") | {"a": [["1/2"]]}, "rename a"),
         ({"model": LAG}, "rename model"),

@@ -5,12 +5,13 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+from loop_helpers import subject_of
 
 import higs as api
-from higs.loops import entry, rationals
+from higs.loops import rationals
 from higs.loops.checking import hidden
 from higs.loops.checking.hypotheses import COMPOSED, Hypotheses
-from higs.loops.plants import models
+from higs.loops.models import plant as models
 
 Q, matrix = flint.fmpq, flint.fmpq_mat
 HAIR = Q(1, 10**40)
@@ -157,5 +158,5 @@ def test_exact_work_on_the_hidden_part_is_bounded(monkeypatch):
 
 def test_a_composed_plant_is_not_tested():
     blocks = {"p": {"num": 1, "den": [1, 1], "input": "2*h"}, "h": {"kh": 0.1, "wh": 1, "input": "p"}}
-    facts = Hypotheses(entry.closed(entry.loop_file({"sample": 1, "blocks": blocks})[0])[0])
+    facts = Hypotheses(subject_of({"sample": 1, "blocks": blocks}).loop.plant)
     assert (facts.minimal, facts.hidden_modes_decay) == (("undecided", COMPOSED), None)

@@ -13,7 +13,7 @@ from higs.loops import balls
 from higs.loops.checking import hypotheses, polynomials
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.checking.polynomials import S
-from higs.loops.plants import models
+from higs.loops.models import plant as models
 from higs.loops.rationals import PRIMES
 
 HAIR = Fraction(1, 10**40)
@@ -307,5 +307,5 @@ def test_a_composed_diagram_is_never_said_to_be_negative_imaginary():
         "h": {"kh": 1, "wh": "1/10", "input": "r - y"},
         "y": {"num": [1], "den": [1, 3, 2], "delay": "1/2", "input": "h"},
     }
-    plant = api.certify({"sample": "1/10", "blocks": blocks})._certificate.plant
+    plant = api.certify({"sample": "1/10", "blocks": blocks})._loop.plant
     assert Hypotheses(plant).negative_imaginary == ("undecided", hypotheses.COMPOSED)

@@ -11,15 +11,18 @@ from unittest.mock import patch
 import flint
 import numpy as np
 import pytest
+from loop_helpers import controller_for
 
 import higs as api
 from higs.loops import balls
 from higs.loops.checking import piecewise
-from higs.loops.checking.certificate import Controller, Edge, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.checking.checker import Checker
 from higs.loops.finding import outlook, pieces, search
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.floats import searching
 from higs.loops.finding.switching import Switching
+from higs.loops.models.certificate import Edge, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.loop import PlantLoop
 
 HAIR, TINY = Fraction(1, 10**6), Fraction(1, 10**40)
 TURN, B, C = np.array([[0.75, 0.5], [-0.5, 0.75]]), np.array([[0.25], [0.5]]), np.array([[-1, 0.0]])
@@ -28,12 +31,13 @@ TURN, B, C = np.array([[0.75, 0.5], [-0.5, 0.75]]), np.array([[0.25], [0.5]]), n
 class Loop:
     def __init__(self, A, kh, wh, element="higs", run=3):
         self.plant = api.load_plant((A, B, C), discrete=True)
-        self.controller = Controller.of(self.plant, kh, wh, 0, element)
+        self.controller = controller_for(self.plant, kh, wh, 0, element)
         with searching(), patch.object(pieces, "RUNS", (run,)):
             scaled, frozen = next(search.inclusions(self.plant, self.controller))
             seen = outlook.simulated(scaled, self.controller, Effort())
             rule = Switching(self.plant, self.controller, scaled, frozen, seen.orbit)
-            self.claim = next(pieces.Search(self.plant, self.controller, rule, seen.rate, Effort()).first())
+            offer = Checker(PlantLoop(self.plant, self.controller)).accepts
+            self.claim = next(pieces.Search(self.plant, self.controller, rule, seen.rate, Effort(), offer).first())
         e, s = np.append(C, 0), np.eye(3)[2]
         v, gain = s + wh * e, kh * e
 
@@ -177,7 +181,7 @@ def test_a_claim_is_about_its_own_element_plant_and_delay():
 
 def test_several_channels_are_refused():
     plant = api.load_plant(([[0.5]], [[1, 1]], [[1], [1]]), discrete=True)
-    assert not DECAYING.proves(Controller.of(plant, [0.5, 0.5], 0.125), plant)
+    assert not DECAYING.proves(controller_for(plant, [0.5, 0.5], 0.125), plant)
 
 
 @BOTH
@@ -299,8 +303,7 @@ def test_the_size_and_the_runs_have_limits(monkeypatch):
 
 
 @BOTH
-def test_more_precision_is_tried_when_the_first_is_too_little(loop, monkeypatch):
-    monkeypatch.setattr(balls, "PRECISIONS", (2, 96))
-    assert loop.proves()
-    monkeypatch.setattr(balls, "PRECISIONS", (2,))
-    assert not loop.proves()
+def test_more_precision_is_tried_when_the_first_is_too_little(loop):
+    checker = Checker(PlantLoop(loop.plant, loop.controller))
+    assert not checker.accepts(loop.claim, (2,))
+    assert checker.accepts(loop.claim, (2, 96))

@@ -1,13 +1,14 @@
 """A saved piecewise or indefinite proof holds only what is checked, and is checked as it stands."""
 
 import json
-from dataclasses import replace
 
 import pytest
 from conftest import ROOT
+from loop_helpers import parsed, recheck_record, written
 
 import higs
-from higs.loops.checking import proof_records, record, saved, verify
+from higs.loops.checking.checker import BY_EVIDENCE, Checker
+from higs.loops.models.certificate import Certificate
 
 NAMES = DECAY, GROWTH, QUADRATIC = "piecewise-decay", "piecewise-growth", "quadratic-growth"
 
@@ -27,23 +28,23 @@ def with_edge(texts, edge="I 1 G"):
 
 def refused(whole, words):
     with pytest.raises(higs.InputError, match=words):
-        saved.recheck(whole)
+        recheck_record(whole)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_proof_is_written_as_it_was_read_and_its_rate_is_reported(name):
-    certificate = record.from_json(stored(name))
-    assert json.loads(json.dumps(record.to_json(certificate))) | {"format": 1} == stored(name)
-    assert (certificate.decay, certificate.escape).index(None) == (name == DECAY)
-    ok, message = saved.recheck(stored(name))
+    loop, certificate = parsed(stored(name))
+    assert written(loop, certificate) == stored(name)
+    assert (certificate.decay, certificate.growth).index(None) == (name == DECAY)
+    ok, message = recheck_record(stored(name))
     words = "stable, with the rate" if name == DECAY else "unstable, with growth by"
-    assert ok and message.startswith(f"This loop is {words} {float(certificate.proof.rate)} a step.")
+    assert ok and message.startswith(f"This loop is {words} {float(certificate.arguments[name].rate)} a step.")
 
 
 @pytest.mark.parametrize(("name", "rate", "shown"), [(DECAY, "2999/3000", "6667"), (QUADRATIC, "3002/3000", "6666")])
 def test_the_reported_rate_is_rounded_to_the_safe_side(name, rate, shown, monkeypatch):
-    monkeypatch.setattr(verify, "fault", lambda _: None)
-    assert f"{shown} a step" in saved.recheck(changed(name, rate=rate))[1]
+    monkeypatch.setitem(BY_EVIDENCE, name, (BY_EVIDENCE[name][0], lambda *_: True))
+    assert f"{shown} a step" in recheck_record(changed(name, rate=rate))[1]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -59,30 +60,29 @@ def test_every_key_is_needed_and_no_other_is_allowed(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_evidence_is_checked_whether_or_not_it_is_cited(name):
     wrong = changed(name, rate="1/2" if name == DECAY else "9")
-    assert not saved.recheck(wrong)[0]
-    assert not saved.recheck(wrong | {"arguments": []})[0]
-    assert saved.recheck(stored(name) | {"arguments": []})[0]
-    assert not saved.recheck(stored(name) | {"verdict": "unstable" if name == DECAY else "stable"})[0]
+    assert not recheck_record(wrong)[0]
+    assert not recheck_record(wrong | {"arguments": []})[0]
+    assert recheck_record(stored(name) | {"arguments": []})[0]
+    assert not recheck_record(stored(name) | {"verdict": "unstable" if name == DECAY else "stable"})[0]
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_an_argument_needs_its_own_evidence(name):
-    certificate = record.from_json(stored(name))
-    assert "does not hold" in verify.fault(replace(certificate, proof=None))
+    loop, claim = parsed(stored(name))
+    assert "does not hold" in Checker(loop).fault(Certificate(claim.verdict, {name: None}))
     for other in set(NAMES) - {name}:
-        borrowed = replace(record.from_json(stored(other)), verdict=certificate.verdict, arguments=(name,))
-        assert f"'{name}' does not hold" in verify.fault(borrowed)
+        borrowed = stored(other) | {"verdict": claim.verdict, "arguments": [name]}
+        assert f"'{name}' does not hold" in recheck_record(borrowed)[1]
 
 
 def test_a_certificate_has_one_rate():
-    assert proof_records.from_json(stored("modal")) is None
     refused(stored(GROWTH) | {QUADRATIC: stored(QUADRATIC)[QUADRATIC]}, f"one rate. Remove {GROWTH}")
     refused(stored(DECAY) | {"lyapunov": [["1"]], "rate": "1/2"}, f"one rate. Remove {DECAY}")
 
 
 def test_an_edge_that_is_missing_from_the_file_is_noticed():
     edges = stored(DECAY)[DECAY]["edges"]
-    assert not saved.recheck(changed(DECAY, edges={name: each for name, each in edges.items() if name != "G 2 G"}))[0]
+    assert not recheck_record(changed(DECAY, edges={name: each for name, each in edges.items() if name != "G 2 G"}))[0]
 
 
 @pytest.mark.parametrize("edge", ["I 01 G", "I  1 G", "I -1 G", "I 1", "I 1 G ", "I 1234567 G", "II 1 G"])
@@ -108,8 +108,7 @@ def test_other_malformed_parts_are_named():
 
 def test_the_limits_on_multipliers_and_digits():
     many = [f"0 {j} 0" for j in range(257)]
-    assert not saved.recheck(with_edge(many[:256]))[0]
+    assert not recheck_record(with_edge(many[:256]))[0]
     refused(with_edge(many), "at most 256")
-    assert proof_records.form([["1e1000"]], "X")[0, 0] == 10**1000
-    with pytest.raises(higs.InputError, match="limit of 1000 digits"):
-        proof_records.form([["1e1001"]], "X")
+    assert not recheck_record(changed(QUADRATIC, form=[["1e1000"]]))[0]
+    refused(changed(QUADRATIC, form=[["1e1001"]]), "limit of 1000 digits")

@@ -9,12 +9,13 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+from loop_helpers import controller_for
 
 import higs as api
 from higs.loops import balls
-from higs.loops.checking.certificate import Controller, Lyapunov, QuadraticGrowth
 from higs.loops.checking.closed import in_balls
 from higs.loops.checking.rate import _with_multiplier, proves_growth, proves_rate
+from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
 
 HAIR = Fraction(1, 10**7)
 A = np.array([[0.5, 0.25], [-0.375, 0.25]])
@@ -25,8 +26,8 @@ class Loop:
     def __init__(self, kh, wh, delay=0, sign=1):
         p = len(kh)
         a, b, c = A, B[:, :p], sign * C[:p]
-        found = api.certify((a, b, c), discrete=True, kh=kh, wh=wh, delay=delay)._certificate
-        self.plant, self.controller, self.claim = found.plant, found.controller, found.lyapunov
+        found = api.certify((a, b, c), discrete=True, kh=kh, wh=wh, delay=delay)
+        self.plant, self.controller, self.claim = found._loop.plant, found._loop.controller, found._certificate.decay
         for _ in range(delay):  # Each delay goes in front of the last, so the states need reordering below.
             a = np.block([[a, b], [np.zeros((p, len(a) + p))]])
             b, c = np.eye(len(a))[:, -p:], np.hstack([c, np.zeros((p, p))])
@@ -139,7 +140,7 @@ def scalar_loop(pole, diagonal, overshoot=None, rate="3/4"):
     """With B = C = 0 the plant and the element decay apart: at the pole, and at 1/2."""
     plant = api.load_plant((pole, 0, 0), discrete=True)
     claim = Lyapunov(Fraction(rate), rationals(np.diag(diagonal)), overshoot)
-    return proves_rate(plant, Controller.of(plant, 1, 1), claim)
+    return proves_rate(plant, controller_for(plant, 1, 1), claim)
 
 
 @pytest.mark.parametrize("overshoot", [None, Fraction(10)])
@@ -158,8 +159,8 @@ class Growing:
 
     def __init__(self, kh, wh):
         p, a = len(kh), np.array([[1, 0.75], [-0.75, 1]])
-        found = api.certify((a, B[:, :p], C[:p]), discrete=True, kh=kh, wh=wh)._certificate
-        self.plant, self.controller, self.claim = found.plant, found.controller, found.proof
+        found = api.certify((a, B[:, :p], C[:p]), discrete=True, kh=kh, wh=wh)
+        self.plant, self.controller, self.claim = found._loop.plant, found._loop.controller, found._certificate.growth
         self.K, self.Omega = np.diag(kh), np.diag(wh)
         self.F = np.block([[a, B[:, :p]], [0 * C[:p], np.eye(p)]])
         self.E, self.H = np.vstack([B[:, :p], np.eye(p)]), np.hstack([self.K @ C[:p], -np.eye(p)])
@@ -218,7 +219,7 @@ def test_a_claim_of_growth_has_the_right_shape(loop):
 def test_growth_needs_a_rate_of_one_or_more():
     """With x⁺ = 2x and y = 0, the form s² − x² falls at any rate that is near 1."""
     plant = api.load_plant(([[2]], [[0]], [[0]]), discrete=True)
-    controller, X = Controller.of(plant, 1, 1), flint.fmpq_mat([[-1, 0], [0, 1]])
+    controller, X = controller_for(plant, 1, 1), flint.fmpq_mat([[-1, 0], [0, 1]])
     claim = QuadraticGrowth(Fraction(1), X, (Fraction(2),), (Fraction(1), Fraction(0)))
     assert proves_growth(plant, controller, claim)
     assert not proves_growth(plant, controller, replace(claim, rate=1 - HAIR**5))
@@ -232,12 +233,12 @@ def test_every_channel_needs_a_positive_multiplier_and_an_integrator():
     plant = api.load_plant(([[4, 0], [0, 4]], [[0, 0], [0, 1]], [[0, 0], [0, -20]]), discrete=True)
     X = flint.fmpq_mat([[-1, 0, 0, 0], [0, -89, 0, 0], [0, 0, 1, 0], [0, 0, 0, 22]])
     claim = QuadraticGrowth(Fraction(2), X, (Fraction(2), Fraction(-20)), tuple(map(Fraction, (1, 0, 0, 0))))
-    controller = Controller.of(plant, [1, 1], "1/64")
+    controller = controller_for(plant, [1, 1], "1/64")
     assert balls.is_definite(_with_multiplier(in_balls(plant, controller).stacked, controller, claim))
     assert not proves_growth(plant, controller, claim)
 
     plant = api.load_plant(([[4]], [[0, 0]], [[0], [0]]), discrete=True)
     X = balls.diagonal(X, [-1, 1, 1]) / 8
     claim = QuadraticGrowth(Fraction(2), X, (Fraction(1, 4),) * 2, tuple(map(Fraction, (1, 0, 0))))
-    assert proves_growth(plant, Controller.of(plant, [1, 1], [1, HAIR]), claim)
-    assert not proves_growth(plant, Controller.of(plant, [1, 1], [1, 0]), claim)
+    assert proves_growth(plant, controller_for(plant, [1, 1], [1, HAIR]), claim)
+    assert not proves_growth(plant, controller_for(plant, [1, 1], [1, 0]), claim)

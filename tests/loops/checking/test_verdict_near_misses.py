@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import higs as api
-from higs.loops.checking import verify
-from higs.loops.checking.certificate import Certificate, Controller, Lyapunov
-from higs.loops.plants import models
+from higs.loops import entry
+from higs.loops.checking.checker import Checker
+from higs.loops.models import plant as models
+from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov
 
 HAIR = Fraction(1, 10**40)
 HALF = Fraction(1, 2)
@@ -26,14 +27,16 @@ def beside_a_lag(pole):
     return {"A": [[HALF, 0], [0, pole]], "B": [1, 0], "C": [1, 0], "P": I / 2, "dt": True}
 
 
-def certificate(argument, model, kh, wh=1, delay=0, **evidence):
+def fault(argument, model, kh, wh=1, delay=0, lyapunov=None, growth=None, **changes):
     plant = api.load_plant(model, sample=None if "dt" in model else "0.1")
-    verdict = "stable" if argument in ("theorem", "lyapunov") else "unstable"
-    return Certificate(plant, Controller.of(plant, kh, wh, delay), verdict, (argument,), **evidence)
+    evidence = [lyapunov, None if growth is None else GrowingOrbit(growth)]
+    arguments = {argument: None} | {each.ARGUMENT: each for each in evidence if each}
+    claim = Certificate("stable" if argument in ("theorem", "lyapunov") else "unstable", arguments)
+    return Checker(entry.of_plant(plant, kh, wh, delay, "higs").loop).fault(replace(claim, **changes))
 
 
 def holds(*arguments, **options):
-    return verify.fault(certificate(*arguments, **options)) is None
+    return fault(*arguments, **options) is None
 
 
 @pytest.mark.parametrize(
@@ -113,16 +116,15 @@ def test_an_orbit_that_does_not_grow_proves_nothing(growth):
 
 
 def test_everything_in_a_certificate_is_checked():
-    valid = certificate("theorem", LAG, "1/4")
+    valid = ("theorem", LAG, "1/4")
     true = Lyapunov(Fraction("0.99"), flint.fmpq_mat([[1, 0], [0, 4]]), None)
     false = replace(true, rate=Fraction("0.1"))
-    assert verify.fault(replace(valid, lyapunov=true)) is None
-    assert verify.fault(replace(valid, lyapunov=false)).endswith(
-        "'lyapunov' does not hold for this plant and controller"
-    )
-    assert "no argument" in verify.fault(replace(valid, arguments=()))
-    for changes in ({"growth": Fraction(0)}, {"verdict": "unstable"}, {"arguments": ("theorem", "equilibrium")}):
-        assert "is not an argument" in verify.fault(replace(valid, **changes))
+    assert fault(*valid, lyapunov=true) is None
+    assert fault(*valid, lyapunov=false).endswith("'lyapunov' does not hold for this plant and controller")
+    assert "no argument" in fault(*valid, arguments={})
+    both = dict.fromkeys(("theorem", "equilibrium"))
+    for changes in ({"growth": Fraction(0)}, {"verdict": "unstable"}, {"arguments": both}, {"arguments": {"so": None}}):
+        assert "is not an argument" in fault(*valid, **changes)
 
 
 def test_a_bound_made_without_the_modes_of_zero_gain_is_refused_with_advice():
@@ -131,8 +133,8 @@ def test_a_bound_made_without_the_modes_of_zero_gain_is_refused_with_advice():
     A, B, C = plant.discrete()
     blind = [np.array(M.mid().tolist(), dtype=float) for M in (A, B, C)]
     blind[2][0, 2] = 0
-    old = api.certify(tuple(blind), discrete=True, kh=35, wh=35)._certificate.lyapunov
-    assert "certify again" in verify.fault(certificate("lyapunov", model, 35, 35, lyapunov=old))
-    assert "certify again" not in verify.fault(certificate("theorem", model, 40))
+    old = api.certify(tuple(blind), discrete=True, kh=35, wh=35)._certificate.decay
+    assert "certify again" in fault("lyapunov", model, 35, 35, lyapunov=old)
+    assert "certify again" not in fault("theorem", model, 40)
     result = api.certify(model, **rest)
     assert result.overshoot * result.rate**47 > 157.9  # |z[47]| from x₀ = (0, 0, 0, 1)

@@ -7,13 +7,12 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+from loop_helpers import subject_of
 
 import higs
-from higs.loops import entry
-from higs.loops.checking import verify
-from higs.loops.checking.certificate import Certificate, Lyapunov
-from higs.loops.checking.hypotheses import Hypotheses
+from higs.loops.checking.checker import ARGUMENTS, EXACT, Checker
 from higs.loops.checking.rate import proves_rate
+from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov, QuadraticGrowth
 
 
 def cascade(gain, element="higs", **second):
@@ -27,7 +26,8 @@ def cascade(gain, element="higs", **second):
 
 
 def closed(table):
-    return entry.closed(entry.loop_file(table)[0])
+    loop = subject_of(table).loop
+    return loop.plant, loop.controller
 
 
 @pytest.mark.parametrize("table", [cascade(1.8), cascade(-1, "projected"), cascade(1.5, "projected", delay=1)])
@@ -52,7 +52,7 @@ def test_a_cascade_that_grows_is_not_taken_for_two_channels():
     assert result.verdict == "undecided" and "'h' feeds the HIGS 'g'" in result.notes[0]
     assert result.notes[1].startswith("Evidence, not proof") and "grows" in result.notes[1]
     for gain in (1e-9, 1.8):
-        claim = higs.certify(cascade(gain))._certificate.lyapunov
+        claim = higs.certify(cascade(gain))._certificate.decay
         assert not proves_rate(*closed(cascade(2.1)), claim)
 
 
@@ -64,23 +64,25 @@ def test_the_rate_is_nearly_the_best_and_no_better():
     g = 0.45 * b * h + [0, 0, 1 - b]
     slowest = abs(np.linalg.eigvals([g, h, g])).max()
     assert slowest <= result.rate < 1 - 0.8 * (1 - slowest)
-    assert not proves_rate(*closed(cascade(1.8)), replace(result._certificate.lyapunov, rate=Fraction(slowest - 1e-3)))
+    assert not proves_rate(*closed(cascade(1.8)), replace(result._certificate.decay, rate=Fraction(slowest - 1e-3)))
 
 
 @pytest.mark.parametrize(
     ("table", "reason"), [(cascade(2), "as a cascade"), (cascade(2, "projected", delay=1), "have different elements")]
 )
 def test_no_other_argument_applies(table, reason):
-    plant, controller = closed(table)
+    checker = Checker(subject_of(table).loop)
+    plant = checker.loop.plant
     assert plant.dc_gain is None and plant.exact is None
     with pytest.raises(higs.InputError, match=reason):
         plant.discrete()
     size = plant.states + 2
     identity = Lyapunov(Fraction(1, 2), flint.fmpq_mat(np.eye(size, dtype=int).tolist()), None, (Fraction(1),) * 2)
-    for verdict, arguments in verify.ARGUMENTS.items():
-        for name, holds in arguments.items():
-            claim = Certificate(plant, controller, verdict, (name,), identity)
-            assert not holds(claim, Hypotheses(plant)) and (name == "lyapunov" or reason in verify.fault(claim))
+    indefinite = QuadraticGrowth(Fraction(1), -identity.X, identity.multiplier, (Fraction(1),) * size)
+    assert not any(map(checker.accepts, (identity, indefinite, GrowingOrbit(Fraction(2)))))
+    assert not any(map(checker.holds, EXACT))
+    for name, (verdict, _) in ARGUMENTS.items():
+        assert name == "lyapunov" or reason in checker.fault(Certificate(verdict, {name: None}))
 
 
 def test_a_forged_certificate_for_a_cascade_proves_nothing(tmp_path):
@@ -91,7 +93,7 @@ def test_a_forged_certificate_for_a_cascade_proves_nothing(tmp_path):
 
 
 def test_a_delay_parts_a_cascade():
-    assert closed(cascade(1, delay=1))[0].origin.irregular is None
+    assert subject_of(cascade(1, delay=1)).loop.irregular is None
     assert higs.certify(cascade(2, delay=1)).arguments == ("equilibrium",)
 
 

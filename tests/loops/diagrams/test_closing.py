@@ -10,10 +10,13 @@ import numpy as np
 import pytest
 import sympy
 from conftest import ROOT
+from loop_helpers import subject_of
 
 import higs
-from higs.loops import balls, entry
-from higs.loops.diagrams.composing import compose
+from higs.loops import balls, entry, saving
+from higs.loops.models import description
+from higs.loops.models.composition import Composition
+from higs.loops.parsing import diagrams
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SPRING = {"M": 1, "D": 2, "K": 4, "B": 1}
@@ -31,7 +34,8 @@ FILTERED = loop(y=SPRING | {"delay": 0.5, "input": "f"}, f=LAG | {"method": "tus
 
 
 def closed(table):
-    return entry.closed(entry.loop_file(table)[0])
+    found = subject_of(table).loop
+    return found.plant, found.controller
 
 
 def rechecked(record, folder):
@@ -141,7 +145,7 @@ def test_blocks_outside_the_loop_add_no_state_and_are_named():
     slow = {"num": [1], "den": [1e6, 1]}
     result = higs.certify(loop(r=slow | {"input": "w"}, log={"delay": 3, "input": "y"}, twice={"input": "2*log"}))
     assert "theorem" in result.arguments and result.lyapunov.shape == (3, 3) and not result.warnings
-    assert result._certificate.setting() == [
+    assert description.rows(result._loop) == [
         ("loop", "y (physical); 2 states, sampled every 0.1 s"),
         ("HIGS h", "k_h = 1, ω_h = 0.5"),
         ("external", "w (taken as zero)"),
@@ -155,13 +159,13 @@ def test_the_description():
         h={"kh": [1, 2], "wh": 0.5, "element": "projected", "delay": 1, "input": ["f", "f"]},
         f={"delay": 2, "input": "y"},
     )
-    assert closed(table)[0].origin.description == (
+    assert tuple(description.rows(subject_of(table).loop)) == (
         ("loop", "y (static), f (digital, delay 2); 4 states, sampled every 0.1 s"),
         ("HIGS h", "k_h = 1, 2, ω_h = 0.5, 0.5, delay 1, projected"),
         ("external", "none"),
     )
-    alone = closed({"sample": 1, "blocks": {"h": H | {"delay": 1, "input": "h"}}})[0]
-    assert alone.origin.description[0] == ("loop", "1 state, sampled every 1 s")
+    alone = subject_of({"sample": 1, "blocks": {"h": H | {"delay": 1, "input": "h"}}}).loop
+    assert description.rows(alone)[0] == ("loop", "1 state, sampled every 1 s")
 
 
 @pytest.mark.parametrize(
@@ -179,7 +183,7 @@ def test_a_block_outside_the_loop_that_does_not_decay(blocks, names, tmp_path):
     result = higs.certify(loop(**blocks))
     assert result.verdict == "undecided" and result.rate is None and f"state of {names} is" in result.warnings[0]
     assert result.notes[0] == result.warnings[0] and result.warnings[0].startswith("Warning: ")
-    forged = saved(loop()) | {"diagram": result._certificate.plant.origin.table}
+    forged = saved(loop()) | {"diagram": saving.as_text(result._loop.table)}
     assert names in (checked := rechecked(forged, tmp_path)).message and not checked.ok
 
 
@@ -207,24 +211,26 @@ def test_a_higs_in_no_cycle():
 def test_two_readings_of_a_block():
     doubtful = {"m": 1, "b": 4, "k": 200, "input": "h"}  # As the input matrix b gives G(1) = 0.02; as a damper, 0.005.
     result = higs.certify(loop(y=doubtful, h={"kh": 100, "wh": 1, "input": "y"}))
-    assert result.verdict == "undecided" and "block 'y': b was read as the input" in result.warnings[0]
+    assert result.verdict == "unstable" and "block 'y': b was read as the input" in result.warnings[0]
     assert "With b as the damping in block 'y', it is stable" in " ".join(result.notes)
     agreed = higs.certify(loop(y=doubtful, h={"kh": 300, "wh": 1, "input": "y"}))
     assert agreed.verdict == "unstable" and agreed.warnings
+    withheld = higs.certify(loop(y=doubtful | {"b": 0.5}, h={"kh": 300, "wh": 1, "input": "y"}))
+    assert withheld.verdict == "undecided" and "As read, the loop is stable" in " ".join(withheld.notes)
 
 
 def test_the_other_reading_is_composed_like_the_first():
     doubtful = {"m": 1, "b": 4, "k": 200, "delay": 1.5, "input": "-h"}
-    (doubt,) = closed(loop(y=doubtful))[0].doubts
-    assert doubt.plant.states == 4 and float(doubt.plant.dc_gain[0, 0]) == pytest.approx(-0.005)
+    (other,) = subject_of(loop(y=doubtful)).others
+    assert other.loop.plant.states == 4 and float(other.loop.plant.dc_gain[0, 0]) == pytest.approx(-0.005)
 
 
-def test_a_reading_that_gives_another_kind_of_loop_is_not_analysed():
-    table = loop(log={"m": 1, "b": 4, "k": 200, "input": "h"})  # Undamped as read, and damped otherwise.
-    assert closed(table)[0].doubts[0].plant is None
+def test_each_reading_has_a_loop_of_its_own_or_none():
+    subject = subject_of(loop(log={"m": 1, "b": 4, "k": 200, "input": "h"}))  # Undamped as read, and damped otherwise.
+    assert (subject.loop.lingering, subject.others[0].loop.lingering) == (["log"], [])
     wider = {"M": np.eye(2), "K": np.eye(2), "B": [1, 0], "C": [[2, 1], [1, 2]], "input": "h"}
-    assert [d.plant for d in closed(loop(y=wider, h=H | {"input": "y[2]"}))[0].doubts] == [None]
-    assert [d.plant for d in closed(loop(y={"system": ([-5], [1], 4.0), "input": "h"}))[0].doubts] == [None]
+    assert [other.loop for other in subject_of(loop(y=wider, h=H | {"input": "y[2]"})).others] == [None]
+    assert [other.loop for other in subject_of(loop(y={"system": ([-5], [1], 4.0), "input": "h"})).others] == [None]
 
 
 def test_a_certificate_holds_the_diagram_as_written(tmp_path):
@@ -278,8 +284,9 @@ def test_a_certificate_needs_and_opens_no_other_file(tmp_path):
     ],
 )
 def test_the_saved_diagram_is_the_same_loop(block):
-    first = closed(loop(y=SPRING | {"input": "f"}, f=block | {"input": "-h"}))
-    again = closed(json.loads(json.dumps(first[0].origin.table)))
+    table = loop(y=SPRING | {"input": "f"}, f=block | {"input": "-h"})
+    strict = diagrams.loop(json.loads(json.dumps(saving.as_text(subject_of(table).loop.table))))
+    first, again = closed(table), (strict.plant, strict.controller)
     with flint.ctx.workprec(256):
         pairs = zip(first[0].discrete(), again[0].discrete(), strict=True)
         assert all(abs(balls.to_floats(M - N)).max() < 1e-60 for M, N in pairs) and first[1] == again[1]
@@ -306,5 +313,5 @@ def test_the_example_is_unstable_with_the_linear_filter():
         corner = Fraction(h["wh"]) / h["kh"] / Fraction(table["sample"])
         table["blocks"]["h"] = {"num": [h["kh"] * corner], "den": [1, corner], "method": method, "input": h["input"]}
         with flint.ctx.workprec(256):
-            A = compose(entry.loop_file(table)[0].diagram).A
+            A = Composition(entry.loop_file(table)[0].diagram).system().A
             assert abs((A**1024).trace()) > A.nrows()  # So some eigenvalue is outside the unit circle.

@@ -9,7 +9,8 @@ import pytest
 
 import higs
 from higs.loops import balls
-from higs.loops.diagrams import composing, reading
+from higs.loops.models.composition import Composition
+from higs.loops.readers import loop_files
 
 T = 0.1
 STAGE = {"num": [2, 3], "den": [1, 0.4, 9]}
@@ -20,7 +21,7 @@ RECORD = np.random.default_rng(0).normal(size=(30, 2))
 
 def system(**blocks):
     with flint.ctx.workprec(128):
-        return composing.compose(reading.read({"sample": T, "blocks": blocks}, None).diagram)
+        return Composition(loop_files.read({"sample": T, "blocks": blocks}, None).diagram).system()
 
 
 def response(blocks, **drive):

@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT
 
 import higs as api
-from higs.loops.plants import paper
+from higs.loops import paper_example as paper
 
 EXAMPLE = ROOT / "examples/motion_stage.toml"
 SUM = {"sample": 0.1, "blocks": {"y": {"input": "r + 2*d"}}}
@@ -88,11 +88,12 @@ def test_a_csv_column(text, column, tmp_path):
         ("a,b\n1,2\n3,4\n", "Pick a column.*a, b"),
         ("r\n1\n\n3\n", "Row 2 of the data"),
         ("r\n1\n#N/A\n3\n", "Row 2 of the data"),
-        ("#N/A\n1\n3\n", "starts with #N/A"),
+        ("#N/A\n1\n3\n", "Row 1 of the data"),
         ("r\n1,5\n2,5\n", "decimal point"),
         ("r\n1\nnan\n", "Sample 1 is not a number"),
         ("time,r\n0,1\n1,2\n", "about 1 s apart"),
-        ("r\n", "two or more rows"),
+        ("r\n1\n", "two or more rows"),
+        ("r\n", "no rows"),
     ],
 )
 def test_a_bad_csv_file(text, message, tmp_path):

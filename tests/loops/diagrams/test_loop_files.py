@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.io import savemat
 
 import higs
-from higs.loops import entry
-from higs.loops.diagrams import sums
-from higs.loops.plants import reading
+from higs.loops import entry, saving
+from higs.loops.parsing import sums
+from higs.loops.readers import reading
 
 SPRING = {"M": 1, "D": 2, "K": 4, "B": 1, "input": "h"}
 H = {"kh": 1, "wh": 0.5, "input": "r - stage"}
@@ -285,11 +285,11 @@ def test_what_is_kept_for_a_certificate():
         "c": {"freq_hz": 1, "damping": 1, "gain": 0.5, "input": "h"},
         "d": {"system": ([1], [1, 2]), "input": "h"},
     }
-    table = read(loop(**blocks) | {"external": ("r",)}).table
+    table = saving.as_text(read(loop(**blocks) | {"external": ("r",)}).table)
     assert table["external"] == ["r"] and [table["blocks"][name] for name in blocks] == [
-        {"modes": {"freq_hz": ["3/2"], "damping": ["1/2"], "gain": ["2"]}, "delay": "1/3", "dt": None, "input": "h"},
+        {"modes": [{"freq_hz": "3/2", "damping": "1/2", "gain": "2"}], "delay": "1/3", "input": "h"},
         {"A": [["1"]], "B": "1/2", "C": "1", "input": "h"},
-        {"freq_hz": "1", "damping": "1", "gain": "1/2", "input": "h"},
+        {"modes": [{"freq_hz": "1", "damping": "1", "gain": "1/2"}], "input": "h"},
         {"num": ["0", "1"], "den": ["1", "2"], "input": "h"},
     ]
 
@@ -298,9 +298,15 @@ def test_a_file_is_found_beside_the_loop_file_with_its_notes(tmp_path):
     savemat(tmp_path / "plant.mat", {"A": 0.5, "B": 1.0, "C": 1.0, "Ts": 0.1, "InputDelay": 2.0, "G": 1.0})
     (tmp_path / "loop.json").write_text(json.dumps(loop(stage={"file": "plant.mat", "input": "h"})), encoding="utf-8")
     file = read(tmp_path / "loop.json")
-    assert file.table["blocks"]["stage"] == {"A": [["1/2"]], "B": [["1"]], "C": [["1"]], "discrete": True, "input": "h"}
+    assert saving.as_text(file.table)["blocks"]["stage"] == {
+        "A": [["1/2"]],
+        "B": [["1"]],
+        "C": [["1"]],
+        "discrete": True,
+        "input": "h",
+    }
     assert "block 'stage': InputDelay was ignored" in file.warnings[0] and "the block's delay" in file.warnings[0]
-    assert file.notes == ("In block 'stage': Not part of the model, and ignored: InputDelay, G.",)
+    assert file.remarks == ("In block 'stage': Not part of the model, and ignored: InputDelay, G.",)
 
 
 def test_a_loop_file_is_no_plant(tmp_path):
@@ -328,4 +334,4 @@ def test_no_option_is_ignored(use, option):
 
 def test_numpys_true_is_saved_as_true():
     table = loop(stage={"A": 0.5, "B": 1, "C": 1, "dt": np.True_, "input": "h"})
-    assert json.loads(higs.certify(table).certificate_text())["diagram"]["blocks"]["stage"]["dt"] is True
+    assert json.loads(higs.certify(table).certificate_text())["diagram"]["blocks"]["stage"]["discrete"] is True

@@ -1,0 +1,96 @@
+"""The frequency response of a plant, or of what the HIGS in a diagram see, in floats. It serves a picture."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import flint
+import numpy as np
+
+from higs.basics.errors import InputError
+from higs.loops import balls
+from higs.loops.balls import Floats
+from higs.loops.finding import conditioning, coordinates, poles
+from higs.loops.finding.floats import searching
+from higs.loops.finding.poles import Mode
+from higs.loops.models.composition import Composition
+from higs.loops.models.loop import DiagramLoop
+from higs.loops.readers.choice import NO_PERIOD
+from higs.loops.readers.loaded import LoadedPlant
+
+POINTS = 600  # besides those around each mode
+
+
+class Response(NamedTuple):
+    """`values[k, j]` is channel j's response to its own input at `frequencies[k]`."""
+
+    frequencies: Floats  # in hertz, or in cycles a sample if there is no period
+    values: Any  # complex
+    period: float | None
+    is_discrete: bool
+
+
+def of_plant(plant: LoadedPlant, modes: Sequence[Mode]) -> Response:
+    """Before sampling, and with its delay."""
+    is_discrete = plant.sample is None
+    period = float(plant.period) if plant.period and plant.period is not NO_PERIOD else None
+    frequencies = _frequencies(modes, period or (1.0 if is_discrete else None), is_discrete=is_discrete)
+    s = 2j * np.pi * frequencies * ((period or 1) if is_discrete else 1)
+    points = np.exp(s) if is_discrete else s
+    with searching():
+        if plant.form == "transfer function":  # Floats lose a polynomial of high degree, and balls are quick here.
+            with flint.ctx.workprec(balls.PRECISIONS[2]):
+                num, den = (flint.acb_poly(plant.matrices[name].entries()[::-1]) for name in ("num", "den"))
+                values = np.array([[complex(num(z) / den(z))] for z in map(flint.acb, points.tolist())])
+        elif is_discrete:
+            steady = coordinates.steady(plant.undelayed)
+            values = _diagonal(steady.A, steady.B, steady.C, points)
+        else:
+            values = _diagonal(*poles.in_floats(plant.undelayed), points)
+        if "feedthrough" in plant.matrices:
+            values = values + np.diag(balls.to_floats(plant.matrices["feedthrough"]))
+    lag = np.exp(-2j * np.pi * frequencies * float(plant.delay) * (period or 1))
+    return Response(frequencies, values * lag[:, None], period, is_discrete)
+
+
+def of_loop(loop: DiagramLoop, modes: Sequence[Mode]) -> Response:
+    """From the output of each HIGS back to its input, sampled."""
+    period = float(loop.core.sample)
+    frequencies = _frequencies(modes, period, is_discrete=True)
+    with searching():
+        steady = conditioning.steadied(lambda: Composition(loop.core).system()[:3])
+        values = _diagonal(steady.A, steady.B, steady.C, np.exp(2j * np.pi * frequencies * period))
+    return Response(frequencies, values, period, True)
+
+
+def _frequencies(modes: Sequence[Mode], period: float | None, *, is_discrete: bool) -> Floats:
+    """From a decade below the lowest mode. A sampled response ends at the Nyquist frequency."""
+    centres = [mode.frequency for mode in modes if 1e-100 < mode.frequency < 1e100]
+    nyquist = 0.5 / period if period else None
+    low = min([*centres, *([nyquist / 10] if nyquist else [])], default=1) / 10
+    if nyquist:
+        high = nyquist if is_discrete else max(1.2 * nyquist, min(3 * max(centres, default=0), 10 * nyquist))
+    else:
+        high = 10 * max(centres, default=1)
+    low = max(low, high * 1e-9)
+    offsets = np.tan(np.linspace(-1.45, 1.45, 24))  # These are evenly spread in a resonance's phase.
+    around = [
+        mode.frequency * (1 + max(abs(mode.damping), 1e-4) * offsets) for mode in modes[:60] if abs(mode.damping) < 0.1
+    ]
+    every = np.unique(np.concatenate([np.geomspace(low, high, POINTS), *around]))
+    return every[(every >= low) & (every <= high)]
+
+
+def _diagonal(A: Floats, B: Floats, C: Floats, points: Any) -> Any:
+    """The diagonal of C(zI − A)⁻¹B at each point, by way of the Schur form."""
+    from scipy import linalg
+
+    if not all(np.isfinite(M).all() for M in (A, B, C)):
+        raise InputError(coordinates.OUT_OF_RANGE)
+    scale = balls.balancing(A)
+    T, U = linalg.schur(A * scale / scale[:, None], output="complex")
+    into, out, own = U.conj().T @ (B / scale[:, None]), (C * scale) @ U, np.diag(T).copy()
+    values = []
+    for point in points:
+        np.fill_diagonal(T, np.where(own == point, np.nan, own - point))
+        values.append(-np.einsum("ij,ji->i", out, linalg.solve_triangular(T, into, check_finite=False)))
+    return np.array(values)

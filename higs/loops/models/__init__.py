@@ -1,0 +1,12 @@
+"""Exact models of a loop, and what they mean. This is trusted, and knows nothing of files.
+
+plant        the four forms of plant, and the discrete-time (A, B, C) of each
+reductions   inverts a descriptor model's E, and condenses massless coordinates
+controller   the HIGS that a plant is in feedback with
+diagram      a block diagram, the order of its states, and which diagrams have one meaning
+wiring       resolves a diagram's gains and sums, exactly
+composition  samples and connects a diagram's linear blocks
+loop         a plant with its controller, or a diagram: what a verdict is about
+description  a loop in words
+certificate  a verdict with its arguments, and the evidence for each
+"""

@@ -1,0 +1,113 @@
+"""What a certificate says of a loop: a verdict, its arguments, and the evidence for those that need some."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+from higs.loops.balls import Matrix
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """The claim |z_t| ≤ overshoot · rateᵗ · |z₀|, and the matrix that proves it."""
+
+    ARGUMENT: ClassVar[str] = "lyapunov"
+    rate: Fraction
+    X: Matrix  # rational; over the plant's states, then the delay's, then the elements'
+    overshoot: Fraction | None
+    multiplier: tuple[Fraction, ...] = ()  # for several channels
+
+
+class Edge(NamedTuple):
+    """`steps` steps in the cone of one letter of `higs.cones`, and then a state in the cone of the next."""
+
+    letter: str
+    steps: int
+    following: str
+
+
+Multipliers = Mapping[tuple[int, int], Fraction]  # the entries of a symmetric Λ with i < j; the others are zero
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A quadratic form for each letter, whose value is multiplied by at most rate² a step along every edge."""
+
+    rate: Fraction
+    forms: Mapping[str, Matrix]
+    runs: Mapping[str, int]  # the most steps in an edge of each letter
+    edges: Mapping[Edge, Multipliers]
+
+
+@dataclass(frozen=True)
+class PiecewiseDecay:
+    """The claim |z_t| ≤ overshoot · rateᵗ · |z₀|, from forms that are positive on their cones."""
+
+    ARGUMENT: ClassVar[str] = "piecewise-decay"
+    pieces: Pieces
+    cones: Mapping[str, Multipliers]
+    swell: Fraction  # j steps into an edge, |z|² is at most swell · rate²ʲ times what it was
+    overshoot: Fraction
+
+    @property
+    def rate(self) -> Fraction:
+        return self.pieces.rate
+
+
+@dataclass(frozen=True)
+class PiecewiseGrowth:
+    """The claim that |z_t| ≥ c · rateᵗ again and again, for some c > 0, from a state where its form is negative."""
+
+    ARGUMENT: ClassVar[str] = "piecewise-growth"
+    pieces: Pieces
+    witness: tuple[Fraction, ...]
+
+    @property
+    def rate(self) -> Fraction:
+        return self.pieces.rate
+
+
+@dataclass(frozen=True)
+class QuadraticGrowth:
+    """The same claim, from one indefinite form that serves every θ of every channel."""
+
+    ARGUMENT: ClassVar[str] = "quadratic-growth"
+    rate: Fraction
+    X: Matrix
+    multiplier: tuple[Fraction, ...]
+    witness: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class GrowingOrbit:
+    """The claim that some orbit is multiplied at every step by one factor, which exceeds `rate`."""
+
+    ARGUMENT: ClassVar[str] = "growing-orbit"
+    rate: Fraction
+
+
+Decay = Lyapunov | PiecewiseDecay
+Growth = GrowingOrbit | QuadraticGrowth | PiecewiseGrowth
+Evidence = Decay | Growth
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """One from a file is only a claim. One from `Checker.proved` has been checked."""
+
+    verdict: str
+    arguments: Mapping[str, Evidence | None]  # Each proves the verdict by itself.
+
+    @property
+    def decay(self) -> Decay | None:
+        """The evidence for a rate of decay."""
+        return next((each for each in self.arguments.values() if isinstance(each, Decay)), None)
+
+    @property
+    def growth(self) -> Growth | None:
+        """The evidence for a rate of growth."""
+        return next((each for each in self.arguments.values() if isinstance(each, Growth)), None)
+
+
+UNDECIDED = Certificate("undecided", {})

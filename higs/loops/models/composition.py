@@ -1,0 +1,181 @@
+"""Samples a diagram's linear blocks and connects them: exactly, or in balls if one of them is physical.
+
+The gains and sums are gone by now, in `wiring`, so the matrices here are no larger than the states and their inputs.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import flint
+
+from higs.loops import balls, clock, rationals
+from higs.loops.balls import Matrix
+from higs.loops.models.diagram import Diagram, State
+from higs.loops.models.plant import Realisation
+from higs.loops.models.wiring import Signal, Source, Wiring, sampled, total
+
+
+class System(NamedTuple):
+    """x⁺ = Ax + Bw, and the inputs of the HIGS are Cx + Dw.
+
+    x is in the order of `Diagram.layout`. w holds the outputs of the HIGS, which are their next states, and then the
+    external signals. D is rational.
+    """
+
+    A: Matrix
+    B: Matrix
+    C: Matrix
+    D: Matrix
+
+
+class Push(NamedTuple):
+    """Over one step, `gain` times the held `signals` is added to the states from number `first` on."""
+
+    first: int
+    gain: Matrix
+    signals: Sequence[Signal]
+
+
+def needs_balls(diagram: Diagram) -> bool:
+    """Sampling gives irrational numbers, and exact products of many unrelated fractions would not fit in memory."""
+    return any(
+        block.kind == "physical" or (block.model and not rationals.are_compact(*block.model.matrices.values()))
+        for block in diagram.blocks.values()
+    )
+
+
+class Composition:
+    """One diagram's matrices, with any balls at the precision that is in force when this is made and used."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        self.diagram, self.wiring = diagram, Wiring(diagram)
+        self._lift: Callable[[Matrix], Matrix] = flint.arb_mat if needs_balls(diagram) else flint.fmpq_mat
+        self._place = {state: j for j, state in enumerate(diagram.layout)}
+        self._free = [*diagram.elements, *diagram.external_wires]
+        self._models: dict[str, Realisation] = {
+            name: block.model.enclosure() if block.kind == "physical" else block.model.realisation(self._lift)
+            for name, block in diagram.blocks.items()
+            if block.model
+        }
+        self._physical = [name for name in self._models if diagram.blocks[name].kind == "physical"]
+
+    def system(self) -> System:
+        size = len(self._place)
+        A, B = self._zeros(size, size), self._zeros(size, len(self._free))
+        pushes = [*self._step_physical(A), *self._step_digital(A), *self._step_delays(A)]
+        if pushes:
+            signals = [signal for push in pushes for signal in push.signals]
+            gains, column = self._zeros(size, len(signals)), 0
+            for push in pushes:
+                _put(gains, push.first, column, push.gain)
+                column += len(push.signals)
+            on_state, on_free = self.read(signals)
+            clock.look(size)
+            A, B = A + gains * on_state, gains * self._lift(on_free)
+        return System(A, B, *self.read([self.wiring.acting(wire) for wire in self.diagram.elements]))
+
+    def read(self, signals: Sequence[Signal]) -> tuple[Matrix, Matrix]:
+        """The signals at a sample instant, as a matrix on x and a rational matrix on w."""
+        signals = list(map(sampled, signals))
+        stored = list(dict.fromkeys(source for signal in signals for source in signal if source.kind != "free"))
+        rows = self._zeros(len(stored), len(self._place))
+        for row, source in enumerate(stored):
+            name, position = source.wire
+            if source.kind == "past":
+                rows[row, self._place[State(name, position, source.age)]] = 1
+            else:
+                C = self._models[name][2]
+                for j in range(C.ncols()):
+                    rows[row, self._place[State(name, j)]] = C[position, j]
+        free = [Source("free", wire) for wire in self._free]
+        return self._lift(_factors(signals, stored)) * rows, _factors(signals, free)
+
+    @cached_property
+    def physical(self) -> tuple[Matrix, Matrix]:
+        """A and B of the physical blocks in continuous time, joined by what moves between them."""
+        size, inputs = sum(self._models[name][0].nrows() for name in self._physical), self._physical_inputs
+        outputs = [
+            Source("model", (name, j), moving=True)
+            for name in self._physical
+            for j in range(self.diagram.blocks[name].width)
+        ]
+        A, B, C = self._zeros(size, size), self._zeros(size, len(inputs)), self._zeros(len(outputs), size)
+        row = column = 0
+        for name in self._physical:
+            first, (own_A, own_B, own_C) = self._place[State(name, 0)], self._models[name]
+            _put(A, first, first, own_A)
+            _put(B, first, column, own_B)
+            _put(C, row, first, own_C)
+            row, column = row + own_C.nrows(), column + own_B.ncols()
+        return A + B * (self._lift(_factors(inputs, outputs)) * C), B
+
+    @cached_property
+    def _physical_inputs(self) -> list[Signal]:
+        return [signal for name in self._physical for signal in self._inputs(name)]
+
+    def _inputs(self, name: str) -> list[Signal]:
+        return [self.wiring.acting((name, j)) for j in range(len(self.diagram.blocks[name].inputs))]
+
+    def _step_physical(self, A: Matrix) -> Iterator[Push]:
+        """Each held input acts for the whole period. One that changes after a lag adds that change for the rest."""
+        if not self._physical:
+            return
+        transition, whole = self._held(Fraction(1))
+        _put(A, 0, 0, transition)
+        inputs = self._physical_inputs
+        held = [{source: factor for source, factor in each.items() if not _is_physical(source)} for each in inputs]
+        yield Push(0, whole, held)
+        for lag in sorted({self._lag(source) for signal in held for source in signal if source.moving}):
+            yield Push(0, self._held(1 - lag)[1], [self._change(signal, lag) for signal in held])
+
+    def _lag(self, source: Source) -> Fraction:
+        return self.diagram.blocks[source.wire[0]].delay % 1
+
+    def _change(self, signal: Signal, lag: Fraction) -> Signal:
+        """By how much the signal jumps, that far into the period."""
+        jumping = [(source, factor) for source, factor in signal.items() if source.moving and self._lag(source) == lag]
+        after = total((factor, self.wiring.following(source)) for source, factor in jumping)
+        return total([(1, after), (-1, dict(jumping))])
+
+    def _held(self, share: Fraction) -> tuple[Matrix, Matrix]:
+        """What the physical states, and inputs that are held, make of those states over this share of a period."""
+        A, B = self.physical
+        n, m = B.nrows(), B.ncols()
+        clock.look(n)
+        generator = balls.blocks([[A, B], [balls.zeros(A, m, n + m)]])
+        flow = balls.exponential(generator * balls.ball(share * self.diagram.sample))
+        return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + m))
+
+    def _step_digital(self, A: Matrix) -> Iterator[Push]:
+        for name, (own_A, own_B, _) in self._models.items():
+            if name not in self._physical:
+                first = self._place[State(name, 0)]
+                _put(A, first, first, own_A)
+                yield Push(first, own_B, self._inputs(name))
+
+    def _step_delays(self, A: Matrix) -> Iterator[Push]:
+        for state, j in self._place.items():
+            if state.age == 1:
+                yield Push(j, flint.fmpq_mat([[1]]), [self.wiring.arriving((state.block, state.position))])
+            elif state.age > 1:
+                A[j, self._place[state._replace(age=state.age - 1)]] = 1
+
+    def _zeros(self, rows: int, columns: int) -> Matrix:
+        return balls.zeros(self._lift(flint.fmpq_mat(0, 0)), rows, columns)
+
+
+def _is_physical(source: Source) -> bool:
+    """Whether it follows a physical state through the period. `Composition.physical` accounts for those."""
+    return source.kind == "model" and source.moving
+
+
+def _factors(signals: Sequence[Signal], sources: Sequence[Source]) -> Matrix:
+    return flint.fmpq_mat(len(signals), len(sources), [signal.get(each, 0) for signal in signals for each in sources])
+
+
+def _put(M: Matrix, top: int, left: int, part: Matrix) -> None:
+    for i, row in enumerate(part.tolist(), top):
+        for j, entry in enumerate(row, left):
+            M[i, j] = entry

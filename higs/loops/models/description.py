@@ -1,0 +1,80 @@
+"""Says in words which loop a verdict is about. Nothing is composed or sampled for it."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from higs.basics import numbers
+from higs.loops import balls
+from higs.loops.models.controller import Controller
+from higs.loops.models.diagram import Block, Diagram, listed
+from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.models.plant import Plant
+
+MOST_STATIC = 12  # gains and sums that are listed by name
+Row = tuple[str, str]  # a label and its words
+
+
+def rows(loop: Loop) -> list[Row]:
+    if isinstance(loop, DiagramLoop):
+        return list(diagram_rows(loop.diagram, loop.core))
+    return [("plant", of_plant(loop.plant, loop.plant.sample)), ("controller", of_controller(loop.controller))]
+
+
+def of_plant(plant: Plant, sample: Fraction | None) -> str:
+    """`sample` is left out if the plant is continuous and nobody has given it a period."""
+    words: list[str] = [plant.form]
+    if "D" in plant.matrices and balls.is_zero(plant.matrices["D"]):
+        words.append("undamped")
+    words.append(counted(plant.states, "state"))
+    if plant.channels > 1:
+        words.append(f"{plant.channels} channels")
+    if sample:
+        words.append(f"sampled every {numbers.decimal(sample)} s")
+    else:
+        words.append("continuous time" if plant.sample else "discrete time")
+    return ", ".join(words)
+
+
+def of_controller(controller: Controller) -> str:
+    words = [f"k_h = {_numbers(controller.kh)}", f"ω_h = {_numbers(controller.wh)}"]
+    if controller.delay:
+        words.append(f"delay {controller.delay}")
+    if controller.element != "higs":
+        words.append(controller.element)
+    return ", ".join(words)
+
+
+def diagram_rows(diagram: Diagram, core: Diagram) -> Iterator[Row]:
+    listed_blocks = {name: block for name, block in core.blocks.items() if not block.elements}
+    static = [name for name, block in listed_blocks.items() if block.kind == "static"]
+    unnamed = static if len(static) > MOST_STATIC else []
+    named = [f"{name} ({_kind(block)})" for name, block in listed_blocks.items() if name not in unnamed]
+    linear = ", ".join([*named, f"{len(unnamed)} gains and sums"] if unnamed else named)
+    size = f"{counted(core.states, 'state')}, sampled every {numbers.decimal(core.sample)} s"
+    yield "loop", f"{linear}; {size}" if linear else size
+    for name, block in core.blocks.items():
+        if block.elements:
+            kh, wh, kinds = zip(*block.elements, strict=True)
+            yield f"HIGS {name}", of_controller(Controller(kh, wh, int(block.delay), kinds[0]))
+    yield "external", f"{', '.join(diagram.external)} (taken as zero)" if diagram.external else "none"
+    if outside := [name for name in diagram.blocks if name not in core.blocks]:
+        yield "outside the loop", f"{', '.join(outside)} (not part of z)"
+
+
+def lingering(names: Iterable[str]) -> str:
+    return (
+        f"outside the loop, the state of {listed(names)} is not shown to decay, so the diagram cannot be called "
+        "stable. To certify the loop alone, remove what is outside it and leave its signal external."
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def _kind(block: Block) -> str:
+    return f"{block.kind}, delay {numbers.decimal(block.delay)}" if block.delay else block.kind
+
+
+def _numbers(values: Iterable[Fraction]) -> str:
+    return ", ".join(map(numbers.decimal, values))

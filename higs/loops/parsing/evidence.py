@@ -1,0 +1,118 @@
+"""Parses the evidence in a certificate: its rates, forms and multipliers."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from higs.basics.errors import InputError
+from higs.loops.models.certificate import (
+    Edge,
+    Evidence,
+    GrowingOrbit,
+    Lyapunov,
+    Multipliers,
+    Pieces,
+    PiecewiseDecay,
+    PiecewiseGrowth,
+    QuadraticGrowth,
+)
+from higs.loops.parsing import fields
+from higs.loops.parsing.fields import Table
+
+MOST_MULTIPLIERS = 256  # of one edge
+BESIDE_LYAPUNOV = ("rate", "overshoot", "multiplier")
+FORMS = (PiecewiseDecay.ARGUMENT, PiecewiseGrowth.ARGUMENT, QuadraticGrowth.ARGUMENT, Lyapunov.ARGUMENT)
+KEYS = ("growth", *BESIDE_LYAPUNOV, *FORMS)
+_COUNT = "(0|[1-9][0-9]{0,5})"
+_PIECES = ("rate", "runs", "forms", "edges")
+
+
+def every(record: Table, channels: int) -> Iterator[Evidence]:
+    """All the evidence that the record holds, whether or not its arguments name it."""
+    present = [name for name in FORMS if name in record]
+    if len(present) > 1:
+        raise InputError(f"A certificate holds the evidence for one rate. Remove {present[0]}, or the other.")
+    for name in BESIDE_LYAPUNOV:
+        if name in record and "lyapunov" not in record:
+            raise fields.unchecked(f"Remove {name}, which means nothing without the matrix 'lyapunov'.")
+    if "growth" in record:
+        yield _growing_orbit(record)
+    if Lyapunov.ARGUMENT in record:
+        yield _lyapunov(record, channels)
+    if PiecewiseDecay.ARGUMENT in record:
+        yield _piecewise_decay(record)
+    if PiecewiseGrowth.ARGUMENT in record:
+        yield _piecewise_growth(record)
+    if QuadraticGrowth.ARGUMENT in record:
+        yield _quadratic_growth(record)
+
+
+def _growing_orbit(record: Table) -> GrowingOrbit:
+    rate = fields.number(record["growth"], "growth")
+    if rate == 0:
+        raise fields.unchecked("Remove growth, or give a factor above 1.")
+    return GrowingOrbit(rate)
+
+
+def _lyapunov(record: Table, channels: int) -> Lyapunov:
+    if "multiplier" in record and channels == 1:
+        raise fields.unchecked("Remove multiplier, which is for several channels.")
+    return Lyapunov(
+        fields.number(record.get("rate"), "rate"),
+        fields.matrix(record["lyapunov"], "lyapunov"),
+        None if record.get("overshoot") is None else fields.number(record["overshoot"], "overshoot"),
+        fields.number_list(record.get("multiplier", ()), "multiplier"),
+    )
+
+
+def _piecewise_decay(record: Table) -> PiecewiseDecay:
+    name = PiecewiseDecay.ARGUMENT
+    table = fields.table(record[name], name, (*_PIECES, "cones", "swell", "overshoot"))
+    cones = {a: _multipliers(each, a) for a, each in fields.table(table["cones"], "cones").items()}
+    swell, overshoot = fields.number(table["swell"], "swell"), fields.number(table["overshoot"], "overshoot")
+    return PiecewiseDecay(_pieces(table), cones, swell, overshoot)
+
+
+def _piecewise_growth(record: Table) -> PiecewiseGrowth:
+    name = PiecewiseGrowth.ARGUMENT
+    table = fields.table(record[name], name, (*_PIECES, "witness"))
+    return PiecewiseGrowth(_pieces(table), fields.number_list(table["witness"], "witness"))
+
+
+def _quadratic_growth(record: Table) -> QuadraticGrowth:
+    name = QuadraticGrowth.ARGUMENT
+    table = fields.table(record[name], name, ("rate", "form", "multiplier", "witness"))
+    return QuadraticGrowth(
+        fields.number(table["rate"], "rate"),
+        fields.matrix(table["form"], "form"),
+        fields.number_list(table["multiplier"], "multiplier"),
+        fields.number_list(table["witness"], "witness"),
+    )
+
+
+def _pieces(table: Table) -> Pieces:
+    forms = {a: fields.matrix(X, f"The form {a}") for a, X in fields.table(table["forms"], "forms").items()}
+    runs = {
+        a: int(_parts(run, _COUNT, "a run, such as 8")[0]) for a, run in fields.table(table["runs"], "runs").items()
+    }
+    edges = {}
+    for name, each in fields.table(table["edges"], "edges").items():
+        a, steps, b = _parts(name, rf"(\w) {_COUNT} (\w)", "an edge, such as 'I 3 G'")
+        edges[Edge(a, int(steps), b)] = _multipliers(each, name)
+    return Pieces(fields.number(table["rate"], "rate"), forms, runs, edges)
+
+
+def _multipliers(texts: Any, owner: str) -> Multipliers:
+    if not isinstance(texts, list) or len(texts) > MOST_MULTIPLIERS:
+        raise InputError(f"The multipliers of {owner} must be a list of at most {MOST_MULTIPLIERS}.")
+    entries = (_parts(text, rf"{_COUNT} {_COUNT} (\S+)", "two rows and a weight, such as '0 2 1/4'") for text in texts)
+    multipliers = {(int(i), int(j)): fields.number(weight, "A multiplier") for i, j, weight in entries}
+    if len(multipliers) < len(texts):
+        raise InputError(f"The multipliers of {owner} give one pair of rows twice. Keep one.")
+    return multipliers
+
+
+def _parts(text: Any, pattern: str, what: str) -> tuple[str, ...]:
+    if not (match := re.fullmatch(pattern, str(text))):
+        raise InputError(f"'{str(text)[:40]}' is not {what}.")
+    return match.groups()

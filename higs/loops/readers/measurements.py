@@ -1,0 +1,48 @@
+"""Warns of a measured response beside the model that was read, which may then be the controller and not the plant."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from higs.loops.readers import tables
+from higs.loops.readers.contents import Measured
+from higs.loops.readers.loaded import LoadedPlant
+from higs.loops.readers.matlab.lti import MEASURED, System
+from higs.loops.readers.tables import Table
+
+FEWEST = 8  # frequencies
+
+
+def beside(plant: LoadedPlant, what: str, name: str, table: Table) -> LoadedPlant:
+    """`what` says which model was read, and `name` is its name for --model."""
+    found = list(_measurements(table, plant.states, ()))
+    if not found:
+        return plant
+    remedy = f"If it is a controller or a filter, fit a model to that first; if not, name it with --model '{name}'."
+    return plant.warned([f"{what} was read as the plant, and not {', '.join(found[:8])}. {remedy}"])
+
+
+def _measurements(table: Table, states: int, path: tuple[str, ...]) -> Iterator[str]:
+    for key, value in table.items():
+        name = ".".join((*path, str(key)))
+        if (isinstance(value, System) and value.kind in MEASURED) or (
+            isinstance(value, Measured) and not value.lengths
+        ):
+            yield f"{name} ({value.kind})"
+        elif _could_be_a_response(value, states):
+            yield f"{name} (complex values)"
+        elif isinstance(value, Mapping) and len(path) < tables.DEEPEST:
+            yield from _measurements(value, states, (*path, str(key)))
+
+
+def _could_be_a_response(value: Any, states: int) -> bool:
+    """Complex values, but not as many as the model has poles, and no square of eigenvectors."""
+    if isinstance(value, Measured):
+        lengths = value.lengths
+    elif isinstance(value, np.ndarray) and value.dtype.kind == "c":
+        lengths = value.shape
+    else:
+        return False
+    longest = max(lengths, default=1)
+    return longest >= FEWEST and longest != states and lengths.count(longest) == 1

@@ -1,0 +1,138 @@
+"""Reads a recorded signal from one column of a text file. A row is a sample, and a column of times must agree."""
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from higs.basics import cautions, numbers
+from higs.basics.errors import InputError
+from higs.loops.balls import Floats
+from higs.loops.readers.text import cells
+from higs.loops.readers.text.cells import Grid
+from higs.loops.readers.text.separators import NUMBER
+
+WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
+TIME = re.compile(
+    r"(t|(?i:times?|time ?stamp|elapsed ?time|tout|zeit|temps))(?:[ _/,-]+(?:in )?(\w+))?|(?i:seconds|secs?)"
+)
+SECONDS = {
+    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+}
+
+
+class Record(NamedTuple):
+    values: Floats
+    notes: list[str]  # the warnings among them are labelled
+
+
+class _Heading(NamedTuple):
+    written: str
+    name: str
+    unit: str
+
+
+def read(path: Path, column: str | None, signal: str, sample: Fraction) -> Record:
+    """`column` is a name, or a number from 1. By default it is the one with the signal's name, or the only one."""
+    grid = _with_header(cells.grid(cells.text_of(path, is_model=False), path, is_model=False))
+    if gaps := [place for place in grid.empty_rows if grid.places[0] < place < grid.places[-1]]:
+        row = sum(place < gaps[0] for place in grid.places) + 1
+        raise InputError(f"Row {row} of the data in {path} is empty, and each row is one sample. Fill it in.")
+    headings = [_headings(grid, j) for j in range(len(grid.rows[0]))]
+    position = _position(grid, headings, column, signal)
+    if any(TIME.fullmatch(name) for name in grid.upper) or (column or signal) in grid.upper:  # It is no title then.
+        names = max(line for line in grid.skipped if line.place < grid.places[0])
+        grid = replace(grid, skipped=[line for line in grid.skipped if line != names])
+    notes = [f"{signal} is column {position + 1} of {path.name}, from line {grid.places[0]}.", *grid.notes]
+    for j, each in enumerate(headings):
+        if time := next((heading for heading in each if TIME.fullmatch(heading.name)), None):
+            notes += _checked_times(grid, j, time, sample) if j != position else []
+    return Record(_values(grid, position), notes)
+
+
+def _with_header(grid: Grid) -> Grid:
+    """A first row with a word above a number names the columns, even if its other names are numbers."""
+    first, *rest = grid.rows
+    is_named = rest and any(
+        a and not NUMBER.fullmatch(a) and NUMBER.fullmatch(b) for a, b in zip(first, rest[0], strict=True)
+    )
+    if grid.header or not is_named or any(re.fullmatch(cells.FAULT, cell) for cell in first):
+        return grid
+    return replace(grid, header=first, rows=rest, places=grid.places[1:])
+
+
+def _headings(grid: Grid, j: int) -> list[_Heading]:
+    """What a column may be called: its header, or the name above that, whose unit the header then is."""
+    found = []
+    for written in grid.header[j : j + 1]:
+        match = WITH_UNIT.fullmatch(written)
+        found.append(_Heading(written, *match.groups()) if match else _Heading(written, written, ""))
+        found += [_Heading(upper, upper, written.strip("()[]")) for upper in grid.upper[j : j + 1]]
+    return found
+
+
+def _position(grid: Grid, headings: list[list[_Heading]], column: str | None, signal: str) -> int:
+    wanted, count = column or signal, len(headings)
+    for spelling in (str, str.lower):
+        for field in ("written", "name"):
+            found = [
+                j for j, each in enumerate(headings) if spelling(wanted) in [spelling(getattr(h, field)) for h in each]
+            ]
+            if len(found) == 1:
+                return found[0]
+    if column is None and count == 1:
+        return 0
+    if column in [str(j + 1) for j in range(count)]:
+        return int(wanted) - 1
+    named = f", or one of {', '.join(grid.header[:12])}" if grid.header else ""
+    commas = " If its commas are decimal ones, write a decimal point." if grid.separator == "," and not named else ""
+    raise InputError(f"Pick a column of {grid.path}, as FILE.csv:COLUMN: a number from 1 to {count}{named}.{commas}")
+
+
+def _values(grid: Grid, j: int) -> Floats:
+    found = np.empty(len(grid.rows))
+    for i, row in enumerate(grid.rows):
+        try:
+            found[i] = float(row[j].replace("−", "-"))
+        except ValueError:
+            held = f"'{row[j][:20]}'" if row[j] else "an empty cell"
+            raise InputError(
+                f"Row {i + 1} of the data in {grid.path} has {held} in column {j + 1}, and no number."
+            ) from None
+    return found
+
+
+def _checked_times(grid: Grid, j: int, heading: _Heading, sample: Fraction) -> list[str]:
+    """Refuses times that are not one sample apart. Returns what there is to say of any others."""
+    match = TIME.fullmatch(heading.name)
+    assert match
+    unit, path, period = (heading.unit or match[2] or "").strip().lower(), grid.path, float(sample)
+    unchecked = [
+        cautions.labelled(f"'{heading.written}' in {path.name} was not read as times. Each row is one sample.")
+    ]
+    try:
+        times = _values(grid, j)
+    except InputError:
+        return unchecked
+    is_vague = heading.written == "t" and not unit  # It could count the samples, or be another signal.
+    if (is_vague or unit not in SECONDS) and (np.diff(times) == 1).all():
+        return []
+    if unit not in SECONDS or (is_vague and not (np.diff(times) > 0).all()):
+        return unchecked
+    times = times * SECONDS[unit]
+    if not abs(times - times[0] - period * np.arange(len(times))).max() <= period / 2:
+        raise InputError(
+            f"The times in {path} are about {np.median(np.diff(times)):.6g} s apart, and a row is one sample of "
+            f"{numbers.decimal(sample, 6)} s. Resample the record."
+        )
+    if abs(times[0]) > period / 2:
+        return [f"The record in {path.name} starts at {times[0]:.6g} s. It is played from time 0."]
+    return []

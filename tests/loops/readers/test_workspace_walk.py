@@ -1,0 +1,128 @@
+"""The way through a saved variable: how deep and how far it goes, and what damage does. The variables are made up."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from higs.basics.errors import InputError
+from higs.loops.readers.contents import Deferred, Unread
+from higs.loops.readers.matlab import workspace
+from higs.loops.readers.matlab.variables import Struct, Variable
+
+
+class Numbers(Variable):
+    def __init__(self, value, kind="numbers", shape=None):
+        self.held, self.kind, self.shape = value, kind, shape or np.shape(np.array(value, ndmin=2))
+
+    def value(self):
+        if isinstance(self.held, Exception):
+            raise self.held
+        return self.held
+
+
+class Cell(Variable):
+    kind = "cell"
+
+    def __init__(self, *elements):
+        self.elements, self.shape = elements, (1, len(elements))
+
+    def element(self, index):
+        return self.elements[index]
+
+
+class Broken(Struct):
+    def fields(self):
+        raise ValueError("it is torn")
+
+
+ONE, TORN = Numbers(1.0), Numbers(ValueError("it is torn"))
+LAG = {"A": Numbers(-1.0), "B": ONE, "C": ONE}
+MODE = Struct({"freq_hz": ONE, "damping": ONE, "gain": ONE})
+
+
+@pytest.fixture
+def read(monkeypatch):
+    def contents(*pairs, **variables):
+        monkeypatch.setattr(workspace, "_variables", lambda _: [*pairs, *variables.items()])
+        return workspace.read(Path("p.mat"))
+
+    return contents
+
+
+def within(depth, variable, name="s"):
+    """As a field of that name, so many structs down."""
+    for j in range(depth):
+        variable = Struct({"s" if j else name: variable})
+    return variable
+
+
+def reached(read, depth, name, variable):
+    """What becomes of a variable in a table at that depth. The keys beside it are those of the models in it."""
+    table = read(s=within(depth, variable, name))[0]
+    for _ in range(depth):
+        table = table["s"]
+    return table
+
+
+def test_structs_are_entered_three_deep(read):
+    assert reached(read, 2, "x", Struct(LAG))["x"] == {"A": -1, "B": 1, "C": 1}
+    assert reached(read, 3, "x", Struct(LAG))["x"] == Unread("a MATLAB struct")
+
+
+def test_a_cell_of_models_counts_as_a_level(read):
+    assert list(reached(read, 1, "x", Cell(Struct(LAG)))) == ["x{1}"]
+    assert list(reached(read, 2, "x", Cell(Struct(LAG)))) == ["x"]
+    objects = Cell(Numbers(0, "ss"))
+    assert list(reached(read, 2, "x", objects)) == ["x{1}"] and list(reached(read, 3, "x", objects)) == ["x"]
+
+
+def test_a_part_may_be_in_a_cell_at_any_depth_but_not_in_endless_cells(read):
+    row = Numbers([1.0, 2.0])
+    assert reached(read, 3, "num", Cell(row))["num"].tolist() == [1, 2]
+    assert reached(read, 2, "num", Cell(Cell(row)))["num"].tolist() == [1, 2]
+    assert reached(read, 3, "num", Cell(Cell(row)))["num"] == Unread("a MATLAB cell")
+
+
+def test_modes(read):
+    mode = {"freq_hz": 1, "damping": 1, "gain": 1}
+    assert reached(read, 3, "modes", MODE)["modes"] == mode
+    assert read(modes=Cell(MODE))[0] == {"modes": mode}
+    assert read(modes=Cell(MODE, ONE))[0] == {"modes": Unread("a MATLAB cell")}
+    assert read(modes=Numbers([1.0, 2.0, 3.0]))[0]["modes"].tolist() == [1, 2, 3]
+    assert read(modes=Struct({"note": Numbers("a", "char")}))[0] == {"modes": {"note": Unread("char")}}
+
+
+@pytest.mark.parametrize("count", [1201, 1202])
+def test_what_is_too_long_is_not_walked(read, count):
+    table, unread = read(modes=Cell(*[MODE] * count), num=Cell(*[ONE] * count), dt=Numbers("1", "char", (1, count)))
+    kinds = [list, list, str] if count == 1201 else [Deferred, Unread, Unread]
+    assert ([type(table[name]) for name in ("modes", "num", "dt")], unread) == (kinds, [])
+
+
+def test_only_single_numbers_make_a_list(read):
+    assert read(num=Cell(ONE, Numbers([1.0, 2.0])))[0] == {"num": Unread("a MATLAB cell")}
+    assert type(read(num=ONE)[0]["num"]) is float
+    assert read(unrelated=TORN) == ({}, ["unrelated"])
+
+
+def test_the_parts_of_one_variable_are_counted(read, monkeypatch):
+    monkeypatch.setattr(workspace, "MOST_VISITS", 7)  # the struct, and each number as a field and as an array
+    assert read(s=Struct(LAG))[0] == {"s": {"A": -1, "B": 1, "C": 1}}
+    with pytest.raises(InputError, match="too many parts"):
+        read(s=Struct(LAG | {"unrelated": ONE}))
+
+
+def test_damage_matters_in_a_part_or_if_there_is_no_model(read):
+    table, unread = read(log=Broken({}), P=Broken({}), unrelated=TORN, **LAG)
+    assert (table["P"], unread) == (Unread("damaged, or too large to search", numeric=True), ["log", "unrelated"])
+    assert read(log=Broken({}), A=ONE, B=ONE)[1] == ["log"]
+    assert read(log=Broken({}), Num=ONE, NUM=ONE, den=ONE)[1] == ["log"]
+    for variables in ({"D": TORN, **LAG}, {"log": Broken({})}):
+        with pytest.raises(InputError, match="it is torn"):
+            read(**variables)
+
+
+def test_the_later_of_two_variables_with_one_name_counts(read):
+    assert read(("R", ONE), ("R", Numbers(0, "table"))) == ({}, ["R"])
+    assert read(("R", Numbers(0, "table")), ("R", ONE)) == ({"R": 1}, [])
