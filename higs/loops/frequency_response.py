@@ -18,13 +18,15 @@ from higs.loops.readers.choice import NO_PERIOD
 from higs.loops.readers.loaded import LoadedPlant
 
 POINTS = 600  # besides those around each mode
+NEGLIGIBLE = 1e-13  # relative: rounding errors stand where an exact response is zero
 
 
 class Response(NamedTuple):
-    """`values[k, j]` is channel j's response to its own input at `frequencies[k]`."""
+    """`values[k, j]` is the response of path j at `frequencies[k]`."""
 
     frequencies: Floats  # in hertz, or in cycles a sample if there is no period
     values: Any  # complex
+    paths: list[str]
     period: float | None
     is_discrete: bool
 
@@ -40,35 +42,51 @@ def of_plant(plant: LoadedPlant, modes: Sequence[Mode]) -> Response:
         if plant.form == "transfer function":  # Floats lose a polynomial of high degree, and balls are quick here.
             with flint.ctx.workprec(balls.PRECISIONS[2]):
                 num, den = (flint.acb_poly(plant.matrices[name].entries()[::-1]) for name in ("num", "den"))
-                values = np.array([[complex(num(z) / den(z))] for z in map(flint.acb, points.tolist())])
+                values = np.array([[[complex(num(z) / den(z))]] for z in map(flint.acb, points.tolist())])
         elif is_discrete:
             steady = coordinates.steady(plant.undelayed)
-            values = _diagonal(steady.A, steady.B, steady.C, points)
+            values = _transfer(steady.A, steady.B, steady.C, points)
         else:
-            values = _diagonal(*poles.in_floats(plant.undelayed), points)
+            values = _transfer(*poles.in_floats(plant.undelayed), points)
         if "feedthrough" in plant.matrices:
-            values = values + np.diag(balls.to_floats(plant.matrices["feedthrough"]))
+            values = values + balls.to_floats(plant.matrices["feedthrough"])
     lag = np.exp(-2j * np.pi * frequencies * float(plant.delay) * (period or 1))
-    return Response(frequencies, values * lag[:, None], period, is_discrete)
+    names = [f"channel {j + 1}" for j in range(plant.channels)]
+    return Response(frequencies, *_paths(values * lag[:, None, None], names), period, is_discrete)
 
 
 def of_loop(loop: DiagramLoop, modes: Sequence[Mode]) -> Response:
-    """From the output of each HIGS back to its input, sampled."""
+    """From the outputs of the HIGS to their inputs, sampled."""
     period = float(loop.core.sample)
     frequencies = _frequencies(modes, period, is_discrete=True)
     with searching():
         steady = conditioning.steadied(lambda: Composition(loop.core).system()[:3])
-        values = _diagonal(steady.A, steady.B, steady.C, np.exp(2j * np.pi * frequencies * period))
-    return Response(frequencies, values, period, True)
+        values = _transfer(steady.A, steady.B, steady.C, np.exp(2j * np.pi * frequencies * period))
+        if loop.irregular:
+            values = values + balls.to_floats(Composition(loop.core).system().D)
+    names = [name if loop.core.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in loop.core.elements]
+    return Response(frequencies, *_paths(values, names), period, True)
+
+
+def _paths(values: Any, names: Sequence[str]) -> tuple[Any, list[str]]:
+    """Each channel's response to its own input or, where it has none as in a cascade, to the others that reach it."""
+    peaks = np.nan_to_num(abs(values)).max(axis=0)
+    columns, labels = [], []
+    for i, name in enumerate(names):
+        reaching = np.flatnonzero(peaks[i] > NEGLIGIBLE * peaks[i].max()).tolist()
+        for j in reaching if reaching and i not in reaching else [i]:
+            columns.append(values[:, i, j])
+            labels.append(name if i == j else f"{names[j]} → {name}")
+    return np.transpose(columns), labels
 
 
 def _frequencies(modes: Sequence[Mode], period: float | None, *, is_discrete: bool) -> Floats:
-    """From a decade below the lowest mode. A sampled response ends at the Nyquist frequency."""
+    """From a decade below the lowest mode. A sampled response ends short of the Nyquist frequency, a zero of many."""
     centres = [mode.frequency for mode in modes if 1e-100 < mode.frequency < 1e100]
     nyquist = 0.5 / period if period else None
     low = min([*centres, *([nyquist / 10] if nyquist else [])], default=1) / 10
     if nyquist:
-        high = nyquist if is_discrete else max(1.2 * nyquist, min(3 * max(centres, default=0), 10 * nyquist))
+        high = 0.99 * nyquist if is_discrete else max(1.2 * nyquist, min(3 * max(centres, default=0), 10 * nyquist))
     else:
         high = 10 * max(centres, default=1)
     low = max(low, high * 1e-9)
@@ -80,8 +98,8 @@ def _frequencies(modes: Sequence[Mode], period: float | None, *, is_discrete: bo
     return every[(every >= low) & (every <= high)]
 
 
-def _diagonal(A: Floats, B: Floats, C: Floats, points: Any) -> Any:
-    """The diagonal of C(zI − A)⁻¹B at each point, by way of the Schur form."""
+def _transfer(A: Floats, B: Floats, C: Floats, points: Any) -> Any:
+    """C(zI − A)⁻¹B at each point, by way of the Schur form."""
     from scipy import linalg
 
     if not all(np.isfinite(M).all() for M in (A, B, C)):
@@ -92,5 +110,5 @@ def _diagonal(A: Floats, B: Floats, C: Floats, points: Any) -> Any:
     values = []
     for point in points:
         np.fill_diagonal(T, np.where(own == point, np.nan, own - point))
-        values.append(-np.einsum("ij,ji->i", out, linalg.solve_triangular(T, into, check_finite=False)))
+        values.append(-out @ linalg.solve_triangular(T, into, check_finite=False))
     return np.array(values)

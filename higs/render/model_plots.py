@@ -42,12 +42,12 @@ def figure(view: View) -> Figure:
 
 def _bode(panels: tuple[Axes, Axes], response: Response, title: str) -> None:
     """(z − 1)G(z) is positive real for an NI plant in discrete time, so there the band falls by half a sample."""
-    (gain, phase), (frequencies, values, period, is_discrete) = panels, response
+    (gain, phase), (frequencies, values, paths, period, is_discrete) = panels, response
     top = -180 * frequencies * (period or 1) if is_discrete else 0 * frequencies
     phase.fill_between(frequencies, top - 180, top, color=BAND, alpha=0.15, linewidth=0, label="NI band")
-    for j, channel in enumerate(values.T[:MOST_CHANNELS]):
+    for path, channel in zip(paths[:MOST_CHANNELS], values.T, strict=False):
         shown = np.isfinite(channel) & (channel != 0)
-        label = f"channel {j + 1}" if values.shape[1] > 1 else None
+        label = path if len(paths) > 1 else None
         gain.loglog(frequencies[shown], abs(channel[shown]), linewidth=1, label=label)
         phase.semilogx(frequencies[shown], _degrees(channel[shown], top[shown] - 90), linewidth=1)
     if period and not is_discrete:

@@ -87,6 +87,18 @@ def test_the_response_is_that_of_python_control():
     np.testing.assert_allclose(response.values[:, 0], -control.c2d(system, 0.1)(z) / z, rtol=1e-8)
 
 
+def test_a_cascade_has_a_response_from_each_higs_to_the_next():
+    blocks = {
+        "first": {"kh": 1, "wh": 1, "input": "-y"},
+        "second": {"kh": 1, "wh": 1, "input": "3*first"},
+        "y": {"num": 1, "den": [1, -0.5], "discrete": True, "input": "second"},
+    }
+    response = frequency_response.of_loop(subject_of({"sample": 0.1, "blocks": blocks}).loop, [])
+    z = np.exp(0.1j * math.tau * response.frequencies)
+    assert response.paths == ["second → first", "first → second"]
+    np.testing.assert_allclose(response.values.T, [-1 / (z - 0.5), 3 + 0 * z], rtol=1e-8)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
