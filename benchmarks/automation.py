@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from benchmarks.statements import TRUE
 from higs.claims import Claim, Hypothesis
 from higs.gate import suite
-from higs.gate.certifying import Certifier
-from higs.gate.checker import Checker
+from higs.gate.claim_checker import Checker
+from higs.gate.replace_z3 import Certifier
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Rejected
 from higs.proving.proof import Proof

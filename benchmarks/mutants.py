@@ -69,7 +69,7 @@ def statement_variants(node: Node) -> Iterator[Any]:
 @cache
 def _checker() -> Any:
     from higs.gate import suite
-    from higs.gate.checker import Checker
+    from higs.gate.claim_checker import Checker
 
     return Checker(suite.load().claims, diagnose=False)  # Looking for a counterexample is slow.
 
@@ -97,7 +97,7 @@ def judge(mutant: Mutant) -> str:
 
 
 def _judge_claim(claim: Claim) -> str:
-    from higs.gate.checker import counterexample
+    from higs.gate.claim_checker import counterexample
 
     if not _checker().check(claim, diagnose=False)[0].ok:
         return "rejected"
@@ -164,7 +164,7 @@ def _same_orbit_gain(original: ModuleType, mutated: ModuleType) -> bool:
 def _same_table(original: ModuleType, mutated: ModuleType) -> bool:
     """Whether the two modules give the same letters and pieces, by the kernel's normal forms."""
     from higs import model, scalars, variable
-    from higs.kernel.normal import expand, key
+    from higs.kernel.normal_forms import expand, key
 
     F, E, S, C = variable("F", "m", "m"), variable("E", "m"), variable("S", 1, "m"), variable("C", 1, "m")
     s, e, kh, wh = scalars("s e kh wh")

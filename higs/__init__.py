@@ -8,39 +8,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from higs.api.claims import check as check
-    from higs.api.claims import drop as drop
-    from higs.api.claims import prove as prove
-    from higs.api.loops import certify as certify
-    from higs.api.loops import load_plant as load_plant
-    from higs.api.loops import simulate as simulate
-    from higs.api.loops import tune as tune
-    from higs.api.saved import recheck as recheck
+    from higs.api.claim_functions import check as check
+    from higs.api.claim_functions import drop as drop
+    from higs.api.claim_functions import prove as prove
+    from higs.api.loop_functions import certify as certify
+    from higs.api.loop_functions import load_plant as load_plant
+    from higs.api.loop_functions import simulate as simulate
+    from higs.api.loop_functions import tune as tune
+    from higs.api.recheck_file import recheck as recheck
     from higs.basics.errors import InputError as InputError
     from higs.claims import Hypothesis as Hypothesis
     from higs.claims import claim as claim
     from higs.kernel.syntax import Formula as Formula
     from higs.kernel.syntax import Term as Term
-    from higs.language.blocks import block as block
-    from higs.language.words import all_of as all_of
-    from higs.language.words import controllable as controllable
-    from higs.language.words import definite as definite
-    from higs.language.words import exists as exists
-    from higs.language.words import eye as eye
-    from higs.language.words import forall as forall
-    from higs.language.words import iff as iff
-    from higs.language.words import implies as implies
-    from higs.language.words import inv as inv
-    from higs.language.words import invertible as invertible
-    from higs.language.words import matrix as matrix
-    from higs.language.words import maximum as maximum
-    from higs.language.words import minimum as minimum
-    from higs.language.words import named as named
-    from higs.language.words import observable as observable
-    from higs.language.words import semidefinite as semidefinite
-    from higs.language.words import square as square
+    from higs.language.block_matrices import block as block
+    from higs.language.formula_builders import all_of as all_of
+    from higs.language.formula_builders import controllable as controllable
+    from higs.language.formula_builders import definite as definite
+    from higs.language.formula_builders import exists as exists
+    from higs.language.formula_builders import eye as eye
+    from higs.language.formula_builders import forall as forall
+    from higs.language.formula_builders import iff as iff
+    from higs.language.formula_builders import implies as implies
+    from higs.language.formula_builders import inv as inv
+    from higs.language.formula_builders import invertible as invertible
+    from higs.language.formula_builders import matrix as matrix
+    from higs.language.formula_builders import maximum as maximum
+    from higs.language.formula_builders import minimum as minimum
+    from higs.language.formula_builders import named as named
+    from higs.language.formula_builders import observable as observable
+    from higs.language.formula_builders import semidefinite as semidefinite
+    from higs.language.formula_builders import square as square
     from higs.model import Mode as Mode
-    from higs.proving.facts import Fact as Fact
+    from higs.proving.established_facts import Fact as Fact
     from higs.proving.proof import Proof as Proof
     from higs.stability import asymptotically_stable as asymptotically_stable
     from higs.stability import exponentially_stable as exponentially_stable
@@ -55,17 +55,17 @@ if TYPE_CHECKING:
     from higs.systems import system as system
 
 _API = {
-    "api.claims": "check drop prove",
-    "api.loops": "certify load_plant simulate tune",
-    "api.saved": "recheck",
+    "api.claim_functions": "check drop prove",
+    "api.loop_functions": "certify load_plant simulate tune",
+    "api.recheck_file": "recheck",
     "basics.errors": "InputError",
-    "language.blocks": "block",
+    "language.block_matrices": "block",
     "claims": "Hypothesis claim",
     "kernel.syntax": "Formula Term",
-    "language.words": "all_of controllable definite exists eye forall iff implies inv invertible matrix "
+    "language.formula_builders": "all_of controllable definite exists eye forall iff implies inv invertible matrix "
     "maximum minimum named observable semidefinite square",
     "model": "Mode",
-    "proving.facts": "Fact",
+    "proving.established_facts": "Fact",
     "proving.proof": "Proof",
     "stability": "asymptotically_stable exponentially_stable input_to_state_stable",
     "symbols": "Abbreviation scalars sequence time variable where",

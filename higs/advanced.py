@@ -4,14 +4,14 @@ from higs import cones, inequalities, model
 from higs.claims import Example, erratum
 from higs.inequalities import value
 from higs.kernel import axioms
+from higs.kernel.cited_facts import cos, exp, sin
 from higs.kernel.definitions import detectable, eigenpair
-from higs.kernel.facts import cos, exp, sin
 from higs.kernel.rules import instantiate
 from higs.kernel.syntax import Dim, Operand, Rejected, term
 from higs.loops import paper_example as paper
-from higs.proving.cas import Algebra, Expression
-from higs.proving.logic import FALSE
+from higs.proving.derived_rules import FALSE
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
+from higs.proving.sympy_bridge import Algebra, Expression
 from higs.stability import converges, decays, near_zero
 from higs.symbols import channel
 from higs.systems import branches, follows, size

@@ -12,7 +12,7 @@ from typing import Any
 from higs import notation
 from higs.basics.errors import InputError, unknown
 from higs.kernel.syntax import Dim, Formula, all_of, named, substitute
-from higs.language.mistakes import as_formula, described, guarded, with_usage
+from higs.language.argument_checks import as_formula, described, guarded, with_usage
 
 Script = Callable[[Any], object]  # It is given a `Proof`.
 Example = Fraction | int | Sequence[Sequence[Fraction | int]]

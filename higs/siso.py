@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from higs import mimo, model
 from higs.claims import Hypothesis
 from higs.kernel.syntax import Formula, Operand, Term, named, term
-from higs.language.mistakes import Mistake
+from higs.language.argument_checks import Mistake
 from higs.mimo import A, I, N, P, V, x, x_next
 from higs.symbols import Abbreviation, scalars, variable, where
 from higs.systems import System, follows, t

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from higs.kernel.definitions import square
 from higs.kernel.syntax import Formula, Term, all_of, exists, forall, implies, named
-from higs.language.mistakes import Mistake, described, with_usage
+from higs.language.argument_checks import Mistake, described, with_usage
 from higs.symbols import apart, scalars, time
 from higs.systems import SYSTEMS as SYSTEMS
 from higs.systems import System as System

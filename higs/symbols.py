@@ -8,8 +8,7 @@ from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from higs.kernel.syntax import Dim, N, Node, Operand, Rejected, Symbol, Term, substitute, var
-from higs.language.blocks import Block
-from higs.language.mistakes import (
+from higs.language.argument_checks import (
     Mistake,
     Scalars,
     as_dimension,
@@ -21,7 +20,8 @@ from higs.language.mistakes import (
     nearest,
     with_usage,
 )
-from higs.language.words import named
+from higs.language.block_matrices import Block
+from higs.language.formula_builders import named
 
 Binding = Operand | str  # a term for a variable, or a dimension for a dimension
 Substituted = TypeVar("Substituted", bound=Node | Block)

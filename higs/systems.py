@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from higs import notation
 from higs.kernel.definitions import square
 from higs.kernel.syntax import Formula, Node, Operand, Symbol, Term, all_of, forall, named, substitute
-from higs.language.mistakes import Mistake, as_formula, as_name, as_term, as_variables, guarded, with_usage
+from higs.language.argument_checks import Mistake, as_formula, as_name, as_term, as_variables, guarded, with_usage
 from higs.model import Element, Mode
 from higs.symbols import Binding, apart, bind, sequence, time, variable
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from higs.basics import exact
-from higs.basics.exact import Exact
+from higs.basics import fraction_arrays
+from higs.basics.fraction_arrays import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
 from higs.loops import entry, stepping
@@ -68,7 +68,7 @@ def changes(draw: st.DrawFn, scope: Scope) -> tuple[Case, Exact, Fraction, Fract
 def fuzz_units_do_not_matter(drawn: tuple[Case, Exact, Fraction, Fraction]) -> Iterator[str]:
     """Other state coordinates, and other units for the input and the output, give the same verdict."""
     case, T, into, out = drawn
-    loop, back = case.loop, exact.inverse(T)
+    loop, back = case.loop, fraction_arrays.inverse(T)
     gains = {"kh": loop.kh / (into * out), "wh": loop.wh / (into * out)}
     changed = loop._replace(A=T @ loop.A @ back, B=T @ loop.B * into, C=loop.C @ back * out, **gains)
     before, after = verdict(case), verdict(replace(case, loop=changed, P=back.T @ case.P @ back * out / into))

@@ -8,8 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from higs import cones, inequalities, model
-from higs.basics import exact
-from higs.basics.exact import Exact
+from higs.basics import fraction_arrays
+from higs.basics.fraction_arrays import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
 from higs.loops import stepping
@@ -34,7 +34,7 @@ def fuzz_cones_follow_the_law(drawn: tuple[model.Loop, Exact, Fraction]) -> Iter
     """Each simulated step is that of a piece whose cone holds it, and of every piece whose interior does."""
     loop, x, s = drawn
     n, kh, wh = len(x), loop.kh.item(), loop.wh.item()
-    Jx, Js = np.hsplit(exact.identity(n + 1), [n])
+    Jx, Js = np.hsplit(fraction_arrays.identity(n + 1), [n])
     F, E, _ = inequalities.stacked(loop.A, loop.B, loop.C, np.diag(loop.kh), Jx, Js)
     pieces = [p for p in cones.pieces(loop.element, F, E, Js.T, loop.C @ Jx.T, kh, wh) if p.needed is not False]
     run = stepping.run(loop, x, np.array([s]), 3)

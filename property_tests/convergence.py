@@ -9,7 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg
 
-from higs.basics import exact
+from higs.basics import fraction_arrays
 from higs.gate.properties import Violation, fuzzed
 from higs.gate.results import Scope
 from higs.loops import stepping
@@ -28,8 +28,8 @@ class Simulation:
     """A case in floats and in energy coordinates, where rounding errors stay small next to W."""
 
     def __init__(self, case: Case) -> None:
-        L = exact.array(linalg.cholesky(case.P.astype(float)).tolist())
-        back, loop = exact.inverse(L), case.loop
+        L = fraction_arrays.array(linalg.cholesky(case.P.astype(float)).tolist())
+        back, loop = fraction_arrays.inverse(L), case.loop
         A, B, C, kh, wh = (m.astype(float) for m in (L @ loop.A @ back, L @ loop.B, loop.C @ back, loop.kh, loop.wh))
         self.loop = loop._replace(A=A, B=B, C=C, kh=kh, wh=wh)
         self.P, self.back = (back.T @ case.P @ back).astype(float), back.astype(float)
@@ -86,7 +86,7 @@ class Simulation:
 def has_lawful_gains(case: Case) -> bool:
     """Other gains come from dropping a hypothesis, which retuning must not bring back."""
     A, B, C, kh, wh = case.loop[:5]
-    totals = abs(C @ exact.inverse(exact.identity(len(A)) - A) @ B).sum(axis=1)
+    totals = abs(C @ fraction_arrays.inverse(fraction_arrays.identity(len(A)) - A) @ B).sum(axis=1)
     return all((wh > 0) & (wh <= kh) & (kh * totals < 1))
 
 

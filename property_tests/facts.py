@@ -12,14 +12,14 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg
 
-from higs.basics import exact
-from higs.basics.exact import Exact
+from higs.basics import fraction_arrays
+from higs.basics.fraction_arrays import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
-from higs.kernel.facts import FACTS
+from higs.kernel.cited_facts import FACTS
 from higs.kernel.syntax import Formula, Term, unnamed
-from higs.semantics.truth import holds
-from higs.semantics.witnesses import Witness
+from higs.semantics.formula_truth import holds
+from higs.semantics.witness_format import Witness
 
 from .plants import fractions, invertible_matrices, is_observable, matrices
 
@@ -42,14 +42,14 @@ def true_at(formula: Formula, **values: Exact | list[Exact] | Fraction | int) ->
         given = values[symbol.name]
         period = [np.array(value, ndmin=2) for value in (given if isinstance(given, list) else [given])]
         dims |= {d: size for d, size in zip(symbol.shape, period[0].shape, strict=True) if isinstance(d, str)}
-        rows[symbol] = tuple(tuple(map(tuple, exact.array(value.tolist()))) for value in period)
+        rows[symbol] = tuple(tuple(map(tuple, fraction_arrays.array(value.tolist()))) for value in period)
         steps = max(steps, len(period))
     return holds(formula, Witness(dims, rows, steps))
 
 
 def null_basis(X: Exact) -> list[Exact]:
-    null, count = exact.to_flint(X).numer_denom()[0].nullspace()
-    return [exact.array([[int(row[j])] for row in null.tolist()]) for j in range(count)]
+    null, count = fraction_arrays.to_flint(X).numer_denom()[0].nullspace()
+    return [fraction_arrays.array([[int(row[j])] for row in null.tolist()]) for j in range(count)]
 
 
 @fuzzed(lambda _: sizes.flatmap(lambda n: matrices(n, n, 1)), covers=["injective", "singular"], examples=40)
@@ -70,7 +70,7 @@ def fuzz_rayleigh_bound(case: tuple[Exact, Exact]) -> Iterator[str]:
     X, Y = case[0], case[1].T @ case[1]
     premise, conclusion = sides("rayleigh-bound")
     expect(true_at(premise, Y=Y), "a definite matrix does not satisfy the premise")
-    expect(true_at(conclusion, X=X, Y=Y, a=1 + abs(X).sum() * np.trace(exact.inverse(Y))), "the bound fails")
+    expect(true_at(conclusion, X=X, Y=Y, a=1 + abs(X).sum() * np.trace(fraction_arrays.inverse(Y))), "the bound fails")
     yield f"n = {len(X)}"
 
 
@@ -89,14 +89,14 @@ def fuzz_detectability_lmi(case: tuple[Exact, Exact, int, Fraction]) -> Iterator
     A, C, n, pole = case
     premise, conclusion = sides("detectability-lmi")
     if abs(pole) == 1:
-        v = exact.identity(len(A))[:, [n]]
+        v = fraction_arrays.identity(len(A))[:, [n]]
         body = reduce(lambda formula, _: formula.args[1], range(4), unnamed(premise))
         expect(true_at(~body, A=A, C=C, a=pole, b=0, v=v, w=0 * v), "a hidden lossless mode passes the premise")
         yield "not detectable"
     elif is_observable(A[:n, :n], C[:, :n]):
         a, c = A.astype(float), C.astype(float)
         U = np.linalg.inv(linalg.solve_discrete_are(a.T, c.T, np.eye(len(a)), np.eye(len(c))))
-        expect(true_at(conclusion, A=A, C=C, U=exact.array((U + U.T).tolist()) / 2), "the inequality fails")
+        expect(true_at(conclusion, A=A, C=C, U=fraction_arrays.array((U + U.T).tolist()) / 2), "the inequality fails")
         yield "observable" if n == len(A) else "hidden stable mode"
 
 
@@ -146,7 +146,9 @@ def fuzz_geometric_limit(case: tuple[Fraction, Fraction, int]) -> Iterator[str]:
 def enclosure(t: Term, values: Mapping[str, Exact]) -> Any:
     """A term with exponentials, sines and cosines, as a matrix of balls."""
     if t.op in ("var", "number"):
-        return flint.arb_mat(exact.to_flint(values[t.data.name] if t.op == "var" else exact.array([[t.data]])))
+        return flint.arb_mat(
+            fraction_arrays.to_flint(values[t.data.name] if t.op == "var" else fraction_arrays.array([[t.data]]))
+        )
     a, *rest = (enclosure(part, values) for part in t.args)
     match t.op:
         case "+" | "@":
@@ -175,8 +177,13 @@ def plausible(f: Formula, **values: Exact) -> bool:
 def fuzz_euler_formula(case: tuple[Fraction, Exact, Exact]) -> Iterator[str]:
     """The exponential turns an invariant plane through the angle that its generator has there."""
     a, X, L = case[0], case[1].copy(), case[2]
-    X[:, :2] = exact.array([[0, a], [-a, 0], [0, 0], [0, 0]])
-    values = {"X": L @ X @ exact.inverse(L), "a": exact.array([[a]]), "v": L[:, [0]], "w": L[:, [1]]}
+    X[:, :2] = fraction_arrays.array([[0, a], [-a, 0], [0, 0], [0, 0]])
+    values = {
+        "X": L @ X @ fraction_arrays.inverse(L),
+        "a": fraction_arrays.array([[a]]),
+        "v": L[:, [0]],
+        "w": L[:, [1]],
+    }
     premise, conclusion = sides("euler-formula")
     expect(true_at(premise, **values), "the plane does not satisfy the premise")
     expect(plausible(conclusion, **values), "the exponential turns it otherwise")
@@ -186,5 +193,5 @@ def fuzz_euler_formula(case: tuple[Fraction, Exact, Exact]) -> Iterator[str]:
 @fuzzed(lambda _: fractions(-64, 64, 16), covers=["in (0, 1]"], examples=129)
 def fuzz_trigonometry(a: Fraction) -> Iterator[str]:
     """The identities and signs of sine and cosine hold in ball arithmetic."""
-    expect(plausible(FACTS["trigonometry"].statement, a=exact.array([[a]])), "an identity or a sign fails")
+    expect(plausible(FACTS["trigonometry"].statement, a=fraction_arrays.array([[a]])), "an identity or a sign fails")
     yield "in (0, 1]" if 0 < a <= 1 else "elsewhere"

@@ -11,8 +11,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from higs import model
-from higs.basics import exact
-from higs.basics.exact import Exact
+from higs.basics import fraction_arrays
+from higs.basics.fraction_arrays import Exact
 from higs.gate.results import Scope
 
 KINDS = ("lossless", "damped", "sampled mechanical")
@@ -49,11 +49,11 @@ def fractions(low: int, high: int, denominator: int) -> st.SearchStrategy[Fracti
 
 def matrices(rows: int, columns: int, size: int = 3) -> st.SearchStrategy[Exact]:
     entries = st.lists(st.integers(-size, size), min_size=rows * columns, max_size=rows * columns)
-    return entries.map(lambda flat: exact.array(np.reshape(flat, (rows, columns)).tolist()))
+    return entries.map(lambda flat: fraction_arrays.array(np.reshape(flat, (rows, columns)).tolist()))
 
 
 def invertible_matrices(size: int) -> st.SearchStrategy[Exact]:
-    one = exact.identity(size)
+    one = fraction_arrays.identity(size)
     return matrices(size, size, 1).map(lambda M: (one + np.tril(M, -1)) @ (one + np.triu(M, 1)))
 
 
@@ -61,37 +61,37 @@ def is_observable(A: Exact, C: Exact) -> bool:
     rows = [C]
     for _ in A[1:]:
         rows.append(rows[-1] @ A)
-    return exact.rank(np.vstack(rows)) == len(A)
+    return fraction_arrays.rank(np.vstack(rows)) == len(A)
 
 
 @st.composite
 def _contractions(draw: st.DrawFn, n: int, p: int, lossless: bool) -> tuple[Exact, Exact]:
     """A rotation by the Cayley transform, negated so that 1 is no eigenvalue, times a diagonal in [−1, 1]."""
-    one = exact.identity(n)
+    one = fraction_arrays.identity(n)
     upper = np.triu(draw(matrices(n, n, 2)), 1) + np.eye(n, k=1, dtype=int) * Fraction(1, 2)
-    A = (upper - upper.T - one) @ exact.inverse(one + upper - upper.T)
+    A = (upper - upper.T - one) @ fraction_arrays.inverse(one + upper - upper.T)
     if not lossless:
         A = A * np.array([1 - draw(fractions(int(j == 0), 8, 4)) for j in range(n)])
-        A = A if exact.rank(one - A) == n else A / 2
+        A = A if fraction_arrays.rank(one - A) == n else A / 2
     return A, draw(matrices(n, p)) + one[:, np.arange(p) % n] / 2
 
 
 @st.composite
 def _mechanisms(draw: st.DrawFn, modes: int, p: int) -> tuple[Exact, Exact]:
     """Undamped modes under a zero-order hold, each turning through an angle with rational sine and cosine."""
-    A, B = exact.identity(2 * modes), exact.array([[0] * p] * (2 * modes))
+    A, B = fraction_arrays.identity(2 * modes), fraction_arrays.array([[0] * p] * (2 * modes))
     tangents = draw(st.lists(fractions(1, 40, 10), min_size=modes, max_size=modes, unique=True))
     for j, tangent in enumerate(tangents):
         cosine, sine = (1 - tangent**2) / (1 + tangent**2), 2 * tangent / (1 + tangent**2)
         A[2 * j : 2 * j + 2, 2 * j : 2 * j + 2] = [[cosine, sine], [-sine, cosine]]
-        B[2 * j : 2 * j + 2] = exact.array([[1 - cosine], [sine]]) @ (draw(matrices(1, p)) + Fraction(1, 2))
+        B[2 * j : 2 * j + 2] = fraction_arrays.array([[1 - cosine], [sine]]) @ (draw(matrices(1, p)) + Fraction(1, 2))
     return A, B
 
 
 def _with_hidden_state(A: Exact, B: Exact, dropped: frozenset[str]) -> tuple[Exact, Exact]:
     """One more state: out of the output's sight, out of the input's reach, or both and lossless."""
-    embed = exact.identity(len(A) + 1)[:, :-1]
-    M, A = embed @ exact.inverse(exact.identity(len(A)) - A) @ B, embed @ A @ embed.T
+    embed = fraction_arrays.identity(len(A) + 1)[:, :-1]
+    M, A = embed @ fraction_arrays.inverse(fraction_arrays.identity(len(A)) - A) @ B, embed @ A @ embed.T
     if {"observable", "controllable"} <= dropped:
         A[-1, -1] = Fraction(-1)
     else:
@@ -109,10 +109,10 @@ def loops(draw: st.DrawFn, scope: Scope) -> Case:
     if dropped & {"observable", "controllable"}:
         A, B = _with_hidden_state(A, B, dropped)
     n = len(A)
-    M = exact.inverse(exact.identity(n) - A) @ B
+    M = fraction_arrays.inverse(fraction_arrays.identity(n) - A) @ B
     C = M.T + (draw(matrices(p, n)) if "ni" in dropped else 0)
     L = draw(invertible_matrices(n))
-    back = exact.inverse(L)
+    back = fraction_arrays.inverse(L)
     A, B, C, M = back @ A @ L, back @ B, C @ L, back @ M
 
     # By Gershgorin's theorem, K⁻¹ − G(1) ≻ 0 when each 1/k exceeds the sum of its row of |G(1)|.

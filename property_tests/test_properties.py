@@ -2,7 +2,7 @@
 
 import pytest
 
-from higs.gate import running, suite
+from higs.gate import runner, suite
 from higs.gate.results import Result
 
 pytestmark = pytest.mark.xdist_group("properties")
@@ -10,7 +10,7 @@ pytestmark = pytest.mark.xdist_group("properties")
 
 @pytest.fixture(scope="module")
 def results() -> dict[str, Result]:
-    return {result.id: result for result in running.check(*suite.properties())}
+    return {result.id: result for result in runner.check(*suite.properties())}
 
 
 @pytest.mark.parametrize("name", suite.properties())

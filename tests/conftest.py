@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from higs.gate import suite
-from higs.gate.checker import Checker
+from higs.gate.claim_checker import Checker
 
 ROOT = Path(__file__).parent.parent
 WARM = sys.platform == "linux"  # Elsewhere a process that has loaded these libraries cannot safely fork.

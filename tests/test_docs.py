@@ -9,7 +9,7 @@ import sys
 import pytest
 from conftest import ROOT, run_higs
 
-from higs.kernel.facts import FACTS
+from higs.kernel.cited_facts import FACTS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

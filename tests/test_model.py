@@ -9,7 +9,7 @@ from conftest import Z1, Z100
 from scipy import linalg
 
 from higs import model, siso, where
-from higs.basics import exact
+from higs.basics import fraction_arrays
 from higs.loops import stepping
 from higs.proving.automation import derive
 
@@ -37,7 +37,7 @@ def test_the_simulator_matches_python_control_on_the_papers_example():
 )
 def test_every_engine_agrees_on_a_step(element, s, e, expected, mode):
     s, e, expected, half = Fraction(s), Fraction(e), Fraction(expected), Fraction(1, 2)
-    one = exact.identity(1)
+    one = fraction_arrays.identity(1)
     run = stepping.run(model.Loop(one, one, one, one[0], one[0] * half, element), one[0] * e, one[0] * s, 1)
     assert (run.s[1, 0], run.modes[0, 0], type(run.x[1, 0])) == (expected, mode, Fraction)
     modes = element(*map(sympy.Rational, (s, e, 1, half)))

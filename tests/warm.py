@@ -27,7 +27,7 @@ from pathlib import Path
 import higs
 from higs.basics import workers
 from higs.gate.results import Scope
-from higs.gate.running import TIMEOUT
+from higs.gate.runner import TIMEOUT
 
 SHARED_JOBS = ("check_claim", "run_property", "drop_verdict", "drop_from_lemma")
 ANSWERS = "HIGS_TEST_ANSWERS"  # the variable that names the folder of shared answers

@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, BinaryIO, Self, TypeVar
 
+from higs.basics.child_process import Tethered
 from higs.basics.errors import InputError
-from higs.basics.tethering import Tethered
 
 T = TypeVar("T")
 _answers: BinaryIO | None = None  # in a worker, the pipe to the process that started it

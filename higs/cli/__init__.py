@@ -8,8 +8,16 @@ from typing import Annotated
 import typer
 
 from higs.basics.errors import InputError
-from higs.basics.statuses import BAD_INPUT, CLOSED_PIPE, HOLDS, INTERRUPTED, UNDECIDED
-from higs.cli import claims, console, counterexamples, explaining, loops, repeats, streams
+from higs.basics.exit_statuses import BAD_INPUT, CLOSED_PIPE, HOLDS, INTERRUPTED, UNDECIDED
+from higs.cli import (
+    check_commands,
+    console,
+    counterexample_commands,
+    explain_command,
+    loop_commands,
+    repeated_options,
+    safe_streams,
+)
 
 FAULT = "this is a fault in higs itself, and nothing was decided."
 app = typer.Typer(
@@ -21,17 +29,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command(cls=repeats.Command)(claims.check)
-app.command(cls=repeats.Command)(explaining.explain)
-app.command("list")(claims.list_claims)
-app.command(cls=repeats.Command)(claims.report)
-app.command(cls=repeats.Command)(counterexamples.drop)
-app.command(cls=repeats.Command)(counterexamples.fuzz)
-app.command(cls=repeats.LoopCommand)(loops.show)
-app.command(cls=repeats.LoopCommand)(loops.certify)
-app.command(cls=repeats.Command)(counterexamples.recheck)
-app.command(cls=repeats.LoopCommand)(loops.simulate)
-app.command(cls=repeats.LoopCommand)(loops.tune)
+app.command(cls=repeated_options.Command)(check_commands.check)
+app.command(cls=repeated_options.Command)(explain_command.explain)
+app.command("list")(check_commands.list_claims)
+app.command(cls=repeated_options.Command)(check_commands.report)
+app.command(cls=repeated_options.Command)(counterexample_commands.drop)
+app.command(cls=repeated_options.Command)(counterexample_commands.fuzz)
+app.command(cls=repeated_options.LoopCommand)(loop_commands.show)
+app.command(cls=repeated_options.LoopCommand)(loop_commands.certify)
+app.command(cls=repeated_options.Command)(counterexample_commands.recheck)
+app.command(cls=repeated_options.LoopCommand)(loop_commands.simulate)
+app.command(cls=repeated_options.LoopCommand)(loop_commands.tune)
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,7 +58,7 @@ def _options(
 
 
 def main() -> None:
-    with streams.guarded():
+    with safe_streams.guarded():
         sys.exit(_run())
 
 

@@ -13,7 +13,7 @@ from rich.console import Console, RenderableType
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from higs.basics import files
+from higs.basics import text_files
 
 PATIENCE = 5  # seconds before a log is told what is under way
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
@@ -30,7 +30,7 @@ def show(parts: Iterable[RenderableType]) -> None:
 
 
 def print_json(record: Mapping[str, Any]) -> None:
-    sys.stdout.write(files.json_text(record))
+    sys.stdout.write(text_files.json_text(record))
 
 
 def remark(message: str) -> None:

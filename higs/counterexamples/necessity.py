@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from higs.basics import workers
 from higs.claims import Claim, remains
-from higs.counterexamples import orbits
-from higs.counterexamples.results import Broken, Dropped
+from higs.counterexamples import witness_orbits
+from higs.counterexamples.drop_results import Broken, Dropped
 from higs.gate import suite
-from higs.gate.checker import CHANNELS, Checker
+from higs.gate.claim_checker import CHANNELS, Checker
 from higs.gate.results import Activity
 from higs.kernel import rules
-from higs.kernel.normal import Key, key
+from higs.kernel.normal_forms import Key, key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Dim, Formula, Rejected, substitute
-from higs.proving import arithmetic, automation, logic
-from higs.semantics import examples, search
+from higs.proving import automation, derived_rules, z3_steps
+from higs.semantics import examples, witness_search
 
 
 def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[Dropped, list[str]]:
@@ -46,13 +46,13 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
     if theorem:
         return _not_needed(checker, answer, theorem, "The same proof goes through without it."), lemmas
 
-    found = _counterexample(claim, dropped, search.thoroughly)
+    found = _counterexample(claim, dropped, witness_search.thoroughly)
     if found.witness is None:
         return replace(answer, searched=found.tried), lemmas
-    orbit = orbits.of(claim.statement, found.witness)
+    orbit = witness_orbits.of(claim.statement, found.witness)
     reason = "The remaining hypotheses hold here and the conclusion does not."
     if orbit:
-        reason = orbits.explain(orbit, found.witness)
+        reason = witness_orbits.explain(orbit, found.witness)
     if original.failure and original.failure.counterexample:
         reason += " The claim is false with all its hypotheses too."
     return replace(answer, verdict="counterexample", reason=reason, witness=found.witness, orbit=orbit), lemmas
@@ -61,7 +61,7 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
 def broken(checker: Checker, lemma_id: str, dropped: tuple[str, ...]) -> Broken | None:
     """How a lemma fares without the hypotheses. None if its proof goes through."""
     lemma = checker.claims[lemma_id]
-    found = _counterexample(lemma, dropped, search.briefly)
+    found = _counterexample(lemma, dropped, witness_search.briefly)
     if found.witness is None and checker.check(lemma.without(dropped), diagnose=False)[0].ok:
         return None
     return Broken(lemma_id, lemma.title, found.witness, () if found.witness else found.tried)
@@ -88,7 +88,9 @@ def _shares(lemma: Claim, claim: Claim, dropped: Collection[str]) -> bool:
     return bool(alike) and all(alike)
 
 
-def _counterexample(claim: Claim, dropped: Collection[str], find: Callable[[Formula], search.Search]) -> search.Search:
+def _counterexample(
+    claim: Claim, dropped: Collection[str], find: Callable[[Formula], witness_search.Search]
+) -> witness_search.Search:
     """If it can, the witness takes up every alternative offered: ω_h = 0, negative feedback, a delay."""
     remaining = [h.formula for h in claim.without(dropped).given]
     denied = [~h.formula for h in claim.given if h.name in dropped and h.otherwise is not None]
@@ -112,7 +114,7 @@ def _with_only(
         proof = _derived(checker, hypothesis, available, path)
         if proof is None:
             return None
-        theorem = logic.cut(proof, theorem)
+        theorem = derived_rules.cut(proof, theorem)
     return theorem if {key(h) for h in theorem.hypotheses} <= set(map(key, available)) else None
 
 
@@ -124,9 +126,9 @@ def _derived(
         return rules.assume(goal)
     if key(goal) in path:
         return None
-    if arithmetic.is_scalar(goal):
+    if z3_steps.is_scalar(goal):
         with suppress(Rejected):
-            return automation.derive(goal, [rules.assume(f) for f in available if arithmetic.is_scalar(f)])
+            return automation.derive(goal, [rules.assume(f) for f in available if z3_steps.is_scalar(f)])
     for claim in checker.claims.values():
         for dims in CHANNELS:
             if _states(claim, goal, dims) and checker.result(claim.id).ok:

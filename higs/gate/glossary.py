@@ -9,9 +9,9 @@ from typing import Any
 from higs import notation
 from higs.claims import Claim
 from higs.gate.results import Result
-from higs.kernel.normal import expand, key
+from higs.kernel.normal_forms import expand, key
 from higs.kernel.syntax import N, Node, Rejected, Term, substitute
-from higs.proving.steps import Step, Values
+from higs.proving.step_records import Step, Values
 from higs.stability import size, t
 from higs.symbols import in_general, walk
 

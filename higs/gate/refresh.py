@@ -9,20 +9,20 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from higs.basics.statuses import HOLDS, UNDECIDED
+from higs.basics.exit_statuses import HOLDS, UNDECIDED
 from higs.claims import Claim
-from higs.gate import evidence, suite
-from higs.gate.checker import Checker
+from higs.gate import certificate_files, suite
+from higs.gate.claim_checker import Checker
 from higs.gate.results import HINTS
 
 
 def contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
     """What each file should hold. One with no certificates is left out."""
-    files: dict[Path, dict[str, list[evidence.Entry]]] = {}
+    files: dict[Path, dict[str, list[certificate_files.Entry]]] = {}
     for claim in claims:
         if entries := checker.certificates(claim.id):
-            files.setdefault(evidence.path_for(claim), {})[claim.id] = entries
-    return {path: evidence.text(entries) for path, entries in files.items()}
+            files.setdefault(certificate_files.path_for(claim), {})[claim.id] = entries
+    return {path: certificate_files.text(entries) for path, entries in files.items()}
 
 
 def refresh(checker: Checker) -> int:
@@ -30,8 +30,8 @@ def refresh(checker: Checker) -> int:
     claims = list(checker.claims.values())
     results = [checker.result(claim.id) for claim in claims]
     wanted = contents(checker, claims)
-    held = {evidence.path_for(claim) for claim, result in zip(claims, results, strict=True) if not result.ok}
-    present = {path for claim in claims for path in evidence.path_for(claim).parent.glob("*.txt")}
+    held = {certificate_files.path_for(claim) for claim, result in zip(claims, results, strict=True) if not result.ok}
+    present = {path for claim in claims for path in certificate_files.path_for(claim).parent.glob("*.txt")}
     for path in sorted((present | set(wanted)) - held):
         if path not in wanted:
             path.unlink()

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from higs.basics.statuses import FALSE, HOLDS, UNDECIDED
+from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
 from higs.claims import Hypothesis
 from higs.kernel.syntax import Formula, Node
-from higs.proving.steps import Step
-from higs.semantics.witnesses import Witness
+from higs.proving.step_records import Step
+from higs.semantics.witness_format import Witness
 
 Status = Literal["proved", "tested", "erratum", "failed", "undecided"]
 NO_EXAMPLE = "no example of its premise"

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from higs import mimo, siso
 from higs.basics.errors import InputError
 from higs.claims import DECLARED, TOGETHER, Claim, Hypothesis
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Rejected
 
 if TYPE_CHECKING:

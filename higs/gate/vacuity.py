@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from higs.claims import Claim
-from higs.gate import premises
-from higs.gate.premises import Case
+from higs.gate import premise_cases
+from higs.gate.premise_cases import Case
 from higs.gate.results import Failure, Premise, Result
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, all_of
 from higs.proving import refutation
-from higs.semantics import examples, search
-from higs.semantics.witnesses import Witness
+from higs.semantics import examples, witness_search
+from higs.semantics.witness_format import Witness
 
 CONTRADICTION = Failure("its hypotheses and premises contradict each other; state an impossibility with ~")
 NO_MODEL = Failure(
@@ -56,7 +56,7 @@ class Examiner:
 
     def _examples(self, claim: Claim) -> dict[Case, Witness | None]:
         found: dict[Case, Witness | None] = {}
-        for case in premises.cases(claim.statement, [h.formula for h in claim.given]):
+        for case in premise_cases.cases(claim.statement, [h.formula for h in claim.given]):
             if not case.premises:
                 found[case] = self._of_hypotheses(claim)
                 continue
@@ -64,19 +64,19 @@ class Examiner:
                 continue
             wanted = examples.opened(all_of(*(h.formula for h in claim.given), *case.demands))
             earlier = next(filter(None, found.values()), None)
-            example = search.extended(earlier, wanted) if earlier else None
+            example = witness_search.extended(earlier, wanted) if earlier else None
             if example is None and claim.example:
-                example = search.find_from(wanted, claim.example)
+                example = witness_search.find_from(wanted, claim.example)
             found[case] = example or self._search(wanted)
         return found
 
     def _of_hypotheses(self, claim: Claim) -> Witness | None:
         wanted = _assumed(claim, Case())
-        return search.find_from(wanted, claim.example) if claim.example else self._search(wanted)
+        return witness_search.find_from(wanted, claim.example) if claim.example else self._search(wanted)
 
     def _search(self, formula: Formula) -> Witness | None:
         if formula not in self._found:
-            self._found[formula] = search.example(formula)
+            self._found[formula] = witness_search.example(formula)
         return self._found[formula]
 
     def _impossible(self, claim: Claim, case: Case) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from higs.kernel.facts import FACTS
+from higs.kernel.cited_facts import FACTS
 from higs.kernel.rules import Theorem, _theorem
 from higs.kernel.syntax import (
     SCALAR,

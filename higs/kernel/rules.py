@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, NoReturn
 
-from higs.kernel import solver
-from higs.kernel.normal import FALSE, TRUE, Key, key, negated, same
+from higs.kernel import z3_query
+from higs.kernel.normal_forms import FALSE, TRUE, Key, key, negated, same
 from higs.kernel.syntax import (
     SCALAR,
     Dim,
@@ -120,7 +120,7 @@ def tautology(goal: Formula, *premises: Theorem) -> Theorem:
 
 def arithmetic(goal: Formula, *premises: Theorem) -> Theorem:
     """Z3 shows that no real numbers satisfy the premises and deny the goal."""
-    return _theorem(("arithmetic",), goal, premises, source=("query", solver.refute(_denial(goal, premises))))
+    return _theorem(("arithmetic",), goal, premises, source=("query", z3_query.refute(_denial(goal, premises))))
 
 
 class Multiple(NamedTuple):

@@ -6,4 +6,4 @@ operators  Python's operators and protocols
 mistakes   what is said when an argument is not what belongs there
 """
 
-from higs.language import operators  # noqa: F401  (importing it attaches them)
+from higs.language import python_operators  # noqa: F401  (importing it attaches them)

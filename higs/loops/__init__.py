@@ -17,4 +17,4 @@ paper_example       the paper's masses and springs
 rationals           keeps exact arithmetic within memory
 """
 
-from higs.basics import pickling as pickling
+from higs.basics import flint_pickling as flint_pickling

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from higs.basics import cautions
+from higs.basics import user_warnings
 from higs.basics.numbers import Number
 from higs.loops import advice, entry, state_names, time_limit, verdicts
 from higs.loops.checking import figures
@@ -57,7 +57,7 @@ def certify(
         loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
         subject = entry.of_plant(loaded, kh, wh, delay, element)
     result = decide_in_time(subject, effort)
-    cautions.issue(result.warnings)
+    user_warnings.issue(result.warnings)
     return result
 
 
@@ -139,7 +139,7 @@ class _Report:
         """The verdict, with no more than it takes to save it."""
         subject, loop = self.subject, self.checker.loop
         outside = [description.lingering(loop.lingering)] if loop.lingering else []
-        every_warning = (*subject.warnings, *map(cautions.labelled, [*outside, *warnings]))
+        every_warning = (*subject.warnings, *map(user_warnings.labelled, [*outside, *warnings]))
         return replace(
             _unanalysed(subject),
             hypotheses=self.findings,

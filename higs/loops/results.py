@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, cast
 
-from higs.basics import exact, writing
+from higs.basics import fraction_arrays, output_files
 from higs.basics.errors import InputError
 from higs.loops import saving
 from higs.loops.checking import figures
@@ -104,14 +104,14 @@ class Certification:
         return tuple(self._loop.diagram.external) if isinstance(self._loop, DiagramLoop) else ()
 
     @property
-    def lyapunov(self) -> exact.Exact | None:
+    def lyapunov(self) -> fraction_arrays.Exact | None:
         """X, as fractions, in the order of `states`."""
         decay, order = self._certificate.decay, list(self._order)
-        return exact.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None
+        return fraction_arrays.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, for `recheck`."""
-        writing.write_all({Path(path): self.certificate_text()}, user_files.kind)
+        output_files.write_all({Path(path): self.certificate_text()}, user_files.kind)
 
     def certificate_text(self) -> str:
         """What `save` writes."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import flint
 
-from higs.basics import files
+from higs.basics import text_files
 from higs.loops.checking.saved import has_unproved_storage
 from higs.loops.models.certificate import (
     Certificate,
@@ -22,7 +22,7 @@ from higs.loops.parsing import plants
 
 
 def certificate_text(loop: Loop, certificate: Certificate) -> str:
-    return files.json_text(record(loop, certificate))
+    return text_files.json_text(record(loop, certificate))
 
 
 def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:

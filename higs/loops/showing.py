@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from higs.basics import cautions, numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.loops import entry, state_names
 from higs.loops.checking import figures
@@ -56,7 +56,7 @@ def of_loop_file(file: LoopFile) -> View:
     """G(1) is that of the plant which the HIGS see, if they close a loop."""
     diagram, loop, warnings = file.diagram, _closed(file), file.warnings
     if loop is None:
-        warnings += tuple(cautions.labelled(f"the {each}") for each in open_elements(diagram))
+        warnings += tuple(user_warnings.labelled(f"the {each}") for each in open_elements(diagram))
     with searching():
         modes, G = poles.of_diagram(diagram), loop.plant.dc_gain if loop else None
     rows = tuple(description.diagram_rows(diagram, loop.core if loop else diagram))

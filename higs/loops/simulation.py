@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from higs.basics import cautions
+from higs.basics import user_warnings
 from higs.basics.errors import InputError, unknown
 from higs.basics.numbers import Number
 from higs.loops import balls, entry, starts, state_names, stepping
@@ -90,13 +90,13 @@ def simulate(
     if reading.is_loop(source):
         entry.refuse_beside_a_loop(options | {"model": model})
         response = of_diagram(entry.loop_file(source)[0], x0, xh0, steps, drive, signals)
-        cautions.issue(response.warnings)
+        user_warnings.issue(response.warnings)
         return response
     if drive is not None or signals is not None:
         raise InputError(NO_SIGNALS)
     loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
     response = of_plant(entry.of_plant(loaded, kh, wh, delay, element), x0, xh0, steps)
-    cautions.issue(response.warnings)
+    user_warnings.issue(response.warnings)
     return response
 
 
@@ -148,8 +148,8 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
         states, overflowed = steady.states(run.x[:-1]), len(run.modes) <= steps
         warnings = (
             *file.warnings,
-            *(cautions.labelled(f"the {each}") for each in open_elements(diagram)),
-            *(note for note in said if note.startswith(cautions.LABEL)),
+            *(user_warnings.labelled(f"the {each}") for each in open_elements(diagram)),
+            *(note for note in said if note.startswith(user_warnings.LABEL)),
             *_unfollowed(steady.A if overflowed else None),
         )
     notes = (*warnings, *file.remarks, *(note for note in said if note not in warnings))
@@ -193,7 +193,7 @@ def _shorter_orders(file: LoopFile) -> list[list[str]]:
 def _unfollowed(A: Floats | None) -> list[str]:
     """A warning, if a run with this matrix has overflowed and has a group of states too large to be steadied."""
     is_fragile = A is not None and any(conditioning.fragile_groups(A, largest=len(A)))
-    return [cautions.labelled(UNFOLLOWED)] if is_fragile else []
+    return [user_warnings.labelled(UNFOLLOWED)] if is_fragile else []
 
 
 def _wanted(diagram: Diagram, signals: Any) -> dict[str, list[Sum]]:

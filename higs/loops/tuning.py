@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from higs import model as laws
-from higs.basics import cautions, numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.basics.numbers import Number
 from higs.loops import advice, clock, entry, stepping, time_limit, verdicts
@@ -113,7 +113,7 @@ def tune(
         tuning = _tuned(task, effort, keep)
     if tuning is None:
         tuning = replace(latest, notes=(*latest.notes, advice.out_of_time(effort)), timed_out=True)
-    cautions.issue(tuning.warnings)
+    user_warnings.issue(tuning.warnings)
     return tuning
 
 

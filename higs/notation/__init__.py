@@ -1,5 +1,5 @@
 """Terms and formulas as text and as LaTeX. Part of the language: it knows nothing of results."""
 
-from higs.notation.formulas import DISPLAYS, SUBSCRIPTS, TRANSPARENT, latex, name, text
+from higs.notation.formula_printer import DISPLAYS, SUBSCRIPTS, TRANSPARENT, latex, name, text
 
 __all__ = ["DISPLAYS", "SUBSCRIPTS", "TRANSPARENT", "latex", "name", "text"]

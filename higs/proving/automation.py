@@ -5,11 +5,11 @@ from contextlib import suppress
 from itertools import product
 
 from higs.kernel import axioms, rules
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.rules import Multiple, Theorem
-from higs.kernel.solver import Satisfiable
 from higs.kernel.syntax import SCALAR, Dim, Formula, Rejected, Term, fresh, matrix, term, unnamed, var
-from higs.proving import arithmetic, logic
+from higs.kernel.z3_query import Satisfiable
+from higs.proving import derived_rules, z3_steps
 from higs.proving.cofactors import Remainder, Rewriter
 
 Derive = Callable[[Formula, Sequence[Theorem]], Theorem]
@@ -17,15 +17,15 @@ Derive = Callable[[Formula, Sequence[Theorem]], Theorem]
 
 def derive(goal: Formula, premises: Sequence[Theorem], witnesses: Sequence[Term] = ()) -> Theorem:
     """Prove the goal, or raise `Rejected`. `witnesses` are values for its existential quantifiers."""
-    return logic.entailed(goal, premises) or _derive(goal, saturate(premises), witnesses)
+    return derived_rules.entailed(goal, premises) or _derive(goal, saturate(premises), witnesses)
 
 
 def saturate(premises: Iterable[Theorem]) -> list[Theorem]:
     """Split conjunctions, and detach the conclusions that Z3 could not use inside an implication."""
-    known = [part for premise in premises for part in logic.conjuncts(premise)]
+    known = [part for premise in premises for part in derived_rules.conjuncts(premise)]
     for premise in known:
         formula = unnamed(premise.conclusion)
-        if formula.op == "implies" and not arithmetic.is_scalar(formula):
+        if formula.op == "implies" and not z3_steps.is_scalar(formula):
             others = [other for other in known if other is not premise]
             with suppress(Rejected):
                 condition = _derive(formula.args[0], others)
@@ -35,7 +35,7 @@ def saturate(premises: Iterable[Theorem]) -> list[Theorem]:
 
 def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ()) -> Theorem:
     alone = next((k for k in known if key(k.conclusion) == key(goal)), None)
-    found = logic.entailed(goal, [alone] if alone else known)
+    found = derived_rules.entailed(goal, [alone] if alone else known)
     if found:
         return found
     formula = unnamed(goal)
@@ -51,11 +51,11 @@ def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ())
         case "forall", (bound, _):
             arbitrary = arbitrary_for(bound, goal, known)
             instances = [rules.specialize(k, arbitrary) if _binds(k.conclusion, bound) else k for k in known]
-            inner = _derive(logic.instance(goal, arbitrary), saturate(instances), witnesses)
+            inner = _derive(derived_rules.instance(goal, arbitrary), saturate(instances), witnesses)
             return rules.tautology(goal, rules.generalize(arbitrary, inner))
         case "exists", _ if witnesses:
-            example = _derive(logic.instance(goal, witnesses[0]), known, witnesses[1:])
-            return logic.witness(goal, witnesses[0], example)
+            example = _derive(derived_rules.instance(goal, witnesses[0]), known, witnesses[1:])
+            return derived_rules.witness(goal, witnesses[0], example)
         case "==", (left, _) if _units(left):
             entries = [(row @ column.T, _derive(_entry(goal, row, column), known)) for row, column in _units(left)]
             return rules.identity(goal, *(Multiple(place, term(1), entry, term(1)) for place, entry in entries))
@@ -78,7 +78,7 @@ def expansion(equation: Formula, known: Sequence[Theorem]) -> Theorem:
 def rewriter_for(equation: Formula, known: Sequence[Theorem]) -> Rewriter:
     """The known equations, and a·a⁻¹ = 1 for each divisor that is known not to be zero."""
     equations = _equations(known)
-    for divisor in arithmetic.divisors([equation, *(e.conclusion for e in equations)]):
+    for divisor in z3_steps.divisors([equation, *(e.conclusion for e in equations)]):
         nonzero = _nonzero(divisor, known)
         if nonzero:
             axiom = axioms.reciprocal(divisor)
@@ -91,17 +91,21 @@ def transfer(goal: Formula, theorem: Theorem, premises: Sequence[Theorem], deriv
     new, old = unnamed(goal), unnamed(theorem.conclusion)
     if key(new) == key(old):
         return rules.tautology(goal, theorem)
-    quantified = any(leaf.op in ("forall", "exists") for leaf in arithmetic.leaves(goal))
+    quantified = any(leaf.op in ("forall", "exists") for leaf in z3_steps.leaves(goal))
     if not quantified or (new.op, len(new.args)) != (old.op, len(old.args)):
         return derive(goal, [theorem, *premises])
     if new.op == "forall":
         arbitrary = arbitrary_for(new.args[0], goal, [theorem, *premises])
-        inner = transfer(logic.instance(goal, arbitrary), rules.specialize(theorem, arbitrary), premises, derive)
+        inner = transfer(
+            derived_rules.instance(goal, arbitrary), rules.specialize(theorem, arbitrary), premises, derive
+        )
         return rules.tautology(goal, rules.generalize(arbitrary, inner))
     if new.op == "exists":
         name = arbitrary_for(new.args[0], goal & old, [theorem, *premises])
-        inner = transfer(logic.instance(goal, name), rules.assume(logic.instance(old, name)), premises, derive)
-        return logic.choose(theorem, [name], logic.witness(goal, name, inner))
+        inner = transfer(
+            derived_rules.instance(goal, name), rules.assume(derived_rules.instance(old, name)), premises, derive
+        )
+        return derived_rules.choose(theorem, [name], derived_rules.witness(goal, name, inner))
     links = []
     for position, (wanted, had) in enumerate(zip(new.args, old.args, strict=True)):
         source, target = (wanted, had) if position == 0 and new.op in ("implies", "not") else (had, wanted)
@@ -116,11 +120,11 @@ def with_entries(known: Sequence[Theorem]) -> list[Theorem]:
 
 def matrix_equations(known: Sequence[Theorem]) -> list[Theorem]:
     """The equations that Z3 cannot see into."""
-    return [e for e in _equations(known) if not arithmetic.is_scalar(e.conclusion)]
+    return [e for e in _equations(known) if not z3_steps.is_scalar(e.conclusion)]
 
 
 def _arithmetic(goal: Formula, known: Sequence[Theorem]) -> Theorem:
-    return arithmetic.decide(goal, with_entries(known), matrix_equations(known))
+    return z3_steps.decide(goal, with_entries(known), matrix_equations(known))
 
 
 def _equations(known: Iterable[Theorem]) -> list[Theorem]:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import reduce
 
 from higs.kernel import rules
-from higs.kernel.normal import Coefficient, Letter, Monomial, Polynomial, Word, add, expand, multiply, transposed
+from higs.kernel.normal_forms import Coefficient, Letter, Monomial, Polynomial, Word, add, expand, multiply, transposed
 from higs.kernel.rules import Multiple, Theorem
 from higs.kernel.syntax import SCALAR, Dim, Formula, Rejected, Shape, Term, eye, term, unnamed
 

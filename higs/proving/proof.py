@@ -8,21 +8,21 @@ from typing import Literal
 
 from higs.claims import BuiltIn, Claim, Hypothesis
 from higs.kernel import axioms, rules
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
-from higs.kernel.solver import Satisfiable, Unknown
 from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
-from higs.language.mistakes import as_formula, as_term, as_variables, guarded
-from higs.proving import arithmetic, automation, choices, facts, logic
+from higs.kernel.z3_query import Satisfiable, Unknown
+from higs.language.argument_checks import as_formula, as_term, as_variables, guarded
+from higs.proving import automation, derived_rules, established_facts, instantiations, z3_steps
+from higs.proving.certificate_hints import Hints
 from higs.proving.cofactors import Remainder
-from higs.proving.effort import bounded
+from higs.proving.established_facts import Fact, Frame, Premise
 from higs.proving.exploring import goals
 from higs.proving.exploring.budget import Budget
-from higs.proving.exploring.library import Library
-from higs.proving.facts import Fact, Frame, Premise
-from higs.proving.hints import Hints
+from higs.proving.exploring.library_lemmas import Library
 from higs.proving.lyapunov import method as lyapunov
-from higs.proving.steps import Step, Values
+from higs.proving.step_records import Step, Values
+from higs.proving.z3_budget import bounded
 from higs.symbols import Binding
 
 FIRST_TRY = 300_000  # Z3's resource units before exploring has a turn. It is ample for the suite's queries.
@@ -96,25 +96,30 @@ class Proof:
         claim_id = lemma.id if isinstance(lemma, Claim) else str(lemma)
         self.asked_for.append(claim_id)
         built_in = lemma.built_in if isinstance(lemma, Claim) else isinstance(lemma, BuiltIn)
-        theorem, values = facts.instance((self._built_in if built_in else self._lemmas)(claim_id), claim_id, bindings)
+        theorem, values = established_facts.instance(
+            (self._built_in if built_in else self._lemmas)(claim_id), claim_id, bindings
+        )
         stated = {key(h.formula) for h in self._claim.given}
         premises = self._facts(by)
         for needed in theorem.hypotheses:
             if key(needed) not in stated:
                 self._begin(needed)
                 try:
-                    theorem = logic.cut(self._derive(needed, self._theorems(premises)), theorem)
+                    theorem = derived_rules.cut(self._derive(needed, self._theorems(premises)), theorem)
                 except Rejected as error:
                     error.add_note(f"This is a hypothesis of {claim_id}.")
                     raise
         self.attempt = None
         return Fact(
-            theorem, (claim_id, *facts.labels(premises)), tuple(self._frames), (values, *facts.values_given(premises))
+            theorem,
+            (claim_id, *established_facts.labels(premises)),
+            tuple(self._frames),
+            (values, *established_facts.values_given(premises)),
         )
 
     def cite(self, name: str, /, **bindings: Binding) -> Fact:
         """A textbook fact from the kernel's list, with values for its variables."""
-        theorem, values = facts.instance(axioms.cite(name), f"[{name}]", bindings)
+        theorem, values = established_facts.instance(axioms.cite(name), f"[{name}]", bindings)
         return Fact(theorem, (values.source,), (), (values,))
 
     @contextmanager
@@ -142,9 +147,14 @@ class Proof:
         taken = all_of(found[0].conclusion, *self.assumed).free
         for name in names:
             require(name.data not in taken, "an obtained variable needs a name not in use")
-        formula = logic.instance(found[0].conclusion, *names)
+        formula = derived_rules.instance(found[0].conclusion, *names)
         label = self._record(
-            "obtain", formula, facts.labels(premises), why=why, names=tuple(names), values=facts.values_given(premises)
+            "obtain",
+            formula,
+            established_facts.labels(premises),
+            why=why,
+            names=tuple(names),
+            values=established_facts.values_given(premises),
         )
         self._frames.append(Frame(formula, names, found[0]))
         return Fact(rules.assume(formula), label, tuple(self._frames))
@@ -206,7 +216,7 @@ class Proof:
     def norm(self, *columns: Term) -> Fact:
         """vᵀv ≥ 0, with equality exactly when v = 0, for each column."""
         parts = [axioms.norm(column) for column in _terms(columns)]
-        return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (choices.NORM,))
+        return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (instantiations.NORM,))
 
     def axiom(self, theorem: Theorem, label: str) -> Fact:
         """An instance of one of the kernel's axiom schemes, as a fact."""
@@ -260,21 +270,21 @@ class Proof:
         try:
             theorem = prove(known)
         except (Satisfiable, Remainder) as error:
-            if unused := [h.name for h in self._claim.given if h.name not in facts.labels(premises)]:
+            if unused := [h.name for h in self._claim.given if h.name not in established_facts.labels(premises)]:
                 error.add_note(
                     f"A step sees only the premises passed to it. This one was not given {', '.join(unused)}."
                 )
             raise
-        if choices.by_induction(theorem, known):
+        if instantiations.by_induction(theorem, known):
             method = "induction"
         queried = any(kind == "query" for kind, _ in theorem.basis.difference(*(k.basis for k in known)))
-        equation = any(leaf.op == "==" for leaf in arithmetic.leaves(formula))
-        expanded = equation and not method and not logic.entailed(formula, known)
+        equation = any(leaf.op == "==" for leaf in z3_steps.leaves(formula))
+        expanded = equation and not method and not derived_rules.entailed(formula, known)
         engine = "Z3" if queried else "expansion" if expanded else ""
         method = ", ".join(filter(None, [method, engine]))
         labels = {used: fact._labels[0] for used, fact in zip(known, premises, strict=True)}
-        values = [*facts.values_given(premises), *choices.made(theorem, labels)]
-        sources = tuple(dict.fromkeys([*facts.labels(premises), *choices.unasked(theorem, known)]))
+        values = [*established_facts.values_given(premises), *instantiations.made(theorem, labels)]
+        sources = tuple(dict.fromkeys([*established_facts.labels(premises), *instantiations.unasked(theorem, known)]))
         label = self._record("have", theorem.conclusion, sources, method=method, why=why, values=values)
         self.established[len(self.steps)] = theorem, hints or Hints()
         self.attempt, self._last = None, Fact(theorem, label, tuple(self._frames))
@@ -316,7 +326,7 @@ class Proof:
     ) -> tuple[str]:
         number, depth = len(self.steps) + 1, sum(frame.existence is None for frame in self._frames)
         self.steps.append(
-            Step(number, depth, kind, formula, premises, method, why, names, tuple(choices.distinct(values)))
+            Step(number, depth, kind, formula, premises, method, why, names, tuple(instantiations.distinct(values)))
         )
         return (str(number),)
 
@@ -326,7 +336,7 @@ class Proof:
         return [self.given(p) if isinstance(p, Hypothesis) else p for p in premises]
 
     def _theorems(self, known: Sequence[Fact]) -> list[Theorem]:
-        return [facts.theorem_within(fact, self._frames) for fact in known]
+        return [established_facts.theorem_within(fact, self._frames) for fact in known]
 
     def _needed(self) -> list[Hypothesis]:
         """The hypotheses, less those that the automation does without."""

@@ -6,8 +6,8 @@ from itertools import islice
 from higs.kernel import axioms, rules
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Symbol, Term, term, unnamed, var
-from higs.proving import arithmetic, automation, logic
-from higs.proving.effort import bounded
+from higs.proving import automation, derived_rules, z3_steps
+from higs.proving.z3_budget import bounded
 from higs.symbols import walk
 
 EFFORT = 300_000  # Z3's resource units for one query: unlike seconds, the same on every machine
@@ -37,7 +37,7 @@ def with_effort(formula: Formula, lemmas: Iterable[Theorem]) -> bool:
 
 def _absurd(known: Sequence[Theorem]) -> bool:
     try:
-        automation.derive(logic.FALSE, known)
+        automation.derive(derived_rules.FALSE, known)
     except Rejected:
         return False
     return True
@@ -50,11 +50,11 @@ def _instances(theorem: Theorem, about: Formula, breadth: int) -> Iterator[Theor
         formula = unnamed(universal.conclusion)
         if formula.op == "forall":
             for value in _values(formula.args[0].data, about)[:breadth]:
-                for part in logic.conjuncts(rules.specialize(universal, value)):
+                for part in derived_rules.conjuncts(rules.specialize(universal, value)):
                     yield part
                     yield from specialized(part)
 
-    for part in logic.conjuncts(theorem):
+    for part in derived_rules.conjuncts(theorem):
         yield from map(_as_disjunction, [part, *islice(specialized(part), INSTANCES)])
 
 
@@ -75,7 +75,7 @@ def _values(bound: Symbol, about: Formula) -> list[Term]:
     elif bound.kind == "sequence":
         values = alike
     elif bound.shape == SCALAR:
-        leaves = [leaf for leaf in arithmetic.leaves(about) if arithmetic.is_scalar(leaf)]
+        leaves = [leaf for leaf in z3_steps.leaves(about) if z3_steps.is_scalar(leaf)]
         sides = [side for leaf in leaves for side in leaf.args]
         values = [term(0), term(1), term(-1), *alike, *(v + 1 for v in alike), *(v - 1 for v in alike), *sides]
     else:

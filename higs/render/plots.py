@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from higs import notation
-from higs.counterexamples.results import Dropped, OrbitStep
-from higs.render.witnesses import number
-from higs.semantics.witnesses import Witness
+from higs.counterexamples.drop_results import Dropped, OrbitStep
+from higs.render.witness_text import number
+from higs.semantics.witness_format import Witness
 
 MODE_COLOURS = {"integrator": "#0072b2", "gain": "#e69f00", "zero": "#009e73"}
 STYLE = {

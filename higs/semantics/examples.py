@@ -13,9 +13,9 @@ from fractions import Fraction
 from typing import Any
 
 from higs.kernel.syntax import Formula, Node, Symbol, Term, all_of, substitute, term, var
-from higs.semantics import instability, limits, recurrences, truth
-from higs.semantics.values import FACTOR, SMALL, Valuation
-from higs.semantics.witnesses import Witness
+from higs.semantics import formula_truth, instability, limits, recurrences
+from higs.semantics.term_values import FACTOR, SMALL, Valuation
+from higs.semantics.witness_format import Witness
 
 AGAINST_STABILITY: dict[str, instability.Argument] = {
     "": instability.orbit,
@@ -49,7 +49,7 @@ def opened(formula: Formula, argument: str = "") -> Formula:
         system = instability.stated(f) if not positive and argument in AGAINST_STABILITY else None
         if system and (unstable := AGAINST_STABILITY[argument](system, new)) is not None:
             return ~unstable
-        if f.op == "named" and not truth.is_defined(f):
+        if f.op == "named" and not formula_truth.is_defined(f):
             return visit(f.args[0], positive)
         if f.op == ("exists" if positive else "forall") and f.args[0].data.kind in named:
             return visit(substitute(f.args[1], {f.args[0].data: new(f.args[0])}), positive)
@@ -89,24 +89,24 @@ def at_times(formula: Formula, times: Mapping[Symbol, Any]) -> Formula:
     return then if start is None else start
 
 
-def condition(formula: Formula, at: Valuation, argument: str) -> truth.Condition:
+def condition(formula: Formula, at: Valuation, argument: str) -> formula_truth.Condition:
     if argument == "limit":
         steps = {len(at.values[symbol]) for symbol in formula.free if symbol.kind == "sequence"}
         return steps <= {2} and FACTOR.data not in formula.free and limits.in_closed_form(formula, at)
-    return limits.when_small(formula, at) if SMALL.data in formula.free else truth.condition(formula, at)
+    return limits.when_small(formula, at) if SMALL.data in formula.free else formula_truth.condition(formula, at)
 
 
 def confirms(witness: Witness, formula: Formula) -> bool:
     """Whether the witness is well formed and satisfies the opened formula, in exact arithmetic."""
     if not fits(witness, formula):
         return False
-    at = truth.valuation(witness)
-    return truth.settled(condition(formula, at, witness.argument), at)
+    at = formula_truth.valuation(witness)
+    return formula_truth.settled(condition(formula, at, witness.argument), at)
 
 
 def fits(witness: Witness, formula: Formula) -> bool:
     """Whether each variable has a value of its shape and kind."""
-    at = truth.valuation(witness)
+    at = formula_truth.valuation(witness)
     for symbol in variables(formula):
         period = witness.values.get(symbol, ())
         if not all(d in witness.dims for d in symbol.shape if isinstance(d, str)):

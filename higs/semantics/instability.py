@@ -10,11 +10,11 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from higs import stability
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, N, Node, Symbol, Term, all_of, forall, inv, substitute, term, unnamed, var
-from higs.semantics import recurrences, truth
+from higs.semantics import formula_truth, recurrences
 from higs.semantics.recurrences import Recurrence
-from higs.semantics.values import FACTOR, SMALL, Unsupported
+from higs.semantics.term_values import FACTOR, SMALL, Unsupported
 from higs.symbols import walk
 
 New = Callable[[Term], Term]  # gives a variable like this one, under a name that is not yet in use
@@ -69,7 +69,7 @@ def orbit(system: Stable, new: New) -> Formula | None:
     steps = unnamed(system.trajectory)
     if not system.labelled or steps.op != "forall" or steps.args[0].data.kind != "time":
         return None
-    return _lasting(system, new) if truth.repeats(steps.args[1], steps.args[0].data, scaled=True) else None
+    return _lasting(system, new) if formula_truth.repeats(steps.args[1], steps.args[0].data, scaled=True) else None
 
 
 def cycle(system: Stable, new: New) -> Formula | None:

@@ -7,12 +7,12 @@ and finitely many comparisons that each hold in the end do so together.
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, Node, Symbol, Term, term, var
-from higs.semantics import recurrences, truth
+from higs.semantics import formula_truth, recurrences
+from higs.semantics.formula_truth import Condition, compare, join
 from higs.semantics.recurrences import offset, times
-from higs.semantics.truth import Condition, compare, join
-from higs.semantics.values import (
+from higs.semantics.term_values import (
     FACTOR,
     GENERATORS,
     SMALL,
@@ -36,18 +36,18 @@ def when_small(f: Formula, at: Valuation) -> Condition:
     """Enough for the formula to hold at every small enough positive value of `SMALL`."""
     small = GENERATORS.index(multiplier := at.unknown()[0, 0])
     at = at.given(SMALL.data, array([multiplier], (1, 1)))
-    found = truth.condition(f, at)
+    found = formula_truth.condition(f, at)
     divisions = list(at.reciprocals.values())  # Their divisors may vary with ε, so they are cleared here.
     at.reciprocals.clear()
 
     def lowest(op: str, p: Poly) -> Condition:
         """The first coefficient that is not zero has the sign of the whole."""
-        rest: Condition = truth.TESTS[op](0, 0)
+        rest: Condition = formula_truth.TESTS[op](0, 0)
         for _, c in sorted(coefficients(undivided(p, divisions), [small]).items(), reverse=True):
             rest = join(False, [op != "==" and compare(STRICT[op], [c]), join(True, [compare("==", [c]), rest])])
         return rest
 
-    return join(True, [truth.mapped(found, lowest), *(lowest("!=", divisor) for divisor, _ in divisions)])
+    return join(True, [formula_truth.mapped(found, lowest), *(lowest("!=", divisor) for divisor, _ in divisions)])
 
 
 def in_closed_form(f: Formula, at: Valuation) -> Condition:
@@ -58,7 +58,7 @@ def in_closed_form(f: Formula, at: Valuation) -> Condition:
 def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset[Symbol]) -> Condition:
     """It must hold whatever the `constants` are: the generators of the enclosing ∀. The `rates` lie in [0, 1)."""
     if at.bound.isdisjoint(f.free) and not any(part.op == "at" or _is_clock(part) for part in walk(f)):
-        return truth.condition(f, at)
+        return formula_truth.condition(f, at)
     try:
         match f.op, f.args:
             case "and", parts:
@@ -68,14 +68,16 @@ def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset
                 return join(False, (_holds(part, at, constants, rates) for part in parts))
             case "forall", (t, body) if _is_clock(f) and not any(map(_is_clock, walk(body))):
                 at, growing = _formal(at, SUM, t)
-                each = truth.condition(_closed(body, t.data, frozenset()), at)
-                return truth.mapped(each, partial(_always, at.factor, growing, constants))
+                each = formula_truth.condition(_closed(body, t.data, frozenset()), at)
+                return formula_truth.mapped(each, partial(_always, at.factor, growing, constants))
             case "forall", (variable, body) if variable.data.kind != "sequence":
                 at, more = _formal(at, variable)
                 return _holds(body, at, [*constants, *more], rates - {variable.data})
             case "exists", (t, body) if _is_clock(f):
                 return _late(_closed(body, t.data, rates), t, at, constants)
-        return truth.mapped(truth.condition(_closed(f, None, rates), at), partial(_always, at.factor, [], constants))
+        return formula_truth.mapped(
+            formula_truth.condition(_closed(f, None, rates), at), partial(_always, at.factor, [], constants)
+        )
     except Unsupported:
         return False
 
@@ -151,14 +153,14 @@ def _always(factor: Poly, growing: Sequence[int], constants: Sequence[int], op: 
 def _late(f: Formula, t: Term, at: Valuation, constants: Sequence[int]) -> Condition:
     """It holds at all late odd times. There `SUM` tends to 1/(1 − λ), is 1, or grows without bound."""
     at, [total, clock, fading] = _formal(at, SUM, t, FADING)
-    each, factor = truth.condition(f, at), at.factor
+    each, factor = formula_truth.condition(f, at), at.factor
 
     def leading(op: str, p: Poly) -> Condition:
         fast, other = (clock, total) if p.degrees()[clock] > 0 else (total, clock)
         return op != "==" and _leading(STRICT[op], coefficients(p, [fast, other, fading, *constants]))
 
     def where(regime: Condition, value: Callable[[Poly], Poly]) -> Condition:
-        return join(True, [regime, truth.mapped(each, lambda op, p: leading(op, value(p)))])
+        return join(True, [regime, formula_truth.mapped(each, lambda op, p: leading(op, value(p)))])
 
     settles = where(compare(">", [1 - factor, 1 + factor]), lambda p: cleared(p, total, 1 - factor))
     flips = where(compare("==", [1 + factor]), lambda p: p.subs({total: 1}))

@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any, NamedTuple
 
-from higs.kernel.normal import expand
+from higs.kernel.normal_forms import expand
 from higs.kernel.syntax import (
     COMPARISONS,
     SCALAR,
@@ -22,8 +22,8 @@ from higs.kernel.syntax import (
     unnamed,
     var,
 )
-from higs.semantics import truth
-from higs.semantics.values import FACTOR, Unsupported
+from higs.semantics import formula_truth
+from higs.semantics.term_values import FACTOR, Unsupported
 from higs.symbols import walk
 
 HORIZON = 48  # the latest time that is written out
@@ -46,7 +46,7 @@ class Recurrence(NamedTuple):
 
 def conjuncts(formula: Formula) -> Iterator[Formula]:
     """The parts of a conjunction, through labels. ∀t. p and q gives ∀t. p and ∀t. q."""
-    if formula.op == "named" and not truth.is_defined(formula):
+    if formula.op == "named" and not formula_truth.is_defined(formula):
         yield from conjuncts(formula.args[0])
     elif formula.op == "and":
         for part in formula.args:
@@ -60,7 +60,7 @@ def conjuncts(formula: Formula) -> Iterator[Formula]:
 def pushed(f: Formula, positive: bool = True) -> Formula:
     """The same statement with no "implies", and with "not" pushed inwards as far as it goes."""
     match f.op, f.args:
-        case "named", (meaning, *_) if not truth.is_defined(f):
+        case "named", (meaning, *_) if not formula_truth.is_defined(f):
             return pushed(meaning, positive)
         case "not", (a,):
             return pushed(a, not positive)
@@ -201,7 +201,7 @@ def _met(f: Formula, signs: Mapping[Gap, int], chosen: Mapping[Node, bool]) -> b
         return (all if f.op == "and" else any)(_met(part, signs, chosen) for part in f.args)
     if f.op == "not":
         return f.args[0] not in chosen and not _met(f.args[0], signs, chosen)
-    return chosen[f] if f in chosen else bool(truth.TESTS[f.op](signs[_gap(*f.args)], 0))
+    return chosen[f] if f in chosen else bool(formula_truth.TESTS[f.op](signs[_gap(*f.args)], 0))
 
 
 def _simultaneous(recurrence: Recurrence, defined: Mapping[Symbol, Recurrence]) -> list[Symbol]:

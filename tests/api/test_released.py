@@ -11,7 +11,7 @@ from conftest import ROOT, run_higs
 import higs
 from higs import mimo, siso
 from higs.cli import app
-from higs.kernel.facts import FACTS
+from higs.kernel.cited_facts import FACTS
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))
 PLANT = ROOT / "examples/mass_spring.toml"

@@ -15,8 +15,8 @@ from conftest import ROOT
 from typer.testing import CliRunner
 
 import higs as api
-from higs.basics import writing
-from higs.cli import app, outputs
+from higs.basics import output_files
+from higs.cli import app, guarded_outputs
 
 CLAIM = (ROOT / "examples/wrong_claim.py").read_bytes()
 TOML = (ROOT / "examples/mass_spring.toml").read_bytes()
@@ -43,9 +43,9 @@ def made(name, content=b"old"):
 def assert_kept(path, message="never replaces"):
     before = snapshot()
     with pytest.raises(api.InputError, match=message):
-        outputs.require_writable([path])
+        guarded_outputs.require_writable([path])
     with pytest.raises(api.InputError, match=message):
-        outputs.write_all({Path("first"): "new", path: "new"})
+        guarded_outputs.write_all({Path("first"): "new", path: "new"})
     assert snapshot() == before
 
 
@@ -88,13 +88,13 @@ def test_links_lead_to_no_loss():
     assert_kept(Path("circle"), "circle")
     Path("twin").hardlink_to(made("input"))
     with pytest.raises(api.InputError, match="already in use"):
-        outputs.require_writable([Path("twin")], [Path("input")])
+        guarded_outputs.require_writable([Path("twin")], [Path("input")])
 
 
 @posix
 def test_a_link_to_an_output_is_written_through():
     Path("link").symlink_to(made("real"))
-    outputs.write_all({Path("link"): "new"})
+    guarded_outputs.write_all({Path("link"): "new"})
     assert Path("link").is_symlink()
     assert snapshot() == {"link": b"new", "real": b"new"}
 
@@ -104,7 +104,7 @@ def test_a_link_to_an_output_is_written_through():
     [("a.py", b""), ("a.toml", b"\n"), ("c.json", b'{"old": true}'), ("results.xml", b"old"), ("run.csv", b"a,b\n1,2")],
 )
 def test_an_empty_or_ordinary_file_is_replaced(name, content):
-    outputs.write_all({made(name, content): "new"})
+    guarded_outputs.write_all({made(name, content): "new"})
     assert snapshot() == {name: b"new"}
 
 
@@ -141,7 +141,7 @@ def test_each_option_refuses_before_any_work(command, monkeypatch):
 def test_an_earlier_output_is_replaced_whatever_its_name(command):
     made("lag.json", LAG.encode())
     assert CliRunner().invoke(app, command.replace("OUT", "out.mat")).exit_code == 0
-    outputs.write_all({Path("out.mat"): "new"})
+    guarded_outputs.write_all({Path("out.mat"): "new"})
     assert Path("out.mat").read_text() == "new"
 
 
@@ -161,7 +161,7 @@ def test_a_figure_that_fails_leaves_no_table(monkeypatch):
 def test_files_and_folders_are_written_together():
     Path("project").mkdir()
     made("project/mine")
-    outputs.write_all({Path("a"): "ω", Path("project"): {"b": b"1", "lib": {"c": "2"}}, Path("new/empty"): {}})
+    guarded_outputs.write_all({Path("a"): "ω", Path("project"): {"b": b"1", "lib": {"c": "2"}}, Path("new/empty"): {}})
     folders = dict.fromkeys(["project", "project/lib", "new", "new/empty"], False)
     assert snapshot() == folders | {"a": "ω".encode(), "project/mine": b"old", "project/b": b"1", "project/lib/c": b"2"}
 
@@ -169,17 +169,17 @@ def test_files_and_folders_are_written_together():
 def test_a_folder_of_outputs_spares_a_plant_in_it(monkeypatch):
     Path("q").mkdir()
     made("q/a.1.smt2", TOML)
-    monkeypatch.setattr("higs.gate.running.check", None)
+    monkeypatch.setattr("higs.gate.runner.check", None)
     assert "looks like a plant" in str(CliRunner().invoke(app, "check --smtlib q").exception)
     with pytest.raises(api.InputError, match="looks like a plant"):
-        outputs.write_all({Path("q"): {"b.1.smt2": "", "a.1.smt2": ""}})
+        guarded_outputs.write_all({Path("q"): {"b.1.smt2": "", "a.1.smt2": ""}})
     assert snapshot() == {"q": False, "q/a.1.smt2": TOML}
 
 
 @pytest.mark.parametrize("name", ["..", "../a", "/a", ""])
 def test_a_name_cannot_leave_its_folder(name):
     with pytest.raises(ValueError, match="plain name"):
-        outputs.write_all({Path("q"): {name: {}}})
+        guarded_outputs.write_all({Path("q"): {name: {}}})
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def test_a_name_cannot_leave_its_folder(name):
 def test_an_impossible_output_is_refused_early(names, folder, message):
     made("old")
     with pytest.raises(api.InputError, match=message):
-        outputs.require_writable(map(Path, names), folders=[folder and Path(folder)])
+        guarded_outputs.require_writable(map(Path, names), folders=[folder and Path(folder)])
 
 
 @pytest.mark.parametrize("links", [True, False])
@@ -224,7 +224,7 @@ def test_a_failure_at_any_point_undoes_everything(monkeypatch, fault, last, link
     if not links:
         monkeypatch.setattr(Path, "hardlink_to", no_links)
     with pytest.raises((api.InputError, KeyboardInterrupt, SystemExit)):
-        outputs.write_all(files, [stale])
+        guarded_outputs.write_all(files, [stale])
     assert snapshot() == before
     assert signal.getsignal(signal.SIGTERM) == signal.getsignal(signal.SIGHUP) == signal.SIG_DFL
 
@@ -232,20 +232,20 @@ def test_a_failure_at_any_point_undoes_everything(monkeypatch, fault, last, link
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full")
 def test_a_stream_that_fails_leaves_no_file():
     with pytest.raises(api.InputError, match="No space"):
-        outputs.write_all({Path("a"): "1", Path("/dev/full"): "2"})
+        guarded_outputs.write_all({Path("a"): "1", Path("/dev/full"): "2"})
     assert snapshot() == {}
 
 
 @posix
 @pytest.mark.parametrize("mode", [0o600, 0o640, 0o775])
 def test_mode_and_owner_are_kept_and_the_draft_is_private(monkeypatch, mode):
-    path, inherit, drafts = made("a"), writing._inherit, []
+    path, inherit, drafts = made("a"), output_files._inherit, []
     if os.geteuid() == 0:
         os.chown(path, 1234, 5678)
     path.chmod(mode)
     old = path.stat()
-    monkeypatch.setattr(writing, "_inherit", lambda draft, old: (drafts.append(draft.stat()), inherit(draft, old)))
-    outputs.write_all({path: "new"})
+    monkeypatch.setattr(output_files, "_inherit", lambda draft, old: (drafts.append(draft.stat()), inherit(draft, old)))
+    guarded_outputs.write_all({path: "new"})
     assert [stat.S_IMODE(draft.st_mode) for draft in drafts] == [0o600]
     assert (path.stat().st_mode, path.stat().st_uid, path.stat().st_gid) == (old.st_mode, old.st_uid, old.st_gid)
 
@@ -259,7 +259,7 @@ def test_a_group_that_cannot_be_kept_gains_nothing(monkeypatch):
         pytest.skip("this user has one group")
     path.chmod(0o664)
     monkeypatch.setattr(os, "chown", lambda *_: None)
-    outputs.write_all({path: "new"})
+    guarded_outputs.write_all({path: "new"})
     assert stat.S_IMODE(path.stat().st_mode) == 0o644
 
 
@@ -267,11 +267,11 @@ def test_an_access_list_is_kept():
     owner, reader, group, mask, others = (1, 6, -1), (2, 4, 1234), (4, 0, -1), (16, 4, -1), (32, 0, -1)
     entries = struct.pack("<I" + "HHi" * 5, 2, *owner, *reader, *group, *mask, *others)
     try:
-        os.setxattr(made("a"), writing.ACCESS_LIST, entries)
+        os.setxattr(made("a"), output_files.ACCESS_LIST, entries)
     except (AttributeError, OSError):
         pytest.skip("no access lists here")
-    outputs.write_all({Path("a"): "new"})
-    assert os.getxattr("a", writing.ACCESS_LIST) == entries
+    guarded_outputs.write_all({Path("a"): "new"})
+    assert os.getxattr("a", output_files.ACCESS_LIST) == entries
 
 
 @posix
@@ -288,9 +288,9 @@ def test_standard_output_is_appended_to_in_order(mode):
 def test_a_descriptor_is_never_truncated_or_replaced():
     with made("log").open("r+b") as log, made("input").open("rb") as source:
         Path("link").symlink_to(f"/dev/fd/{log.fileno()}")
-        outputs.write_all({Path(f"/dev/fd/{log.fileno()}"): " 1", Path("link"): " 2"})
+        guarded_outputs.write_all({Path(f"/dev/fd/{log.fileno()}"): " 1", Path("link"): " 2"})
         with pytest.raises(api.InputError, match="not open for writing"):
-            outputs.require_writable([Path(f"/dev/fd/{source.fileno()}")])
+            guarded_outputs.require_writable([Path(f"/dev/fd/{source.fileno()}")])
     assert Path("log").read_text() == "old 1 2"
 
 
@@ -298,6 +298,6 @@ def test_a_descriptor_is_never_truncated_or_replaced():
 def test_a_named_pipe_stays_a_pipe():
     os.mkfifo("pipe")
     with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
-        outputs.write_all({Path("pipe"): "new"})
+        guarded_outputs.write_all({Path("pipe"): "new"})
         assert reader.read() == "new"
     assert Path("pipe").is_fifo()

@@ -10,7 +10,7 @@ from conftest import ROOT
 
 from higs.cli import console
 from higs.gate.results import Failure
-from higs.render import terminal
+from higs.render import gate_tables
 
 FIXED_IDS = """lemma-1 theorem-1 sector schur-complement w-nonincreasing case-1a case-1b case-2 theorem-2
     exponential-stability gain-limit-necessary projected-higs multi-higs"""
@@ -64,7 +64,7 @@ def test_the_default_fits_one_screen_and_verbose_lists_everything(higs, narrow):
     ],
 )
 def test_the_short_form_hides_no_reservation(checker, capsys, name, change, words):
-    console.show(terminal.overview([replace(checker.result(name), **{"solver_free": True} | change)], 0))
+    console.show(gate_tables.overview([replace(checker.result(name), **{"solver_free": True} | change)], 0))
     text = " ".join(capsys.readouterr().out.split())
     assert name in text and words in text and "Proved:" not in text
 

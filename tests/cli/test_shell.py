@@ -14,8 +14,8 @@ import pytest
 from conftest import ROOT
 
 from higs import cli
-from higs.cli import lists
-from higs.notation import plain
+from higs.cli import number_lists
+from higs.notation import ascii_spelling
 
 TWO = str(ROOT / "examples/two_channels.json")
 UNSTABLE = ["certify", str(ROOT / "examples/mass_spring.toml"), "--sample", "0.04", "--kh", "0.7", "--wh", "0.1"]
@@ -48,7 +48,7 @@ def main(monkeypatch):
     ],
 )
 def test_the_words_of_a_list_are_joined(words, joined):
-    assert lists.joined(words.split("|"), {"--kh", "--x0"}) == joined.split("|")
+    assert number_lists.joined(words.split("|"), {"--kh", "--x0"}) == joined.split("|")
 
 
 def test_lists_reach_the_loop(main, capsys):
@@ -82,7 +82,7 @@ def test_no_accident_means_false(main, monkeypatch, capsys, error, status):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("higs.api.saved.recheck", fail)
+    monkeypatch.setattr("higs.api.recheck_file.recheck", fail)
     assert main("recheck", "any.json", "--json") == status
     assert ("fault in higs itself" in capsys.readouterr().out) == (status == 3)
 
@@ -122,16 +122,16 @@ def test_a_narrow_encoding_gets_ascii(main, encoding, arguments, expected):
 
 def test_plain_text():
     assert (
-        plain.text("|zₜ₊₁|² ≤ ρᵗ·‖Aᵀ‖, K⁻¹ ≻ 0, Ṽ, x̃, Λ, 5 µm")
+        ascii_spelling.text("|zₜ₊₁|² ≤ ρᵗ·‖Aᵀ‖, K⁻¹ ≻ 0, Ṽ, x̃, Λ, 5 µm")
         == "|z_(t+1)|^2 <= rho^t*||A^T||, K^-1 > 0, V~, x~, Lambda, 5 um"
     )
-    assert plain.text("Łódź é ☃", "cp1252") == "Lódz é <snowman>"
+    assert ascii_spelling.text("Łódź é ☃", "cp1252") == "Lódz é <snowman>"
 
 
 def test_every_character_of_the_source_has_a_plain_spelling():
     paths = [path for folder in ("higs", "proofs", "symbolic") for path in (ROOT / folder).rglob("*.py")]
     used = {c for path in paths if path.name != "characters.py" for c in path.read_text(encoding="utf-8")}
-    assert [c for c in used if re.fullmatch("<.{3,}>", plain.text(c))] == []
+    assert [c for c in used if re.fullmatch("<.{3,}>", ascii_spelling.text(c))] == []
 
 
 HOLDER = """

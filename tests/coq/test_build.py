@@ -9,9 +9,9 @@ import pytest
 from conftest import run_higs
 
 from higs.claims import Claim, Hypothesis
-from higs.coq import building, modules
-from higs.coq.results import Export
-from higs.coq.shapes import Unexportable
+from higs.coq import claim_module, run_make
+from higs.coq.export_results import Export
+from higs.coq.term_structure import Unexportable
 from tests.kernel.test_kernel_fuzz import Walk
 
 pytestmark = [pytest.mark.coq, pytest.mark.xdist_group("coq")]
@@ -131,8 +131,8 @@ def test_any_other_axiom_is_rejected(altered, cheat):
 def test_the_report_is_not_fooled_by_a_calling_make(built, altered, monkeypatch):
     monkeypatch.setitem(os.environ, "MAKEFLAGS", "i")
     export = Export({"squares": None}, {})
-    assert building.build(built[0], export).accepted("squares")
-    refused = building.build(altered("claims/squares.v", "(Const (2 # 1))", "(Const (3 # 1))"), export)
+    assert run_make.build(built[0], export).accepted("squares")
+    refused = run_make.build(altered("claims/squares.v", "(Const (2 # 1))", "(Const (3 # 1))"), export)
     assert not refused.accepted("squares") and "squares.v" in refused.objection
 
 
@@ -144,7 +144,7 @@ def random_derivations(seeds):
         for number, (rule, theorem) in enumerate(filter(None, (walk.step() for _ in range(80)))):
             given = tuple(Hypothesis(f"h{j}", formula) for j, formula in enumerate(theorem.hypotheses))
             with suppress(Unexportable):
-                text = modules.write(Claim("walk", "", "", theorem.conclusion, given, None), theorem, {}.get).text
+                text = claim_module.write(Claim("walk", "", "", theorem.conclusion, given, None), theorem, {}.get).text
                 body = [line for line in text.splitlines() if not line.startswith("From ")]
                 lines += [f"Module {rule}_{seed}_{number}.", *body, f"End {rule}_{seed}_{number}."]
                 rules.add(rule)

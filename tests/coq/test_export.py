@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 from conftest import ROOT
 
-from higs.coq import modules, project
-from higs.coq.results import PAPER, Build, Export
-from higs.coq.statements import identifier
-from higs.kernel.facts import FACTS
-from higs.render import report
+from higs.coq import claim_module, project_files
+from higs.coq.export_results import PAPER, Build, Export
+from higs.coq.mathcomp_notation import identifier
+from higs.kernel.cited_facts import FACTS
+from higs.render import html_report
 
 MIXED = """
 @claim(a * a + b * b >= 2 * a * b)
@@ -46,8 +46,8 @@ def listed(folder):
 
 def test_the_whole_suite_can_be_written(checker):
     ids = {checker.theorem(name): name for name in checker.claims}
-    written = {name: modules.write(checker.claims[name], theorem, ids.get) for theorem, name in ids.items()}
-    files = project.files(Export(written, {}))
+    written = {name: claim_module.write(checker.claims[name], theorem, ids.get) for theorem, name in ids.items()}
+    files = project_files.files(Export(written, {}))
     assert len([path for path in files if path.startswith("claims/")]) == len(checker.claims)
     assert {f"library/{path.name}" for path in (ROOT / "higs/coq/library").iterdir()} <= set(files)
     assert [path for path, text in files.items() if path.endswith(".v") and "Admitted" in text] == []
@@ -135,9 +135,9 @@ def test_a_failed_build_vouches_for_nothing():
 def test_the_report_claims_coq_only_for_what_it_accepted(checker, objection):
     results = [checker.result(name) for name in checker.claims]
     export = Export({"theorem-2": None}, {"lemma-1": "it did not pass"})
-    run = report.Run(results, (), None, (), None, ())
-    assert 'class="badge coq"' not in report.page(run) and "Coq was not run" in report.page(run)
-    page = report.page(replace(run, coq=Build(export, "8.16.1", objection)))
+    run = html_report.Run(results, (), None, (), None, ())
+    assert 'class="badge coq"' not in html_report.page(run) and "Coq was not run" in html_report.page(run)
+    page = html_report.page(replace(run, coq=Build(export, "8.16.1", objection)))
     marked = re.findall(r'<summary>.*class="badge coq".*<code>(.*)</code>', page)
     assert marked == ([] if objection else ["theorem-2"])
     assert ("Coq 8.16.1 has accepted 1 claim" in page) == (objection is None)

@@ -11,11 +11,11 @@ from conftest import ROOT
 import higs
 from higs import Hypothesis, exists, forall, scalars
 from higs.claims import Claim
-from higs.counterexamples import replay
+from higs.counterexamples import recheck_witness
 from higs.gate import suite
 from higs.kernel.syntax import Symbol
-from higs.semantics import witnesses
-from higs.semantics.witnesses import Witness
+from higs.semantics import witness_format
+from higs.semantics.witness_format import Witness
 from higs.symbols import sequence, time, variable
 
 STORED = ROOT / "tests/stored/format-1"
@@ -187,7 +187,7 @@ def test_a_kept_hypothesis_is_not_denied(recheck):
 
 @pytest.mark.parametrize("claims", ["mine.py", Path("mine.py"), ["mine.py"]])
 def test_claim_files_are_given_alone_or_in_a_list(monkeypatch, claims):
-    monkeypatch.setattr(replay, "recheck", lambda _, files: (True, files))
+    monkeypatch.setattr(recheck_witness, "recheck", lambda _, files: (True, files))
     assert higs.recheck(STORED / "witness-theorem-1.json", claims=claims).message == [Path("mine.py")]
 
 
@@ -211,14 +211,14 @@ def test_a_witness_goes_to_json_and_back():
         Symbol("s", kind="sequence"): (rows([5]), rows([6])),
     }
     witness = Witness({"n": 2}, values, 2, Fraction(-3))
-    data = witnesses.to_json(witness)
+    data = witness_format.to_json(witness)
     assert data == {
         **{"A": [["1", "2"], ["3", "4"]], "v": [["5"], ["6"]], "s": "1/2", "steps'": "7", "x0": "8", "x0'": "9"},
         **{"x0''": ["1", "2"], "x1''": ["3", "4"], "xh0": "5", "xh1": "6"},
         **{"steps": 2, "factor": "-3", "dimensions": {"n": 2}},
     }
-    assert witnesses.from_json(data, iter(values), ["n"]) == witness
-    assert witnesses.from_json({"a": "1"}, [a.data], []) == Witness({}, {a.data: (rows([1]),)}, 1, Fraction(1))
+    assert witness_format.from_json(data, iter(values), ["n"]) == witness
+    assert witness_format.from_json({"a": "1"}, [a.data], []) == Witness({}, {a.data: (rows([1]),)}, 1, Fraction(1))
 
 
 def root(index, *coefficients):
@@ -229,9 +229,9 @@ def test_an_irrational_number_is_a_root_counted_from_the_left(recheck):
     assert [recheck(against("plain", {"a": root(j, 1, 1, -1)})).ok for j in (1, 2)] == [True, False]
     assert recheck(against("plain", {"a": root(1, 1, *[0] * 63, -2)})).ok
     data = {"z0": root(1, 1, 1, -1), "steps": 1, "factor": root(2, 1, 0, -2), "dimensions": {}}
-    read = witnesses.from_json(data, [z.data], [])
-    assert witnesses.to_json(read) == data
-    assert not Witness({}, read.values).rational and witnesses.from_json(ZERO, [a.data], []).rational
+    read = witness_format.from_json(data, [z.data], [])
+    assert witness_format.to_json(read) == data
+    assert not Witness({}, read.values).rational and witness_format.from_json(ZERO, [a.data], []).rational
 
 
 @pytest.mark.parametrize(
@@ -280,7 +280,7 @@ def test_without_that_argument_times_and_recurrences_are_read_as_they_always_wer
     assert recheck(against("level", {"z0": "1", "steps": 1, "factor": "1"})).ok
 
 
-@pytest.mark.parametrize("argument", witnesses.ARGUMENTS)
+@pytest.mark.parametrize("argument", witness_format.ARGUMENTS)
 def test_no_argument_excuses_a_wrong_value(recheck, argument):
     outcomes = [recheck(against("timed", {"a": a, "k": "1", "shown by": argument})).ok for a in ("1", "2")]
     assert outcomes == [True, False]

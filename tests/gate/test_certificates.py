@@ -12,10 +12,10 @@ import higs as api
 from benchmarks import mutants
 from higs import Hypothesis, claim, implies, scalars
 from higs.counterexamples import necessity
-from higs.gate import evidence, refresh
-from higs.gate.checker import Checker
-from higs.gate.standards import held_to_standard
-from higs.kernel import solver
+from higs.gate import certificate_files, refresh
+from higs.gate.claim_checker import Checker
+from higs.gate.strictness import held_to_standard
+from higs.kernel import z3_query
 
 a, b = scalars("a b")
 LEMMA, USER = "sector", "w-nonnegative"
@@ -33,12 +33,12 @@ CLAIMS = """
 @pytest.fixture
 def store(tmp_path, monkeypatch, checker):
     """A copy of the file that holds the certificates of `LEMMA`; no other file is in use."""
-    original = evidence.path_for(checker.claims[LEMMA])
+    original = certificate_files.path_for(checker.claims[LEMMA])
     (tmp_path / original.name).write_bytes(original.read_bytes())
-    path_for = evidence.path_for
-    monkeypatch.setattr(evidence, "path_for", lambda each: tmp_path / path_for(each).name)
+    path_for = certificate_files.path_for
+    monkeypatch.setattr(certificate_files, "path_for", lambda each: tmp_path / path_for(each).name)
     yield tmp_path / original.name
-    evidence._read.cache_clear()
+    certificate_files._read.cache_clear()
 
 
 def verdict(claims, name):
@@ -63,8 +63,8 @@ def test_the_files_hold_what_the_suite_uses_and_no_more(checker):
 
 
 def test_z3_still_decides_every_query(checker, monkeypatch):
-    asked, refute = [], solver.refute
-    monkeypatch.setattr(solver, "refute", lambda formula: asked.append(refute(formula)) or asked[-1])
+    asked, refute = [], z3_query.refute
+    monkeypatch.setattr(z3_query, "refute", lambda formula: asked.append(refute(formula)) or asked[-1])
     result = Checker(checker.claims).result(USER)
     assert (result.engine, result.solver_free) == ("Z3", True)
     assert set(result.queries) < set(result.all_queries) <= set(asked)
@@ -74,7 +74,7 @@ def test_checking_does_not_load_the_search():
     script = f"""import sys
 from higs.gate import jobs
 assert jobs.check_claim((), {USER!r}, set(), False).solver_free
-print([name for name in sys.modules if name.startswith(("scipy", "higs.proving.positivity.search"))])"""
+print([name for name in sys.modules if name.startswith(("scipy", "higs.proving.positivity.certificate_search"))])"""
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 
@@ -94,7 +94,7 @@ def test_a_missing_or_stale_certificate_fails_the_gate(checker, store, name):
     store.write_text(DAMAGE[name](store.read_text(encoding="utf-8")), encoding="utf-8")
     result = verdict(checker.claims, LEMMA)
     assert (result.status, result.solver_free) == ("undecided", name == "left over")
-    assert evidence.COMMAND in result.failure.details[0]
+    assert certificate_files.COMMAND in result.failure.details[0]
 
 
 def test_a_missing_certificate_changes_no_other_answer(checker, store, monkeypatch):
@@ -118,7 +118,7 @@ def test_refreshing_finds_the_certificates_again(checker, store, capsys):
     store.with_name("gone.txt").touch()
     assert refresh.refresh(Checker(claims, search=True)) == 0
     assert "Wrote" in capsys.readouterr().out
-    evidence._read.cache_clear()
+    certificate_files._read.cache_clear()
     assert verdict(claims, LEMMA).status == "proved"
     assert "gone" not in store.read_text(encoding="utf-8") and not store.with_name("gone.txt").exists()
     assert refresh.refresh(Checker(claims, search=True)) == 0

@@ -20,10 +20,10 @@ from higs import (
     variable,
     where,
 )
-from higs.gate.checker import Checker
+from higs.gate.claim_checker import Checker
 from higs.kernel import rules
-from higs.kernel.facts import FACTS
-from higs.render import wording
+from higs.kernel.cited_facts import FACTS
+from higs.render import phrases
 from higs.siso import KH_POSITIVE, WH_POSITIVE, kh, wh
 
 a, b = scalars("a b")
@@ -166,7 +166,7 @@ def test_a_failure_names_the_step_and_keeps_the_earlier_ones():
 
     result = check(detour)
     assert (result.status, result.failure.step, len(result.steps)) == ("failed", 2, 1)
-    first, _, values, remark = wording.failure_lines(result.failure)
+    first, _, values, remark = phrases.failure_lines(result.failure)
     assert first.startswith("Step 2 (test_checker.py:") and first.endswith("a² > 0")
     assert values == "What was tried does not exclude a = 0."
     assert remark.endswith("fault may be in the proof. Searched: all real values.")

@@ -5,11 +5,11 @@ from higs import Hypothesis, claim, definite, implies, inv, scalars, variable
 from higs.claims import BuiltIn
 from higs.counterexamples import necessity
 from higs.gate import suite
-from higs.gate.checker import Checker
+from higs.gate.claim_checker import Checker
 from higs.gate.results import Activity
 from higs.kernel.syntax import term
 from higs.proving.proof import Proof
-from higs.render import witnesses
+from higs.render import witness_text
 
 a, b = scalars("a b")
 Y = variable("Y", "n", "n")
@@ -58,7 +58,7 @@ def test_a_false_claim_that_is_stopped_names_its_step_and_still_gets_a_counterex
     """)
     [result] = higs.check(path, timeout=2)
     assert (result.status, result.failure.step) == ("failed", 2)
-    assert witnesses.failure_lines(result.failure) == [
+    assert witness_text.failure_lines(result.failure) == [
         "It was stopped at the time limit of 2 s, in step 2 (mine.py:11).",
         "The step: a⁴ + 1 > a",
         "The claim is false. Counterexample, checked exactly: a = 0.",

@@ -7,14 +7,14 @@ import pytest
 from higs.proofs import growth, runs, tables
 
 from higs import all_of, forall, model, sequence, time
-from higs.semantics import search
+from higs.semantics import witness_search
 from higs.symbols import dimensions
 
 HALF = Fraction(1, 2)
 
 
 def unmet(hypotheses, values):
-    return [h.name for h in hypotheses if search.find_from(h.formula, values) is None]
+    return [h.name for h in hypotheses if witness_search.find_from(h.formula, values) is None]
 
 
 @pytest.mark.parametrize("element", ["higs", "projected"])
@@ -95,5 +95,5 @@ def test_an_edge_of_two_steps_proves_what_one_step_cannot(room, swell, expected)
 @pytest.mark.parametrize(("period", "found"), [([1, 2, 3], True), ([1, 2, 0], False), ([0, 2, 3], False)])
 def test_an_example_gives_a_whole_period_of_a_sequence(period, found):
     y, w, t = sequence("y"), sequence("w"), time("t")
-    witness = search.find_from(all_of(forall(t, y[t] >= w[t]), w[5] == 1), runs.lists(y=period, w=[1]))
+    witness = witness_search.find_from(all_of(forall(t, y[t] >= w[t]), w[5] == 1), runs.lists(y=period, w=[1]))
     assert (witness is not None) == found

@@ -12,8 +12,8 @@ from higs import cones, definite, exists, forall, implies, model
 from higs.gate import suite
 from higs.gate.properties import fuzzed
 from higs.gate.results import Scope
+from higs.kernel.cited_facts import FACTS, A, C, Gs, T, U, X, Y, a, cos, epsilon, exp, rho, sin, t, v, w
 from higs.kernel.definitions import eigenpair
-from higs.kernel.facts import FACTS, A, C, Gs, T, U, X, Y, a, cos, epsilon, exp, rho, sin, t, v, w
 from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.checking.hypotheses import Finding, Hypotheses
 from higs.loops.finding import search

@@ -6,8 +6,8 @@ import pytest
 
 from higs import notation, siso
 from higs.gate.suite import properties
-from higs.kernel.facts import FACTS
-from higs.kernel.normal import key
+from higs.kernel.cited_facts import FACTS
+from higs.kernel.normal_forms import key
 from higs.symbols import dimensions, walk
 
 GENERAL = "lemma-1 schur-complement w-nonincreasing theorem-2 exponential-stability gain-limit-necessary projected-higs"

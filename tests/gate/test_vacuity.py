@@ -7,7 +7,7 @@ import pytest
 import z3
 from rich.console import Console
 
-import higs.api.claims  # noqa: F401  It attaches the notebook display.
+import higs.api.claim_functions  # noqa: F401  It attaches the notebook display.
 from higs import (
     Hypothesis,
     all_of,
@@ -27,12 +27,12 @@ from higs import (
     variable,
     where,
 )
-from higs.gate import premises
-from higs.gate.checker import described
-from higs.kernel.facts import cos
+from higs.gate import premise_cases
+from higs.gate.claim_checker import described
+from higs.kernel.cited_facts import cos
 from higs.proving import refutation
-from higs.render import derivations, latex, records, terminal
-from higs.semantics import recurrences, search
+from higs.render import derivation_latex, derivation_text, gate_tables, machine_formats
+from higs.semantics import recurrences, witness_search
 from higs.siso import (
     HIGS,
     KH_POSITIVE,
@@ -192,7 +192,7 @@ def test_a_suggestion_that_breaks_the_premise_is_not_shown(judged):
 
 def test_a_recurrence_may_be_a_hypothesis(judged):
     result = judged(y[2] > 1, [Hypothesis("halving", HALVING)])
-    assert "y[0] = 0, y[1] = 1, and so on by the recurrence" in shown(derivations.explanation(result))
+    assert "y[0] = 0, y[1] = 1, and so on by the recurrence" in shown(derivation_text.explanation(result))
 
 
 @pytest.mark.parametrize(
@@ -214,7 +214,7 @@ def test_a_recurrence_may_be_a_hypothesis(judged):
     ],
 )
 def test_a_start_that_cannot_be_continued_is_no_example(formula):
-    assert search.example(formula) is None
+    assert witness_search.example(formula) is None
 
 
 def test_a_recurrence_is_written_out_as_far_as_the_formula_looks():
@@ -233,7 +233,7 @@ def test_a_recurrence_is_written_out_as_far_as_the_formula_looks():
     ],
 )
 def test_each_part_of_a_statement_has_its_own_premises(statement, expected):
-    assert [case.premises for case in premises.cases(statement, [d > 1])] == expected
+    assert [case.premises for case in premise_cases.cases(statement, [d > 1])] == expected
 
 
 def test_the_effort_is_limited_and_the_limit_lifted(monkeypatch):
@@ -257,16 +257,21 @@ def test_the_mark_is_in_every_rendering(checker, premise, marked):
         pf.qed(pf.use("sector"))
 
     result = checker.check(mine)[0]
-    table, explanation = shown(terminal.summary([result], 0)), shown(derivations.explanation(result))
-    texts = [table.splitlines()[2], table.splitlines()[-1], explanation.splitlines()[0], latex.derivation(result)]
+    table, explanation = shown(gate_tables.summary([result], 0)), shown(derivation_text.explanation(result))
+    texts = [
+        table.splitlines()[2],
+        table.splitlines()[-1],
+        explanation.splitlines()[0],
+        derivation_latex.derivation(result),
+    ]
     texts += [
         repr(result),
         result._repr_html_(),
-        ElementTree.fromstring(records.junit([result])).findtext(".//system-out"),
+        ElementTree.fromstring(machine_formats.junit([result])).findtext(".//system-out"),
     ]
     assert [MARK in text for text in texts] == [marked] * len(texts)
     assert ["hypotheses can hold" in text for text in (explanation, result._repr_html_())] == [not marked] * 2
-    assert records.gate_json([result])["claims"][0]["premise_has_example"] is not marked
+    assert machine_formats.gate_json([result])["claims"][0]["premise_has_example"] is not marked
     assert MARK not in repr(replace(result, status="failed"))
 
 

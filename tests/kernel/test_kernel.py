@@ -8,8 +8,8 @@ import pytest
 import z3
 
 from higs import all_of, exists, eye, forall, implies, inv, matrix, scalars, sequence, time, variable
-from higs.kernel import axioms, rules, solver
-from higs.kernel.normal import key, same
+from higs.kernel import axioms, rules, z3_query
+from higs.kernel.normal_forms import key, same
 from higs.kernel.rules import Multiple, Product, Theorem
 from higs.kernel.syntax import Formula, Rejected, Symbol, Term, substitute, term, var
 
@@ -114,22 +114,22 @@ def test_a_fact_about_one_dimension_is_not_about_all():
 
 
 def test_division_by_something_that_may_be_zero():
-    with pytest.raises(solver.Satisfiable):
+    with pytest.raises(z3_query.Satisfiable):
         rules.arithmetic(a / a == 1, axioms.reciprocal(a))
-    with pytest.raises(solver.Satisfiable):
+    with pytest.raises(z3_query.Satisfiable):
         rules.arithmetic(one / 0 == 0)
     assert rules.arithmetic(a / a == 1, axioms.reciprocal(a), rules.assume(a > 0)).hypotheses
 
 
 def test_unknown_is_not_a_proof(monkeypatch):
     monkeypatch.setattr(z3.Solver, "check", lambda *_: z3.unknown)
-    with pytest.raises(solver.Unknown):
+    with pytest.raises(z3_query.Unknown):
         rules.arithmetic(a * a >= 0)
 
 
 def test_arithmetic_does_not_look_inside_quantifiers_or_matrices():
     for goal in (forall(a, a >= 0), v == w):
-        with pytest.raises(solver.Satisfiable):
+        with pytest.raises(z3_query.Satisfiable):
             rules.arithmetic(goal, rules.assume(a >= 0), rules.assume(v.T @ v == w.T @ w))
 
 

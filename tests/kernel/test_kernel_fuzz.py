@@ -8,11 +8,11 @@ from math import prod
 import pytest
 
 from higs import exists, eye, forall, implies, inv, matrix, sequence, time, variable
-from higs.kernel import axioms, normal, rules, syntax
+from higs.kernel import axioms, normal_forms, rules, syntax
 from higs.kernel.rules import Multiple, Product
 from higs.kernel.syntax import COMPARISONS, Formula, Rejected, Symbol, term, var
-from higs.semantics import examples, truth
-from higs.semantics.witnesses import Witness
+from higs.semantics import examples, formula_truth
+from higs.semantics.witness_format import Witness
 
 DIMS = (1, "n", "p", 2)
 t, i = time("t"), var(Symbol("i", ("n", 1), "channel"))
@@ -174,8 +174,10 @@ def fuzz(seeds):
         for name, theorem in filter(None, (walk.step() for _ in range(80))):
             denial = examples.refutation(theorem.hypotheses, theorem.conclusion)
             for witness in (walk.witness(denial) for _ in range(6)):
-                tested[name] += all(truth.holds(h, witness) for h in theorem.hypotheses if h.free <= denial.free)
-                if truth.holds(denial, witness):
+                tested[name] += all(
+                    formula_truth.holds(h, witness) for h in theorem.hypotheses if h.free <= denial.free
+                )
+                if formula_truth.holds(denial, witness):
                     false.append((seed, name, theorem))
     return tested, false
 
@@ -204,15 +206,15 @@ def ignoring(complaint):
         (rules, "require", ignoring("only an equation")),
         (rules, "require", ignoring("does not add up")),
         (axioms, "require", ignoring("variables")),
-        (normal, "transposed", lambda word: word if len(word) > 1 else tuple(letter.T for letter in word)),
+        (normal_forms, "transposed", lambda word: word if len(word) > 1 else tuple(letter.T for letter in word)),
     ],
 )
 def test_the_fuzzer_catches_a_faulty_kernel(monkeypatch, module, name, fault):
     monkeypatch.setattr(module, name, fault)
-    if module is normal:
+    if module is normal_forms:
         monkeypatch.setattr(syntax, "_build", type.__call__)  # Keep wrong normal forms out of shared terms.
     try:
         assert any(fuzz([seed])[1] for seed in range(60))
     finally:
         monkeypatch.undo()
-        normal._split.cache_clear()
+        normal_forms._split.cache_clear()

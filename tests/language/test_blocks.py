@@ -21,10 +21,10 @@ from higs import (
     variable,
     where,
 )
-from higs.kernel.normal import same
-from higs.language.blocks import said_definite
-from higs.semantics import truth
-from higs.semantics.witnesses import Witness
+from higs.kernel.normal_forms import same
+from higs.language.block_matrices import said_definite
+from higs.semantics import formula_truth
+from higs.semantics.witness_format import Witness
 
 X, M, R = variable("X", "n", "n"), variable("M", "n", "m"), variable("R", "m", "m")
 v, w = variable("v", "n"), variable("w", "m")
@@ -47,20 +47,20 @@ def test_block_arithmetic_is_that_of_the_whole_matrix(seed):
     found = z.T @ (U.T @ Z @ U - 2 * Z + U * 3 - (0 - Z.T) / Fraction(1, 5)) @ U @ z + square(-U @ z)
     wanted = column.T @ (upper.T @ whole @ upper - 2 * whole + 3 * upper + 5 * whole.T) @ upper @ column
     wanted = int(wanted.item() + ((upper @ column) ** 2).sum())
-    assert truth.holds(found == wanted, at(values))
-    assert truth.holds((U != Z) & (U + Z - U == Z) & (Z - Z == 0), at(values))
-    assert not truth.holds(U == U.T, at(values))
+    assert formula_truth.holds(found == wanted, at(values))
+    assert formula_truth.holds((U != Z) & (U + Z - U == Z) & (Z - Z == 0), at(values))
+    assert not formula_truth.holds(U == U.T, at(values))
 
 
 @pytest.mark.parametrize(("coupling", "weak", "strict"), [(1, True, True), (2, True, False), (3, False, False)])
 def test_definiteness_looks_at_the_coupling(coupling, weak, strict):
     values = at({X: np.eye(2, dtype=int), M: [[coupling, 0, 0], [0, 0, 0]], R: 4 * np.eye(3, dtype=int)})
     for formula, expected in ((semidefinite(Z), weak), (definite(Z), strict)):
-        assert (truth.holds(formula, values), truth.holds(~formula, values)) == (expected, not expected)
+        assert (formula_truth.holds(formula, values), formula_truth.holds(~formula, values)) == (expected, not expected)
 
 
 def test_an_unsymmetric_matrix_is_not_semidefinite():
-    assert truth.holds(~semidefinite(block([[a, b], [-b, a]])), at({a: 1, b: 1}))
+    assert formula_truth.holds(~semidefinite(block([[a, b], [-b, a]])), at({a: 1, b: 1}))
 
 
 def test_a_label_alone_does_not_make_a_matrix_definite():
@@ -83,6 +83,6 @@ def test_minimum_maximum_and_abs_are_pythons():
     draw = random.Random(0).randint
     for p, q, r in ([draw(-2, 2) for _ in range(3)] for _ in range(40)):
         agree = (minimum(a, b, c) == min(p, q, r)) & (maximum(a, abs(b), 1) == max(p, abs(q), 1))
-        assert truth.holds(agree, at({a: p, b: q, c: r}))
+        assert formula_truth.holds(agree, at({a: p, b: q, c: r}))
     assert repr(maximum(a, minimum(abs(b), 0))) == "max(a, min(|b|, 0))"
     assert notation.latex(minimum(abs(a), b)) == r"\min(\lvert a \rvert, b)"

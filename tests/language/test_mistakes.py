@@ -11,7 +11,7 @@ import sympy
 
 import higs
 from higs import Hypothesis, claim, definite, matrix, scalars, sequence, siso, time, variable, where
-from higs.kernel.normal import key, same
+from higs.kernel.normal_forms import key, same
 
 a, b = scalars("a b")
 x, X, M, t = variable("x", "n"), variable("X", "n", "n"), variable("M", "n", "m"), time("t")

@@ -12,7 +12,7 @@ from conftest import ROOT
 from scipy import signal
 
 import higs as api
-from higs.basics import exact
+from higs.basics import fraction_arrays
 from higs.loops import balls, entry
 from higs.loops import paper_example as paper
 from higs.loops.checking import polynomials
@@ -20,8 +20,8 @@ from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.finding import search
 from higs.loops.finding.effort import Effort
-from higs.semantics.truth import holds
-from higs.semantics.witnesses import Witness
+from higs.semantics.formula_truth import holds
+from higs.semantics.witness_format import Witness
 
 PLANTS = ROOT.parent / "shared/plants"
 PAPER = api.load_plant(paper.PLANT, sample="0.04")
@@ -183,9 +183,12 @@ def test_a_hidden_mode_gets_no_lyapunov_certificate_either():
 @pytest.mark.parametrize(("name", "kh"), [("certificate-rule", ["1/2"]), ("multiplier-rule", ["1/2", "1/3"])])
 def test_a_certificate_satisfies_the_hypotheses_of_the_kernels_rule(checker, name, kh):
     p = len(kh)
-    a, b = exact.array([["1/2", "1/4"], ["-1/3", "1/5"]]), exact.array([[1, "1/2"], ["1/4", "-1/2"]])[:, :p]
+    a, b = (
+        fraction_arrays.array([["1/2", "1/4"], ["-1/3", "1/5"]]),
+        fraction_arrays.array([[1, "1/2"], ["1/4", "-1/2"]])[:, :p],
+    )
     result = api.certify((a, b, b.T / 3), discrete=True, kh=kh, wh="1/7")
-    claim, J, X = result._certificate.decay, exact.identity(2 + p), result.lyapunov
+    claim, J, X = result._certificate.decay, fraction_arrays.identity(2 + p), result.lyapunov
     gains, top = np.diag(list(map(Fraction, kh))), max(abs(X).sum(axis=1))
     values = {
         "A": a,
@@ -200,7 +203,7 @@ def test_a_certificate_satisfies_the_hypotheses_of_the_kernels_rule(checker, nam
     values |= {
         "K": gains,
         "kh": gains,
-        "Omega": exact.identity(p) / 7,
+        "Omega": fraction_arrays.identity(p) / 7,
         "wh": Fraction(1, 7),
         "Lambda": np.diag(claim.multiplier),
     }
@@ -208,7 +211,9 @@ def test_a_certificate_satisfies_the_hypotheses_of_the_kernels_rule(checker, nam
     def satisfied(rate):
         given = checker.claims[name].given
         symbols = {symbol for h in given for symbol in h.formula.free}
-        rows = {s: (exact.array(np.array((values | {"rate": rate})[s.name], ndmin=2).tolist()),) for s in symbols}
+        rows = {
+            s: (fraction_arrays.array(np.array((values | {"rate": rate})[s.name], ndmin=2).tolist()),) for s in symbols
+        }
         return all(holds(h.formula, Witness({"n": 2, "p": p, "m": 2 + p}, rows)) for h in given)
 
     assert satisfied(claim.rate)

@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 
 from higs import all_of, claim, implies, named, scalars, where
-from higs.gate.checker import Checker
+from higs.gate.claim_checker import Checker
 from higs.kernel import rules
-from higs.proving.positivity import cases, search
+from higs.proving.positivity import certificate_format, certificate_search
 from higs.proving.positivity.queries import Query
 from higs.siso import HIGS, e, higs_loss, kh, s, s_next, wh
 
@@ -76,15 +76,17 @@ def test_a_hint_is_a_list_of_scalars(hints):
 
 
 def test_the_kernel_has_the_last_word_on_what_is_found(monkeypatch):
-    monkeypatch.setattr(search, "find", lambda *_: cases.parse(["case", "h1: -a^2 > 0", "+ 1 h1"]))
+    monkeypatch.setattr(
+        certificate_search, "find", lambda *_: certificate_format.parse(["case", "h1: -a^2 > 0", "+ 1 h1"])
+    )
     result = searched(a * a >= 0)
     assert (result.status, result.solver_free) == ("proved", False)
 
 
 def test_a_certificate_survives_being_written():
-    certificate = search.find(Query(rules.arithmetic(ORDINARY["equations"] & ORDINARY["Sylvester"])))
+    certificate = certificate_search.find(Query(rules.arithmetic(ORDINARY["equations"] & ORDINARY["Sylvester"])))
     assert any(case.multiples for case in certificate)
-    assert cases.parse(list(cases.lines(certificate))) == certificate
+    assert certificate_format.parse(list(certificate_format.lines(certificate))) == certificate
 
 
 @pytest.mark.parametrize(
@@ -92,4 +94,4 @@ def test_a_certificate_survives_being_written():
 )
 def test_anything_else_is_not_read(line):
     with pytest.raises(ValueError, match=r"expected|there is no"):
-        cases.parse(["case", "h1: a > 0", line])
+        certificate_format.parse(["case", "h1: a > 0", line])

@@ -3,11 +3,11 @@ import pytest
 from benchmarks.automation import attempt
 from benchmarks.statements import TRUE, A, I, M, P, R, T, X, Y, a, eps, form, rho, stable, t, v, w, xs, y, z
 from higs import Hypothesis, claim, definite, exists, forall, implies, inv, invertible, scalars, semidefinite, square
-from higs.gate.checker import Checker
-from higs.kernel.normal import key
+from higs.gate.claim_checker import Checker
+from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Rejected
 from higs.proving import proof
-from higs.proving.exploring import budget, selecting
+from higs.proving.exploring import budget, premise_selection
 
 pytestmark = pytest.mark.xdist_group("suite")
 
@@ -95,7 +95,7 @@ def test_a_missing_witness_is_asked_for(checker):
 
 def test_estimates_are_multiplied_up_where_z3_gives_up(checker, monkeypatch):
     monkeypatch.setattr(proof, "FIRST_TRY", 1)
-    monkeypatch.setattr(selecting, "by_solving", lambda *_: pytest.fail("adding up should be enough"))
+    monkeypatch.setattr(premise_selection, "by_solving", lambda *_: pytest.fail("adding up should be enough"))
     b, c, d = scalars("b c d")
     (step,) = attempt([a * b >= d * c**2, b >= eps * c**2, a >= 0, a * eps >= d], checker)[0].steps
     assert step.method == "Z3"

@@ -18,7 +18,7 @@ from higs import (
     system,
     variable,
 )
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 
 A, P, B = variable("A", "n", "n"), variable("P", "n", "n"), variable("B", "n", "m")
 F, Q = variable("F", "m", "m"), variable("Q", "m", "m")

@@ -10,8 +10,8 @@ import z3
 
 import higs as api
 from higs.loops import paper_example as paper
-from higs.notation import characters, prose
-from higs.render import latex
+from higs.notation import latex_characters, latex_prose
+from higs.render import derivation_latex
 
 AWKWARD = r"""
     odd = variable("}\\input{x} 50% é 你")
@@ -25,12 +25,12 @@ AWKWARD = r"""
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_every_derivation_compiles(checker, higs, claim_file, tmp_path):
-    parts = [latex.derivation(checker.result(name)) for name in checker.claims]
+    parts = [derivation_latex.derivation(checker.result(name)) for name in checker.claims]
     assert not re.search(r"U\+[0-9A-F]{4}", "".join(parts))
     awkward = higs("explain", claim_file(AWKWARD), "--latex")
     assert awkward.status == 1
     letters = map(chr, [*range(0xA1, 0x180), *range(0x386, 0x3CF), *range(0x1EA0, 0x1EFA)])
-    every = prose.latex(" ".join([*characters.MATH, *characters.TEXT, *letters]))
+    every = latex_prose.latex(" ".join([*latex_characters.MATH, *latex_characters.TEXT, *letters]))
     body = "\n".join([*parts, awkward.out, every])
     assert body.isascii()
     document = rf"\documentclass{{article}}\usepackage{{amsmath,amssymb}}\begin{{document}}{body}\end{{document}}"
@@ -54,7 +54,7 @@ def test_every_derivation_compiles(checker, higs, claim_file, tmp_path):
     ],
 )
 def test_latex_keeps_letters_and_symbols(text, expected):
-    assert prose.latex(text) == expected
+    assert latex_prose.latex(text) == expected
 
 
 def test_junit_holds_any_text(higs, claim_file, tmp_path):

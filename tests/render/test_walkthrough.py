@@ -10,13 +10,13 @@ from typer.testing import CliRunner
 
 from higs import Hypothesis, claim, exists, forall, named, prove, scalars
 from higs.basics.errors import InputError
-from higs.cli import app, explaining
-from higs.gate import running
-from higs.gate.checker import described
+from higs.cli import app, explain_command
+from higs.gate import runner
+from higs.gate.claim_checker import described
 from higs.gate.results import Failure
-from higs.render import latex, outline, passages, reading, walkthrough
-from higs.render.blocks import Entry, Row
-from higs.render.outline import PAPER
+from higs.render import claim_layout, derivation_latex, paper_outline, paper_walkthrough, passages
+from higs.render.document import Entry, Row
+from higs.render.paper_outline import PAPER
 from higs.render.passages import Equation
 from higs.siso import e, kh, s, wh
 
@@ -35,8 +35,8 @@ def explain(checker, monkeypatch):
                 yield checker.result(listed.id) if status is None else lost
 
         listed = {name: described(found, "undecided") for name, found in checker.claims.items()}
-        monkeypatch.setattr(running, "list_claims", lambda *_: (listed, ()))
-        monkeypatch.setattr(running, "check_claims", check_claims)
+        monkeypatch.setattr(runner, "list_claims", lambda *_: (listed, ()))
+        monkeypatch.setattr(runner, "check_claims", check_claims)
         ran = CliRunner().invoke(app, ["explain", *arguments], catch_exceptions=False)
         return ran.exit_code, ran.stdout if "--latex" in arguments else " ".join(ran.stdout.replace("│", "").split())
 
@@ -54,9 +54,9 @@ def test_everything_in_the_paper_has_one_place(checker):
     assert [item.number for item in PAPER.walk() if isinstance(item, Equation) and item.number] == [*range(1, 31)]
     assert set(PAPER.claims) == set(PAPER.placed) <= set(checker.claims)
     assert len(PAPER.placed) == len(set(PAPER.placed))
-    assert set(outline.ERRATA.claims) == {name for name, found in checker.claims.items() if found.erratum}
-    in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", outline.BEYOND)}
-    assert in_the_paper | set(outline.MAIN_RESULTS) <= set(PAPER.placed)
+    assert set(paper_outline.ERRATA.claims) == {name for name, found in checker.claims.items() if found.erratum}
+    in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", paper_outline.BEYOND)}
+    assert in_the_paper | set(paper_outline.MAIN_RESULTS) <= set(PAPER.placed)
     names = [name for passage in PAPER.passages for name in (passage.name, *passage.aliases)]
     assert len(names) == len(set(names)) and all(passages.spelt(name) == name for name in names)
 
@@ -67,8 +67,8 @@ def test_each_equation_is_a_part_of_its_claim(checker):
     for equation in filter(lambda eq: eq.claim, equations):
         result = checker.result(equation.claim)
         assert equation.number in (None, *result.equations), equation
-        assert isinstance(equation.formula, str) or walkthrough.location(equation.formula, result), equation
-    assert not walkthrough.location((wh - kh) * e**2 + 2 * s * e == 0, checker.result("case-1"))
+        assert isinstance(equation.formula, str) or paper_walkthrough.location(equation.formula, result), equation
+    assert not paper_walkthrough.location((wh - kh) * e**2 + 2 * s * e == 0, checker.result("case-1"))
 
 
 def test_each_symbol_that_the_outline_shows_is_defined(checker):
@@ -78,7 +78,7 @@ def test_each_symbol_that_the_outline_shows_is_defined(checker):
 
 
 def test_the_route_is_the_one_that_the_theorem_takes(checker):
-    *lemmas, theorem = outline.ROUTE.claims
+    *lemmas, theorem = paper_outline.ROUTE.claims
     assert set(lemmas) <= set(checker.result(theorem).uses)
     for j, name in enumerate(lemmas):
         assert not set(lemmas[j:]) & set(checker.result(name).uses)
@@ -128,7 +128,7 @@ def test_an_equation_comes_with_the_steps_that_check_it(explain):
     ],
 )
 def test_what_a_reader_types(checker, words, expected):
-    assert [found.passage.name for found in explaining._subjects(words.split("|"), checker.claims)] == expected
+    assert [found.passage.name for found in explain_command._subjects(words.split("|"), checker.claims)] == expected
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,9 @@ def test_lemmas_unfold_to_a_depth_or_by_name(checker):
         return {b.result.id: unfolded(b.body) for b in blocks if isinstance(b, Entry) and b.role == "unfolded"}
 
     def tree(depth, *wanted):
-        return unfolded(walkthrough.claim(results["lemma-1"], reading.Reader(results, frozenset(wanted)), depth))
+        return unfolded(
+            paper_walkthrough.claim(results["lemma-1"], claim_layout.Reader(results, frozenset(wanted)), depth)
+        )
 
     assert tree(0) == {}
     assert tree(1) == {"lemma-1-only-if": {}, "lemma-1-if": {}}
@@ -182,11 +184,11 @@ def test_symbols_come_before_their_use_and_values_after():
         pf.qed(witness=[outer + 1])
 
     result = prove(some)
-    rows = [block for block in reading.argument(result) if isinstance(block, Row)]
+    rows = [block for block in claim_layout.argument(result) if isinstance(block, Row)]
     lines = ["".join(map(str, phrase)) for row in rows for phrase in (row.content, *row.reasons)]
     expected = ["p := a + 1", "q := 2p", "∃c: c > q", "Let r := a − 1", "above at b := r", "witness c := q + 1"]
     in_order("\n".join(lines), *expected)
-    in_order(latex.derivation(result), "$p$ := ", "$q$ := ", r"\exists", "$r$ := ", "$b$ := $r$", "witness")
+    in_order(derivation_latex.derivation(result), "$p$ := ", "$q$ := ", r"\exists", "$r$ := ", "$b$ := $r$", "witness")
     in_order(result._repr_html_(), "Notation", "Statement", "Let ", "above at ", "witness ")
 
 

@@ -8,10 +8,10 @@ from test_truth import witness as rational
 
 from higs import block, definite, input_to_state_stable, semidefinite, stability
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, iff, implies, inv, matrix, named, var
-from higs.semantics import algebraic, examples, instability, recurrences, truth
-from higs.semantics.algebraic import Algebraic, manageable
-from higs.semantics.values import FACTOR, GENERATORS, SMALL
-from higs.semantics.witnesses import Witness
+from higs.semantics import algebraic_numbers, examples, formula_truth, instability, recurrences
+from higs.semantics.algebraic_numbers import Algebraic, manageable
+from higs.semantics.term_values import FACTOR, GENERATORS, SMALL
+from higs.semantics.witness_format import Witness
 from higs.stability import System, asymptotically_stable, exponentially_stable
 from higs.symbols import scalars, sequence, time, variable
 
@@ -74,15 +74,15 @@ def test_irrational_numbers_are_compared_exactly(formula, expected):
 def test_signs_and_the_gap_around_zero():
     g, spare = GENERATORS[:2]
     cube_root = {0: Algebraic((-2, 0, 0, 1), 1)}
-    assert [algebraic.sign(q, cube_root, spare) for q in (2 * g * g - 3, 1 - g, g**3 - 2)] == [1, -1, 0]
-    gaps = [algebraic._gap(spare - g + k, {0: g * g - 2}) for k in (1, 3)]  # y² + 2y − 1 and y² + 6y + 7
+    assert [algebraic_numbers.sign(q, cube_root, spare) for q in (2 * g * g - 3, 1 - g, g**3 - 2)] == [1, -1, 0]
+    gaps = [algebraic_numbers._gap(spare - g + k, {0: g * g - 2}) for k in (1, 3)]  # y² + 2y − 1 and y² + 6y + 7
     assert gaps == [flint.fmpq(1, 3), flint.fmpq(1, 2)]
 
 
 def test_a_wide_ball_on_one_side_of_zero_is_not_zero(monkeypatch):
     exact = Algebraic.ball
     monkeypatch.setattr(Algebraic, "ball", lambda root: exact(root) if flint.ctx.prec > 99 else flint.arb(1.2, 0.3))
-    assert algebraic.sign(1 - GENERATORS[0], {0: ROOT_2}, GENERATORS[1]) == -1
+    assert algebraic_numbers.sign(1 - GENERATORS[0], {0: ROOT_2}, GENERATORS[1]) == -1
 
 
 def test_only_real_roots_are_counted():
@@ -103,7 +103,7 @@ def test_an_irrational_number_may_be_a_factor_but_no_time():
 @pytest.mark.parametrize(("corner", "expected"), [(1, False), (1 + TINY, True)])
 def test_a_block_matrix_is_definite_by_its_minors(corner, expected):
     assert decided(definite(block([[a, a], [a, b]])), witness({b: corner})) is expected
-    assert truth.is_defined(definite(block([[a, a], [a, b]])))
+    assert formula_truth.is_defined(definite(block([[a, a], [a, b]])))
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_all_small_numbers(formula, expected):
 
 
 def test_a_divisor_that_varies_leaves_no_unknown_behind():
-    at = truth.valuation(witness({}))
+    at = formula_truth.valuation(witness({}))
     assert examples.condition(1 / SMALL > 1, at, "") is True and not at.reciprocals
 
 
@@ -485,7 +485,7 @@ def test_what_refutes_stability(argument, system, given, local, exponential):
 )
 def test_the_linearised_step(function, value, slope):
     at_zero, linear = instability._linearised(function, frozenset([x.data]))
-    assert truth.holds((at_zero == value) & (linear == 7 * slope), witness({x: 7}))
+    assert formula_truth.holds((at_zero == value) & (linear == 7 * slope), witness({x: 7}))
 
 
 def stable(*parts, runs=(y,)):

@@ -6,10 +6,10 @@ import pytest
 from false_claims import FALSE, TRUE
 
 from higs.claims import Claim
-from higs.counterexamples import replay
-from higs.render import witnesses as words
-from higs.semantics import examples, search, witnesses
-from higs.semantics.algebraic import Algebraic
+from higs.counterexamples import recheck_witness
+from higs.render import witness_text as words
+from higs.semantics import examples, witness_format, witness_search
+from higs.semantics.algebraic_numbers import Algebraic
 
 SHOWN = {
     "nilpotent": "n = 3, X = ",
@@ -30,15 +30,15 @@ SHOWN = {
 
 @pytest.mark.parametrize("name", SHOWN)
 def test_a_false_claim_gets_a_witness_that_prints_and_rechecks(name):
-    found = search.thoroughly(examples.denial([], FALSE[name])).witness
+    found = witness_search.thoroughly(examples.denial([], FALSE[name])).witness
     assert SHOWN[name] in words.assignments(found)
-    saved = json.loads(json.dumps(witnesses.to_json(found)))
-    assert replay._fault(Claim(name, name, "", FALSE[name], (), print), [], saved) is None
+    saved = json.loads(json.dumps(witness_format.to_json(found)))
+    assert recheck_witness._fault(Claim(name, name, "", FALSE[name], (), print), [], saved) is None
 
 
 @pytest.mark.parametrize("name", sorted(TRUE.keys() - {"inverses are monotone", "nilpotent"}))
 def test_a_true_claim_gets_none_and_the_search_says_where_it_looked(name):
-    found = search.thoroughly(examples.denial([], TRUE[name]))
+    found = witness_search.thoroughly(examples.denial([], TRUE[name]))
     assert found.witness is None
     assert words.searched(found.tried).startswith("Searched: ")
 

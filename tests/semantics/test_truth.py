@@ -22,8 +22,8 @@ from higs.kernel.syntax import (
     term,
     var,
 )
-from higs.semantics import examples, instability, truth, values
-from higs.semantics.witnesses import Witness
+from higs.semantics import examples, formula_truth, instability, term_values
+from higs.semantics.witness_format import Witness
 from higs.stability import System, asymptotically_stable, exponentially_stable
 from higs.symbols import scalars, sequence, time, variable
 
@@ -50,7 +50,7 @@ def witness(given, factor=1):
 def decided(formula, given=None, factor=1):
     at = witness(given or {}, factor)
     return {(True, False): True, (False, True): False, (False, False): None}[
-        truth.holds(formula, at), truth.holds(~formula, at)
+        formula_truth.holds(formula, at), formula_truth.holds(~formula, at)
     ]
 
 
@@ -90,12 +90,12 @@ def test_connectives_never_turn_the_unknown_into_an_answer(connective, table):
         (z[1], 7),
         (z[2], -10),
         (z[k + 3], 28),
-        (values.FACTOR, -2),
+        (term_values.FACTOR, -2),
     ],
 )
 def test_values(value, expected):
-    at = truth.valuation(witness({a: 3, A: [[1, 2], [3, 4]], v: [1, 2], k: 2, z: (5, 7)}, -2))
-    assert tuple(tuple(map(values.number, row)) for row in at(value)) == rows(expected)
+    at = formula_truth.valuation(witness({a: 3, A: [[1, 2], [3, 4]], v: [1, 2], k: 2, z: (5, 7)}, -2))
+    assert tuple(tuple(map(term_values.number, row)) for row in at(value)) == rows(expected)
 
 
 def test_nothing_rests_on_a_division_by_zero():
@@ -168,7 +168,7 @@ def test_observability_and_its_kin(dynamics, output, seen, detected):
 def test_a_label_does_not_make_a_definition():
     assert decided(named("≻ 0", NO, a)) is False
     assert decided(named("observable", NO, a)) is False
-    assert not truth.is_defined(named("mine", definite(a).args[0], a))
+    assert not formula_truth.is_defined(named("mine", definite(a).args[0], a))
 
 
 @pytest.mark.parametrize(
@@ -376,7 +376,7 @@ def test_an_orbit_does_not_show_stability():
         (exists(unit, unit == v), "v"),
         (~definite(A), "A"),
         (variable("Kp") > a, "Kp a"),
-        (all_of(z[0] > values.FACTOR, x_next > x, v == 0, A == 0, a > 0), "A v a x x_next z"),
+        (all_of(z[0] > term_values.FACTOR, x_next > x, v == 0, A == 0, a > 0), "A v a x x_next z"),
     ],
 )
 def test_only_what_is_said_to_exist_becomes_a_variable(formula, names):
@@ -420,23 +420,23 @@ def test_a_witness_must_give_every_dimension_and_step():
 
 def unknowns(*variables):
     """A valuation such as the search uses, in which the variables are polynomials."""
-    at = values.Valuation({}, {}, values.constant(1))
+    at = term_values.Valuation({}, {}, term_values.constant(1))
     for each in variables:
         at = at.given(each.data, at.unknown())
     return at
 
 
 def test_unknowns_leave_constraints():
-    at, (first, second) = unknowns(p, q), values.GENERATORS[:2]
-    assert truth.condition((p > 0) & (p == p), at) == (">", first)
-    assert truth.condition((p > 0) & (q == 1), at) == ("and", (">", first), ("==", second - 1))
-    assert truth.condition((p > 0) & (q == 1), at, False) == ("or", ("<=", first), ("!=", second - 1))
-    with pytest.raises(values.Unsupported):
-        values.number(first + 1)
+    at, (first, second) = unknowns(p, q), term_values.GENERATORS[:2]
+    assert formula_truth.condition((p > 0) & (p == p), at) == (">", first)
+    assert formula_truth.condition((p > 0) & (q == 1), at) == ("and", (">", first), ("==", second - 1))
+    assert formula_truth.condition((p > 0) & (q == 1), at, False) == ("or", ("<=", first), ("!=", second - 1))
+    with pytest.raises(term_values.Unsupported):
+        term_values.number(first + 1)
 
 
 def test_an_unknown_determinant_gets_one_reciprocal():
-    at, (first, second) = unknowns(p), values.GENERATORS[:2]
+    at, (first, second) = unknowns(p), term_values.GENERATORS[:2]
     assert at(inv(matrix([[p, 0], [0, 1]]))).tolist() == [[second, 0], [0, first * second]]
     assert at(inv(p)).tolist() == [[second]]
     assert list(at.reciprocals.values()) == [(first, second)]

@@ -1,4 +1,4 @@
-(** The textbook facts that the kernel's proofs may cite (higs/kernel/facts.py), proved: those on finite-dimensional
+(** The textbook facts that the kernel's proofs may cite (higs/kernel/cited_facts.py), proved: those on finite-dimensional
     linear algebra, geometric sequences and trigonometry. Euler's formula for matrices is in Euler.v. *)
 From Coq Require Classical_Prop.
 From Higs Require Import Base.

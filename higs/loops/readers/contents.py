@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from higs.basics import files
+from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import values
 from higs.loops.readers.tables import Table
@@ -55,7 +55,7 @@ def stream(path: Path) -> BinaryIO:
     with reporting(f"Cannot read {path}", "Check the file."):
         if path.is_file() and path.stat().st_size > 1024:
             return path.open("rb")
-    return io.BytesIO(files.read_bytes(path, LARGEST))  # which says what is wrong with a path, and reads a pipe
+    return io.BytesIO(text_files.read_bytes(path, LARGEST))  # which says what is wrong with a path, and reads a pipe
 
 
 @contextmanager

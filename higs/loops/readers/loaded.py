@@ -8,7 +8,7 @@ from typing import Any
 
 import flint
 
-from higs.basics import cautions, numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.loops.balls import Matrix
 from higs.loops.models.plant import MAX_STATES, Plant, Realisation
@@ -81,7 +81,7 @@ class LoadedPlant(Plant):
 
     def warned(self, warnings: Sequence[str], doubts: Sequence[Doubt] = ()) -> "LoadedPlant":
         """The plant with further warnings, and further readings."""
-        every = (*self.warnings, *map(cautions.labelled, warnings))
+        every = (*self.warnings, *map(user_warnings.labelled, warnings))
         return replace(self, notes=(*every, *self.remarks), warnings=every, doubts=(*self.doubts, *doubts))
 
     def behind(self, delay: Fraction) -> "LoadedPlant":

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from higs.basics import cautions, numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError, unknown
 from higs.loops.models.diagram import Diagram
 from higs.loops.parsing import blocks, diagrams, fields, plants, sums
@@ -82,13 +82,15 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
     diagram = diagrams.diagram(table)
     warnings, remarks = [] if "external" in table else list(_misspelt(diagram, table)), []
     for name, model in models.items():
-        warnings += [f"block '{name}': {_reworded(each.removeprefix(cautions.LABEL))}" for each in model.warnings]
+        warnings += [f"block '{name}': {_reworded(each.removeprefix(user_warnings.LABEL))}" for each in model.warnings]
         remarks += [f"In block '{name}': {_reworded(each)}" for each in model.remarks]
     others = tuple(
         _other(table, name, given["blocks"][name], doubt) for name in models for doubt in models[name].doubts
     )
     source = "; ".join([origin or "a dict of blocks", *(f"{name} from {each.source}" for name, each in models.items())])
-    return LoopFile(table, diagram, models, tuple(map(cautions.labelled, warnings)), tuple(remarks), others, source)
+    return LoopFile(
+        table, diagram, models, tuple(map(user_warnings.labelled, warnings)), tuple(remarks), others, source
+    )
 
 
 @contextmanager

@@ -6,7 +6,7 @@ Format 1 at first held a loop file's blocks as they were written, under any of t
 from collections.abc import Mapping
 from typing import Any
 
-from higs.basics import cautions
+from higs.basics import user_warnings
 from higs.loops.readers import loop_files
 
 NOTE = (
@@ -18,5 +18,5 @@ NOTE = (
 def upgraded(record: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The certificate with its diagram rewritten, and what to say of that. No other file is opened."""
     file = loop_files.read(record["diagram"], None)
-    warnings = [f"warning: {warning.removeprefix(cautions.LABEL)}" for warning in file.warnings]
+    warnings = [f"warning: {warning.removeprefix(user_warnings.LABEL)}" for warning in file.warnings]
     return {**record, "diagram": file.table}, [f"note: {NOTE}", *warnings]

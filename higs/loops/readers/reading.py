@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from higs.basics import cautions, files, numbers
+from higs.basics import numbers, text_files, user_warnings
 from higs.basics.errors import InputError
 from higs.loops.readers import choosing, names, npz, systems, tables
 from higs.loops.readers.choice import Choice
@@ -59,7 +59,7 @@ def load_plant(
     channels = {"inputs": inputs, "outputs": outputs, "output_states": output_states}
     source = assembled(source, mass=mass, stiffness=stiffness, damping=damping)
     plant = read(source, sample=sample, discrete=discrete, model=model, rayleigh=rayleigh, **channels)
-    cautions.issue(plant.warnings)
+    user_warnings.issue(plant.warnings)
     return plant
 
 
@@ -161,14 +161,14 @@ def from_file(file: File, choice: Choice) -> LoadedPlant:
 
 
 def _json(path: Path) -> Contents:
-    table = files.read_json(path, LARGEST)
+    table = text_files.read_json(path, LARGEST)
     if not isinstance(table, dict):
         raise InputError(f"{path} must hold one JSON object, with {names.FORMS}.")
     return gathering.resolved(table, path.parent), []
 
 
 def _toml(path: Path) -> Contents:
-    text = files.decode(files.read_bytes(path, LARGEST))
+    text = text_files.decode(text_files.read_bytes(path, LARGEST))
     try:
         table = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except (ValueError, RecursionError) as error:

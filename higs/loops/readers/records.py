@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from higs.basics import cautions, numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.loops.balls import Floats
 from higs.loops.readers.text import cells
@@ -116,7 +116,7 @@ def _checked_times(grid: Grid, j: int, heading: _Heading, sample: Fraction) -> l
     assert match
     unit, path, period = (heading.unit or match[2] or "").strip().lower(), grid.path, float(sample)
     unchecked = [
-        cautions.labelled(f"'{heading.written}' in {path.name} was not read as times. Each row is one sample.")
+        user_warnings.labelled(f"'{heading.written}' in {path.name} was not read as times. Each row is one sample.")
     ]
     try:
         times = _values(grid, j)

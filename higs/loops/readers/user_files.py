@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from higs.basics import files, writing
+from higs.basics import output_files, text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import missing, reading, tables
 from higs.loops.readers.contents import LARGEST
@@ -36,14 +36,14 @@ PYTHON = re.compile(r"(?m)^[ \t]*(from higs[\w.]* import|import higs|@(higs\.)?(
 def kind(path: Path) -> str | None:
     """What the regular file is, if it must be kept. Its content decides, and failing that its name."""
     by_name = SUFFIXES.get(path.suffix.lower()) or SUFFIXES.get(path.resolve().suffix.lower())
-    if writing.starts_like_an_output(path):
+    if output_files.starts_like_an_output(path):
         return None
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST)
     except OSError:
         return by_name
-    text = files.decode(data).strip()
+    text = text_files.decode(data).strip()
     if workspace.is_saved_workspace(data) or (data.startswith(b"PK") and b".npy" in data) or market.is_market(text):
         return PLANT
     if not text or _is_json_output(text):

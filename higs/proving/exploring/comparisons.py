@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from higs.kernel import rules
-from higs.kernel.normal import expand, key, same
+from higs.kernel.normal_forms import expand, key, same
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term
-from higs.proving import arithmetic, automation
+from higs.proving import automation, z3_steps
 from higs.proving.cofactors import Rewriter
-from higs.proving.exploring import instances, inverses, products, selecting
+from higs.proving.exploring import instances, inverses, premise_selection, products
 from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.instances import Candidate
-from higs.proving.exploring.library import Library
-from higs.proving.exploring.sight import Sight, distinct, gaps, product
+from higs.proving.exploring.library_lemmas import Library
+from higs.proving.exploring.term_index import Sight, distinct, gaps, product
 
 OPEN_EQUATIONS = 4
 
@@ -22,19 +22,19 @@ def from_instances(goal: Formula, known: Sequence[Theorem], library: Library, bu
     known = automation.with_entries(known)
     sight = Sight(goal, known, budget)
     own = [k for k in known if not instances.is_universal(k)]
-    own += arithmetic.definitions([goal, *(k.conclusion for k in own)])
+    own += z3_steps.definitions([goal, *(k.conclusion for k in own)])
     found = instances.candidates(known, sight, library)
     formulas = [goal, *(k.conclusion for k in own), *(c.formula for c in found)]
-    further = [*arithmetic.definitions(formulas[len(own) + 1 :]), *_if_zero(formulas, known, sight)]
+    further = [*z3_steps.definitions(formulas[len(own) + 1 :]), *_if_zero(formulas, known, sight)]
     facts: list[Candidate] = [*map(instances.proved, [*own, *further]), *found]
     formulas = [fact.formula for fact in facts]
-    if (chosen := selecting.by_adding(goal, formulas, sight)) is not None:
-        return arithmetic.linearly(goal, [facts[j].prove() for j in chosen], sight.rewriter)
+    if (chosen := premise_selection.by_adding(goal, formulas, sight)) is not None:
+        return z3_steps.linearly(goal, [facts[j].prove() for j in chosen], sight.rewriter)
     scaled = [*facts, *products.of(own, found, sight)]
-    if len(scaled) > len(facts) and (chosen := selecting.by_adding(goal, [f.formula for f in scaled], sight)):
-        return arithmetic.linearly(goal, [scaled[j].prove() for j in chosen], sight.rewriter)
-    if budget.nonlinear and (chosen := selecting.by_solving(goal, formulas, len(own), sight)) is not None:
-        return arithmetic.rewritten(goal, [facts[j].prove() for j in chosen], sight.rewriter)
+    if len(scaled) > len(facts) and (chosen := premise_selection.by_adding(goal, [f.formula for f in scaled], sight)):
+        return z3_steps.linearly(goal, [scaled[j].prove() for j in chosen], sight.rewriter)
+    if budget.nonlinear and (chosen := premise_selection.by_solving(goal, formulas, len(own), sight)) is not None:
+        return z3_steps.rewritten(goal, [facts[j].prove() for j in chosen], sight.rewriter)
     return None
 
 

@@ -8,17 +8,17 @@ from itertools import islice
 from higs import notation
 from higs.kernel import axioms, rules
 from higs.kernel.definitions import definite, invertible, new
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
-from higs.kernel.solver import Satisfiable
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, forall, implies, inv, unnamed, var
-from higs.proving import arithmetic, automation, logic
+from higs.kernel.z3_query import Satisfiable
+from higs.proving import automation, derived_rules, z3_steps
 from higs.proving.cofactors import Remainder
-from higs.proving.effort import bounded
-from higs.proving.exploring import comparisons, instances, inverses, witnesses
+from higs.proving.exploring import comparisons, existence_guesses, instances, inverses
 from higs.proving.exploring.budget import QUERY, UNITS, Budget, Spent
-from higs.proving.exploring.library import Library, instance
-from higs.proving.exploring.sight import gaps, inverted, written
+from higs.proving.exploring.library_lemmas import Library, instance
+from higs.proving.exploring.term_index import gaps, inverted, written
+from higs.proving.z3_budget import bounded
 from higs.symbols import walk
 
 WITNESSES = 10
@@ -93,7 +93,7 @@ class _Explorer:
 
     def prove(self, goal: Formula, known: list[Theorem], values: Sequence[Term] = ()) -> Theorem:
         """`values` are for the goal's ∃."""
-        if stated := logic.entailed(goal, logic.parts_among(goal, known)):
+        if stated := derived_rules.entailed(goal, derived_rules.parts_among(goal, known)):
             return stated
         formula = unnamed(goal)
         match formula.op, formula.args:
@@ -106,7 +106,7 @@ class _Explorer:
                 return rules.tautology(goal, rules.discharge(condition, inner))
             case "forall", (bound, _):
                 arbitrary = automation.arbitrary_for(bound, goal, known)
-                body = logic.instance(goal, arbitrary)
+                body = derived_rules.instance(goal, arbitrary)
                 inductions = [partial(self.induction, body, arbitrary, known)] if bound.data.kind == "time" else []
                 inner = _first(body, known, lambda: self.prove(body, self.extended(body, known), values), *inductions)
                 return rules.tautology(goal, rules.generalize(arbitrary, inner))
@@ -114,7 +114,7 @@ class _Explorer:
                 return self._at(goal, known, values)
             case "exists", _:
                 return self._exists(goal, known)
-            case "iff" | "or" | "not", _ if not arithmetic.is_scalar(formula):
+            case "iff" | "or" | "not", _ if not z3_steps.is_scalar(formula):
                 return rules.tautology(goal, self.prove(_restated(formula), known, values))
         return self._comparison(goal, known)
 
@@ -124,7 +124,10 @@ class _Explorer:
         axiom = axioms.induction(t, claim)
         base, step = axiom.conclusion.args[0].args
         moment = automation.arbitrary_for(t, step, known)
-        cases = self.prove(base, known), rules.generalize(moment, self.prove(logic.instance(step, moment), known))
+        cases = (
+            self.prove(base, known),
+            rules.generalize(moment, self.prove(derived_rules.instance(step, moment), known)),
+        )
         return rules.specialize(rules.tautology(forall(t, claim), axiom, *cases), t)
 
     def extended(self, goal: Formula, known: list[Theorem], more: Sequence[Theorem] = ()) -> list[Theorem]:
@@ -135,7 +138,7 @@ class _Explorer:
         for Y in inverted([goal, *(theorem.conclusion for theorem in known)]):
             if isinstance(Y.shape[0], int) and Y.shape[0] > SMALL:
                 continue
-            if logic.entailed(invertible(Y), logic.parts_among(invertible(Y), known)) is None:
+            if derived_rules.entailed(invertible(Y), derived_rules.parts_among(invertible(Y), known)) is None:
                 with suppress(Rejected):
                     known = _with(known, self._apart(definite(Y), known))
             with suppress(Rejected):
@@ -167,7 +170,7 @@ class _Explorer:
             self._inverting = outer
 
     def _invertible(self, Y: Term, known: list[Theorem]) -> Theorem:
-        if positive := logic.entailed(definite(Y), logic.parts_among(definite(Y), known)):
+        if positive := derived_rules.entailed(definite(Y), derived_rules.parts_among(definite(Y), known)):
             return rules.tautology(invertible(Y), positive, self._library.use("definite-is-invertible", Y=Y))
         with suppress(Rejected):
             return self._apart(unnamed(invertible(Y)), known)
@@ -176,11 +179,11 @@ class _Explorer:
 
     def _symmetric_inverse(self, Y: Term, known: list[Theorem]) -> Theorem:
         symmetric, lemma = automation.expansion(Y.T == Y, known), self._library.use("symmetric-inverse", Y=Y)
-        return rules.tautology(inv(Y).T == inv(Y), lemma, symmetric, *logic.parts_among(invertible(Y), known))
+        return rules.tautology(inv(Y).T == inv(Y), lemma, symmetric, *derived_rules.parts_among(invertible(Y), known))
 
     def _at(self, goal: Formula, known: list[Theorem], values: Sequence[Term]) -> Theorem:
-        example = logic.instance(goal, values[0])
-        return logic.witness(goal, values[0], self.prove(example, self.extended(example, known), values[1:]))
+        example = derived_rules.instance(goal, values[0])
+        return derived_rules.witness(goal, values[0], self.prove(example, self.extended(example, known), values[1:]))
 
     def _exists(self, goal: Formula, known: list[Theorem]) -> Theorem:
         similar = [k for k in known if unnamed(k.conclusion).op == "exists"]
@@ -188,7 +191,9 @@ class _Explorer:
         runs = _runs(goal)
         if not runs:
             attempts += [partial(self._obtaining, goal, k, known) for k in similar[:1]]
-            attempts += [partial(self._at, goal, known, [v]) for v in islice(witnesses.likely(goal, known), WITNESSES)]
+            attempts += [
+                partial(self._at, goal, known, [v]) for v in islice(existence_guesses.likely(goal, known), WITNESSES)
+            ]
         elif not self._transferring:
             attempts += [partial(self._transfer, goal, k, known) for k in similar]
             if unnamed(unnamed(goal).args[1]).op == "exists":  # It has the outline of exponential stability.
@@ -203,12 +208,12 @@ class _Explorer:
 
     def _stable_loop(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
         lemma = self._library.about_the_loop(known)
-        about_the_element = [k for k in known if arithmetic.is_scalar(k.conclusion)]
+        about_the_element = [k for k in known if z3_steps.is_scalar(k.conclusion)]
         return lemma and self._transfer(goal, self._applied(lemma, known), about_the_element)
 
     def _applied(self, lemma: Theorem, known: list[Theorem]) -> Theorem:
         for hypothesis in lemma.hypotheses:
-            lemma = logic.cut(self.prove(hypothesis, known), lemma)
+            lemma = derived_rules.cut(self.prove(hypothesis, known), lemma)
         return lemma
 
     def _transfer(self, goal: Formula, similar: Theorem, known: list[Theorem]) -> Theorem:
@@ -223,9 +228,9 @@ class _Explorer:
 
     def _obtaining(self, goal: Formula, existence: Theorem, known: list[Theorem]) -> Theorem:
         name = automation.arbitrary_for(unnamed(existence.conclusion).args[0], goal & existence.conclusion, known)
-        obtained = rules.assume(logic.instance(existence.conclusion, name))
+        obtained = rules.assume(derived_rules.instance(existence.conclusion, name))
         others = [k for k in known if k is not existence]
-        return logic.choose(existence, [name], self.prove(goal, self.extended(goal, others, [obtained])))
+        return derived_rules.choose(existence, [name], self.prove(goal, self.extended(goal, others, [obtained])))
 
     def _comparison(self, goal: Formula, known: list[Theorem]) -> Theorem:
         """A goal with no structure left to use."""
@@ -249,7 +254,7 @@ class _Explorer:
         return lemma and self._from_instances(goal, _with(known, self._applied(lemma, known)))
 
     def _with_divisors(self, goal: Formula, known: list[Theorem]) -> list[Theorem]:
-        for divisor in arithmetic.divisors([goal]):
+        for divisor in z3_steps.divisors([goal]):
             if nonzero := self._from_instances(divisor != 0, known):
                 known = _with(known, nonzero)
         return known
@@ -266,9 +271,9 @@ class _Explorer:
             formula, others = unnamed(theorem.conclusion), [k for k in known if k is not theorem]
             if formula.op == "exists":
                 return self._obtaining(goal, theorem, known)
-            if formula.op in ("or", "implies") and not arithmetic.is_scalar(formula):
+            if formula.op in ("or", "implies") and not z3_steps.is_scalar(formula):
                 cases = formula.args if formula.op == "or" else (~formula.args[0], all_of(*formula.args))
-                if not any(logic.entailed(case, logic.parts_among(case, others)) for case in cases):
+                if not any(derived_rules.entailed(case, derived_rules.parts_among(case, others)) for case in cases):
                     return rules.tautology(goal, theorem, *(self.prove(implies(case, goal), others) for case in cases))
         return None
 
@@ -287,7 +292,7 @@ def _restated(formula: Formula) -> Formula:
             return Formula("exists", (bound, ~body))
         case "not", (inner,):
             return all_of(inner)
-    return implies(denied, logic.FALSE)
+    return implies(denied, derived_rules.FALSE)
 
 
 def _with_symmetries(known: list[Theorem]) -> list[Theorem]:
@@ -295,7 +300,7 @@ def _with_symmetries(known: list[Theorem]) -> list[Theorem]:
     equations = [k.conclusion for k in automation.matrix_equations(known)]
     if any(part.op == "T" and part.args[0].op != "var" for part in written(equations)):
         for X in written(equations):
-            if X.op == "var" and X.shape[0] == X.shape[1] != 1 and not logic.parts_among(X.T == X, known):
+            if X.op == "var" and X.shape[0] == X.shape[1] != 1 and not derived_rules.parts_among(X.T == X, known):
                 with suppress(Rejected):
                     known = _with(known, automation.expansion(X.T == X, known))
     return known
@@ -307,9 +312,9 @@ def _runs(formula: Formula) -> int:
 
 
 def _is_matrix_equation(formula: Formula) -> bool:
-    return unnamed(formula).op == "==" and not arithmetic.is_scalar(formula)
+    return unnamed(formula).op == "==" and not z3_steps.is_scalar(formula)
 
 
 def _with(known: list[Theorem], theorem: Theorem) -> list[Theorem]:
     had = {key(k.conclusion) for k in known}
-    return [*known, *(part for part in logic.conjuncts(theorem) if key(part.conclusion) not in had)]
+    return [*known, *(part for part in derived_rules.conjuncts(theorem) if key(part.conclusion) not in had)]

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from higs.kernel import axioms, rules
 from higs.kernel.definitions import new
-from higs.kernel.normal import Key, Polynomial, Word, expand, key, same
+from higs.kernel.normal_forms import Key, Polynomial, Word, expand, key, same
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, fresh, matrix, substitute, term, unnamed, var
-from higs.proving import arithmetic, logic
+from higs.proving import derived_rules, z3_steps
 from higs.proving.cofactors import tidy
-from higs.proving.exploring import squares
-from higs.proving.exploring.library import Library
-from higs.proving.exploring.sight import Sight, atoms_of, distinct, gaps, written
+from higs.proving.exploring import completing_squares
+from higs.proving.exploring.library_lemmas import Library
+from higs.proving.exploring.term_index import Sight, atoms_of, distinct, gaps, written
 
 VALUES = 24  # that one variable is tried at
 JOINTLY = 5  # of those, where there are several variables
@@ -50,7 +50,7 @@ def at_indices(goal: Formula, known: Sequence[Theorem]) -> list[Theorem]:
     while waiting:
         universal = waiting.pop(0)
         for value in _indices(unnamed(universal.conclusion), formulas):
-            for part in logic.conjuncts(rules.specialize(universal, value)):
+            for part in derived_rules.conjuncts(rules.specialize(universal, value)):
                 if found.setdefault(key(part.conclusion), part) is part and is_universal(part):
                     waiting.append(part)
     return detached(found.values())
@@ -61,12 +61,12 @@ def detached(theorems: Iterable[Theorem]) -> list[Theorem]:
 
     `automation.saturate` tries more, but its cost grows exponentially with the number of implications.
     """
-    known = [part for theorem in theorems for part in logic.conjuncts(theorem)]
+    known = [part for theorem in theorems for part in derived_rules.conjuncts(theorem)]
     for theorem in known:
         formula = unnamed(theorem.conclusion)
-        if formula.op == "implies" and not arithmetic.is_scalar(formula):
+        if formula.op == "implies" and not z3_steps.is_scalar(formula):
             with suppress(Rejected):
-                conditions = logic.parts_among(formula.args[0], known)
+                conditions = derived_rules.parts_among(formula.args[0], known)
                 conclusion = rules.tautology(formula.args[1], theorem, *conditions)
                 return detached([conclusion, *(other for other in known if other is not theorem)])
     return known
@@ -83,7 +83,8 @@ def _indices(universal: Formula, formulas: Sequence[Formula]) -> list[Term]:
     if bound.data.kind != "real":
         return alike
     if any(
-        leaf.op == "==" and leaf.args[0].shape != SCALAR for leaf in map(unnamed, logic.parts(_opened(universal)[1]))
+        leaf.op == "==" and leaf.args[0].shape != SCALAR
+        for leaf in map(unnamed, derived_rules.parts(_opened(universal)[1]))
     ):
         return distinct(part for part in written(formulas) if part.shape == bound.shape)[:JOINTLY]
     return []
@@ -106,7 +107,7 @@ def _opened(universal: Formula) -> tuple[list[Term], Formula]:
     variables: list[Term] = []
     while (formula := unnamed(universal)).op == "forall" and formula.args[0].data.kind == "real":
         variables.append(var(fresh(formula.args[0].data._replace(name=f"#{len(variables)}"), formula.free)))
-        universal = logic.instance(formula, variables[-1])
+        universal = derived_rules.instance(formula, variables[-1])
     return variables, universal
 
 
@@ -167,9 +168,9 @@ class _Universal:
         if form is None:
             return self._best(self._jointly())
         columns, halves = self._values(self._variables[0]), self._sight.halves(self._variables[0].shape)
-        pairs = list(islice(squares.pairs(form, self._related(form, columns), self._sight), PAIRS))
+        pairs = list(islice(completing_squares.pairs(form, self._related(form, columns), self._sight), PAIRS))
         sums = [combined for v, w in pairs for combined in (v - w, v + w)]
-        values = distinct([*columns, *squares.completions(form, halves, self._sight), *sums])
+        values = distinct([*columns, *completing_squares.completions(form, halves, self._sight), *sums])
         found = self._best([[value] for value in values])
         for v, w in pairs:
             novelty = self._sight.novelty([self._sight.reduced(form(column)) for column in (v, w, v + w)])
@@ -186,7 +187,7 @@ class _Universal:
     def _atoms(self, values: Sequence[Term]) -> set[Word]:
         return {atom for polynomial in self._polynomials(values) for atom in atoms_of(polynomial)}
 
-    def _related(self, form: squares.Form, columns: Sequence[Term]) -> list[Term]:
+    def _related(self, form: completing_squares.Form, columns: Sequence[Term]) -> list[Term]:
         """The columns to pair: first those whose own forms bring in least."""
         novelties = [self._sight.novelty([self._sight.reduced(form(column))]) or (LAST, LAST) for column in columns]
         return [columns[j] for j in sorted(range(len(columns)), key=lambda j: novelties[j][0])[:PAIRED]]
@@ -204,7 +205,7 @@ class _Universal:
         return novelty and (*novelty, sum(len(expand(value)) for value in values))
 
     def _instance(self, values: Sequence[Term]) -> Candidate:
-        return Candidate(logic.instance(self._theorem.conclusion, *values), partial(self._specialized, values))
+        return Candidate(derived_rules.instance(self._theorem.conclusion, *values), partial(self._specialized, values))
 
     def _specialized(self, values: Sequence[Term]) -> Theorem:
         theorem = self._theorem
@@ -241,15 +242,17 @@ class _Universal:
         for j, variable in enumerate(self._variables):
             others = [[variable] if k == j else values[:3] for k, values in enumerate(choices)]
             for values in map(list, islice(product(*others), INSTANCES)):
-                for best_value in squares.stationary(self._at(self._gaps[-1], values), variable, self._sight):
+                for best_value in completing_squares.stationary(
+                    self._at(self._gaps[-1], values), variable, self._sight
+                ):
                     tuples.append([*values[:j], best_value, *values[j + 1 :]])
         return tuples
 
-    def _form(self) -> squares.Form | None:
+    def _form(self) -> completing_squares.Form | None:
         """v ↦ q(v), if the premise says that a quadratic form q in one column is never negative."""
         if len(self._variables) > 1 or self._variables[0].shape == SCALAR or self._variables[0].shape[1] != 1:
             return None
-        for part in map(unnamed, logic.parts(self._body)):
+        for part in map(unnamed, derived_rules.parts(self._body)):
             if part.op in (">=", "<="):
                 larger, smaller = part.args if part.op == ">=" else part.args[::-1]
                 gap = larger if same(smaller, 0) else larger - smaller
@@ -257,8 +260,8 @@ class _Universal:
                     return lambda column, gap=gap: self._at(gap, [column])  # type: ignore[misc]
         return None
 
-    def _cauchy_schwarz(self, form: squares.Form, v: Term, w: Term) -> Candidate:
-        a, b, c = form(v), tidy(squares.cross(form, v, w)), form(w)
+    def _cauchy_schwarz(self, form: completing_squares.Form, v: Term, w: Term) -> Candidate:
+        a, b, c = form(v), tidy(completing_squares.cross(form, v, w)), form(w)
 
         def prove() -> Theorem:
             assumed = all_of(self._theorem.conclusion, *self._theorem.hypotheses)

@@ -7,12 +7,12 @@ from itertools import count
 from typing import NamedTuple
 
 from higs.kernel import rules
-from higs.kernel.normal import expand, key
+from higs.kernel.normal_forms import expand, key
 from higs.kernel.rules import Multiple, Theorem
 from higs.kernel.syntax import Formula, Term, eye, inv, term, unnamed
 from higs.proving import automation
 from higs.proving.cofactors import Remainder, Rewriter
-from higs.proving.exploring.sight import inverted
+from higs.proving.exploring.term_index import inverted
 
 TRIES = 40  # products looked at
 SOLVED = 4  # of those, the shortest get the rewriter's full effort

@@ -5,12 +5,12 @@ from functools import partial
 from itertools import combinations, islice
 
 from higs.kernel import rules
-from higs.kernel.normal import multiply
+from higs.kernel.normal_forms import multiply
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Term, unnamed
-from higs.proving import logic
+from higs.proving import derived_rules
 from higs.proving.exploring.instances import Candidate, proved
-from higs.proving.exploring.sight import Sight, distinct
+from higs.proving.exploring.term_index import Sight, distinct
 
 SQUARES = 8
 INSTANCES = 6  # of the best, to multiply with
@@ -43,14 +43,14 @@ def _is_square(value: Term) -> bool:
 
 def _signs(fact: Candidate) -> Iterator[tuple[Candidate, Term]]:
     """Each part p ≥ 0 or p > 0 of a fact, with its p."""
-    for part in map(unnamed, logic.parts(fact.formula)):
+    for part in map(unnamed, derived_rules.parts(fact.formula)):
         if part.op in (">=", ">", "<=", "<"):
             larger, smaller = part.args if part.op[0] == ">" else part.args[::-1]
             yield fact, larger - smaller
 
 
 def _product(p: Term, q: Term, first: Candidate, second: Candidate) -> Theorem:
-    return _evident(p * q, *logic.conjuncts(first.prove()), *logic.conjuncts(second.prove()))
+    return _evident(p * q, *derived_rules.conjuncts(first.prove()), *derived_rules.conjuncts(second.prove()))
 
 
 def _evident(value: Term, *signs: Theorem) -> Theorem:

@@ -6,14 +6,14 @@ from functools import partial
 
 from higs import stability
 from higs.claims import Hypothesis
-from higs.kernel.normal import key
+from higs.kernel.normal_forms import key
 from higs.kernel.syntax import SCALAR, Formula, Operand, Rejected, Term, require, substitute, term
-from higs.language.mistakes import as_term
-from higs.language.words import forall, implies
-from higs.proving import arithmetic
-from higs.proving.lyapunov import bounds, forms
+from higs.language.argument_checks import as_term
+from higs.language.formula_builders import forall, implies
+from higs.proving import z3_steps
+from higs.proving.lyapunov import quadratic_bounds, quadratic_forms
+from higs.proving.lyapunov.step_helpers import Fact, Proof, length, needed, successor
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
-from higs.proving.lyapunov.writing import Fact, Proof, length, needed, successor
 from higs.symbols import Abbreviation, walk
 from higs.systems import SYSTEMS, System
 
@@ -37,13 +37,13 @@ def stable(pf: Proof, goal: Formula, V: Term, premises: Sequence[Fact], loss: Op
     loss = Abbreviation("loss", arguments, loss)(*arguments)
     with pf.block():
         falls = needed(pf, forall(moves, implies(system.step, drop >= loss)), premises, "V falls by its loss")
-        low, below = bounds.floor(pf, "low", state, storage, premises, "V is positive definite")
-        high, above = bounds.ceiling(pf, V, state, storage)
+        low, below = quadratic_bounds.floor(pf, "low", state, storage, premises, "V is positive definite")
+        high, above = quadratic_bounds.ceiling(pf, V, state, storage)
         definite_loss = "the loss of V is positive definite in the state"
-        fall, least = bounds.floor(pf, "fall", state, losses, premises, definite_loss)
+        fall, least = quadratic_bounds.floor(pf, "fall", state, losses, premises, definite_loss)
         gain = term(0)
         if forced:
-            gain, least = bounds.absorbed(pf, loss, state, inputs, losses, fall, least)
+            gain, least = quadratic_bounds.absorbed(pf, loss, state, inputs, losses, fall, least)
             fall = fall / 2
         step = forall(moves, implies(system.step, drop >= fall * length(state) - gain * length(inputs)))
         facts = below, above, least, pf.have(step, falls(*moves), least(*arguments))
@@ -85,7 +85,7 @@ def _subject(goal: Formula) -> System | None:
 def _solved(value: Term, system: System) -> Term:
     """The term with each successor replaced by its update, where the step is an equation for it."""
     successors = {v.data for v in system.then}
-    equations = [leaf.args for leaf in arithmetic.leaves(system.step) if leaf.op == "=="]
+    equations = [leaf.args for leaf in z3_steps.leaves(system.step) if leaf.op == "=="]
     updates = {left.data: right for left, right in equations if left.op == "var" and left.data in successors}
     if len(updates) == len(equations):
         for _ in successors:
@@ -93,8 +93,8 @@ def _solved(value: Term, system: System) -> Term:
     return value
 
 
-def _quadratic(form: Term, variables: Sequence[Term], complaint: str) -> forms.Matrices:
+def _quadratic(form: Term, variables: Sequence[Term], complaint: str) -> quadratic_forms.Matrices:
     require(form.shape == SCALAR, complaint)
-    with suppress(forms.NotQuadratic):
-        return forms.matrices(form, variables)
+    with suppress(quadratic_forms.NotQuadratic):
+        return quadratic_forms.matrices(form, variables)
     raise Rejected(complaint)

@@ -3,8 +3,8 @@
 from higs import stability
 from higs.claims import BuiltIn
 from higs.kernel.syntax import Operand, Term, substitute, term
-from higs.language.words import all_of, exists, forall, implies
-from higs.proving.lyapunov.writing import Fact, Proof, length, successor, unused
+from higs.language.formula_builders import all_of, exists, forall, implies
+from higs.proving.lyapunov.step_helpers import Fact, Proof, length, successor, unused
 from higs.symbols import apart, time, variable
 from higs.systems import System
 

@@ -9,12 +9,12 @@ from functools import reduce
 from itertools import count
 from typing import Any
 
-from higs.kernel import normal, rules
-from higs.kernel.normal import Key, Word, expand, key, negated
+from higs.kernel import normal_forms, rules
+from higs.kernel.normal_forms import Key, Word, expand, key, negated
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Term, require, term
-from higs.proving.positivity import cases
-from higs.proving.positivity.cases import Case, Certificate, Literal, Polynomial
+from higs.proving.positivity import certificate_format
+from higs.proving.positivity.certificate_format import Case, Certificate, Literal, Polynomial
 from higs.symbols import walk
 
 CONNECTIVES = ("and", "or", "not")
@@ -67,8 +67,10 @@ class Query:
             parts.append(reduce(Term.__mul__, factors))
         return parts[0] if len(parts) == 1 else Term("+", parts or [term(0)])
 
-    def _polynomial(self, terms: Iterable[tuple[normal.Monomial, normal.Coefficient]]) -> Polynomial:
-        return cases.polynomial({tuple(sorted(self._names[a] for a in atoms)): Fraction(c) for (atoms, _), c in terms})
+    def _polynomial(self, terms: Iterable[tuple[normal_forms.Monomial, normal_forms.Coefficient]]) -> Polynomial:
+        return certificate_format.polynomial(
+            {tuple(sorted(self._names[a] for a in atoms)): Fraction(c) for (atoms, _), c in terms}
+        )
 
     def _tree(self, k: Key) -> Tree:
         if k[0] in CONNECTIVES:
@@ -105,7 +107,7 @@ def _names(atoms: Sequence[Word]) -> dict[Word, str]:
 
 def _text(tree: Tree) -> str:
     if isinstance(tree, Literal):
-        return f"{cases.text(tree.left)} {tree.relation} 0"
+        return f"{certificate_format.text(tree.left)} {tree.relation} 0"
     if isinstance(tree, int):
         return str(tree)
     return f"{tree[0]}({', '.join(sorted(map(_text, tree[1:])))})"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from higs.basics import files
+from higs.basics import text_files
 from higs.loops.readers.matlab.variables import MOST_FIELDS, Struct, Variable, require
 
 START = re.compile(rb"^[#%] name: *(\S+)\s+[#%] type: *(?:global )?([^\r\n]*?) *\r?\n", re.MULTILINE)
@@ -36,7 +36,7 @@ def variables(data: bytes) -> Iterator[tuple[str, Variable]]:
 
 def _plain(data: bytes) -> bytes:
     """A string's length is in bytes, so only a file that an editor has given another encoding is decoded."""
-    return files.decode(data).encode() if data.startswith(tuple(mark for mark, _ in files.MARKS)) else data
+    return text_files.decode(data).encode() if data.startswith(tuple(mark for mark, _ in text_files.MARKS)) else data
 
 
 class Entry(Variable):

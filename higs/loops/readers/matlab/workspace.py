@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from higs.basics import files
+from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import contents, names, tables, values
 from higs.loops.readers.contents import LARGEST, Contents, Unread
@@ -62,7 +62,7 @@ def _variables(path: Path) -> Iterator[tuple[str, Variable]]:
         stream.close()
         if foreign:
             raise InputError(f"{path} is {foreign[0]}. Save it again with '-v7'.")
-        return octave.variables(files.read_bytes(path, LARGEST))
+        return octave.variables(text_files.read_bytes(path, LARGEST))
     if start.startswith(b"MATLAB 7.3") or start[512:516] == b"\x89HDF":
         return hdf5.Workspace(stream).variables()
     return v5.level_4(stream) if 0 in start[:4] else v5.Workspace(stream).variables()

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from higs.basics import files
+from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import names, values
 from higs.loops.readers.contents import LARGEST
@@ -58,7 +58,7 @@ class Grid:
 
 
 def text_of(path: Path, *, is_model: bool = True) -> str:
-    text = files.decode(files.read_bytes(path, LARGEST))
+    text = text_files.decode(text_files.read_bytes(path, LARGEST))
     foreign.refuse(path, text)
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Export it as Matrix Market or CSV.")

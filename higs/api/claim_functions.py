@@ -1,0 +1,19 @@
+"""The prover's public functions."""
+
+from higs.api.call_setup import public
+from higs.api.notebook_display import display
+from higs.counterexamples.drop_results import Dropped
+from higs.counterexamples.drop_runner import drop
+from higs.gate import prove_in_process
+from higs.gate.results import Result, Results
+from higs.gate.runner import check
+from higs.semantics.witness_format import Witness
+
+__all__ = ["check", "drop", "prove"]
+
+prove = public(prove_in_process.prove)  # The other two compute in processes of their own.
+
+display(Result, "theorem")
+display(Results, "gate")
+display(Dropped, "dropped")
+display(Witness, "witness")

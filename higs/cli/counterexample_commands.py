@@ -1,0 +1,119 @@
+"""The commands that look for counterexamples, and the one that rechecks what was saved."""
+
+import secrets
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.text import Text
+
+from higs.api import recheck_file
+from higs.basics import output_files, text_files, workers
+from higs.basics.errors import InputError
+from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
+from higs.cli import console, guarded_outputs
+from higs.counterexamples import drop_runner
+from higs.gate import fuzz_campaign, runner
+from higs.gate.results import exit_status
+from higs.render import drop_text, machine_formats
+
+ClaimFiles = Annotated[
+    list[Path] | None, typer.Option("--claims", metavar="FILE.py", help="A file with claims of your own.")
+]
+
+
+def drop(
+    targets: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[HYPOTHESIS]... [FILE.py]", help="What to drop together. Default: each in turn."),
+    ] = None,
+    claim: Annotated[str | None, typer.Option(metavar="ID", help="The claim. Default: theorem-2.")] = None,
+    claims: ClaimFiles = None,
+    json: console.Json = False,
+    plot: console.Plot = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the witness for `higs recheck`.")] = None,
+    timeout: console.Timeout = runner.TIMEOUT,
+) -> None:
+    """Ask whether a claim is still true without a hypothesis.
+
+    With no hypothesis, prints the whole table for Theorems 1 and 2. Exits with 0 on a counterexample or a proof.
+    """
+    paths, hypotheses = runner.split([*(targets or []), *(claims or [])])
+    if save and not hypotheses:
+        raise InputError("--save stores one witness. Name the hypothesis to drop.")
+    guarded_outputs.require_picture(plot)
+    guarded_outputs.require_writable([save, plot], paths)
+    with console.progress("Searching") as progress:
+        answers = drop_runner.answers(hypotheses, claim, paths, timeout, progress)
+    refuted = [found for found in answers if found.witness]
+    if (plot or save) and not refuted:
+        console.remark("there is no counterexample, so no file was written.")
+    saved: dict[Path, output_files.Content] = {}
+    if save and refuted:
+        saved[save] = text_files.json_text(machine_formats.drop_json(answers[0]))
+    if plot and refuted:
+        from higs.render import plots
+
+        saved[plot] = plots.picture_for(plots.witnesses(refuted), plot)
+    guarded_outputs.write_all(saved)
+    if json:
+        rows = [machine_formats.drop_json(found) for found in answers]
+        console.print_json(rows[0] if hypotheses else {"table": rows})
+    else:
+        console.show(drop_text.answer(answers[0]) if hypotheses else drop_text.table(answers))
+    raise typer.Exit(UNDECIDED if any(found.verdict == "undecided" for found in answers) else HOLDS)
+
+
+def fuzz(
+    seconds: Annotated[float, typer.Option(metavar="N", help="Start no new round after this long.")] = 60,
+    seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="Default: a new one, which is printed.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", max=256, help="Processes. Default: one a core.")] = None,
+    drop: Annotated[
+        list[str] | None, typer.Option(metavar="HYPOTHESIS", help="Let the plants violate this hypothesis.")
+    ] = None,
+    rounds: Annotated[int | None, typer.Option(metavar="N", help="Run this many rounds, whatever the time.")] = None,
+    max_states: Annotated[int, typer.Option(metavar="N", help="The size of the largest plants.")] = 14,
+    json: console.Json = False,
+) -> None:
+    """Try the properties on random plants, for as long as asked.
+
+    Exits with 1 if it finds a violation.
+    """
+    seed, jobs = secrets.randbelow(10**6) if seed is None else seed, workers.cores() if jobs is None else jobs
+    with console.progress(f"Fuzzing with seed {seed}") as progress:
+        run = fuzz_campaign.fuzz(
+            seconds=seconds,
+            rounds=rounds,
+            seed=seed,
+            jobs=jobs,
+            max_states=max_states,
+            drop=drop or [],
+            progress=progress,
+        )
+    if json:
+        console.print_json(
+            machine_formats.gate_json(run.results) | {"seed": seed, "rounds": run.rounds, "dropped": run.dropped}
+        )
+    else:
+        dropped = "".join(f" --drop {name}" for name in run.dropped)
+        command = f"higs fuzz --seed {seed} --rounds {run.rounds} --max-states {max_states}{dropped}"
+        console.show(drop_text.campaign(run, command))
+    raise typer.Exit(exit_status(run.results))
+
+
+def recheck(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A certificate or a witness.")],
+    claims: ClaimFiles = None,
+    json: console.Json = False,
+) -> None:
+    """Verify a saved certificate or witness.
+
+    No search and no solver is used. Exits with 1 if the file does not prove what it says.
+    """
+    outcome = recheck_file.recheck(file, claims=claims or [])
+    if json:
+        console.print_json({"ok": outcome.ok, "message": outcome.message})
+    else:
+        word = ("valid", "bold green") if outcome.ok else ("rejected", "bold red")
+        console.show([Text.assemble(word, f": {outcome.message}")])
+    raise typer.Exit(HOLDS if outcome.ok else FALSE)

@@ -1,0 +1,303 @@
+"""The commands about a user's own loop. NumPy and FLINT are imported only when one of them runs."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from higs.basics.errors import InputError
+from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
+from higs.basics.output_files import Content
+from higs.cli import console, plant_options, repeated_options
+from higs.cli.guarded_outputs import require_picture, require_writable, write_all
+from higs.cli.plant_options import option
+
+if TYPE_CHECKING:
+    from higs.loops.readers.loop_files import LoopFile
+    from higs.loops.results import Certification
+    from higs.loops.simulation import Response
+
+STATUS = {"stable": HOLDS, "unstable": FALSE, "undecided": UNDECIDED}
+Drives = Annotated[
+    list[str] | None,
+    option("NAME=VALUE", "Drive a loop file's external signal: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN."),
+]
+Signals = Annotated[list[str] | None, option("NAME", 'Show this signal of a loop file, or a sum such as "r - y".')]
+Start = Annotated[
+    str | None, option("X,...", "The first state: a list, or names as in q1=1,v1=0. Default: that after a unit pulse.")
+]
+
+
+def _certificate(result: "Certification | None", path: Path | None) -> dict[Path, Content]:
+    if path and result is not None and result.verdict != "undecided":
+        return {path: result.certificate_text()}
+    if path:
+        console.remark("nothing was proved, so no certificate was written.")
+    return {}
+
+
+def _print_json(record: dict[str, Any]) -> None:
+    for warning in record["warnings"]:
+        console.remark(warning)
+    console.print_json(record)
+
+
+def show(
+    context: typer.Context,
+    plant: plant_options.PlantOrLoop = None,
+    sample: plant_options.Sample = None,
+    discrete: plant_options.Discrete = False,
+    delay: plant_options.Delay = 0,
+    inputs: plant_options.Inputs = None,
+    outputs: plant_options.Outputs = None,
+    states: plant_options.States = None,
+    model: plant_options.ModelName = None,
+    mass: plant_options.Mass = None,
+    stiffness: plant_options.Stiffness = None,
+    damping: plant_options.Damping = None,
+    rayleigh: plant_options.Rayleigh = None,
+    kh: plant_options.Kh = None,
+    wh: plant_options.Wh = None,
+    element: plant_options.Element = "higs",
+    plot: Annotated[
+        Path | None, option("FILE", "Draw the Bode plot, and a loop's diagram: .png, .svg or .pdf.")
+    ] = None,
+    save: Annotated[Path | None, option("FILE", "Write the exact model as .toml or .json.")] = None,
+    json: console.Json = False,
+) -> None:
+    """Show the model that is read from a file. It proves nothing.
+
+    It takes the options of `certify`, so that you can see what a verdict would be about.
+    """
+    from higs.cli import load_model
+    from higs.loops import entry, exporting, showing
+    from higs.loops.readers import reading
+    from higs.loops.readers.choice import NO_PERIOD
+    from higs.render import show_text
+
+    require_picture(plot)
+    if save:
+        exporting.require_name(save)
+    source, saved = load_model.opened(context, plant, [plot, save]), dict[Path, Content]()
+    if reading.is_loop(source):
+        file = load_model.loop_file(context, source, [plot, save])
+        view, table = showing.of_loop_file(file), exporting.loop_table(file) if save else {}
+    else:
+        loaded = load_model.load(context, source, NO_PERIOD)
+        controller = entry.of_plant(loaded, kh, wh, delay, element).loop.controller if kh or wh else None
+        loaded = replace(loaded, delay=loaded.delay + entry.whole_delay(loaded, delay))
+        view, table = showing.of_plant(loaded, controller), exporting.plant_table(loaded) if save else {}
+    if save:
+        saved[save] = exporting.text(table, save)
+    if plot:
+        from higs.render import bode_plots, plots
+
+        saved[plot] = plots.picture_for(bode_plots.figure(view), plot)
+    write_all(saved)
+    if json:
+        _print_json(show_text.as_json(view))
+    else:
+        console.show(show_text.as_text(view))
+
+
+def certify(
+    context: typer.Context,
+    plant: plant_options.PlantOrLoop = None,
+    kh: plant_options.Kh = None,
+    wh: plant_options.Wh = None,
+    sample: plant_options.Sample = None,
+    discrete: plant_options.Discrete = False,
+    delay: plant_options.Delay = 0,
+    element: plant_options.Element = "higs",
+    inputs: plant_options.Inputs = None,
+    outputs: plant_options.Outputs = None,
+    states: plant_options.States = None,
+    model: plant_options.ModelName = None,
+    mass: plant_options.Mass = None,
+    stiffness: plant_options.Stiffness = None,
+    damping: plant_options.Damping = None,
+    rayleigh: plant_options.Rayleigh = None,
+    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate.")] = False,
+    timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: search for 45.")] = None,
+    certificate: plant_options.CertificateFile = None,
+    json: console.Json = False,
+) -> None:
+    """Prove your own loop stable or unstable.
+
+    A stable loop gets a decay rate and a settling bound wherever one can be proved.
+    """
+    from higs.cli import certify_progress, load_model
+    from higs.loops import entry
+    from higs.loops.finding.effort import Effort
+    from higs.loops.readers import reading
+
+    effort = Effort.of(timeout, tighten)
+    if reading.is_loop(source := load_model.opened(context, plant, [certificate])):
+        subject = entry.of_loop_file(load_model.loop_file(context, source, [certificate]))
+    else:
+        subject = entry.of_plant(load_model.load(context, source), kh, wh, delay, element)
+    result = certify_progress.certify(
+        subject, effort, json=json, keep=lambda found: write_all(_certificate(found, certificate))
+    )
+    raise typer.Exit(STATUS[result.verdict])
+
+
+def simulate(
+    context: typer.Context,
+    plant: plant_options.PlantOrLoop = None,
+    kh: plant_options.Kh = None,
+    wh: plant_options.Wh = None,
+    paper: Annotated[bool, typer.Option("--paper", help="Simulate the paper's example instead of a file.")] = False,
+    sample: plant_options.Sample = None,
+    discrete: plant_options.Discrete = False,
+    delay: plant_options.Delay = 0,
+    element: plant_options.Element = "higs",
+    inputs: plant_options.Inputs = None,
+    outputs: plant_options.Outputs = None,
+    states: plant_options.States = None,
+    model: plant_options.ModelName = None,
+    mass: plant_options.Mass = None,
+    stiffness: plant_options.Stiffness = None,
+    damping: plant_options.Damping = None,
+    rayleigh: plant_options.Rayleigh = None,
+    x0: Start = None,
+    xh0: Annotated[str | None, option("S,...", "The initial state of the HIGS. Default: 0.")] = None,
+    steps: Annotated[int | None, option("N", "How many steps. Default: 2000, or the length of a CSV drive.")] = None,
+    drive: Drives = None,
+    signal: Signals = None,
+    plot: console.Plot = None,
+    csv: Annotated[Path | None, option("FILE", "Write the trajectory as CSV.")] = None,
+    json: console.Json = False,
+) -> None:
+    """Simulate a loop: its states, W and the active mode, or the signals of a loop file."""
+    from higs.cli import load_model
+    from higs.loops import entry, simulation
+    from higs.loops import paper_example as example
+    from higs.loops.readers.reading import is_loop, load_plant
+
+    require_picture(plot)
+    require_writable([csv, plot], [plant] if plant else [])
+    named = plant or mass or stiffness or damping
+    source = load_model.opened(context, plant, [csv, plot]) if named and not paper else None
+    if source and is_loop(source):
+        run = _driven(
+            load_model.loop_file(context, source, [csv, plot]), x0, xh0, steps, drive or [], signal, [csv, plot]
+        )
+        _report_run(run, (), plot, csv, json)
+        return
+    if drive or signal:
+        raise InputError(simulation.NO_SIGNALS)
+    if paper and not (named or discrete or inputs or outputs or states or model or rayleigh):
+        loaded = load_plant(example.PLANT, sample=sample or example.SAMPLE)
+        loaded = loaded.warned(repeated_options.warnings(context.meta[repeated_options.KEY]))
+        kh, wh, x0 = kh or str(example.GAIN), wh or str(example.FREQUENCY), x0 or ",".join(map(str, example.START))
+    elif source:
+        loaded = load_model.load(context, source)
+    else:
+        raise InputError("Give either a plant file, or --paper for the paper's example as it stands.")
+    subject = entry.of_plant(loaded, kh, wh, delay, element)
+    run = simulation.of_plant(subject, x0, xh0, entry.STEPS if steps is None else steps)
+    _report_run(run, example.NAMES if paper else (), plot, csv, json)
+
+
+def _driven(
+    file: "LoopFile",
+    x0: str | None,
+    xh0: str | None,
+    steps: int | None,
+    settings: list[str],
+    signals: list[str] | None,
+    written: list[Path | None],
+) -> "Response":
+    from higs.loops import simulation
+    from higs.loops.readers import drives
+
+    given = {name.strip(): value.strip() for name, _, value in (setting.partition("=") for setting in settings)}
+    if len(given) < len(settings) or not all(given.values()):
+        raise InputError("Give --drive once for each signal, as NAME=VALUE: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN.")
+    require_writable(written, filter(None, map(drives.path_in, given.values())))
+    return simulation.of_diagram(file, x0, xh0, steps, given, signals)
+
+
+def _report_run(run: "Response", names: tuple[str, ...], plot: Path | None, csv: Path | None, json: bool) -> None:
+    from higs.render import loop_text
+
+    saved: dict[Path, Content] = {}
+    if csv:
+        saved[csv] = loop_text.response_csv(run)
+    if plot:
+        from higs.render import loop_plots, plots
+
+        figure = loop_plots.signals(run) if run.signals else loop_plots.response(run, names)
+        saved[plot] = plots.picture_for(figure, plot)
+    write_all(saved)
+    if json:
+        _print_json(loop_text.response_json(run))
+    else:
+        console.show(loop_text.response(run))
+
+
+def tune(
+    context: typer.Context,
+    plant: plant_options.PlantFile = None,
+    gain_margin: Annotated[str, option("FACTOR", "Stay stable with the plant's gain multiplied by this.")] = "2",
+    sample: plant_options.Sample = None,
+    discrete: plant_options.Discrete = False,
+    delay: plant_options.Delay = 0,
+    element: plant_options.Element = "higs",
+    inputs: plant_options.Inputs = None,
+    outputs: plant_options.Outputs = None,
+    states: plant_options.States = None,
+    model: plant_options.ModelName = None,
+    mass: plant_options.Mass = None,
+    stiffness: plant_options.Stiffness = None,
+    damping: plant_options.Damping = None,
+    rayleigh: plant_options.Rayleigh = None,
+    kh_max: Annotated[str | None, option("K", "The largest k_h to try. Default: 1/G(1).")] = None,
+    grid: Annotated[int, option("N", "Try N×N pairs.")] = 32,
+    steps: Annotated[int | None, option("N", "Steps to simulate. Default: enough to see the decay.")] = None,
+    timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: no limit.")] = None,
+    plot: console.Plot = None,
+    certificate: plant_options.CertificateFile = None,
+    json: console.Json = False,
+) -> None:
+    """Find a fast k_h and ω_h, and certify them.
+
+    Maps the simulated decay rate, and takes the best pair that keeps the gain margin.
+    """
+    from higs.cli import load_model
+    from higs.loops import tuning
+    from higs.render import loop_text
+
+    require_picture(plot)
+    loaded = load_model.load(context, load_model.opened(context, plant, [certificate, plot]))
+    with (
+        warnings.catch_warnings(action="ignore", category=UserWarning),  # They are printed with the result.
+        console.stages("Tuning", slow=loaded.states + delay > 50) as report,
+    ):
+        result = tuning.tune(
+            loaded,
+            gain_margin=gain_margin,
+            kh_max=kh_max,
+            grid=grid,
+            steps=steps,
+            delay=delay,
+            element=element,
+            timeout=timeout,
+            progress=report,
+        )
+    saved = _certificate(result.certification, certificate)
+    if plot and result.steps:
+        from higs.render import loop_plots, plots
+
+        saved[plot] = plots.picture_for(loop_plots.tuning(result), plot)
+    elif plot:
+        console.remark("no sweep was complete, so no figure was drawn.")
+    write_all(saved)
+    if json:
+        _print_json(loop_text.tuning_json(result))
+    else:
+        console.show(loop_text.tuning(result))
+    raise typer.Exit(HOLDS if result.certification else UNDECIDED)

@@ -1,0 +1,95 @@
+"""The kernel's axiom schemes and cited facts, each as a statement with its proof from the Coq library."""
+
+from typing import NamedTuple
+
+from higs.coq.mathcomp_notation import Statement, identifier
+from higs.coq.term_structure import Unexportable
+from higs.kernel import axioms
+from higs.kernel.rules import Theorem
+from higs.kernel.syntax import Dim, Formula, Symbol, Term, var
+from higs.symbols import variable
+
+# The files of the library that prove the facts. The rest are in Facts.v.
+FACT_FILES = {"euler-formula": "Euler", "detectability-lmi": "Detectability"}
+
+
+class Scheme(NamedTuple):
+    """A formula, the script that proves it, and what to put for its variables to get the axiom that was used."""
+
+    formula: Formula
+    script: str
+    values: dict[Symbol, Term]
+    dims: dict[str, Dim]
+    file: str = "Schemes"
+
+
+def scheme(theorem: Theorem) -> Scheme:
+    a, v, X = variable("a"), variable("v", "n"), variable("X", "m", "n")
+    i = var(Symbol("i", ("n", 1), "channel"))
+    match theorem.rule:
+        case "cite", name:
+            file = FACT_FILES.get(name, "Facts")
+            return Scheme(theorem.conclusion, f"intros *; exact: {file}.{identifier(name)}.", {}, {}, file)
+        case "reciprocal", value:
+            return Scheme(axioms.reciprocal(a).conclusion, "exact: Schemes.reciprocal.", {a.data: value}, {})
+        case "magnitude", value:
+            return Scheme(axioms.magnitude(a).conclusion, "exact: Schemes.magnitude.", {a.data: value}, {})
+        case "norm", column:
+            general = axioms.norm(v).conclusion
+            return Scheme(general, "exact: Facts.norm.", {v.data: column}, {"n": column.shape[0]}, "Facts")
+        case "extensionality", matrix:
+            dims = dict(zip("mn", matrix.shape, strict=True))
+            return Scheme(
+                axioms.extensionality(X, v).conclusion, "exact: Schemes.extensionality.", {X.data: matrix}, dims
+            )
+        case ("unit",):
+            (channel,) = theorem.conclusion.free
+            return Scheme(
+                axioms.unit(i).conclusion, "exact: Schemes.unit.", {i.data: var(channel)}, {"n": channel.shape[0]}
+            )
+        case "channel_sum", channel, pairs:
+            letters = [(variable(f"a{j}", "n"), variable(f"b{j}", "n")) for j in range(len(pairs))]
+            values = {x.data: y for both in zip(letters, pairs, strict=True) for x, y in zip(*both, strict=True)}
+            return Scheme(
+                axioms.channel_sum(i, letters).conclusion, "Schemes.channel_sum.", values, {"n": channel.shape[0]}
+            )
+        case "channel_choice", channel, number, claim:
+            return Scheme(theorem.conclusion, _choice(theorem.conclusion, channel, number, claim), {}, {})
+        case "recursion", step, now, then:
+            return Scheme(theorem.conclusion, _recursion(theorem.conclusion, step, now, then), {}, {})
+    raise Unexportable("a step rests on Z3's word, and no certificate was found for it")
+
+
+def _choice(formula: Formula, channel: Term, number: Term, claim: Formula) -> str:
+    if channel.shape[0] == 1:
+        raise Unexportable("it uses the choice over channels for a single channel")
+    text = Statement(formula)
+    relation = f"fun {text.binders([channel.data, number.data])} => {text.show(claim)}"
+    return f"{_introductions(text)}exact: (Schemes.channel_choice _ ({relation}))."
+
+
+def _recursion(formula: Formula, step: Formula, now: tuple[Term, ...], then: tuple[Term, ...]) -> str:
+    """The parts of the state are packed into one nested pair, for which the library has the lemma."""
+    text, paths = Statement(formula), [".2" * j + ".1" for j in range(len(now))]
+    projected = {part.data: f"now{path}" for part, path in zip(now, paths, strict=True)}
+    projected |= {part.data: f"next{path}" for part, path in zip(then, paths, strict=True)}
+    state, first, successor, pattern, proof = "unit", "tt", "tt", "steps", "steps"
+    for before, after, path in reversed(list(zip(now, then, paths, strict=True))):
+        state = f"({text.type_of(before.data)} * {state})%type"
+        first, successor = f"({text.names[before.data]}, {first})", f"({text.names[after.data]}, {successor})"
+        pattern = f"[{text.names[after.data]} {pattern}]"
+        proof = f"(conj (congr1 (fun now : {{state}} => now{path}) start) {proof})"
+    relation = f"fun now next => {text.renamed(projected, step)}"
+    return "\n  ".join(
+        [
+            f"{_introductions(text)}move=> total.",
+            f"have [|run [start steps]] := Schemes.recursion {state} ({relation}) {first}.",
+            f"- by move=> now; have {pattern} := total {' '.join(f'now{path}' for path in paths)}; exists {successor}.",
+            f"exists {', '.join(f'(fun next => (run next){path})' for path in paths)}.",
+            f"exact: {proof.replace('{state}', state)}.",
+        ]
+    )
+
+
+def _introductions(text: Statement) -> str:
+    return f"move=> {' '.join(text.names[symbol] for symbol in text.free)}; " if text.free else ""

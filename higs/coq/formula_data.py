@@ -1,0 +1,150 @@
+"""Terms and formulas as the data of `Syntax.v`. Each long one is defined once in a file, and then named."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, reduce
+
+from higs.coq import term_structure
+from higs.kernel.syntax import Dim, Formula, Symbol, Term, unnamed
+from higs.symbols import dimensions
+
+FIRST_FREE = 100  # Lower numbers are for bound variables.
+LONGEST_INLINE = 50  # characters
+CONNECTIVES = {"and": "And", "or": "Or", "implies": "imp", "iff": "equiv"}
+UNARY = {"-": "Opp", "T": "Tr", "abs": "Abs", "cos": "Cos", "sin": "Sin"}
+Bound = Mapping[Symbol, int]
+
+
+def listed(items: Iterable[str]) -> str:
+    return f"[:: {'; '.join(items)}]".replace("[:: ]", "[::]")
+
+
+class Numbering:
+    """Numbers for free variables and named dimensions. Those of a theorem come first, so its users can tell them."""
+
+    def __init__(self, theorem: Sequence[Formula]) -> None:
+        self.symbols = {symbol: FIRST_FREE + j for j, symbol in enumerate(term_structure.free_symbols(*theorem))}
+        self.dims = {name: j for j, name in enumerate(dimensions(*theorem))}
+
+    def symbol(self, symbol: Symbol) -> int:
+        return self.symbols.setdefault(symbol, FIRST_FREE + len(self.symbols))
+
+    def dim(self, name: str) -> int:
+        return self.dims.setdefault(name, len(self.dims))
+
+
+class Data:
+    """Writes terms and formulas for one file. The definitions that they need are appended to `lines`."""
+
+    def __init__(self, numbering: Numbering, lines: list[str]) -> None:
+        self.numbering, self._lines = numbering, lines
+        self._names: dict[str, str] = {}
+        self._written: dict[object, str] = {}
+
+    def dim(self, dim: Dim) -> str:
+        if isinstance(dim, str):
+            return f"(Named {self.numbering.dim(dim)})"
+        return "One" if dim == 1 else f"(Fixed {dim - 1})"
+
+    def shape(self, term: Term) -> str:
+        return " ".join(map(self.dim, term.shape))
+
+    def argument(self, symbol: Symbol, value: Term) -> str:
+        """The value, as a replacement for a variable of this kind."""
+        if symbol.kind == "real":
+            return f"(a_matrix {self.term(value)})"
+        if symbol.kind == "sequence":
+            return f"(a_run {self.numbering.symbol(value.data)})"
+        return f"(a_time {self._time(value, {})})"
+
+    def term(self, term: Term, bound: Bound | None = None) -> str:
+        bound = {symbol: number for symbol, number in (bound or {}).items() if symbol in term.free}
+        key = term, frozenset(bound.items())
+        if key not in self._written:
+            text = self._term(unnamed(term), bound)
+            self._written[key] = text if len(text) <= LONGEST_INLINE else self._defined("t", text)
+        return self._written[key]
+
+    def formula(self, formula: Formula, bound: Bound | None = None, *, inline: bool = False, named: bool = True) -> str:
+        """Coq works out the normal form of a named formula only once. `inline` names none of its subformulas."""
+        text = self._formula(unnamed(formula), bound or {}, inline)
+        return text if inline or not named or not text.startswith("(") else self._defined("f", text)
+
+    def _defined(self, stem: str, text: str) -> str:
+        if text not in self._names:
+            self._names[text] = f"{stem}{len(self._names) + 1}"
+            self._lines.append(f"Definition {self._names[text]} := {text[1:-1]}.")
+        return self._names[text]
+
+    def _variable(self, symbol: Symbol, bound: Bound) -> int:
+        return bound[symbol] if symbol in bound else self.numbering.symbol(symbol)
+
+    def _time(self, moment: Term, bound: Bound) -> str:
+        symbols, offset = term_structure.summands(moment)
+        return reduce(
+            lambda rest, s: f"(After {self._variable(s, bound)} {rest})", reversed(symbols), f"(Now {offset})"
+        )
+
+    def _sum(self, parts: Sequence[str]) -> str:
+        return reduce(lambda left, right: f"(Add {left} {right})", parts) if parts else "(Const 0)"
+
+    def _term(self, t: Term, bound: Bound) -> str:
+        def part(inner: Term) -> str:
+            return self.term(inner, bound)
+
+        match t.op, t.args:
+            case "var", _ if t.data.kind == "real":
+                return f"(Var {self._variable(t.data, bound)})"
+            case "var", _:
+                return f"({'Count' if t.data.kind == 'time' else 'Channel'} {self._time(t, bound)})"
+            case "at", (run, moment):
+                return f"(At {self._variable(run.data, bound)} {self._time(moment, bound)})"
+            case "number", _:
+                return f"(Const ({t.data.numerator} # {t.data.denominator}))"
+            case "zero" | "eye", _:
+                return "(Const 0)" if t.op == "zero" else "(Const 1)"
+            case "matrix", (only,):
+                return part(only)
+            case "matrix", _:
+                return self._sum([f"(Scale {part(entry)} (Cell {i} {j}))" for i, j, entry in term_structure.cells(t)])
+            case "+", parts:
+                return self._sum(list(map(part, parts)))
+            case "*", _:
+                return "(Scale {} {})".format(*map(part, term_structure.scaled(t)))
+            case "@", (left, right):
+                return f"(Mul {self.dim(left.shape[1])} {part(left)} {part(right)})"
+            case "**", (base, exponent):
+                return f"(Pow {self.dim(t.shape[0])} {part(base)} {self._time(exponent, bound)})"
+            case "inv" | "exp", (inner,):
+                return f"({t.op.capitalize()} {self.dim(t.shape[0])} {part(inner)})"
+        return f"({UNARY[t.op]} {part(t.args[0])})"
+
+    def _formula(self, f: Formula, bound: Bound, inline: bool) -> str:
+        def part(inner: Formula) -> str:
+            return self.formula(inner, bound, inline=inline)
+
+        match f.op, f.args:
+            case "and" | "or", ():
+                return "Top" if f.op == "and" else "Bot"
+            case "and" | "or" | "implies" | "iff", parts:
+                texts = reversed(list(map(part, parts)))
+                return reduce(lambda right, left: f"({CONNECTIVES[f.op]} {left} {right})", texts)
+            case "not", (inner,):
+                return f"(neg {part(inner)})"
+            case "forall" | "exists", (variable, body):
+                inside = self.formula(body, {**bound, variable.data: height(f)}, inline=inline)
+                return f"({'All' if f.op == 'forall' else 'some'} {height(f)} {inside})"
+            case "==" | "!=", (left, right):
+                equation = f"(equal {self.shape(left)} {self.term(left, bound)} {self.term(right, bound)})"
+                return equation if f.op == "==" else f"(neg {equation})"
+        smaller, larger = (self.term(side, bound) for side in term_structure.ordered(f))
+        return f"({'below' if f.op in ('<', '>') else 'at_most'} {smaller} {larger})"
+
+
+@cache
+def height(formula: Formula) -> int:
+    """How deeply its quantifiers nest. A bound variable gets this number, so its name does not matter."""
+    formula = unnamed(formula)
+    inner = max((height(part) for part in formula.args if isinstance(part, Formula)), default=0)
+    if inner + 1 >= FIRST_FREE:
+        raise term_structure.Unexportable("its quantifiers are nested too deeply")
+    return inner + 1 if formula.op in ("forall", "exists") else inner

@@ -1,0 +1,73 @@
+"""What `drop` finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from higs.claims import TOGETHER
+from higs.gate.results import NO_EXAMPLE
+from higs.semantics.witness_format import Witness
+
+
+@dataclass(frozen=True)
+class OrbitStep:
+    state: Mapping[str, tuple[Fraction, ...]]
+    e: Fraction | None
+    mode: str
+    W: Fraction | None
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A lemma whose proof needs a dropped hypothesis. With a witness, the lemma itself is false without it."""
+
+    id: str
+    title: str
+    witness: Witness | None
+    searched: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """What becomes of a claim without some of its hypotheses."""
+
+    claim: str
+    dropped: tuple[str, ...]
+    verdict: Literal["counterexample", "not-needed", "undecided"]
+    reason: str
+    witness: Witness | None = None
+    orbit: tuple[OrbitStep, ...] = ()
+    lemmas: tuple[Broken, ...] = ()
+    cites: tuple[str, ...] = ()
+    searched: tuple[str, ...] = ()
+    remains: Mapping[str, str] = field(default_factory=dict, hash=False)  # what each hypothesis leaves behind
+    premise_has_example: bool = True  # False if "not-needed" may hold only vacuously
+
+    @property
+    def name(self) -> str:
+        groups = [name for name, members in TOGETHER.items() if set(members) == set(self.dropped)]
+        return groups[0] if groups else ", ".join(self.dropped)
+
+    @property
+    def kept(self) -> str:
+        """What is still assumed of the dropped hypotheses, as one formula. Empty if nothing is."""
+        parts = list(self.remains.values())
+        if len(parts) > 1:
+            parts = [f"({part})" for part in parts]
+        return " and ".join(parts)
+
+    @property
+    def question(self) -> str:
+        """The claim, what is dropped from it and what is kept, as a title."""
+        title = f"{self.claim} without {self.name}"
+        return f"{title}, keeping {self.kept}" if self.remains else title
+
+    @property
+    def broken(self) -> list[str]:
+        return [lemma.id for lemma in self.lemmas if lemma.witness]
+
+    def __repr__(self) -> str:
+        if not self.premise_has_example:
+            return f"<{self.question}: {self.verdict}, with {NO_EXAMPLE}>"
+        return f"<{self.question}: {self.verdict}>"

@@ -1,0 +1,106 @@
+"""Rechecks a saved counterexample in exact arithmetic, with no solver."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from higs.basics.errors import InputError, unknown
+from higs.claims import Claim, hypothesis_names, remains
+from higs.gate import suite
+from higs.kernel.syntax import Formula, all_of, var
+from higs.semantics import examples, witness_format
+from higs.symbols import dimensions
+
+VERIFIED = ("format", "claim", "dropped", "remains", "verdict", "witness", "broken", "lemmas")
+COMMENTARY = ("reason", "unsettled", "cites", "searched")  # about the search; no message repeats them
+
+
+def recheck(record: Mapping[str, Any], files: Sequence[Path]) -> tuple[bool, str]:
+    """Whether it is valid, and what it shows or where it fails.
+
+    The record names a claim. What that claim states comes from the suite, never from the record.
+    """
+    _require_form(record)
+    name, lemmas = record["claim"], record.get("lemmas", {})
+    with redirect_stdout(sys.stderr):
+        claims = suite.load(files).claims
+    for wanted in (name, *lemmas):
+        if wanted not in claims:
+            error = unknown("claim", wanted, claims, listed=False)
+            raise InputError(f"{error} If the claim is your own, give its file with --claims.")
+    given = claims[name].given
+    dropped = hypothesis_names(name, [h.name for h in given], record["dropped"])
+    left = remains(given, dropped)
+    kept = "".join(f" Of {hypothesis}, {formula} remains." for hypothesis, formula in left.items())
+    if record.get("verdict") != "counterexample" or record.get("broken", []) != list(lemmas):
+        return False, "Its verdict, or its list of broken lemmas, is not what its witnesses show."
+    if record.get("cites") or set(record.get("unsettled", [])) & set(lemmas):
+        return False, "A counterexample cites no fact, and a lemma with a witness is not unsettled."
+    if record.get("remains", left) != left:
+        return False, f"Its 'remains' is not what the hypotheses leave behind.{kept or ' Nothing remains.'}"
+    for claim_id, data in [(name, record["witness"]), *lemmas.items()]:
+        if fault := _fault(claims[claim_id], dropped, data):
+            return False, f"The witness against {claim_id} is wrong: {fault}."
+    return True, f"Without {' and '.join(dropped) or 'dropping anything'}, {name} is false.{kept}"
+
+
+def _require_form(record: Mapping[str, Any]) -> None:
+    if not (isinstance(record.get("claim"), str) and _is_list_of_texts(record.get("dropped"))):
+        raise InputError("A witness file needs 'claim', an id, and 'dropped', a list of hypotheses, each once.")
+    if record.get("witness") is None:
+        raise InputError("This file holds no counterexample, so there is nothing to recheck.")
+    for key in record:
+        if key not in VERIFIED + COMMENTARY:
+            raise InputError(f"A witness file holds only what `drop` writes. Remove '{key}'.")
+    if not isinstance(record.get("lemmas", {}), dict):
+        raise InputError("'lemmas' must be a table of witnesses, by id.")
+    if not isinstance(record.get("reason", ""), str):
+        raise InputError("'reason' must be text.")
+    for key in ("unsettled", "cites", "searched"):
+        if not _is_list_of_texts(record.get(key, [])):
+            raise InputError(f"'{key}' must be a list of texts, each once.")
+
+
+def _is_list_of_texts(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value) and len(set(value)) == len(value)
+
+
+def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
+    given = claim.without(dropped).given
+    remaining = [h.formula for h in given]
+    witness, formula = _read(data, examples.denial(remaining, claim.statement))
+    if not examples.fits(witness, formula):
+        return "its values do not have the shapes of the claim's variables"
+    if not examples.confirms(witness, formula):
+        closed = [h for h in given if examples.opened(h.formula).free <= h.formula.free & witness.values.keys()]
+        unmet = [h.name for h in closed if not examples.confirms(witness, h.formula)]
+        return f"it does not satisfy {', '.join(unmet)}" if unmet else "it does not break the conclusion"
+    if unread := witness_format.unread(data, witness):
+        # `drop` also makes the dropped hypotheses false if it can, and they may have variables of their own.
+        denied = [~h.formula for h in claim.given if h.name in dropped and h.otherwise is not None]
+        if not _is_exactly(data, examples.denial([*remaining, *denied], claim.statement)):
+            raise InputError(f"A witness holds only what is checked. Remove {unread[0]} from that against {claim.id}.")
+    return None
+
+
+def _read(data: Any, denial: Formula) -> tuple[witness_format.Witness, Formula]:
+    """The witness, and what it must satisfy by its own argument."""
+    argument = witness_format.from_json(data, [], []).argument
+    formula = examples.opened(denial, argument)
+    clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time" and argument == "start"]
+    moments = witness_format.from_json(data, clocks, [])
+    if argument == "start" and examples.fits(moments, all_of(*(var(clock) >= 0 for clock in clocks))):
+        formula = examples.at_times(formula, dict(zip(clocks, moments.numbers[1:], strict=True)))
+    symbols = dict.fromkeys([*clocks, *examples.variables(formula)])
+    return witness_format.from_json(data, symbols, dimensions(formula)), formula
+
+
+def _is_exactly(data: Any, formula: Formula) -> bool:
+    """Whether the data is an example of the formula, with nothing left over."""
+    try:
+        witness, formula = _read(data, formula)
+    except InputError:
+        return False
+    return not witness_format.unread(data, witness) and examples.confirms(witness, formula)

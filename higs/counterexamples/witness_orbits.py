@@ -1,0 +1,69 @@
+"""The first steps of a witness's orbit, with the mode and W at each, and what they show."""
+
+from fractions import Fraction
+
+from higs import siso, stability
+from higs.counterexamples.drop_results import OrbitStep
+from higs.kernel.syntax import Formula, Term, substitute
+from higs.semantics import formula_truth
+from higs.semantics.term_values import Unsupported, Valuation, constants, number
+from higs.semantics.witness_format import Witness
+from higs.symbols import walk
+
+STEPS = 12
+
+
+def of(statement: Formula, witness: Witness) -> tuple[OrbitStep, ...]:
+    """Empty unless the witness is a rational trajectory, repeating up to a factor, of a system in the statement."""
+    systems = [stability.SYSTEMS[part] for part in walk(statement) if part in stability.SYSTEMS]
+    system = next((s for s in systems if all(z.data in witness.values for z in s.runs)), None)
+    if system is None or not witness.rational or witness.argument in ("start", "limit"):
+        return ()
+    along = {symbol.data: run[stability.t] for symbol, run in zip(system.now, system.runs, strict=True)}
+    steps = []
+    for t in range(STEPS + 1):
+        at = formula_truth.valuation(witness).given(stability.t.data, constants([[t]]))
+
+        def value(quantity: Term, at: Valuation = at) -> Fraction | None:
+            try:
+                return number(at(substitute(quantity, along))[0, 0]) if system.element else None
+            except (KeyError, Unsupported):  # The witness has no P, or k_h is zero.
+                return None
+
+        modes = system.element(siso.s, siso.C @ siso.x, siso.kh, siso.wh) if system.element else ()
+        active = (
+            m.name for m in modes if m.when is None or formula_truth.condition(substitute(m.when, along), at) is True
+        )
+        state = {z.data.name: tuple(map(number, at(z[stability.t]).flat)) for z in system.runs}
+        steps.append(OrbitStep(state, value(siso.C @ siso.x), next(active, ""), value(siso.W(siso.x, siso.s))))
+    return tuple(steps)
+
+
+def explain(orbit: tuple[OrbitStep, ...], witness: Witness) -> str:
+    """One sentence: what the orbit does, and why W does not prevent it."""
+    every = "every step" if witness.steps == 1 else f"every {witness.steps} steps"
+    if witness.factor == 1:
+        motion = "The loop sits at a nonzero equilibrium" if witness.steps == 1 else f"The state returns {every}"
+    elif witness.factor == -1:
+        motion = f"The state changes sign {every} and never shrinks"
+    else:
+        motion = f"The state is multiplied by {witness.factor} {every}".replace("-", "−")
+    wiring = {symbol.name: period[0][0][0] for symbol, period in witness.values.items()}
+    W = [step.W for step in orbit if step.W is not None]
+    if witness.argument == "small":
+        cause = ", and its small multiples are trajectories too"
+    elif all(step.e == 0 for step in orbit):
+        cause = ", unseen: the plant's output is zero throughout"
+    elif not W:
+        cause = ": with no storage function for the plant, there is no W to stop it" if orbit[0].mode else ""
+    elif min(W) <= 0:
+        cause = ", which W allows because it is not positive definite"
+    elif wiring.get("sign") == -1:
+        cause = ": with negative feedback the terms in (15) no longer cancel, so W need not fall"
+    elif wiring.get("delay") == 1:
+        cause = ": the plant gets the stale state, so the terms in (15) no longer cancel and W need not fall"
+    elif len(set(W)) == 1:
+        cause = ", and W stays level because the loop dissipates nothing"
+    else:
+        cause = ", and W rises because the loop feeds energy in"
+    return f"{motion}{cause}."

@@ -1,0 +1,148 @@
+"""Finds every "if" of a statement, however it is spelled, and says what an example of it must satisfy."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from higs.kernel import rules
+from higs.kernel.syntax import Formula, Node, Rejected, Symbol, Term, all_of, forall, fresh, substitute, term, var
+from higs.proving import automation, z3_steps
+from higs.semantics import formula_truth
+from higs.semantics.recurrences import conjuncts
+from higs.symbols import time, walk
+
+TRANSCENDENTAL = ("exp", "cos", "sin")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The premises under which one part of a statement is asserted."""
+
+    premises: tuple[Formula, ...] = ()
+    demands: tuple[Formula, ...] = ()  # what an example is tested against; together they imply the premises
+    outright: bool = True  # each premise is that of an `implies` which the statement itself asserts
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Where in a statement the walk has got to."""
+
+    taken: frozenset[Symbol]
+    case: Case
+    outright: bool = True
+    chosen: frozenset[Symbol] = frozenset()  # the variables of the enclosing ∃
+    bodies: tuple[Formula, ...] = ()  # what each ∃ says of its variable
+    inner: frozenset[Symbol] = frozenset()  # the variables of the ∀ within the innermost of them
+
+
+def cases(statement: Formula, hypotheses: Sequence[Formula]) -> list[Case]:
+    """One case for each part of the statement. A part with no "if" has a case with no premises."""
+    return list(dict.fromkeys(_cases(statement, _Place(all_of(statement, *hypotheses).free, Case()))))
+
+
+def _cases(formula: Formula, place: _Place) -> Iterator[Case]:
+    formula = _unlabelled(formula)
+    if formula.op == "implies":
+        yield from _cases(formula.args[1], _assuming(formula.args[0], place))
+    elif formula.op == "forall":
+        symbol, body = _apart(formula, place)
+        yield from _cases(body, replace(place, taken=place.taken | {symbol}, inner=place.inner | {symbol}))
+    elif formula.op == "and" and formula.args:
+        for part in formula.args:
+            yield from _cases(part, place)
+    else:
+        yield place.case
+        yield from _indirect(formula, replace(place, outright=False))
+
+
+def _indirect(formula: Formula, place: _Place) -> Iterator[Case]:
+    """The cases within ∃, ⇔, "or" and "not"."""
+    if formula.op == "exists":
+        symbol, body = _apart(formula, place)
+        taken, chosen, bodies = place.taken | {symbol}, place.chosen | {symbol}, (*place.bodies, body)
+        yield from _cases(body, replace(place, taken=taken, chosen=chosen, bodies=bodies, inner=frozenset()))
+    elif formula.op == "iff":
+        yield _assuming(formula.args[0] | formula.args[1], place).case
+        for side in formula.args:
+            yield from _cases(side, place)
+    elif formula.op == "or":
+        parts = list(_disjuncts(formula))
+        conclusions = [part for part in parts if part.op != "not"] or parts[-1:]
+        for part in parts:
+            if not any(part is conclusion for conclusion in conclusions):
+                place = _assuming(part.args[0], place)
+        for conclusion in conclusions:
+            yield from _cases(conclusion, place)
+    elif formula.op == "not":
+        denied = _unlabelled(formula.args[0])
+        parts = [_unlabelled(part) for part in conjuncts(denied)]
+        if denied.op == "not":
+            yield from _cases(denied.args[0], place)
+        elif denied.op == "exists":
+            yield from _cases(forall(denied.args[0], ~denied.args[1]), place)
+        elif denied.op == "and" and any(part.op == "not" for part in parts):
+            yield from _cases(Formula("or", [part.args[0] if part.op == "not" else ~part for part in parts]), place)
+
+
+def _unlabelled(formula: Formula) -> Formula:
+    """The formula without its labels. A notion such as "observable" stays whole: its "if" is not the author's."""
+    while formula.op == "named" and not formula_truth.is_defined(formula):
+        formula = formula.args[0]
+    return formula
+
+
+def _disjuncts(formula: Formula) -> Iterator[Formula]:
+    formula = _unlabelled(formula)
+    if formula.op == "or":
+        for part in formula.args:
+            yield from _disjuncts(part)
+    else:
+        yield formula
+
+
+def _apart(quantified: Formula, place: _Place) -> tuple[Symbol, Formula]:
+    """A quantifier's variable, under a name that nothing else has, and its body."""
+    bound, body = quantified.args
+    symbol = fresh(bound.data, place.taken)
+    return symbol, substitute(body, {bound.data: var(symbol)})
+
+
+def _assuming(premise: Formula, place: _Place) -> _Place:
+    case = Case((*place.case.premises, premise), (*place.case.demands, *_demands(premise, place)), place.outright)
+    return replace(place, case=case)
+
+
+def _demands(premise: Formula, place: _Place) -> list[Formula]:
+    """As a rule, the premise itself. But no value of a cosine is exact, and an ∃ can choose so as to defeat a premise.
+
+    The kernel may prove that zero meets those parts whatever is chosen, as it meets |z| < δ. Failing that, the
+    example must make a choice that the ∃ could make.
+    """
+    plain, exposed = [], []
+    for part in conjuncts(premise):
+        if part.free & place.chosen or any(node.op in TRANSCENDENTAL for node in walk(part)):
+            exposed.append(part)
+        else:
+            plain.append(part)
+    if not exposed:
+        return [premise]
+    limits = [part for body in place.bodies for part in conjuncts(body) if z3_steps.is_scalar(part)]
+    zeroed = sorted((s for s in all_of(*exposed).free & place.inner if s.kind in ("real", "sequence")), key=repr)
+    try:
+        automation.derive(_at_zero(all_of(*exposed), zeroed), [rules.assume(limit) for limit in limits])
+    except Rejected:
+        return [premise, *place.bodies]
+    t = time("t")
+    return [*plain, *limits, *(forall(t, var(s)[t] == 0) if s.kind == "sequence" else var(s) == 0 for s in zeroed)]
+
+
+def _at_zero(formula: Formula, symbols: Sequence[Symbol]) -> Formula:
+    def visit(node: Node) -> Node:
+        if node.free.isdisjoint(symbols):
+            return node
+        if node.op in ("forall", "exists") and node.args[0].data in symbols:
+            raise Rejected("the variable is bound again")
+        if isinstance(node, Term) and (node.op == "var" or (node.op == "at" and node.args[0].data in symbols)):
+            return term(0, node.shape)
+        return type(node)(node.op, map(visit, node.args), node.data)
+
+    return Formula("and", [visit(formula)])

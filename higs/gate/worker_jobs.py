@@ -1,0 +1,45 @@
+"""What a worker process does for the gate. The suite is loaded, and each claim checked, once a process."""
+
+from functools import cache
+from pathlib import Path
+
+from higs.gate import suite
+from higs.gate.claim_checker import Checker, counterexample, described
+from higs.gate.results import Result, Scope
+from higs.gate.strictness import held_to_standard
+from higs.semantics import witness_search
+
+Files = tuple[Path, ...]
+
+
+@cache
+def _suite(files: Files) -> suite.Suite:
+    return suite.load(files)
+
+
+@cache
+def checker_for(files: Files, search: bool = False) -> Checker:
+    return Checker(_suite(files).claims, search=search)
+
+
+def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
+    """Every claim, undecided until it is checked, and the ids of those in the files."""
+    return [described(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
+
+
+def list_properties() -> list[Result]:
+    return [found.described("undecided") for found in suite.properties().values()]
+
+
+def check_claim(files: Files, claim_id: str, abandoned: set[str], strict: bool) -> Result:
+    checker = checker_for(files, strict)
+    checker.abandoned |= abandoned
+    return held_to_standard(checker.claims[claim_id], checker.result(claim_id), strict=strict)
+
+
+def refute(files: Files, claim_id: str) -> witness_search.Search:
+    return counterexample(_suite(files).claims[claim_id])
+
+
+def run_property(property_id: str, scope: Scope, seed: int) -> Result:
+    return suite.properties()[property_id].run(scope, seed)

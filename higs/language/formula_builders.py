@@ -1,0 +1,136 @@
+"""What statements are written with: the kernel's functions, with their arguments checked, and those built on them."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from higs.kernel import definitions, syntax
+from higs.kernel.syntax import SCALAR, Dim, Formula, N, Node, Operand, Term
+from higs.language import block_matrices
+from higs.language.argument_checks import Mistake, as_dimension, as_formula, as_name, as_term, as_variables, with_usage
+from higs.language.block_matrices import Block
+
+
+@with_usage
+def all_of(*formulas: Formula) -> Formula:
+    """The conjunction. Of no formulas, it is true."""
+    return syntax.all_of(*map(as_formula, formulas))
+
+
+@with_usage
+def implies(premise: Formula, conclusion: Formula) -> Formula:
+    """If the premise, then the conclusion."""
+    return syntax.implies(as_formula(premise), as_formula(conclusion))
+
+
+@with_usage
+def iff(left: Formula, right: Formula) -> Formula:
+    """Both or neither."""
+    return syntax.iff(as_formula(left), as_formula(right))
+
+
+@with_usage
+def forall(variables: Term | Sequence[Term], body: Formula) -> Formula:
+    """The body holds for all values of one variable, or of a list of them."""
+    return syntax.forall(as_variables(variables), as_formula(body))
+
+
+@with_usage
+def exists(variables: Term | Sequence[Term], body: Formula) -> Formula:
+    """The body holds for some values of one variable, or of a list of them."""
+    return syntax.exists(as_variables(variables), as_formula(body))
+
+
+@with_usage
+def named(label: str, meaning: N, *shown: Node) -> N:
+    """A name for one term or formula. It prints as label(shown) and is `meaning` for every other purpose."""
+    parts: list[Any] = [part if isinstance(part, Node) else as_term(part) for part in (meaning, *shown)]
+    return syntax.named(as_name(label), *parts)  # type: ignore[no-any-return]
+
+
+@with_usage
+def eye(size: Dim) -> Term:
+    """The identity matrix."""
+    return syntax.eye(as_dimension(size))
+
+
+@with_usage
+def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
+    """A matrix of fixed size, from rows of scalars or of smaller such matrices."""
+    entries = block_matrices.grid(rows)
+    if all(entry.shape == SCALAR for row in entries for entry in row):
+        return syntax.matrix(entries)
+    return block_matrices.assembled(block_matrices.block(entries))
+
+
+@with_usage
+def inv(square: Operand) -> Term:
+    """The inverse. Nothing can be proved about it until the matrix is known to have one."""
+    return syntax.inv(_square_matrix(square, "have an inverse"))
+
+
+@with_usage
+def square(v: Operand | Block) -> Term:
+    """The squared Euclidean length of a column."""
+    return block_matrices.square(v) if isinstance(v, Block) else definitions.square(as_term(v))
+
+
+@with_usage
+def semidefinite(Y: Term | Block) -> Formula:
+    """Y ⪰ 0: symmetric, with vᵀYv ≥ 0 for every v."""
+    if isinstance(Y, Block):
+        return block_matrices.positive(Y, strictly=False)
+    return definitions.semidefinite(_square_matrix(Y, "be semidefinite"))
+
+
+@with_usage
+def definite(Y: Term | Block) -> Formula:
+    """Y ≻ 0: symmetric, with vᵀYv > 0 for every v ≠ 0."""
+    if isinstance(Y, Block):
+        return block_matrices.positive(Y, strictly=True)
+    return definitions.definite(_square_matrix(Y, "be definite"))
+
+
+@with_usage
+def invertible(X: Term) -> Formula:
+    """det X ≠ 0: X has an inverse."""
+    return definitions.invertible(_square_matrix(X, "be invertible"))
+
+
+@with_usage
+def observable(A: Term, C: Term) -> Formula:
+    """Only the zero state gives zero output for ever."""
+    return definitions.observable(_square_matrix(A, "be the A of a pair"), as_term(C))
+
+
+@with_usage
+def controllable(A: Term, B: Term) -> Formula:
+    """No direction is orthogonal to all of B, AB, A²B, …"""
+    return definitions.controllable(_square_matrix(A, "be the A of a pair"), as_term(B))
+
+
+@with_usage
+def minimum(*values: Operand) -> Term:
+    """The least of two or more scalars."""
+    scalars = _scalars(values)
+    return syntax.named("min(·)", reduce(lambda a, b: (a + b - abs(a - b)) / 2, scalars), *scalars)
+
+
+@with_usage
+def maximum(*values: Operand) -> Term:
+    """The greatest of two or more scalars."""
+    scalars = _scalars(values)
+    return syntax.named("max(·)", reduce(lambda a, b: (a + b + abs(a - b)) / 2, scalars), *scalars)
+
+
+def _scalars(values: Sequence[Operand]) -> list[Term]:
+    if len(values) < 2 or any(as_term(value).shape != SCALAR for value in values):
+        raise Mistake("minimum and maximum take two or more scalars, as in maximum(a, 0)")
+    return [as_term(value) for value in values]
+
+
+def _square_matrix(value: object, purpose: str) -> Term:
+    X = as_term(value)
+    if X.shape[0] != X.shape[1]:
+        raise Mistake(f"only a square matrix can {purpose}, and {X!r} has shape {X.shape}")
+    return X

@@ -1,0 +1,32 @@
+"""What a step suggests to the search for its certificates."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from higs.kernel.normal_forms import expand
+from higs.kernel.syntax import SCALAR, Symbol, Term, require, unnamed, var
+from higs.proving.z3_steps import OPERATIONS
+
+
+class Hints(NamedTuple):
+    squares: tuple[Term, ...] = ()  # scalars whose squares may help
+    split: tuple[Term, ...] = ()  # scalars whose signs to take in turn
+
+    @staticmethod
+    def of(squares: Sequence[Term], split: Sequence[Term]) -> "Hints":
+        for name, values in (("squares", squares), ("split", split)):
+            listed = isinstance(values, Sequence) and all(isinstance(v, Term) and v.shape == SCALAR for v in values)
+            require(listed, f"`{name}` is a list of scalars, as in {name}=[a - b]")
+        return Hints(tuple(squares), tuple(split))
+
+    def abbreviated(self, meanings: Mapping[Symbol, Term]) -> "Hints":
+        """The hints for a query in which unknowns stand for these abbreviations and matrix products."""
+        unknowns = {frozenset(expand(meaning).items()): symbol for symbol, meaning in meanings.items()}
+
+        def hide(value: Term) -> Term:
+            if symbol := unknowns.get(frozenset(expand(value).items())):
+                return var(symbol)
+            value = unnamed(value)
+            return Term(value.op, map(hide, value.args)) if value.op in OPERATIONS else value
+
+        return Hints(tuple(map(hide, self.squares)), tuple(map(hide, self.split)))

@@ -1,0 +1,44 @@
+"""Values to try for the ∃ of a goal."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from higs.kernel.normal_forms import expand, same
+from higs.kernel.rules import Theorem
+from higs.kernel.syntax import SCALAR, Formula, Term, all_of, inv, substitute, term, unnamed, var
+from higs.proving.cofactors import as_term
+from higs.proving.exploring.term_index import distinct, gaps, inverted, written
+
+
+def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
+    """What the body equates its variable to or bounds it by, then the terms in sight."""
+    bound, body = unnamed(goal).args
+    formulas = [goal, *(theorem.conclusion for theorem in known)]
+    if bound.data.kind != "real":
+        free = sorted(all_of(*formulas).free, key=repr)
+        yield from (var(s) for s in free if (s.kind, s.shape) == (bound.data.kind, bound.data.shape))
+        yield from [term(0), term(1)] if bound.data.kind == "time" else []
+        return
+    roots = [root for gap in gaps(body) if (root := _root(gap, bound)) is not None]
+    near = [(a + b) / 2 for a, b in pairwise(roots)]
+    if bound.shape == SCALAR:
+        near += [root + step for root in roots for step in (1, -1)]
+    variables = [part for part in written(formulas) if part.op == "var" and part.shape == bound.shape]
+    constants = [term(1), term(0)] if bound.shape == SCALAR else [term(0, bound.shape)]
+    solved = [inv(Y) @ v for Y in inverted(formulas) for v in variables if Y.shape[1] == v.shape[0]]
+    yield from distinct([*roots, *near, *variables, *solved, *constants])
+
+
+def _root(value: Term, variable: Term) -> Term | None:
+    """Where the value is zero, if it is the variable times a scalar, plus something without the variable."""
+    if value.shape != variable.shape or variable.data not in value.free:
+        return None
+    rest = substitute(value, {variable.data: term(0, variable.shape)})
+    slope = term(1)
+    if variable.shape == SCALAR:
+        slope = as_term(expand(substitute(value, {variable.data: term(1)}) - rest), SCALAR)
+    for factor in (slope, -slope):
+        if same(value, factor * variable + rest) and not same(factor, 0):
+            quotient = -rest / factor
+            return as_term(expand(quotient), variable.shape)
+    return None

@@ -1,0 +1,97 @@
+"""Finds constants that bound a quadratic form by squared lengths, and proves that they do."""
+
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
+
+from higs.claims import BuiltIn
+from higs.kernel.normal_forms import expand
+from higs.kernel.syntax import Term, require, term
+from higs.language.block_matrices import Block, assembled
+from higs.language.formula_builders import definite, forall, matrix, named, square
+from higs.proving.cofactors import tidy
+from higs.proving.lyapunov import quadratic_forms
+from higs.proving.lyapunov.step_helpers import Fact, Proof, length, needed, total, unused
+from higs.symbols import walk
+
+
+def floor(
+    pf: Proof, name: str, state: Sequence[Term], Q: quadratic_forms.Matrices, premises: Sequence[Fact], why: str
+) -> tuple[Term, Fact]:
+    """An a > 0 with a·|z|² ≤ zᵀQz. The parts of the state that have a fixed size count as one."""
+    fixed = [j for j, part in enumerate(state) if isinstance(part.shape[0], int)]
+    groups = [[j] for j in range(len(state)) if j not in fixed]
+    if fixed:
+        groups = sorted([*groups, fixed])
+    require(len(groups) <= 2, "the state may have two parts with named dimensions, or one and any of fixed size")
+
+    def joined(rows: Sequence[int], columns: Sequence[int]) -> Term:
+        if len(rows) == len(columns) == 1:
+            return Q[rows[0], columns[0]]
+        return assembled(Block([[Q[i, j] for j in columns] for i in rows]))
+
+    X, *others = (joined(rows, columns) for rows, columns in combinations_with_replacement(groups, 2))
+    if others:
+        Y, Z = others
+        goal = definite(Block([[X, Y], [Y.T, Z]]))
+        vectors = [part.args[0] for part in walk(goal) if part.op == "forall"]
+        positive = needed(pf, goal, [*premises, pf.norm(*vectors)], why)
+        lemma = pf.use(BuiltIn("block-form-floor"), X=X, Y=Y, Z=Z)
+    else:
+        positive, lemma = needed(pf, definite(X), premises, why), pf.use(BuiltIn("form-floor"), X=X)
+    a = unused(pf, name)
+    bound = pf.obtain([a], lemma, positive)
+    columns = [state[group[0]] if len(group) == 1 else matrix([[state[j]] for j in group]) for group in groups]
+    return a, pf.have((a > 0) & forall(state, a * length(state) <= _form(Q, state)), bound(*columns))
+
+
+def ceiling(pf: Proof, V: Term, state: Sequence[Term], Q: quadratic_forms.Matrices) -> tuple[Term, Fact]:
+    """A b > 0 with V ≤ b·|z|²."""
+    costs, facts, gaps = [(term(1), -1)], list[Fact](), list[Term]()  # The 1 falls on no column, and keeps b positive.
+    for i, j in combinations_with_replacement(range(len(state)), 2):
+        if expand(Q[i, j]):
+            g, fact, gap = _cross_term(pf, state[i], _coupling(Q, i, j), state[j], term(1))
+            costs, facts, gaps = [*costs, (term(1), i), (g, j)], [*facts, fact], [*gaps, gap]
+    high, spare = _pooled("high", costs, dict(enumerate(state)))
+    bound = pf.nonnegative(high * length(state) - V, total([*gaps, *spare]), *facts, pf.norm(*state))
+    return high, pf.have((high > 0) & forall(state, V <= high * length(state)), pf.have(high > 0, *facts), bound)
+
+
+def absorbed(
+    pf: Proof, loss: Term, state: list[Term], inputs: list[Term], Q: quadratic_forms.Matrices, fall: Term, least: Fact
+) -> tuple[Term, Fact]:
+    """A g ≥ 0 with loss ≥ (fall/2)·|z|² − g·|u|², given that the loss is at least fall·|z|² with no input."""
+    z, share = state + inputs, fall / (2 * len(inputs))
+    costs, facts, gaps = [], [least(*state)], [_form(Q, state) - fall * length(state)]
+    for i, j in combinations_with_replacement(range(len(z)), 2):
+        if j >= len(state):
+            weight = share if i < len(state) else term(1)
+            g, fact, gap = _cross_term(pf, z[i], -_coupling(Q, i, j), z[j], weight, least)
+            costs += [(g, j)] if i < len(state) else [(g, j), (weight, i)]
+            facts, gaps = [*facts, fact], [*gaps, gap]
+    gain, spare = _pooled("gain", costs, dict(enumerate(inputs, len(state))))
+    enough = fall / 2 * length(state) - gain * length(inputs)
+    bound = pf.nonnegative(loss - enough, total([*gaps, *spare]), *facts, pf.norm(*inputs))
+    signs = pf.have((fall / 2 > 0) & (gain >= 0), *facts)
+    return gain, pf.have(signs.formula & forall(z, loss >= enough), signs, bound)
+
+
+def _cross_term(pf: Proof, v: Term, Y: Term, w: Term, weight: Term, *by: Fact) -> tuple[Term, Fact, Term]:
+    """A g > 0 with vᵀYw ≤ weight·|v|² + g·|w|², that fact, and the difference of its sides."""
+    g, Y = unused(pf, f"g{len(pf.steps) + 1}"), tidy(Y)
+    fact = pf.obtain([g], pf.use(BuiltIn("cross-term-bound"), Y=Y, a=weight), *by)(v, w)
+    return g, fact, weight * square(v) + g * square(w) - v.T @ Y @ w
+
+
+def _pooled(name: str, costs: Sequence[tuple[Term, int]], columns: dict[int, Term]) -> tuple[Term, list[Term]]:
+    """One constant for all the columns, where each cost falls on one of them, and what that leaves to spare."""
+    spare = [cost * square(column) for cost, payer in costs for j, column in columns.items() if j != payer]
+    return named(name, total([cost for cost, _ in costs])), spare
+
+
+def _coupling(Q: quadratic_forms.Matrices, i: int, j: int) -> Term:
+    """The matrix of all the form's terms in zᵢ and zⱼ."""
+    return Q[i, j] if i == j else 2 * Q[i, j]
+
+
+def _form(Q: quadratic_forms.Matrices, state: Sequence[Term]) -> Term:
+    return total([v.T @ Q[i, j] @ w for i, v in enumerate(state) for j, w in enumerate(state)])

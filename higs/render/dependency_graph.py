@@ -1,0 +1,116 @@
+"""Lays out what one result rests on, in rows, with each claim above what it uses."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from higs.gate.results import Result
+from higs.render import paper_outline, phrases
+
+PER_ROW = 6
+WIDTH, HEIGHT, BOX_WIDTH = 168, 64, 148
+TALL, LOW = 36, 22  # the heights of a box with a caption, and of one without
+CLOSED = ("lemma-1", "theorem-1", "theorem-2")  # Other graphs stop at these.
+
+
+class Box(NamedTuple):
+    id: str
+    status: str  # a result's, or "cited"
+    caption: str  # its place in the paper, if it has one
+    x: float  # of the centre
+    y: float
+
+    @property
+    def height(self) -> int:
+        return TALL if self.caption else LOW
+
+
+class Graph(NamedTuple):
+    root: str
+    boxes: list[Box]
+    edges: list[tuple[str, str, str]]  # a claim, what it uses, and the SVG path; those implied by others are left out
+    width: int
+    height: int
+
+
+def roots(results: Sequence[Result]) -> list[str]:
+    """The paper's main results, those beyond it, and the last of users' claims that rest on something."""
+    used = {name for result in results for name in result.uses}
+    beyond = [r.id for r in results if r.place == paper_outline.BEYOND]
+    own = [r.id for r in results if r.group not in phrases.GROUPS and r.id not in used and (r.uses or r.cites)]
+    return list(dict.fromkeys([*paper_outline.MAIN_RESULTS, *beyond, *own]))
+
+
+def layout(root: str, results: Mapping[str, Result]) -> Graph:
+    names, uses = [root], dict[str, list[str]]()
+    for name in names:
+        below = set(_under(results[name]) if name == root or (name in results and name not in CLOSED) else ())
+        uses[name] = sorted(below.difference(*(_under(results[other]) for other in below if other in results)))
+        names += [other for other in uses[name] if other not in names]
+    users = {name: [user for user in names if name in uses[user]] for name in names}
+    rows = _rows(names, uses, users)
+    columns = max(map(len, rows)) + (len(names) > PER_ROW)  # A spare column leaves room for nodes to line up.
+    column = _columns(rows, {name: [*uses[name], *users[name]] for name in names}, columns)
+    boxes = {}
+    for j, row in enumerate(rows):
+        for name in row:
+            result = results.get(name)
+            status, caption = ("cited", "") if result is None else (result.status, _caption(result, root))
+            boxes[name] = Box(name, status, caption, (column[name] + 0.5) * WIDTH, (j + 0.5) * HEIGHT)
+    edges = [(name, used, _route(boxes[name], boxes[used])) for name in names for used in uses[name]]
+    return Graph(root, list(boxes.values()), edges, columns * WIDTH, len(rows) * HEIGHT)
+
+
+def _under(result: Result) -> list[str]:
+    return [*result.uses, *(f"[{fact}]" for fact in result.cites)]
+
+
+def _caption(result: Result, root: str) -> str:
+    """A step of Theorem 2 goes without the theorem's name. A place too long for a box is left out."""
+    place = result.place.removeprefix("Theorem 2, ")
+    return place[0].upper() + place[1:] if 0 < len(place) <= 24 else "Result" if result.id == root else ""
+
+
+def _route(upper: Box, lower: Box) -> str:
+    """A long edge runs down the gap beside its target's column, so that it passes behind no box."""
+    top, bottom, gap = upper.y + TALL / 2, lower.y - TALL / 2, HEIGHT - TALL
+    start, end = f"M{upper.x:g} {upper.y + upper.height / 2:g}V{top:g}", f"V{lower.y - lower.height / 2:g}"
+
+    def bend(start: float, y: float, end: float) -> str:
+        return f"C{start:g} {y + gap * 0.6:g} {end:g} {y + gap * 0.4:g} {end:g} {y + gap:g}"
+
+    if bottom - top < HEIGHT:
+        return f"{start}{bend(upper.x, top, lower.x)}{end}"
+    side = 1 if upper.x > lower.x or lower.x < WIDTH else -1
+    lane = lower.x + side * (WIDTH / 2 - 7 + 2 * (lower.y // HEIGHT % 8))
+    return f"{start}{bend(upper.x, top, lane)}V{bottom - gap:g}{bend(lane, bottom - gap, lower.x)}{end}"
+
+
+def _rows(names: list[str], uses: Mapping[str, list[str]], users: Mapping[str, list[str]]) -> list[list[str]]:
+    """Each name goes in the first row with room that is under all its users."""
+
+    @cache
+    def height(name: str) -> int:
+        return 1 + max(map(height, uses.get(name, ())), default=0)
+
+    top, row_of = max(map(height, names), default=0), dict[str, int]()
+    rows: list[list[str]] = [[] for _ in range(len(names) + top)]
+    for name in sorted(names, key=height, reverse=True):
+        first = max((row_of[user] + 1 for user in users[name]), default=top - height(name))
+        row_of[name] = next(j for j in range(first, len(rows)) if len(rows[j]) < PER_ROW)
+        rows[row_of[name]].append(name)
+    return [row for row in rows if row]
+
+
+def _columns(rows: list[list[str]], neighbours: Mapping[str, list[str]], columns: int) -> dict[str, int]:
+    """Row by row, and a few times over, move the names to the columns that make their edges shortest."""
+    column = {name: j + (columns - len(row)) // 2 for row in rows for j, name in enumerate(row)}
+    for row in [*rows, *rows[::-1]] * 6:
+        cost = [
+            [sum(abs(j - column[other]) ** 1.5 for other in neighbours[name]) for j in range(columns)] for name in row
+        ]
+        column |= dict(zip(row, map(int, linear_sum_assignment(np.array(cost))[1]), strict=True))
+    return column

@@ -1,0 +1,170 @@
+"""Joins the outline of the paper to the results of one run."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from higs import notation
+from higs.gate import glossary
+from higs.gate.results import Result
+from higs.kernel.normal_forms import key
+from higs.kernel.syntax import Formula, Node, all_of
+from higs.render import paper_outline, phrases
+from higs.render.claim_layout import Reader, entries_of
+from higs.render.document import Block, Entry, Heading, Row, Title
+from higs.render.passages import Checked, Equation, Found, Note, Passage, Recalled, Symbols
+from higs.siso import kh
+from higs.symbols import Binding, walk
+
+VOICES = {
+    "paper": Row("paper", (), "paper"),
+    "here": Row("here", ()),
+    "in": Row("in", (), "equation"),
+    "slip": Row("slip", (), "slip"),
+    "departure": Row("we differ", (), "departure"),
+}
+ONE_CHANNEL: dict[str, Binding] = {"p": 1, "K": kh}
+ROUTES = {"theorem-2": paper_outline.ROUTE}  # claims whose own steps do not show why they hold
+
+
+def passage(found: Found, reader: Reader, depth: int = 0) -> list[Block]:
+    """A part of the paper. An equation that was asked for is marked in it, and its claim is unfolded."""
+    shown, sought = found.passage, found.equation
+    reader = replace(reader, placed=set(shown.placed), in_force={}, understood=ONE_CHANNEL)
+    if sought and sought.claim:
+        reader.wanted |= {sought.claim}
+    title, *rest = _passage(shown, reader, depth, 0, sought)
+    assert isinstance(title, Title)
+    if sought:
+        title = replace(title, text=f"Equation ({sought.number}) · {title.text}")
+    for name in shown.claims:
+        rest += _if_wanted(name, reader, depth)
+    if shown is paper_outline.PAPER:
+        return [
+            title,
+            Row("paper", (f"{paper_outline.CITATION}.",), "paper"),
+            Row("here", (paper_outline.PREFACE,)),
+            *rest,
+        ]
+    return [title, Row("here", (paper_outline.NOTATION,)), *rest]
+
+
+def body(results: Mapping[str, Result]) -> list[Block]:
+    """The whole paper, with no title of its own."""
+    return list(_items(paper_outline.PAPER, Reader(results, understood=ONE_CHANNEL), 0, 0, None))
+
+
+def claim(result: Result, reader: Reader, depth: int = 0) -> list[Block]:
+    """A claim from its variables to its last step, with the route through its lemmas if it has one."""
+    route = ROUTES.get(result.id)
+    reader = replace(reader, placed={result.id, *(route.placed if route else ())}, in_force={})
+    blocks = list(reader.preamble(result))
+    if route:
+        on_route = replace(reader.aside(), understood=ONE_CHANNEL)
+        blocks += [Heading(route.title), *_items(route, on_route, depth, 0, None)]
+    return [*blocks, *reader.derivation(result, depth)]
+
+
+def closing(shown: Sequence[Result], results: Mapping[str, Result]) -> Iterator[Block]:
+    """The lemmas that hold claims back, what is taken on trust, and the count."""
+    if not shown:
+        return
+    yield Heading("In all")
+    ids = {result.id for result in shown}
+    for name in sorted({name for result in shown for name in result.uses} - ids):
+        if not results[name].ok:
+            yield Reader(results).entry(results[name], [], 0)
+    if facts := phrases.cited(result.cites for result in shown):
+        yield Row("cited", (f"Textbook facts that the kernel takes without proof: {', '.join(facts)}.",))
+    yield Row("claims", (f"{phrases.tally(shown)}. {phrases.trust(shown)}".strip(),))
+
+
+def _passage(shown: Passage, reader: Reader, depth: int, level: int, sought: Equation | None) -> Iterator[Block]:
+    yield Title(shown.title, level, shown.name, *_verdict([reader.results[name] for name in shown.claims]))
+    yield from _items(shown, reader, depth, level, sought)
+
+
+def _items(shown: Passage, reader: Reader, depth: int, level: int, sought: Equation | None) -> Iterator[Block]:
+    for item in shown.items:
+        match item:
+            case Passage():
+                yield from _passage(item, reader, depth, level + 1, sought)
+            case Note(voice, text):
+                yield replace(VOICES[voice], content=(text,))
+            case Equation():
+                yield from _equation(item, reader, item is sought)
+            case Symbols(name, labels):
+                entries = entries_of(reader.results[name])
+                chosen = [entry for label in labels for entry in entries if entry.data == label]
+                for entry in chosen:  # These are shown even if they are in force.
+                    reader.in_force.pop(notation.text(entry), None)
+                yield from reader.definitions(chosen, entries, "let")
+            case Checked(name, formulas):
+                yield from _checked(reader.results[name], formulas, reader, depth)
+            case Recalled(name):
+                yield Entry(reader.results[name], role="recalled")
+
+
+def _if_wanted(name: str, reader: Reader, depth: int) -> Iterator[Block]:
+    """A claim that is only mentioned gets a place, if the reader asks for it or for a lemma under it."""
+    if name not in reader.placed and reader.opens(name, 0):
+        reader.placed.add(name)
+        yield from replace(reader, wanted=reader.wanted | {name}).stated(reader.results[name], depth)
+
+
+def _verdict(results: Sequence[Result]) -> tuple[str, str]:
+    statuses = [result.status for result in results]
+    for status in ("failed", "undecided"):
+        if status in statuses:
+            return status, status
+    if errata := statuses.count("erratum"):
+        return f"checked, with {'an erratum' if errata == 1 else f'{errata} errata'}", "erratum"
+    return ("checked", "proved") if results else ("not checked", "cited")
+
+
+def _equation(equation: Equation, reader: Reader, sought: bool) -> Iterator[Row]:
+    formula, result = equation.formula, reader.results.get(equation.claim)
+    if isinstance(formula, Formula):
+        yield from reader.definitions([formula], glossary.unambiguous([formula])[1], "let")
+    if result is None:
+        remark = "the model's definition"
+    elif not result.ok:
+        remark = f"{result.id}: {result.status}"
+    else:
+        remark = "" if isinstance(formula, str) else location(formula, result) or f"not found in {result.id}"
+    label, anchor = (f"Eq. ({equation.number})", f"equation-{equation.number}") if equation.number else ("", "")
+    yield Row(label, (formula,), "sought" if sought else "equation", remark, anchor=anchor)
+
+
+def location(formula: Formula, result: Result) -> str:
+    """Where a claim has the formula, or each of its conjuncts, up to the kernel's normal form. Empty if nowhere."""
+    sought = {key(part) for part in (formula.args if formula.op == "and" else [formula])}
+    stated = all_of(*(h.formula for h in result.given), *([] if result.statement is None else [result.statement]))
+    places = {f"in {result.id}": stated} | {f"step {step.number} of {result.id}": step.formula for step in result.steps}
+    for place, whole in places.items():
+        if sought <= {key(part) for part in walk(whole) if isinstance(part, Formula)}:
+            return place
+    return ""
+
+
+def _checked(result: Result, formulas: bool, reader: Reader, depth: int) -> Iterator[Block]:
+    if not formulas:
+        if reader.opens(result.id, depth):  # A derivation needs its statement.
+            yield from reader.stated(result, depth)
+        else:
+            yield reader.entry(result, [], depth)
+    elif result.id.startswith("erratum-") and result.statement is not None:
+        denied, corrected = result.statement.args
+        printed, corrected = _differing(denied.args[0], corrected)
+        yield from reader.definitions([printed, corrected], entries_of(result), "let")
+        given = yield from reader.given(result, depth)
+        yield reader.entry(result, [Row("printed", (printed,)), *given, Row("corrected", (corrected,))], depth)
+    else:
+        yield from reader.stated(result, depth)
+
+
+def _differing(printed: Node, corrected: Node) -> tuple[Node, Node]:
+    """The two formulas, or if they differ in one entry of a matrix, only that entry of each."""
+    matrices = ([part for part in walk(whole) if part.op == "matrix"] for whole in (printed, corrected))
+    entries = [pair for a, b in zip(*matrices, strict=False) for pair in zip(a.args, b.args, strict=False)]
+    changed = [(a, b) for a, b in entries if notation.text(a) != notation.text(b)]
+    return changed[0] if len(changed) == 1 else (printed, corrected)

@@ -1,0 +1,140 @@
+"""Witnesses and failures in words, for every rendering."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import gcd
+
+import flint
+
+from higs import notation
+from higs.gate.results import Failure
+from higs.kernel.syntax import Symbol
+from higs.semantics.algebraic_numbers import Algebraic
+from higs.semantics.witness_format import Number, Rows, Witness
+
+SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+ENDINGS = {
+    "small": "and every small enough multiple of this is a trajectory too",
+    "jump": "and from every small enough multiple of this start, one step leads to |z|² ≥ r",
+    "ray": "and from every small enough multiple of this start, a step stays on its line and comes no closer to 0",
+    "form": "and the quadratic form of Q is positive at this start and never falls",
+    "creep": "and from ε times this start, for all small ε, a step stays on its line and loses at most the share r·ε",
+    "tangent": "and the quadratic form of Q is positive at this start and rises near 0, by the linearised step",
+}
+
+
+def number(value: Number) -> str:
+    """Exactly: a fraction, a surd, or the root of a polynomial that some digits pick out."""
+    if not isinstance(value, Algebraic):
+        text = str(value)
+    elif len(value.coefficients) == 3 and max(map(abs, value.coefficients)) < 10**6:
+        text = _surd(value)
+    else:
+        powers = ["", "x", *(f"x{str(k).translate(SUPERSCRIPTS)}" for k in range(2, len(value.coefficients)))]
+        text = f"{float(value):.6g}… (a root of {_sum(list(zip(value.coefficients, powers, strict=True))[::-1])})"
+    return text.replace("-", "−")
+
+
+def _surd(value: Algebraic) -> str:
+    c, b, a = (k if value.coefficients[-1] > 0 else -k for k in value.coefficients)
+    outside, inside = 1, 1
+    for prime, power in flint.fmpz(b * b - 4 * a * c).factor():
+        outside, inside = outside * int(prime) ** (power // 2), inside * int(prime) ** (power % 2)
+    common = gcd(b, outside, 2 * a)
+    top = _sum([(-b // common, ""), ((-outside if value.index == 1 else outside) // common, f"√{inside}")])
+    return top if 2 * a == common else f"({top})/{2 * a // common}" if b else f"{top}/{2 * a // common}"
+
+
+def _sum(terms: Sequence[tuple[Fraction | int, str]]) -> str:
+    """Multiples of some expressions, added up."""
+    text = ""
+    for c, what in terms:
+        if c:
+            times = "·" if what and (c.denominator > 1 or what[0] in "(0123456789") else ""
+            text += f" {'−' if c < 0 else '+'} " + (what if what and abs(c) == 1 else f"{abs(c)}{times}{what}")
+    return text.removeprefix(" + ").replace(" − ", "−", int(text.startswith(" − "))) or "0"
+
+
+def _matrix(rows: Sequence[Sequence[str]]) -> str:
+    shown = "; ".join(", ".join(row) for row in rows)
+    return shown if len(rows) * len(rows[0]) == 1 else f"[{shown}]"
+
+
+def value(rows: Rows) -> str:
+    return _matrix([[number(entry) for entry in row] for row in rows])
+
+
+def _name(symbol: Symbol) -> str:
+    stem, bracket, index = symbol.name.partition("[")
+    return notation.name(stem) + bracket + index
+
+
+def _closed_form(period: Sequence[Rows], factor: Fraction) -> str:
+    """z[t], from z[0], z[1] and the factor by which each difference exceeds the last."""
+
+    def entry(first: Number, second: Number) -> str:
+        assert isinstance(first, Fraction) and isinstance(second, Fraction)
+        if factor == 1:
+            return _sum([(first, ""), (second - first, "t")])
+        part = (second - first) / (factor - 1)
+        base = str(factor) if factor >= 0 and factor.denominator == 1 else f"({number(factor)})"
+        return _sum([(first - part, ""), (part, f"{base}ᵗ")])
+
+    return _matrix([list(map(entry, *rows)) for rows in zip(*period, strict=True)])
+
+
+def assignments(witness: Witness, *, sequences: bool = True) -> str:
+    """The witness on one line."""
+    parts = [f"{name} = {size}" for name, size in witness.dims.items()]
+    runs, factor = [], witness.factor
+    for symbol, period in witness.values.items():
+        name = _name(symbol)
+        if symbol.kind != "sequence":
+            parts.append(f"{name} = {value(period[0])}")
+        elif witness.argument == "limit" and witness.rational and isinstance(factor, Fraction):
+            parts.append(f"{name}[t] = {_closed_form(period, factor)}")
+        elif sequences:
+            parts += [f"{name}[{t}] = {value(rows)}" for t, rows in enumerate(period)]
+            runs.append(name)
+    if runs:
+        z, times = runs[0] if len(runs) == 1 else f"({', '.join(runs)})", number(factor)
+        times = f"({times})" if " " in times and not times.startswith("(") else times
+        if witness.argument == "limit":
+            parts.append(f"and {z}[t+2] − {z}[t+1] = {times}·({z}[t+1] − {z}[t])")
+        else:
+            parts.append(f"and {z}[t+{witness.steps}] = {times}·{z}[t]")
+    if witness.argument == "start" and any("[" in symbol.name for symbol in witness.values):
+        parts.append("and so on by the recurrence")
+    if witness.argument in ENDINGS and (sequences or witness.argument != "small"):
+        parts.append(ENDINGS[witness.argument])
+    return ", ".join(parts)
+
+
+def searched(tried: Sequence[str]) -> str:
+    """What a search covered, and apart from that where it could not finish."""
+    places: dict[str, list[str]] = {"none": []}
+    for line in tried:
+        place, _, outcome = line.rpartition(": ")
+        places.setdefault(outcome if place else "", []).append(place or line)
+    covered = "; ".join(places.pop("none"))
+    others = [f"Not settled{outcome and f' ({outcome})'}: {'; '.join(each)}." for outcome, each in places.items()]
+    return " ".join([f"Searched: {covered}.", *others] if covered else others)
+
+
+def failure_lines(failure: Failure) -> list[str]:
+    """What went wrong, where, and with which numbers."""
+    where = f" ({failure.location})" if failure.location else ""
+    if failure.formula is None:
+        lines = [f"{failure.reason[:1].upper()}{failure.reason[1:]}{where}".rstrip(".") + "."]
+    else:
+        lines = [f"Step {failure.step}{where}: {notation.text(failure.formula)}", f"Not accepted: {failure.reason}."]
+    lines += failure.details
+    if failure.counterexample:
+        numbers = assignments(failure.counterexample)
+        lines.append(
+            f"The claim is false. Counterexample, checked exactly: {numbers}." if numbers else "The claim is false."
+        )
+    elif failure.searched:
+        fault = "" if failure.formula is None else ", so the fault may be in the proof"
+        lines.append(f"No counterexample to the claim itself was found{fault}. {searched(failure.searched)}")
+    return lines

@@ -1,0 +1,249 @@
+"""What is tried in the search for a witness, simplest first. It is bounded, and says what it has covered."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, product, takewhile
+from math import lcm
+
+from higs.claims import Example
+from higs.kernel.syntax import Formula, Node, Symbol
+from higs.semantics import examples, random_search, recurrences, z3_search
+from higs.semantics.term_values import FACTOR, Matrix, Unsupported, constants
+from higs.semantics.witness_format import Rows, Witness
+from higs.semantics.z3_search import GAVE_UP, NONE, TOO_LARGE, UNCONFIRMABLE, Effort, Size
+from higs.symbols import dimensions, walk
+
+SMALLEST = (Size(1, 1), Size(2, 1, decoupled=True))
+SIZES = (Size(1, 1), Size(1, 2), Size(2, 1, decoupled=True), Size(1, 3), Size(2, 1))
+PERIODIC = (Size(1, 1, periodic=True), Size(1, 2, periodic=True))
+TIMES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 16, 24, 40)
+BRIEF = Effort(60_000, 4, 1)  # for each query after those of `SIZES`
+PATIENCE = 4  # how many of them Z3 may give up on
+MAX_GROWTH = 256  # of the degree of a nonlinear recurrence, over the steps that are written out
+AGAINST_STABILITY = {
+    "cycle": ("orbits that never decay", (*PERIODIC, Size(1, 1), Size(1, 3, periodic=True), Size(2, 1, True))),
+    "small": ("periodic orbits arbitrarily near zero", (*PERIODIC, Size(2, 1, True, True), Size(1, 4, periodic=True))),
+    "jump": ("a jump away from zero", SMALLEST[:1]),
+    "ray": ("a ray out of zero", SMALLEST),
+    "creep": ("ever slower decay along a ray", SMALLEST[:1]),
+    "form": ("a quadratic form that never falls", SMALLEST[:1]),
+    "tangent": ("an unstable linearisation", SMALLEST[:1]),
+}
+
+
+@dataclass(frozen=True)
+class Search:
+    witness: Witness | None
+    tried: tuple[str, ...]  # what gave nothing, and why
+
+
+def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) -> Search:
+    """A witness for an opened formula at one of the sizes, rational if possible."""
+    tried, irrational = [], None
+    for dims, size in _shapes(formula, sizes):
+        outcome = z3_search.attempt(formula, dims, size, tidy=tidy)
+        if isinstance(outcome, str):
+            period = [f"period {size.steps}"] if _has_sequences(formula) else []
+            place = [*_named(dims), *(["decoupled states"] if size.decoupled else []), *period]
+            tried.append(f"{', '.join(place) or 'all real values'}: {outcome}")
+        elif outcome.rational:
+            return Search(outcome, tuple(tried))
+        else:
+            irrational = irrational or outcome
+    return Search(irrational, tuple(tried))
+
+
+def briefly(formula: Formula) -> Search:
+    return find(examples.opened(formula), sizes=SMALLEST)
+
+
+def thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
+    """A witness for any formula: by `find`, or else with more dimensions, at later times, or by another argument."""
+    first = find(examples.opened(formula), tidy=tidy)
+    if first.witness:
+        return first
+    further = _Further(formula, tidy)
+    witness = next(filter(None, further.candidates()), None)
+    tried = (*first.tried, *further.tried())
+    return Search(witness, tuple(line for line in tried if not line.endswith(UNCONFIRMABLE)) or first.tried)
+
+
+def example(formula: Formula) -> Witness | None:
+    return thoroughly(formula, tidy=False).witness
+
+
+class _Further:
+    """The searches after the first. They ask Z3 only briefly, and no more once it has given up a few times."""
+
+    def __init__(self, formula: Formula, tidy: bool) -> None:
+        self._formula, self._plain, self._tidy = formula, examples.opened(formula), tidy
+        self._outcomes: dict[str, list[str]] = {}
+        self._patience = PATIENCE
+
+    def tried(self) -> Iterator[str]:
+        for what, outcomes in self._outcomes.items():
+            failures = [outcome for outcome in outcomes if outcome not in (NONE, UNCONFIRMABLE)]
+            yield f"{what}: {failures[0] if failures else NONE if NONE in outcomes else UNCONFIRMABLE}"
+
+    def candidates(self) -> Iterator[Witness | None]:
+        yield from self._against_stability()
+        yield from self._over_time()
+        yield from self._larger()
+
+    def _against_stability(self) -> Iterator[Witness | None]:
+        homogeneous = FACTOR.data in self._plain.free  # Then its orbits have been searched already.
+        for argument, (what, sizes) in AGAINST_STABILITY.items():
+            formula = examples.opened(self._formula, argument)
+            applies = formula is not examples.opened(self._formula, "as it stands")
+            if applies and (argument == "form" or not homogeneous):
+                yield self._ask(what, formula, sizes, argument)
+
+    def _over_time(self) -> Iterator[Witness | None]:
+        if FACTOR.data in self._plain.free:
+            yield self._ask("period 4", self._plain, [Size(1, 4)])
+            return
+        if _has_sequences(self._plain):
+            yield self._ask("periodic sequences", self._plain, (*PERIODIC, Size(1, 3, periodic=True)))
+        yield from self._starts()
+        formula = examples.opened(self._formula, "limit")
+        if _has_sequences(formula):
+            sizes = (Size(1, 2), Size(2, 2, decoupled=True))
+            yield self._ask("sequences a + b·λᵗ and a + b·t", formula, sizes, "limit")
+
+    def _starts(self) -> Iterator[Witness | None]:
+        formula = examples.opened(self._formula, "start")
+        clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time"]
+        if not clocks and recurrences.unrolled(formula) is None:
+            return
+        outcomes, latest, patience = self._outcomes.setdefault("times", []), 0, self._patience
+        for moments in islice(sorted(product(TIMES, repeat=min(len(clocks), 3)), key=sum), 2 * len(TIMES)):
+            times = dict.fromkeys(clocks, 0) | dict(zip(clocks, moments, strict=False))
+            then, last = examples.at_times(formula, times), max(moments, default=0)
+            written_out = any("[" in symbol.name for symbol in then.free)
+            if written_out and _growth(formula) ** last > MAX_GROWTH:
+                break
+            latest, sizes = max(latest, last), [*PERIODIC, *SMALLEST[:1]]
+            if last <= 3 and self._patience == patience:
+                sizes += [Size(2, 1, decoupled=True), Size(2, 1, periodic=True)]
+            if found := self._ask("times", then, sizes, "start"):
+                values = {symbol: (((Fraction(moment),),),) for symbol, moment in times.items()}
+                yield replace(found, values={**values, **found.values})
+            if self._patience < patience - 1 or TOO_LARGE in outcomes:
+                break  # Later times are harder still.
+        what = f"times up to {latest}" if clocks else "the first values of its recurrences"
+        self._outcomes[what] = self._outcomes.pop("times")
+
+    def _larger(self) -> Iterator[Witness | None]:
+        if any(part.op == "at" for part in walk(self._plain)):
+            if not _has_sequences(self._plain):
+                return  # It speaks of every sequence.
+        elif any(symbol.shape != (1, 1) for symbol in self._plain.free):
+            yield random_search.find(self._plain)
+            up_to = f" in up to {random_search.LARGEST} dimensions" if dimensions(self._plain) else ""
+            self._outcomes[f"a sample of small matrices{up_to}"] = [NONE]
+        if names := dimensions(self._plain):
+            searched = {tuple(dims.values()) for dims, _ in _shapes(self._plain, SIZES)}
+            for dims, size in islice(_shapes(self._plain, [Size(3, 1)]), 27):
+                if tuple(dims.values()) not in searched:
+                    what = f"{names[0]} = 3" if len(names) == 1 else "dimensions up to 3"
+                    yield self._attempt(what, self._plain, dims, size, "", BRIEF._replace(unknowns=20))
+
+    def _ask(self, what: str, formula: Formula, sizes: Sequence[Size], argument: str = "") -> Witness | None:
+        for dims, size in _shapes(formula, sizes):
+            if found := self._attempt(what, formula, dims, size, argument, BRIEF):
+                return found
+            if self._outcomes[what][-1] == GAVE_UP:
+                break
+        return None
+
+    def _attempt(
+        self, what: str, formula: Formula, dims: dict[str, int], size: Size, argument: str, effort: Effort
+    ) -> Witness | None:
+        outcome: Witness | str = "left out, as Z3 had given up on too much"
+        if self._patience:
+            outcome = z3_search.attempt(formula, dims, size, tidy=self._tidy, argument=argument, effort=effort)
+        if isinstance(outcome, Witness):
+            return outcome
+        self._patience -= outcome == GAVE_UP
+        self._outcomes.setdefault(what, []).append(outcome)
+        return None
+
+
+def _growth(formula: Formula) -> int:
+    """The degree of the formula's recurrences in their sequences."""
+    try:
+        defined, _ = recurrences.definitions(formula)
+    except Unsupported:
+        return 1
+    return max((_degree(value) for recurrence in defined.values() for value in recurrence.values), default=1)
+
+
+@lru_cache(maxsize=1024)
+def _degree(node: Node) -> int:
+    degrees = list(map(_degree, node.args))
+    if node.op == "**":
+        return degrees[0] * max(recurrences.offset(node.args[1]), 1)
+    return 1 if node.op == "at" else sum(degrees) if node.op in ("*", "@") else max(degrees, default=0)
+
+
+def _has_sequences(formula: Formula) -> bool:
+    return any(symbol.kind == "sequence" for symbol in formula.free)
+
+
+def _named(dims: Mapping[str, int]) -> list[str]:
+    return [f"{name} = {value}" for name, value in dims.items()]
+
+
+def extended(witness: Witness, formula: Formula) -> Witness | None:
+    """The witness with zeros and ones for the formula's other variables, if that satisfies it. No solver is used."""
+    dims = {name: witness.dims.get(name, 1) for name in dimensions(formula)}
+
+    def guess(symbol: Symbol) -> tuple[Rows, ...]:
+        rows, columns = (dims[d] if isinstance(d, str) else d for d in symbol.shape)
+        diagonal = symbol.kind in ("real", "channel")
+        value = tuple(tuple(Fraction(diagonal and i == j) for j in range(columns)) for i in range(rows))
+        return (value,) * (witness.steps if symbol.kind == "sequence" else 1)
+
+    values = {symbol: witness.values.get(symbol) or guess(symbol) for symbol in examples.variables(formula)}
+    candidate = Witness(dims, values, witness.steps, witness.factor)
+    return candidate if examples.confirms(candidate, formula) else None
+
+
+def find_from(formula: Formula, example: Mapping[str, Example]) -> Witness | None:
+    """A witness that has the given values. Their shapes settle the dimensions, and the others are 1.
+
+    The names X[0], X[1], … give one period of a sequence X.
+    """
+    dims, fixed = dict.fromkeys(dimensions(formula), 1), {}
+    for symbol in formula.free:
+        if period := _suggested(symbol, example):
+            fixed[symbol] = period
+            dims |= {d: size for d, size in zip(symbol.shape, period[0].shape, strict=True) if isinstance(d, str)}
+    if any(v.shape != tuple(dims.get(str(d), d) for d in s.shape) for s, period in fixed.items() for v in period):
+        return None
+    steps = lcm(*map(len, fixed.values()))
+    fixed = {s: period * (steps // len(period)) if s.kind == "sequence" else period for s, period in fixed.items()}
+    outcome = z3_search.attempt(formula, dims, Size(1, steps, periodic=True), fixed=fixed)
+    if not isinstance(outcome, Witness) and _has_sequences(formula):
+        outcome = z3_search.attempt(formula, dims, Size(1, steps), fixed=fixed)
+    return outcome if isinstance(outcome, Witness) else None
+
+
+def _suggested(symbol: Symbol, example: Mapping[str, Example]) -> list[Matrix]:
+    names = {"real": [symbol.name], "sequence": [f"{symbol.name}[{index}]" for index in range(len(example))]}
+    values = [example[name] for name in takewhile(example.__contains__, names.get(symbol.kind, []))]
+    return [constants(value if isinstance(value, Sequence) else [[value]]) for value in values]
+
+
+def _shapes(formula: Formula, sizes: Sequence[Size]) -> Iterator[tuple[dict[str, int], Size]]:
+    names, seen = dimensions(formula), set()
+    has_sequences = _has_sequences(formula)
+    for dimension, steps, decoupled, periodic in sizes:
+        for values in product(range(1, dimension + 1), repeat=len(names)):
+            largest = max(values, default=1)
+            size = Size(largest, steps if has_sequences else 1, decoupled and largest > 1, periodic and has_sequences)
+            if (values, size) not in seen:
+                seen.add((values, size))
+                yield dict(zip(names, values, strict=True)), size

@@ -1,0 +1,188 @@
+"""Z3 looks for a witness of one size. Exact evaluation confirms whatever it finds."""
+
+from collections import deque
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import flint
+import z3
+
+from higs.kernel.syntax import Formula, Symbol
+from higs.semantics import algebraic_numbers, examples, formula_truth
+from higs.semantics.algebraic_numbers import Algebraic
+from higs.semantics.term_values import (
+    GENERATORS,
+    Matrix,
+    Poly,
+    Unsupported,
+    Valuation,
+    array,
+    constant,
+    constants,
+    identity,
+    number,
+)
+from higs.semantics.witness_format import Number, Witness
+
+NONE, GAVE_UP, TOO_LARGE = "none", "Z3 gave up", "too many unknowns"
+UNCONFIRMABLE = "nothing that exact replay can confirm"
+SMALL = [Fraction(v) for v in ("1", "0", "1/2", "-1", "2", "-1/2", "1/4", "-2", "3", "4", "3/2", "1/3", "3/4")]
+
+
+class Size(NamedTuple):
+    dimension: int  # of every symbolic dimension
+    steps: int  # of the orbit
+    decoupled: bool = False  # square matrices are diagonal, and the other matrices touch only the first state
+    periodic: bool = False  # the factor is 1, so the formula need not be homogeneous
+
+
+class Effort(NamedTuple):
+    units: int  # Z3's resource units for one query: unlike seconds, the same on every machine
+    probes: int
+    seconds: int  # for the work that Z3 does not count
+    unknowns: int = len(GENERATORS)
+
+
+FULL = Effort(400_000, 30, 3)
+
+
+def attempt(
+    formula: Formula,
+    dims: dict[str, int],
+    size: Size,
+    *,
+    tidy: bool = False,
+    fixed: Mapping[Symbol, list[Matrix]] = {},
+    argument: str = "",
+    effort: Effort = FULL,
+) -> Witness | str:
+    """A witness for an opened formula, or why there is none. `tidy` spends queries on making its numbers simple."""
+    _, steps, decoupled, periodic = size
+    values: dict[Symbol, list[Matrix]] = {}
+    has_sequences = any(symbol.kind == "sequence" for symbol in formula.free)
+    at = Valuation(dims, values, constant(1) if periodic and has_sequences else GENERATORS[0])
+    at.unknown()  # the factor
+    try:
+        for symbol in examples.variables(formula):
+            values[symbol] = fixed[symbol] if symbol in fixed else _unknowns(symbol, at, steps, decoupled)
+        entries: list[Poly] = [at.factor, *(e for period in values.values() for value in period for e in value.flat)]
+        names = [str(entry) for entry in entries if not entry.is_constant()]
+        if len(names) > effort.unknowns:
+            return TOO_LARGE
+        constraints = [examples.condition(formula, at, argument)]
+    except Unsupported:
+        return TOO_LARGE
+    if constraints[0] is False:
+        return NONE if not argument and formula_truth.condition(formula, at, False) is True else UNCONFIRMABLE
+    constraints += [("==", value * reciprocal - 1) for value, reciprocal in at.reciprocals.values()]
+    if not has_sequences:
+        constraints.append(("==", at.factor - 1))
+    solution = _Problem(constraints, next(at.unknowns), effort).solve(names, tidy)
+    if isinstance(solution, str):
+        return solution
+
+    def exact(entry: Poly) -> Number:
+        return number(entry) if entry.is_constant() else solution[str(entry)]
+
+    found = {s: tuple(tuple(tuple(map(exact, row)) for row in v) for v in period) for s, period in values.items()}
+    witness = Witness(dims, found, steps, exact(at.factor), argument)
+    if not algebraic_numbers.manageable(witness.numbers):
+        return "only irrational ones of too high a degree"
+    return witness if examples.confirms(witness, formula) else "Z3's answer failed the exact replay"
+
+
+def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> list[Matrix]:
+    rows, columns = at.shape(symbol.shape)
+    if decoupled and symbol.kind == "real" and symbol.name[:1].isupper():
+        kept = range(rows if symbol.shape[0] == symbol.shape[1] else 1)
+        entries = [
+            at.unknown()[0, 0] if i == j and i in kept else constant(0) for i in range(rows) for j in range(columns)
+        ]
+        return [array(entries, (rows, columns))]
+    if symbol.kind == "time":
+        return [constants([[0]])]
+    if symbol.kind == "channel":
+        return [identity(at.shape(symbol.shape)[0])[:, [0]]]
+    return [at.unknown(symbol.shape) for _ in range(steps if symbol.kind == "sequence" else 1)]
+
+
+class _Problem:
+    def __init__(self, constraints: list[formula_truth.Condition], unknowns: int, effort: Effort) -> None:
+        declarations = "".join(f"(declare-const {name} Real)" for name in GENERATORS[:unknowns])
+        self.context, self.effort = z3.Context(), effort
+        text = f"{declarations}(assert {_smtlib(formula_truth.join(True, constraints))})"
+        self.assertions = list(z3.parse_smt2_string(text, ctx=self.context))
+
+    def check(self, *extra: Any) -> tuple[Any, Any]:
+        solver = z3.Tactic("qfnra-nlsat", self.context).solver()
+        solver.set(rlimit=self.effort.units, timeout=1000 * self.effort.seconds)
+        solver.add(*self.assertions, *extra)
+        answer = solver.check()
+        return answer, solver.model() if answer == z3.sat else None
+
+    def probe(self, names: list[str]) -> Any:
+        """Where Z3 gives up, guess small values for some of the unknowns, fewest guesses first."""
+        guesses: deque[tuple[Fraction, ...]] = deque([()])
+        for _ in range(self.effort.probes):
+            if not guesses:
+                break
+            guess = guesses.popleft()
+            values = zip(names, guess, strict=False)
+            answer, model = self.check(
+                *(z3.Real(n, self.context) == z3.RealVal(str(v), self.context) for n, v in values)
+            )
+            if model is not None:
+                return model
+            if answer == z3.unknown and len(guess) < len(names):
+                guesses += [(*guess, Fraction(value)) for value in (-1, 0, 1)]
+        return None
+
+    def solve(self, names: list[str], tidy: bool) -> dict[str, Number] | str:
+        """Values for the names. Each is fixed in turn, at a small number where one will do, or else at a rational."""
+        answer, model = self.check()
+        self.effort = self.effort._replace(units=FULL.units // 10)
+        if answer == z3.unknown:
+            model = self.probe(names)
+        if model is None:
+            return NONE if answer == z3.unsat else GAVE_UP
+        for name in names:
+            unknown = z3.Real(name, self.context)
+            value = model.eval(unknown, model_completion=True)
+            rational = z3.is_rational_value(value)
+            current = Fraction((value if rational else value.approx(6)).as_fraction())
+            nearby = [current.limit_denominator(d) for d in (4, 20, 1000)]
+            for candidate in [] if rational and not tidy else dict.fromkeys(SMALL + nearby):
+                if rational and candidate == current:
+                    break
+                _, better = self.check(unknown == z3.RealVal(str(candidate), self.context))
+                if better is not None:
+                    model, current, rational = better, candidate, True
+                    break
+            if rational:
+                self.assertions.append(unknown == z3.RealVal(str(current), self.context))
+        return {name: _exact(model.eval(z3.Real(name, self.context), model_completion=True)) for name in names}
+
+
+def _exact(value: Any) -> Number:
+    if z3.is_rational_value(value):
+        return Fraction(value.as_fraction())
+    _, factors = flint.fmpz_poly([c.as_long() for c in value.poly()]).factor()
+    polynomials = [tuple(map(int, factor.coeffs())) for factor, _ in factors]
+    roots = [Algebraic(p, j + 1) for p in polynomials for j in range(len(algebraic_numbers.real_roots(p)))]
+    nearest = min(roots, key=lambda root: abs(float(root) - float(value.approx(20).as_fraction())))
+    return nearest if len(nearest.coefficients) > 2 else Fraction(-nearest.coefficients[0], nearest.coefficients[1])
+
+
+def _smtlib(condition: formula_truth.Condition) -> str:
+    if isinstance(condition, bool):
+        return str(condition).lower()
+    op, *parts = condition
+    if op in ("and", "or"):
+        return f"({op} {' '.join(dict.fromkeys(map(_smtlib, parts)))})"
+    terms = []
+    for powers, c in parts[0].terms():
+        factors = [f"z{j}" for j, power in enumerate(powers) if power for _ in range(power)]
+        terms.append(f"(* (/ {c.p} {c.q}) {' '.join(factors)})")
+    total = f"(+ {' '.join(terms)})"
+    return f"(not (= {total} 0))" if op == "!=" else f"({'=' if op == '==' else op} {total} 0)"
