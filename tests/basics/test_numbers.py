@@ -147,3 +147,18 @@ def test_a_decimal_is_rounded_as_asked_whatever_the_callers_context(precision):
     with localcontext(prec=precision):
         assert numbers.decimal(Fraction(2, 3), 6, ROUND_DOWN) == "0.666666"
         assert numbers.decimal(Fraction(1, 3), 6, ROUND_UP) == "0.333334"
+
+
+@pytest.mark.parametrize("given", ["01,02", "1 2", [1, 2.0]])
+def test_numbers_that_count_have_no_decimal_comma(given):
+    assert numbers.whole_list(given, "--input") == [1, 2]
+
+
+def test_numbers_that_count_are_whole():
+    with pytest.raises(InputError, match="whole"):
+        numbers.whole_list("1,2.5", "--input")
+
+
+def test_an_empty_cell_is_named_as_one():
+    with pytest.raises(InputError, match="empty cell"):
+        numbers.exact(" ", "K")

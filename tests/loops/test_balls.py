@@ -219,3 +219,7 @@ def test_a_ceiling_does_not_pass_over_a_nan(place):
     M = flint.arb_mat([[0.25, 0], [0, 0.25]])
     M[place, place] = flint.arb("nan")
     assert not balls.ceiling(M) < 10**100
+
+
+def test_only_a_matrix_of_zeros_is_zero():
+    assert balls.is_zero(flint.fmpq_mat(2, 3)) and not balls.is_zero(flint.fmpq_mat([[0, 1]]))

@@ -17,6 +17,7 @@ from higs.loops import paper_example as paper
 from higs.loops.checking import checker
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import cascade, growth, pieces, probes, riccati, search
+from higs.loops.finding.effort import Effort
 from higs.loops.models.certificate import GrowingOrbit, Lyapunov, QuadraticGrowth
 
 STORED = ROOT / "tests/stored/format-1"
@@ -141,3 +142,12 @@ def test_recheck_loads_no_reader_and_no_search(name):
     packages = {module.split(".")[2] for module in loaded if module.startswith("higs.loops.")}
     assert packages == {"parsing", "models", "checking", "balls", "rationals", "clock"}
     assert not {"z3", "scipy", "sympy", "clarabel"} & set(loaded)
+
+
+def test_the_checker_keeps_only_its_latest_evidence():
+    lag = {"sample": 1, "blocks": {"y": CASCADE["y"] | {"A": 3, "input": "h"}, "h": CASCADE["h"]}}
+    loop = subject_of(lag).loop
+    judge = Checker(loop)
+    growth.find_growth(loop.plant, loop.controller, Effort.of(None, False), judge.accepts)
+    assert list(judge.proved.arguments) == ["quadratic-growth"]
+    assert judge.accepts(GrowingOrbit(Fraction(2))) and list(judge.proved.arguments) == ["growing-orbit"]

@@ -52,7 +52,7 @@ def test_a_plant_is_read_as_written_and_written_as_read(table, form, states):
     assert (plant.sample, plant.dt) == tuple(TENTH if table.get(key) == "1/10" else None for key in ("sample", "dt"))
     again = plants.plant_table(plant)
     assert again.keys() == table.keys()
-    assert plants.plant(again).matrices == plant.matrices
+    assert (plants.plant(again).matrices, plants.plant(again).period) == (plant.matrices, plant.period)
 
 
 def test_each_number_keeps_its_place():
@@ -86,6 +86,8 @@ def test_each_number_keeps_its_place():
         (STATE_SPACE | {"A": [[1, 2], [3]]}, "A must"),
         (STATE_SPACE | {"A": [[]]}, "A must"),
         (STATE_SPACE | {"A": []}, "A must"),
+        (STATE_SPACE | {"A": [[1, 2], "34"]}, "A must"),
+        (STATE_SPACE | {"A": [[1, 2], [3, [4]]]}, "entry of"),
         (STATE_SPACE | {"A": "1 0; 0 1"}, "A must"),
         (STATE_SPACE | {"A": 1}, "A must"),
         (STATE_SPACE | {"B": [0, 1]}, "B must"),
@@ -104,7 +106,7 @@ def test_each_number_keeps_its_place():
         (MODAL | {"modes": [[3, 0, 1]]}, "exactly"),
         (MODAL | {"modes": [without(MODE, "damping")]}, "exactly"),
         (MODAL | {"modes": [MODE | {"omega": 3}]}, "exactly"),
-        (MODAL | {"modes": [MODE | {"freq_hz": "-1/2"}]}, "negative"),
+        (MODAL | {"modes": [MODE, MODE | {"freq_hz": "-1/2"}]}, "negative"),
         (TRANSFER | {"den": [0, 3, 4]}, "den"),
         (TRANSFER | {"den": [3], "num": [1]}, "den must have a degree"),
         (TRANSFER | {"num": [1, 2, 3]}, "num"),
@@ -121,7 +123,7 @@ def test_no_other_spelling_of_a_plant_is_read(table, named):
 def test_a_model_is_kept_unreduced_only_if_its_reduction_is_too_long_to_write():
     descriptor = {"E": [[LONG]], "A": [[LONG + 1]], "B": [[1 / (LONG + 2)]], "C": [[1]], "dt": True}
     plant = plants.plant(descriptor)
-    assert rows(plant.matrices["B"]) == [[1 / (LONG + 2) / LONG]] and "E" not in plant.matrices
+    assert rows(plant.matrices["B"]) == [[1 / (LONG + 2) / LONG]] and set(plant.matrices) == set("ABC")
     assert rows(plants.plant_table(plant)["B"]) == descriptor["B"]
     massless = SECOND_ORDER | {"M": [[0, 0], [0, 1]], "D": [[0, 0], [0, 1]], "K": [[LONG + 1, LONG], [LONG, 3]]}
     plant = plants.plant(massless)
@@ -129,10 +131,16 @@ def test_a_model_is_kept_unreduced_only_if_its_reduction_is_too_long_to_write():
     assert rows(plants.plant_table(plant)["K"]) == massless["K"]
 
 
+def second_order(n):
+    identity = balls.eye(zeros(0, 0), n)
+    return SECOND_ORDER | dict.fromkeys("MKD", identity) | {"B": zeros(n, 1), "C": zeros(1, n)}
+
+
 @pytest.mark.parametrize(
     "sized",
     [
         lambda n: {"A": zeros(n, n), "B": zeros(n, 1), "C": zeros(1, n), "dt": True},
+        lambda n: second_order((n + 1) // 2),
         lambda n: MODAL | {"modes": [MODE] * ((n + 1) // 2)},
         lambda n: TRANSFER | {"den": [1] * (n + 1)},
     ],
@@ -176,6 +184,15 @@ def test_a_controller_is_read_as_written():
     assert plants.controller(table, two) == Controller((0.5, 3), (0, 1), longest, "projected")
     with pytest.raises(InputError, match="delay"):
         plants.controller(table | {"delay": longest + 1}, two)
+    for one_wrong in ({"kh": [1, -1]}, {"wh": [1, -1]}):
+        with pytest.raises(InputError, match="kh > 0"):
+            plants.controller(table | one_wrong, two)
+
+
+def test_the_largest_certificate_and_a_long_period_are_read():
+    assert len(fields.number_list([0] * fields.LONGEST, "witness")) == MAX_STATES + MAX_CHANNELS
+    assert fields.matrix([[0] * fields.LONGEST], "X").ncols() == MAX_STATES + MAX_CHANNELS
+    assert plants.period(3600, "sample") == 3600
 
 
 @pytest.mark.parametrize(
@@ -227,6 +244,10 @@ def test_a_block_is_read_as_written(keys, kind, states, feedthrough):
     assert block.delay == Fraction(keys.get("delay", 0))
 
 
+def test_a_block_that_is_only_its_feedthrough_keeps_a_state_that_adds_nothing():
+    assert rows(blocks.block({"num": [2, 1], "den": [2, 1]}, TENTH).model.matrices["num"]) == [[0]]
+
+
 def test_a_brief_second_order_block_is_undamped_and_colocated():
     matrices = blocks.block({"M": EYE, "K": EYE, "B": [1, 2]}, TENTH).model.matrices
     assert (rows(matrices["D"]), rows(matrices["C"])) == ([[0, 0], [0, 0]], [[1, 2]])
@@ -257,6 +278,7 @@ def test_a_brief_second_order_block_is_undamped_and_colocated():
         ({"modes": [MODE], "method": "tustin"}, "π"),
         ({"modes": [MODE], "discrete": True}, "continuous"),
         ({"M": 1, "K": 1}, "missing"),
+        ({"A": EYE, "B": [[0], 1], "C": [1, 0]}, "B"),
         ({"A": -1, "B": 1, "C": 1, "D": [[1, 2]]}, "D is 1×2"),
     ],
 )
@@ -288,6 +310,7 @@ def with_blocks(**more):
         (with_blocks(y=LAG | {"sample": "1/10"}), "one period"),
         (with_blocks(y=without(LAG, "input")), "no input"),
         (with_blocks(y=LAG | {"input": ["u", "d"]}), "width"),
+        (with_blocks(y=LAG | {"input": "v"}, v={"kh": [1, 1], "wh": 1, "input": ["d", "d"]}), "width"),
         (with_blocks(y=LAG | {"input": []}), "sum of signals"),
         (with_blocks(y=LAG | {"delay": MAX_STATES}), "limit"),
         (with_blocks(z={"input": f"r[{diagrams.MAX_WIRES}]"}), "limit"),
@@ -316,3 +339,9 @@ def test_a_certificate_is_about_one_loop(record):
     assert certificates.loop({"diagram": DIAGRAM, "arguments": []}).controller.kh == (1,)
     with pytest.raises(InputError):
         certificates.loop({"arguments": []} | record)
+
+
+def test_a_cascade_has_a_multiplier_for_each_higs():
+    cascade = with_blocks(y=LAG | {"input": "v"}, v={"kh": 1, "wh": 1, "input": "u"})
+    record = {"diagram": cascade, "arguments": [], "lyapunov": [[1]], "rate": 0, "multiplier": [1, 2]}
+    assert certificates.claim(record, certificates.loop(record)).decay.multiplier == (1, 2)

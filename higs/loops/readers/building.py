@@ -151,7 +151,7 @@ def plant_or_none(model: Model, choice: Choice) -> LoadedPlant | None:
 
 def ignoring(variables: Sequence[str]) -> list[str]:
     """The note that names them, if there are any."""
-    every = list(dict.fromkeys(variables))
+    every = list(dict.fromkeys(name or "the column with no name" for name in variables))
     more = f", and {len(every) - MOST_NAMED} more" if len(every) > MOST_NAMED else ""
     return [f"Not part of the model, and ignored: {', '.join(every[:MOST_NAMED])}{more}."] if every else []
 

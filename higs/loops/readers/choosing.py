@@ -37,7 +37,7 @@ def _chosen(whole: Table, choice: Choice, unread: Sequence[str]) -> LoadedPlant:
     if objects and (path := _picked(objects, table, found, choice)):
         name, plant = ".".join(path), _from_object(path, objects, [*_variables(whole), *unread], choice)
         plant = rivals.beside(plant, name, path[:-1], rivals.of(table, None, choice), choice)
-        return plant if choice.model else measurements.beside(plant, f"{plant.source},", name, whole)
+        return plant if choice.model else measurements.beside(plant, f"{plant.source},", name, whole, unread)
     others = rivals.of(table, found[0], choice) if len(found) == 1 else []
     try:
         plant = _from_matrices(table, found, choice, unread)
@@ -50,7 +50,7 @@ def _chosen(whole: Table, choice: Choice, unread: Sequence[str]) -> LoadedPlant:
     if choice.model is not None:
         return plant
     if model.form not in CONTINUOUS:  # Nobody writes a controller as masses or modes.
-        plant = measurements.beside(plant, f"the model of {plant.source}", model.name, whole)
+        plant = measurements.beside(plant, f"the model of {plant.source}", model.name, whole, unread)
     return _beside(plant, model.name, objects, choice)
 
 
@@ -66,7 +66,7 @@ def _variables(table: Table, path: tuple[str, ...] = ()) -> Iterator[str]:
 def _from_matrices(table: Table, found: Sequence[Model], choice: Choice, unread: Sequence[str]) -> LoadedPlant:
     if len(found) == 1:
         strays.require_matrices(found[0])
-    plant = building.build(table, choice, unread).warned(list(strays.warnings(found[0])))
+    plant = building.build(table, choice, unread).warned(list(strays.warnings(found[0], unread)))
     if doubted := time_base.doubt(found[0], plant, choice):
         plant = plant.warned([doubted[0]], [doubted[1]])
     return plant

@@ -33,6 +33,9 @@ class Unread:
     numeric: bool = False  # whether it could stand for numbers, as a MATLAB sym or duration does
 
 
+UNREAD_FILE = Unread("a file of the folder that was not read")
+
+
 @dataclass(frozen=True)
 class Measured(Unread):
     """An unread variable that may be a frequency response: an object of such a class, or complex values."""

@@ -1,11 +1,11 @@
 """Warns of a measured response beside the model that was read, which may then be the controller and not the plant."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from higs.loops.readers import tables
+from higs.loops.readers import missing, tables
 from higs.loops.readers.contents import Measured
 from higs.loops.readers.loaded import LoadedPlant
 from higs.loops.readers.matlab.lti import MEASURED, System
@@ -14,9 +14,12 @@ from higs.loops.readers.tables import Table
 FEWEST = 8  # frequencies
 
 
-def beside(plant: LoadedPlant, what: str, name: str, table: Table) -> LoadedPlant:
+def beside(plant: LoadedPlant, what: str, name: str, table: Table, unread: Sequence[str]) -> LoadedPlant:
     """`what` says which model was read, and `name` is its name for --model."""
     found = list(_measurements(table, plant.states, ()))
+    long = [key for key, value in table.items() if max(getattr(value, "shape", ()), default=1) >= FEWEST]
+    if not found and (columns := missing.response_in(dict.fromkeys([*long, *unread], ""))):
+        found = [f"{missing.joined(columns)} (a frequency response)"]
     if not found:
         return plant
     remedy = f"If it is a controller or a filter, fit a model to that first; if not, name it with --model '{name}'."

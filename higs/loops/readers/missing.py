@@ -9,14 +9,14 @@ from higs.loops.readers.tables import Table
 
 # Matched against plain names, which may end in a unit.
 FREQUENCY = re.compile(r"(freq|omega|hz|ω).*|[fw](hz|\W.*)?")
-RESPONSE = re.compile(r"(mag|phase|imag|respon|resp$|fresp|frdata|frf|coh|ampl).*|(im|deg|db|ph|angle)(\W.*)?")
+RESPONSE = re.compile(r"(mag|phase|imag|respon|resp$|fresp|frdata|frf|coh|ampl).*|([gh]?im|deg|db|ph|angle)(\W.*)?")
 OTHER_RESPONSE = re.compile(r"[gh]|data")
 
 
 def explained(table: Table, unread: Sequence[str]) -> str:
     places = list(_tables({**dict.fromkeys(unread, 1), **table}, ""))
     for where, inner in places:
-        if columns := _response(inner):
+        if columns := response_in(inner):
             return (
                 f"No plant was found. {joined(columns)}{where} look like a measured frequency response, and a proof "
                 "needs a model. Fit one first, by vector fitting or MATLAB's tfest, ssest or modalfit, and give its "
@@ -60,7 +60,8 @@ def _tables(table: Table, path: str, depth: int = 0) -> Iterator[tuple[str, Tabl
             yield from _tables(inner, f"{path}.{key}", depth + 1)
 
 
-def _response(table: Table) -> list[str]:
+def response_in(table: Table) -> list[str]:
+    """The names of a frequency and of its responses, if the table has both."""
     frequencies = [str(key) for key in table if FREQUENCY.fullmatch(names.plain(key))]
     responses = [
         str(key) for key, value in table.items() if RESPONSE.fullmatch(names.plain(key)) or _could_be_data(key, value)

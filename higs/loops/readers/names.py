@@ -52,7 +52,7 @@ _COLUMNS = (
 LOOKALIKES = {"D": ("b", "c", "Cv", "G", "R", "Z"), "C": ("H", "L")}
 
 # Numbers that would change a model, and that the format has no place for.
-DELAY = ("delay", "InputDelay", "OutputDelay", "ioDelay", "InternalDelay", "deadtime", "Td")
+DELAY = ("delay", OWN_DELAY, "InputDelay", "OutputDelay", "ioDelay", "InternalDelay", "deadtime", "Td")
 FEEDTHROUGH = ("D", "feedthrough")
 PERIOD = (*TIME, "sample", "SampleTime", "SamplingTime", "SamplePeriod", "SamplingPeriod", "period", "Tsample")
 CONSTRAINTS = tuple(f"{kind}{what}" for kind in ("free", "fixed", "constrained") for what in ("", "dof", "dofs"))
@@ -65,6 +65,20 @@ FACTOR = ("gain", "k", "scale", "sign")
 DISCRETE, VARIABLE = ("discrete", "IsDiscrete"), ("Variable",)
 TIME_UNIT = ("TimeUnit", "TimeUnits")
 FREQUENCY_UNIT = ("FreqUnit", "FreqUnits", "FrequencyUnit", "FrequencyUnits")
+
+# A column of times in a record, whose second group is its unit, and the seconds in each unit.
+TIMES = re.compile(
+    r"(t(?![A-Za-z])|(?i:time ?stamp|elapsed(?:[ _]?time)?|times?|tout|zeit|temps))"
+    r"(?:(?:[ _/,-]+(?:in )?|(?<=[a-z])(?=[A-Z]))(\w+))?|(?i:seconds|secs?)"
+)
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+}
 
 
 def plain(name: object) -> str:
@@ -107,5 +121,5 @@ def matters(key: object) -> bool:
     """Whether a variable of this name could have to do with a model, and so is worth loading."""
     others = [names for roles in (*ALIASES.values(), LOOKALIKES) for names in roles.values()]
     others += [DELAY, FEEDTHROUGH, PERIOD, DAMPING, FACTOR, CONSTRAINTS]
-    others += [DISCRETE, VARIABLE, TIME_UNIT, FREQUENCY_UNIT, ("phase", OWN_DELAY)]
+    others += [DISCRETE, VARIABLE, TIME_UNIT, FREQUENCY_UNIT, ("phase",)]
     return is_own(key) or bool(variant_of(key) or column(key)[0]) or any(among(key, names) for names in others)

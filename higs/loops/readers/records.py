@@ -1,6 +1,7 @@
 """Reads a recorded signal from one column of a text file. A row is a sample, and a column of times must agree."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,22 +12,12 @@ import numpy as np
 from higs.basics import cautions, numbers
 from higs.basics.errors import InputError
 from higs.loops.balls import Floats
+from higs.loops.readers.names import SECONDS, TIMES
 from higs.loops.readers.text import cells
 from higs.loops.readers.text.cells import Grid
 from higs.loops.readers.text.separators import NUMBER
 
 WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
-TIME = re.compile(
-    r"(t|(?i:times?|time ?stamp|elapsed ?time|tout|zeit|temps))(?:[ _/,-]+(?:in )?(\w+))?|(?i:seconds|secs?)"
-)
-SECONDS = {
-    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
-}
 
 
 class Record(NamedTuple):
@@ -48,14 +39,29 @@ def read(path: Path, column: str | None, signal: str, sample: Fraction) -> Recor
         raise InputError(f"Row {row} of the data in {path} is empty, and each row is one sample. Fill it in.")
     headings = [_headings(grid, j) for j in range(len(grid.rows[0]))]
     position = _position(grid, headings, column, signal)
-    if any(TIME.fullmatch(name) for name in grid.upper) or (column or signal) in grid.upper:  # It is no title then.
+    if any(map(TIMES.fullmatch, grid.upper)) or (column or signal) in grid.upper:  # It is no title then.
         names = max(line for line in grid.skipped if line.place < grid.places[0])
         grid = replace(grid, skipped=[line for line in grid.skipped if line != names])
-    notes = [f"{signal} is column {position + 1} of {path.name}, from line {grid.places[0]}.", *grid.notes]
-    for j, each in enumerate(headings):
-        if time := next((heading for heading in each if TIME.fullmatch(heading.name)), None):
-            notes += _checked_times(grid, j, time, sample) if j != position else []
+    header = f", below '{grid.header[position]}'" if any(grid.header[position : position + 1]) else ""
+    notes = [f"{signal} is column {position + 1} of {path.name}, from line {grid.places[0]}{header}.", *grid.notes]
+    unused = []
+    for j in (j for j in range(len(headings)) if j != position):
+        if time := next((heading for heading in headings[j] if _holds_times(grid, j, heading)), None):
+            notes += _checked_times(grid, j, time, sample)
+        else:
+            unused.append(headings[j][-1].written if headings[j] and headings[j][-1].written else f"column {j + 1}")
+    if unused:
+        notes.append(f"Not used for {signal}: {', '.join(unused[:12])}{', …' if unused[12:] else ''}.")
     return Record(_values(grid, position), notes)
+
+
+def _holds_times(grid: Grid, j: int, heading: _Heading) -> bool:
+    """Whether the column is called a time, or rises and has a unit of time."""
+    if TIMES.fullmatch(heading.name):
+        return True
+    with suppress(InputError):
+        return heading.unit.strip() in SECONDS and len(grid.rows) > 2 and bool((np.diff(_values(grid, j)) > 0).all())
+    return False
 
 
 def _with_header(grid: Grid) -> Grid:
@@ -112,9 +118,9 @@ def _values(grid: Grid, j: int) -> Floats:
 
 def _checked_times(grid: Grid, j: int, heading: _Heading, sample: Fraction) -> list[str]:
     """Refuses times that are not one sample apart. Returns what there is to say of any others."""
-    match = TIME.fullmatch(heading.name)
-    assert match
-    unit, path, period = (heading.unit or match[2] or "").strip().lower(), grid.path, float(sample)
+    match = TIMES.fullmatch(heading.name)
+    stated = heading.unit or (match[2] if match else None) or ""
+    unit, path, period = stated.strip().lower() or "s", grid.path, float(sample)
     unchecked = [
         cautions.labelled(f"'{heading.written}' in {path.name} was not read as times. Each row is one sample.")
     ]
@@ -122,7 +128,7 @@ def _checked_times(grid: Grid, j: int, heading: _Heading, sample: Fraction) -> l
         times = _values(grid, j)
     except InputError:
         return unchecked
-    is_vague = heading.written == "t" and not unit  # It could count the samples, or be another signal.
+    is_vague = heading.written == "t" and not stated  # It could count the samples, or be another signal.
     if (is_vague or unit not in SECONDS) and (np.diff(times) == 1).all():
         return []
     if unit not in SECONDS or (is_vague and not (np.diff(times) > 0).all()):

@@ -1,12 +1,12 @@
 """Variables that only share a name with a part of the model: a log called D, or a struct called P."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from higs.basics.errors import InputError
 from higs.loops.readers import building, names, tables, values
 from higs.loops.readers.choice import Choice
-from higs.loops.readers.contents import Unread
+from higs.loops.readers.contents import UNREAD_FILE, Unread
 from higs.loops.readers.matlab.lti import System
 from higs.loops.readers.tables import Model, Table
 
@@ -36,13 +36,16 @@ def require_matrices(model: Model) -> None:
             raise InputError(f"{model.keys[name]} is {value.kind}. Save it as a plain numeric array.")
 
 
-def warnings(model: Model) -> Iterator[str]:
-    """A damping, an output or a period may have been given in a form that is not read."""
+def warnings(model: Model, unread: Sequence[str] = ()) -> Iterator[str]:
+    """A damping, an output or a period may have been given in a form that is not read, and a, b and c may be strays."""
     for key, value in model.spare.items():
         name, bracket, _ = key.partition(" (")
-        lacking = bracket and name in ("C", "D", "E", *names.TIME) and name not in model.named
+        lacking = bracket and (value is UNREAD_FILE or name in ("C", "D", "E", *names.TIME)) and name not in model.named
         if lacking and (_is_no_matrix(value) or (model.form == "second order" and _length(value) > LONG)):
             yield f"{key} was ignored, but could belong to the model. If it does, give it as plain numbers that fit."
+    are_lone = model.form == "state space" and model.size == 1 and all(model.keys[name].islower() for name in "AB")
+    if are_lone and (unread or any(not isinstance(value, str) for value in model.spare.values())):
+        yield "the lone numbers a, b and c were read as the model. If they are it, call them A, B and C."
 
 
 def _models(table: Table, choice: Choice) -> list[Model]:

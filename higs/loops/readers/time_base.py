@@ -88,7 +88,7 @@ def doubt(model: Model, plant: LoadedPlant, choice: Choice) -> tuple[str, Doubt]
         return f"{taken} {remedy}", Doubt("the model in continuous time", remedy, _with(plant, sample=plant.dt))
     for key, value in model.spare.items() if plant.sample else ():
         says_so = names.among(key, names.DISCRETE) and np.ndim(value) == 0 and value in (True, "true", "yes")
-        is_period = names.among(key, names.PERIOD) and key != names.SAMPLE and not values.holds_zeros(value)
+        is_period = names.among(key, names.PERIOD) and not values.holds_zeros(value)
         if says_so or (is_period and _look_discrete(_poles(plant))):
             taken = f"the model was read in continuous time, but {key}{'' if says_so else ' and its poles'} suggest"
             remedy = f"If it is discrete, give --discrete instead of --sample; if not, remove {key}."

@@ -142,3 +142,15 @@ def test_the_message_rounds_the_rate_up(recheck):
 def test_another_kind_of_file_is_named(recheck, record, named):
     with pytest.raises(higs.InputError, match=named):
         recheck(record)
+
+
+def test_a_wrong_p_of_a_block_is_named(recheck):
+    block = {"A": "1/2", "B": 1, "C": 1, "P": -1, "discrete": True, "input": "h"}
+    diagram = {"sample": 1, "blocks": {"y": block, "h": {"kh": "1/4", "wh": "1/4", "input": "y"}}}
+    outcome = recheck({"format": 1, "verdict": "stable", "arguments": ["theorem"], "diagram": diagram})
+    assert outcome.ok and "not verified: P of block 'y'" in outcome.message
+
+
+def test_a_diagram_that_is_no_table_is_refused(recheck):
+    with pytest.raises(higs.InputError):
+        recheck({"format": 1, "verdict": "stable", "arguments": ["theorem"], "diagram": 7})

@@ -315,3 +315,15 @@ def test_the_example_is_unstable_with_the_linear_filter():
         with flint.ctx.workprec(256):
             A = Composition(entry.loop_file(table)[0].diagram).system().A
             assert abs((A**1024).trace()) > A.nrows()  # So some eigenvalue is outside the unit circle.
+
+
+def test_a_block_whose_signal_cancels_is_still_part_of_the_loop():
+    table = loop(h=H | {"input": "y + z - copy"}, z={"num": 1, "den": [1, -1], "input": "h"}, copy={"input": "z"})
+    assert higs.certify(table).verdict != "stable"
+    assert closed(table)[0].states == 3
+
+
+def test_gains_that_cancel_leave_one_plant():
+    table = loop(y=SPRING | {"input": "h + a - b"}, a={"input": "y"}, b={"input": "y"})
+    table["blocks"]["y"]["discrete"] = False
+    assert "theorem" in higs.certify(table).arguments

@@ -88,7 +88,15 @@ def test_lines_that_are_passed_over_are_named():
         ("f,zeta,gain\n1,0.02,20\n2,0.02,20\nTotal,,40", [1, 2], []),
         (HEADER + "a,1,0.02,20\nb,2,0.02,20\nGesamt,3,0.04,40", [1, 2, 3], [[1, 2]]),
         (HEADER + "difference,1,0.02,20\nsum,2,0.02,20", [1, 2], [[1]]),
-        (HEADER + "sum,1,0.02,20\ndifference,2,0.02,20", [1, 2], []),
+        (HEADER + "sum,1,0.02,20\ndifference,2,0.02,20", [1, 2], [[2]]),
+        (HEADER + "Total,3,0.04,40\na,1,0.02,20\nb,2,0.02,20", [1, 2], []),
+        (HEADER + "a,1,0.02,20\nb,2,0.03,10\nMin,1,0.02,10\nMax,2,0.03,20", [1, 2], []),
+        (HEADER + "a,1,0.02,20\nb,9,0.02,20\nStd,4,0,0", [1, 9, 4], [[1, 9]]),
+        ("f,zeta,gain,note\n1,2 %,20,mean of 3 hits\n1,2 %,20,mean of 3 hits", [1, 1], []),
+        (HEADER + "# measured on a Monday\na,1,0.02,20", [1], []),
+        (HEADER + "Bending,,,\na,1,0.02,20", [1], []),
+        ("freq_khz,zeta,gain\n# frequency (Hz), damping, residue\n1,0.02,20", [1000], []),
+        ("Test 4, rig B, Monday\n# f,zeta,gain\n1,0.02,20", [1], []),
         ("by,on,at,rig,f,zeta,gain\nw,x,y,z,1,0.02,20\nw,x,y,z,2,0.02,20", [1, 2], []),
         ("name\tf\tzeta\tgain\tnote\nMode 1\t1\t0.02\t20\tx y\nMode 2\t2\t0.02\t20", [1, 2], []),
         ("f;zeta;gain;note\n1;0,02;20;a, b\n2;0,02;20;", [1, 2], []),
@@ -102,9 +110,64 @@ def test_a_line_is_a_mode_or_is_named(text, read, other):
     assert frequencies(higs.load_plant({"modes": "table.csv"}, sample=0.01)) == read
 
 
-def test_a_mode_with_an_empty_cell_is_refused():
+@pytest.mark.parametrize("row", ["b,2,,20,", "b,2,,20,average of 3 hits", "Total,2,,20,"])
+def test_a_mode_with_an_empty_cell_is_refused(row):
     with pytest.raises(higs.InputError, match="Entry 2 of damping is ''"):
-        higs.load_plant(written(HEADER + "a,1,0.02,20\nb,2,,20"), sample=0.01)
+        higs.load_plant(written(f"name,f,damping,gain,note\na,1,0.02,20,\n{row}"), sample=0.01)
+
+
+def chain(**texts):
+    Path("chain").mkdir()
+    for name, text in ({"M": "1,0\n0,1", "K": ",root,tip\nroot,2,-1\ntip,-1,1", "B": "0\n1"} | texts).items():
+        written(text, f"chain/{name}.csv")
+    return higs.load_plant("chain", sample=0.01)
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"B": "dof,force\ntip,1\nroot,0"},
+        {"B": "tip,root\n1,0"},
+        {"C": "tip,root\n1,0"},
+        {"M": "tip,root\n1,0\n0,2"},
+        {"K": ",root,tip\ntip,-1,1\nroot,2,-1"},
+    ],
+)
+def test_labels_in_two_orders_are_refused(texts):
+    with pytest.raises(higs.InputError, match="one order"):
+        chain(**texts)
+
+
+def test_inputs_may_be_named_in_any_order():
+    assert chain(B=",tip,root\nroot,0,1\ntip,1,0").channels == 2
+
+
+@pytest.mark.parametrize("name", ["K2", "output", "InputDelay", "fixedDofs", "zeta", "results"])
+def test_a_file_in_the_folder_that_could_belong_to_the_model_draws_a_warning(name):
+    assert bool(chain(**{name: "1"}).warnings) == (name != "results")
+
+
+@pytest.mark.parametrize(
+    ("table", "named"),
+    [
+        ({"plant": {"num": 25, "den": [1, 0.2, 25], "delay_samples": 8}}, "delay_samples"),
+        ({"num": 1, "den": [1, -0.9], "sample": 0.01}, "discrete"),
+        ({"a": -1, "b": 1, "c": 1, "numP": 25, "denP": [1, 0.2, 25]}, "lone numbers"),
+        ({"num": 1, "den": [1, 1], **dict.fromkeys(["w", "mag", "phase"], np.ones(50))}, "mag"),
+    ],
+)
+def test_what_suggests_another_model_draws_a_warning(table, named):
+    (warning,) = higs.load_plant(table, sample=None if "sample" in table else 0.01).warnings
+    assert named in warning
+
+
+@pytest.mark.parametrize("kind", [object, [("H", object)]])
+def test_complex_values_in_a_cell_or_a_struct_array_are_named(kind):
+    runs = np.empty(2, dtype=kind)
+    for j in range(2):
+        runs[j] = np.full(50, 1j) if kind is object else (np.full(50, 1j),)
+    savemat("bench.mat", {"num": 1.0, "den": [1.0, 1.0], "runs": runs})
+    assert "runs" in higs.load_plant("bench.mat", sample=0.01).warnings[0]
 
 
 def driven(text, column=""):
@@ -121,6 +184,9 @@ def driven(text, column=""):
         "time (samples),r\n0,1\n1,2",
         "Logger 7\nt\tr\n0\t1\n0,1\t2",
         "id,state,by,r\na,on,me,1\nb,off,me,2",
+        "id,state,by,r,error\na,on,me,1,none\nb,off,me,2,0.1",
+        "time,r\n# step test\n0,1\n0.1,2",
+        "latency (ms),r\n7,1\n3,2",
         "a;r\n9.000;1.000\n9.000;2.000",
     ],
 )
@@ -129,10 +195,34 @@ def test_a_drive_in_any_dress(text):
     assert run.signals["r"].tolist() == [1, 2] and not run.warnings
 
 
-@pytest.mark.parametrize("header", ["t", "Time (s)", "time_s", "t [ms]", "TIME/s", "seconds", "time,r\nms"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "t",
+        "Time (s)",
+        "time_s",
+        "t [ms]",
+        "TIME/s",
+        "seconds",
+        "time,r\nms",
+        "T (s)",
+        "elapsed_s",
+        "timeMs",
+        "time,r\n# a",
+    ],
+)
 def test_times_that_are_not_a_sample_apart_are_refused(header):
     with pytest.raises(higs.InputError, match="s apart"):
         driven(f"{header},r\n0,1\n0.5,2\n1,3")
+
+
+def test_a_missing_first_sample_is_no_header():
+    with pytest.raises(higs.InputError, match="'NA'"):
+        driven("r\nNA\n1")
+
+
+def test_the_columns_that_a_drive_leaves_are_named():
+    assert "torque" in driven("torque,r\n7,1\n8,2").notes[-1]
 
 
 def test_times_that_start_late_or_are_no_numbers_are_named():

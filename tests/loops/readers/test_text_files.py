@@ -210,7 +210,8 @@ def test_a_folder_holds_a_model(names):
     write({"model/nodes.txt": "words", "model/output.txt": "words", "model/.K.txt": "", "model/K.png": ""})
     Path("model/B.csv").mkdir()
     plant = load("model")
-    assert plant.matrices == load(PLANT).matrices and plant.notes[0].endswith(": B.csv, K.png, nodes.txt, output.txt.")
+    assert plant.matrices == load(PLANT).matrices
+    assert all(name in " ".join(plant.remarks) for name in ("B.csv", "K.png", "nodes.txt", "output.txt"))
 
 
 @pytest.mark.parametrize(

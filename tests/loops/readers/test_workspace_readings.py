@@ -240,7 +240,7 @@ def test_a_period_beside_a_continuous_model(A, doubted):
         ({"sampling_period": 0.01}, [1, -1], True),
         ({"sample_time": 0.01}, [1, 0, -0.25], True),
         ({"sample_time": 0}, [1, -0.5], False),
-        ({"sample": 0.01}, [1, -0.5], False),
+        ({"sample": 0.01}, [1, -0.5], True),
         ({"sample_time": 0.01}, [1, 0.5], False),
         ({"sample_time": 0.01}, [1, 0], False),
         ({"sample_time": 0.01}, [1, -2.5, 1], False),

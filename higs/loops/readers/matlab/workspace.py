@@ -77,6 +77,7 @@ class _Walk:
     def entries(self, name: str, variable: Variable, depth: int) -> dict[str, Any]:
         """Its value or, for a cell or struct array of models, each of those under MATLAB's name for it."""
         found: dict[str, Any] = {}
+        measured = None
         if variable.kind in ("cell", "struct array") and depth < tables.DEEPEST and not _are_modes(name):
             label = "{}{{{}}}" if variable.kind == "cell" else "{}({})"
             for j in range(variable.count):
@@ -84,6 +85,9 @@ class _Walk:
                     break
                 inner = self.entries(label.format(name, j + 1), variable.element(j), depth + 1)
                 found |= {key: value for key, value in inner.items() if _holds_a_model({key: value})}
+                measured = measured or _measurement_in(inner)
+        if measured and not (found or names.may_be_read(name)):
+            return {name: measured}
         return found or {name: self._value(name, variable, depth)}
 
     def _value(self, name: str, variable: Variable, depth: int) -> Any:
@@ -137,6 +141,14 @@ class _Walk:
 
 def _are_modes(name: str) -> bool:
     return names.among(name, ("modes",))
+
+
+def _measurement_in(table: dict[str, Any]) -> contents.Measured | None:
+    for value in table.values():
+        inner = _measurement_in(value) if isinstance(value, dict) else value
+        if isinstance(inner, contents.Measured):
+            return inner
+    return None
 
 
 def _holds_a_model(table: dict[str, Any]) -> bool:

@@ -18,6 +18,7 @@ from higs.loops.readers.text import foreign, separators
 from higs.loops.readers.text.separators import NUMBER, PLAIN, SPACES, trimmed
 
 FAULT = r"#N/A|#[A-Z/0]+[!?]"  # what a spreadsheet shows for a formula that fails
+MISSING = re.compile(r"(?i)n/?a|null|none")
 COMMENT = re.compile(rf"\s*(?!{FAULT})(?:[#%!]+|\*\*|//)(.*)")
 DECLARED = re.compile(r'"?sep=([;,\t|])"?[;,\t]*')  # a first line that names the separator, for Excel
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}([.,]\d{3})+")
@@ -83,7 +84,7 @@ def number(cell: str) -> str:
 
 
 def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collection[int] = ()) -> Grid:
-    """Lines of words above the numbers are titles. The last of them, even a comment, may name the columns.
+    """Lines of words above the numbers are titles. One of them, even a comment, may name the columns.
 
     The lines `uncommented` are rows, though they start like comments. A model's size is limited, and a drive's is not.
     """
@@ -95,6 +96,7 @@ def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collectio
     separator = separators.of_rows([line.text for line in body], separator)
     rows = _split(body, separator, path, is_model)
     titles = [line for line in every[:start] if not _is_commented_out(line.text, separator, rows[0])]
+    titles = _down_to_the_header(titles, separator, rows)
     upper, last = (_header(_uncommented(title), separator, rows) for _, title in [(0, ""), (0, ""), *titles][-2:])
     header = _with_units(upper, last)
     named = titles[-1 if header is last else -2 :] if header else []
@@ -113,6 +115,38 @@ def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collectio
         _empty_rows(text, body),
         len(rows[0]) - len(kept),
     )
+
+
+def _down_to_the_header(titles: list[Line], separator: str, rows: Sequence[list[str]]) -> list[Line]:
+    """The titles without the remarks between the header and the numbers. A line of units is no remark.
+
+    The header is the line with the most names that are known, and is a comment only if no other has as many.
+    """
+    nearest = {line: _header(_uncommented(line.text), separator, rows) for line in titles[-8:]}
+
+    def rank(line: Line) -> tuple[int, bool, int]:
+        known = [name for name in nearest[line] if names.column(name)[0] or names.TIMES.fullmatch(_bare(name))]
+        return len(known), not COMMENT.match(line.text), line.place
+
+    header = max(nearest, key=rank, default=None)
+    if header is None or not rank(header)[0]:
+        return titles
+
+    def is_remark(line: Line) -> bool:
+        is_whole = not COMMENT.match(line.text) and len(trimmed(nearest[line])) >= len(trimmed(nearest[header]))
+        units = [cell.strip("()[]") for cell in nearest[line]]
+        return not (is_whole or any(map(_is_modal_unit, units)) or any(unit in names.SECONDS for unit in units))
+
+    return [line for line in titles if line.place <= header.place or not is_remark(line)]
+
+
+def _bare(name: str) -> str:
+    """The name without its unit in brackets."""
+    return re.split(r"\s*[(\[]", name)[0]
+
+
+def _is_modal_unit(unit: str) -> bool:
+    return any(names.unit(f"{name} {unit}") for name in ("freq", "zeta"))
 
 
 def _uncommented(text: str) -> str:
@@ -144,13 +178,14 @@ def _is_heading(above: list[str], cells: list[str], below: list[str]) -> bool:
     """A row of numbers may begin with a label. Above labels, pandas leaves a gap and then numbers the columns."""
     cells, pattern = trimmed(cells), _are_numbers(trimmed(cells))
     if not any(pattern):
-        return True
+        return not (cells and any(above) and all(map(MISSING.fullmatch, cells)))
     if not cells[0]:
         return is_numbering(cells[1:]) and len(trimmed(below)) == len(cells) and bool(below[0])
     if len(cells) == 2 and cells[0].endswith(":") and not PLAIN.fullmatch(cells[1]):  # a setting, such as a date
         return True
     is_under_names = len(trimmed(above)) >= len(cells) and not any(_are_numbers(above))
-    if is_under_names and (not any(below) or _are_numbers(below)[: len(cells)] == pattern):
+    goes_on = all(under or not here for here, under in zip(pattern, _are_numbers(below), strict=False))
+    if is_under_names and (not any(below) or (goes_on and len(below) >= len(cells))):
         return False
     is_above_names = any(below) and not any(_are_numbers(below)) and not is_under_names
     return not pattern[0] and (is_above_names or 2 * sum(pattern) < len(cells))
@@ -190,7 +225,7 @@ def _header(line: str, separator: str, rows: Sequence[list[str]]) -> list[str]:
 def _with_units(header: list[str], last: list[str]) -> list[str]:
     """The last line above the numbers names the columns, unless it gives the units of the names above it."""
     units = [cell.strip("()[]") for cell in last] + [""] * (len(header) - len(last))
-    if header and any(names.unit(f"{name} {unit}") for unit in units for name in ("freq", "zeta")):
+    if header and any(map(_is_modal_unit, units)):
         return list(map(_with_unit, header, units))
     return last
 

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from higs.basics.errors import InputError
 from higs.loops.readers import names, tables, values
-from higs.loops.readers.contents import Contents, Unread
+from higs.loops.readers.contents import UNREAD_FILE, Contents
 from higs.loops.readers.tables import Table
 from higs.loops.readers.text import abaqus, foreign, matrices, mode_tables, separators
 from higs.loops.readers.text.matrices import Export
@@ -66,13 +66,15 @@ def folder(path: Path) -> Contents:
             f"{path} is a folder, with no matrices such as M.mtx and K.csv.{held} "
             "Give the name of a plant file, or name the matrices with --mass and --stiffness."
         )
-    # Such as D.npy or Ts.txt. Under these keys they draw a warning, if the model lacks that part.
-    parts = {f"{Path(name).stem} (in {name})": Unread("not read") for name in unread if _could_be_a_part(Path(name))}
+    # Such as D.npy or K2.csv. Under these keys they draw a warning, unless the model has a part of that name.
+    parts = {f"{Path(name).stem} (in {name})": UNREAD_FILE for name in unread if _could_be_a_part(Path(name))}
     return {**resolved(found, Path()), **parts}, [name for name in unread if not _could_be_a_part(Path(name))]
 
 
 def _could_be_a_part(file: Path) -> bool:
-    return file.stem in ("C", "D", "E", *names.TIME) and file.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg")
+    settings = (*names.DELAY, *names.PERIOD, *names.DAMPING, *names.CONSTRAINTS, "input", "output")
+    is_named_so = bool(names.variant_of(file.stem)) or names.among(file.stem, settings)
+    return is_named_so and file.suffix.lower() not in (".png", ".pdf", ".svg", ".jpg")
 
 
 def named(file: Path) -> tuple[str, str | None]:
@@ -152,6 +154,7 @@ def _output_or_damping(path: Path) -> Export:
 def _settled(table: dict[str, Any]) -> dict[str, Any]:
     """Triplets get the size of the model. If one file of them counts from 0, they all do."""
     table = _with_common_freedoms(table)
+    _require_one_order([value for value in table.values() if isinstance(value, Export)])
     waiting = {key: value for key, value in table.items() if isinstance(value, Export) and value.is_open}
     first = 0 if any(export.counts_from_zero for export in waiting.values()) else 1
     shapes = {key: (export.shape[0] + 1 - first, export.shape[1] + 1 - first) for key, export in waiting.items()}
@@ -166,6 +169,19 @@ def _settled(table: dict[str, Any]) -> dict[str, Any]:
         width = max(width, n) if export.name in (*matrices.SQUARE, "C") else width
         table[key] = export.placed(first, (height, width))
     return table
+
+
+def _require_one_order(exports: Sequence[Export]) -> None:
+    """Matrices are read by position, so the same labels must not come in two orders."""
+    first: dict[frozenset[str], tuple[Path, tuple[str, ...]]] = {}
+    for export in exports:
+        for labels in export.labels:
+            path, order = first.setdefault(frozenset(labels), (export.path, labels))
+            if labels != order and len(set(labels)) == len(labels) == len(order):
+                raise InputError(
+                    f"{export.path} has the labels {', '.join(labels[:6])}, and {path} has them as "
+                    f"{', '.join(order[:6])}. Put the rows and the columns of every matrix in one order."
+                )
 
 
 def _with_common_freedoms(table: dict[str, Any]) -> dict[str, Any]:

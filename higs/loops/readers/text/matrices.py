@@ -40,6 +40,7 @@ class Export:
     name: str = ""  # of the matrix that they were read as
     freedoms: tuple[abaqus.Freedom, ...] = ()  # the node and the degree of freedom of each row, if the file has those
     passed_over: tuple[str, ...] = ()  # notes on the file's other lines
+    labels: tuple[tuple[str, ...], ...] = ()  # what its rows or its columns call the model's coordinates
 
     @property
     def notes(self) -> list[str]:
@@ -124,7 +125,15 @@ def _dense(grid: Grid, name: str, *, top: int = 0, left: int = 0) -> Export:
             )
     details = ["its rows labelled"] * left + ["its columns numbered"] * top + ["its columns named"] * bool(grid.header)
     how = f"a dense matrix with {' and '.join(details)}" if details else "a dense matrix"
-    return Export(path, (len(rows), len(rows[0])), entries, how)
+    across = tuple(grid.header[left:])
+    down = tuple(row[0] for row in grid.rows[top:]) if left else ()
+    if name == "B":  # Its columns are inputs, unless it is flat. The like holds for C.
+        labels = [down if len(rows) > 1 else across]
+    elif name == "C":
+        labels = [across if len(rows[0]) > 1 else down]
+    else:
+        labels = [down, across] if name in SQUARE else []
+    return Export(path, (len(rows), len(rows[0])), entries, how, labels=tuple(filter(None, labels)))
 
 
 def _is_numbered(rows: Sequence[Sequence[str]]) -> bool:

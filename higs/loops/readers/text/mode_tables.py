@@ -6,7 +6,8 @@ Where the file does not settle that, the table comes with its other reading.
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import statistics
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +20,15 @@ from higs.loops.readers.text.cells import Grid
 from higs.loops.readers.text.separators import NUMBER
 
 NUMBERED = re.compile(r"#\d")
-SUMMARY = re.compile(r"(?i)\W*((grand |sub-?)?totals?|sums?|means?|averages?|avg|[\u03a3\u2211])(\W.*)?")
+Statistic = Callable[[list[float]], float]
+STATISTICS: dict[str, Statistic | None] = {  # by the patterns of their names
+    r"(grand |sub-?)?totals?|sums?|[\u03a3\u2211]": math.fsum,
+    "means?|averages?|avg": statistics.fmean,
+    "medians?": statistics.median,
+    "min(imum)?": min,
+    "max(imum)?": max,
+    r"std|st\.? ?dev|standard deviation|variance|count|range": None,  # too many definitions to test
+}
 CLOSE = 0.01  # relative: a sum is of the unrounded numbers
 
 
@@ -61,12 +70,10 @@ def read(path: Path) -> dict[str, Column]:
     if not grid.header:
         return {}
     totals, doubtful = _totals(grid)
-    notes = grid.notes + [
-        f"Line {place} of {path.name} sums up the lines above it, and is no mode." for place in totals
-    ]
+    notes = grid.notes + [f"Line {place} of {path.name} sums up the other lines, and is no mode." for place in totals]
     if doubtful:
         taken = f"{_lines(doubtful)} of {path.name} could sum up the other lines, but was read as a mode"
-        remedy = "If it is a total, remove it; if not, move it to the top under another name."
+        remedy = "If it is a total, remove it; if not, move it to the top, with another label."
         disputes.append(Dispute(taken, f"{_lines(doubtful)} left out", remedy, _columns(grid, totals + doubtful)))
     places = [place for place in grid.places if place not in totals]
     extent = f"lines {places[0]} to {places[-1]}" if len(places) > 1 else f"line {places[0]}"
@@ -122,26 +129,50 @@ def _parts(grid: Grid) -> list[int]:
 
 def _totals(grid: Grid) -> tuple[list[int], list[int]]:
     """The lines whose label and numbers both say that they sum up the others, and those of which only one says so."""
-    parts, totals, doubtful, modes = _parts(grid), [], [], list[list[str]]()
-    for place, row in zip(grid.places, grid.rows, strict=True) if parts else ():
-        is_named = bool(modes) and any(map(SUMMARY.fullmatch, row))
-        is_complete = all(NUMBER.fullmatch(row[j]) for j in parts)
-        if is_named and (not is_complete or _sums_up(row, modes, parts, means=True)):
+    parts, rows = _parts(grid), dict(zip(grid.places, grid.rows, strict=True))
+    labelled = {place: pattern for place, row in rows.items() if (pattern := _statistic_named(row))}
+    modes = {place: row for place, row in rows.items() if place not in labelled}
+    if not (parts and modes):
+        return [], []
+    totals, doubtful = [], []
+    for place, pattern in labelled.items():
+        above = [row for at, row in modes.items() if at < place]
+        statistic, row = STATISTICS[pattern], rows[place]
+        has_frequency = any(names.column(grid.header[j])[0] == "freq_hz" and NUMBER.fullmatch(row[j]) for j in parts)
+        tried = [statistic, statistics.fmean] if statistic else []  # A line of totals may hold means.
+        agrees = any(_sums_up(row, others, parts, tried) for others in (list(modes.values()), above))
+        if agrees or not has_frequency:
             totals.append(place)
-            continue
-        if is_named or (place == grid.places[-1] and len(modes) > 1 and _sums_up(row, modes, parts, means=False)):
+        else:
             doubtful.append(place)
-        modes.append(row)
+    *others, last = modes.values()
+    if len(others) > 1 and grid.places[-1] in modes and _sums_up(last, others, parts, [math.fsum]):
+        doubtful.append(grid.places[-1])
     return totals, doubtful
 
 
-def _sums_up(row: Sequence[str], above: Sequence[Sequence[str]], parts: Sequence[int], *, means: bool) -> bool:
+def _statistic_named(row: Sequence[str]) -> str | None:
+    """The key of `STATISTICS` that the row's first cell starts with, or that a later cell is. A note may say more."""
+    first, *later = filter(None, row)
+    for pattern in STATISTICS:
+        word = rf"(?i)\W*({pattern})"
+        if re.fullmatch(rf"{word}(\W.*)?", first) or any(re.fullmatch(rf"{word}\W*", cell) for cell in later):
+            return pattern
+    return None
+
+
+def _sums_up(
+    row: Sequence[str], others: Sequence[Sequence[str]], parts: Sequence[int], tried: Sequence[Statistic]
+) -> bool:
+    """Whether each number in the row is one of those statistics of its column."""
     try:
-        pairs = [(_value(row[j]), sum(_value(each[j]) for each in above)) for j in parts]
-    except ValueError:
+        columns = [(_value(row[j]), [_value(each[j]) for each in others]) for j in parts if NUMBER.fullmatch(row[j])]
+        for value, column in columns:
+            if not any(math.isclose(value, statistic(column), rel_tol=CLOSE) for statistic in tried):
+                return False
+    except ValueError:  # A cell is no number, or there are no other rows.
         return False
-    counts = (1, len(above)) if means else (1,)
-    return all(any(math.isclose(value * count, total, rel_tol=CLOSE) for count in counts) for value, total in pairs)
+    return True
 
 
 def _value(cell: str) -> float:

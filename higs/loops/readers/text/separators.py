@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 SPACES = ""  # any run of spaces and tabs
-NUMBER = re.compile(r"[-+−]?([.,]?\d[-+−\d.,/eEdD]*%?|(?i:nan|inf\w*))")  # loosely, so that a mistyped one is no title
+NUMBER = re.compile(r"[-+−]?([.,]?\d[-+−\d.,/eEdD]*(\s?%)?|(?i:nan|inf\w*))")  # loose, so a mistyped one is no title
 PLAIN = re.compile(r"[-+−]?\d+([.,]\d+)*([eE][-+]?\d+)?%?")
 LOOKED_AT = 10_000  # characters of a line
 
