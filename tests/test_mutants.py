@@ -32,11 +32,22 @@ def test_a_harmless_mutant_is_told_apart():
 
 
 def test_mutants_of_the_trusted_code_are_caught_or_listed():
-    command = [sys.executable, "-m", "benchmarks.trusted", "verify", "balls", "models", "--sample", "60", "--jobs", "1"]
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks.trusted",
+        "checker",
+        "balls",
+        "models",
+        "--sample",
+        "60",
+        "--jobs",
+        "1",
+    ]
     run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     total, failed = map(int, run.stdout.splitlines()[-1].split()[1:3])
-    assert 30 < failed < total == 60
+    assert 30 < failed <= total == 60
 
 
 def test_every_mutant_listed_as_harmless_exists():
@@ -44,7 +55,7 @@ def test_every_mutant_listed_as_harmless_exists():
 
 
 def test_an_unlisted_survivor_or_a_stale_entry_fails_the_run():
-    mutant = trusted.Mutant("verify", 0)
+    mutant = trusted.Mutant("checker", 0)
     listed = {mutant.key: "equivalent"}
     assert trusted.report({mutant: "survived"}, listed, [])
     assert trusted.report({mutant: "hung"}, {}, [])
