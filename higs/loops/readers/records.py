@@ -120,13 +120,15 @@ def _checked_times(grid: Grid, j: int, heading: _Heading, sample: Fraction) -> l
     """Refuses times that are not one sample apart. Returns what there is to say of any others."""
     match = TIMES.fullmatch(heading.name)
     stated = heading.unit or (match[2] if match else None) or ""
-    unit, path, period = stated.strip().lower() or "s", grid.path, float(sample)
+    unit, path, period = stated.strip(" -").lower() or "s", grid.path, float(sample)
     unchecked = [
         cautions.labelled(f"'{heading.written}' in {path.name} was not read as times. Each row is one sample.")
     ]
     try:
         times = _values(grid, j)
     except InputError:
+        return unchecked
+    if not np.isfinite(times).all():
         return unchecked
     is_vague = heading.written == "t" and not stated  # It could count the samples, or be another signal.
     if (is_vague or unit not in SECONDS) and (np.diff(times) == 1).all():

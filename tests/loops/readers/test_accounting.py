@@ -181,6 +181,7 @@ def driven(text, column=""):
         "time_ms,r\n0,1\n100,2",
         "time,r\nms,V\n0,1\n100,2",
         "t,r\n0,1\n1,2",
+        "time,r\n-,-\n0,1\n0.1,2",
         "time (samples),r\n0,1\n1,2",
         "Logger 7\nt\tr\n0\t1\n0,1\t2",
         "id,state,by,r\na,on,me,1\nb,off,me,2",
@@ -228,6 +229,7 @@ def test_the_columns_that_a_drive_leaves_are_named():
 def test_times_that_start_late_or_are_no_numbers_are_named():
     assert "starts at 5 s" in driven("time,r\n5,1\n5.1,2").notes[-1]
     assert "not read as times" in driven("time,r\n12:00:01,1\n12:00:02,2").warnings[0]
+    assert "not read as times" in driven("time,r\nnan,1\n0.1,2").warnings[0]
     assert driven("time,1,2\n0,7,8\n0.1,9,9", ":2").signals["r"].tolist() == [8, 9]
 
 
