@@ -23,8 +23,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import higs
+from higs.loops.certify_result import Certification
 from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth
-from higs.loops.results import Certification
 
 CASES = Path(__file__).parent / "cases"
 DIGITS = 1e-6  # `simulated` has six decimals

@@ -14,11 +14,11 @@ import numpy as np
 
 import higs
 from higs import model
-from higs.loops import stepping
-from higs.loops.finding import coordinates
-from higs.loops.finding.floats import searching
+from higs.loops import step_loop
+from higs.loops.certify_result import Certification
+from higs.loops.finding import balanced_coordinates
+from higs.loops.finding.float_setting import searching
 from higs.loops.finding.riccati import Inclusion
-from higs.loops.results import Certification
 
 SAMPLE = 0.04
 PATIENT = 3600  # seconds, so that a slow machine still gets to the rate
@@ -66,7 +66,9 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
 def in_floats(states: int) -> model.Loop:
     plant, kh, wh = chain(states)
     with searching():
-        return model.Loop(*coordinates.in_floats(higs.load_plant(plant, sample=SAMPLE)), np.array([kh]), np.array([wh]))
+        return model.Loop(
+            *balanced_coordinates.in_floats(higs.load_plant(plant, sample=SAMPLE)), np.array([kh]), np.array([wh])
+        )
 
 
 def certified_rate(states: int) -> float:
@@ -147,13 +149,13 @@ def simulation_speeds(loop: model.Loop) -> tuple[float, float, float]:
     def peer() -> Any:
         return control.input_output_response(system, np.arange(steps + 1), 0, np.append(x, 0)).states[:-1, 100]
 
-    np.testing.assert_allclose(stepping.run(loop, x, np.zeros(1), 100).x[-1], peer(), rtol=1e-8, atol=1e-12)
+    np.testing.assert_allclose(step_loop.run(loop, x, np.zeros(1), 100).x[-1], peer(), rtol=1e-8, atol=1e-12)
     gains = kh * np.random.default_rng(0).uniform(0.02, 1.9, (1, count))
     batch = loop._replace(kh=gains, wh=gains * np.geomspace(1e-3, 10, count))
     return (
         steps / seconds(peer, 7),
-        steps / seconds(lambda: stepping.run(loop, x, np.zeros(1), steps), 7),
-        steps * count / seconds(lambda: stepping.growth(batch, x, steps // stepping.BLOCK), 5),
+        steps / seconds(lambda: step_loop.run(loop, x, np.zeros(1), steps), 7),
+        steps * count / seconds(lambda: step_loop.growth(batch, x, steps // step_loop.BLOCK), 5),
     )
 
 

@@ -11,11 +11,11 @@ from higs.basics import fraction_arrays
 from higs.basics.fraction_arrays import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
-from higs.loops import entry, stepping
+from higs.loops import load_loop, step_loop
 from higs.loops.certification import certify, decide
+from higs.loops.certify_result import Certification
 from higs.loops.finding.effort import Effort
-from higs.loops.readers.reading import load_plant
-from higs.loops.results import Certification
+from higs.loops.readers.plant_sources import load_plant
 
 from .plants import Case, fractions, invertible_matrices, loops
 
@@ -24,7 +24,7 @@ def verdict(case: Case, delay: int = 0) -> Certification:
     """By the quick arguments. A piecewise search takes seconds, so its properties are in `tests`."""
     loop = case.loop
     plant = load_plant({"A": loop.A, "B": loop.B, "C": loop.C, "P": case.P}, discrete=True)
-    return decide(entry.of_plant(plant, loop.kh, loop.wh, delay, loop.element.__name__), Effort(thorough=False))
+    return decide(load_loop.of_plant(plant, loop.kh, loop.wh, delay, loop.element.__name__), Effort(thorough=False))
 
 
 @st.composite
@@ -47,7 +47,7 @@ def fuzz_certified_envelope(drawn: tuple[Case, int]) -> Iterator[str]:
         yield f"no rate, {result.verdict}"
         return
     # The input that waits out one sample of delay is the element's previous output, which is s.
-    run = stepping.run(case.loop._replace(wiring=(1, delay)), case.x, case.s, 12)
+    run = step_loop.run(case.loop._replace(wiring=(1, delay)), case.x, case.s, 12)
     z, X = np.hstack([run.x, *[run.s] * (delay + 1)]), result.lyapunov
     for t in range(1, len(z)):
         expect(z[t] @ X @ z[t] <= result.rate**2 * (z[t - 1] @ X @ z[t - 1]), f"zᵀXz fell too slowly at step {t}")

@@ -12,7 +12,7 @@ from higs.basics import fraction_arrays
 from higs.basics.fraction_arrays import Exact
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
-from higs.loops import stepping
+from higs.loops import step_loop
 
 from .plants import fractions, matrices
 
@@ -37,7 +37,7 @@ def fuzz_cones_follow_the_law(drawn: tuple[model.Loop, Exact, Fraction]) -> Iter
     Jx, Js = np.hsplit(fraction_arrays.identity(n + 1), [n])
     F, E, _ = inequalities.stacked(loop.A, loop.B, loop.C, np.diag(loop.kh), Jx, Js)
     pieces = [p for p in cones.pieces(loop.element, F, E, Js.T, loop.C @ Jx.T, kh, wh) if p.needed is not False]
-    run = stepping.run(loop, x, np.array([s]), 3)
+    run = step_loop.run(loop, x, np.array([s]), 3)
     states = np.hstack([run.x, run.s])
     for z, after in pairwise(states):
         upright = -z if z[-1] < 0 else z

@@ -12,7 +12,7 @@ from scipy import linalg
 from higs.basics import fraction_arrays
 from higs.gate.properties import Violation, fuzzed
 from higs.gate.results import Scope
-from higs.loops import stepping
+from higs.loops import step_loop
 from higs.loops.finding.riccati import Inclusion, best_rate
 
 from .plants import KINDS, Case, loops
@@ -35,12 +35,12 @@ class Simulation:
         self.P, self.back = (back.T @ case.P @ back).astype(float), back.astype(float)
         self.x, self.s = (L @ case.x).astype(float), case.s.astype(float)
 
-    def form(self) -> stepping.Array:
+    def form(self) -> step_loop.Array:
         """The matrix of 2W, or the identity if a dropped hypothesis has left that indefinite."""
         form = np.block([[self.P, -self.loop.C.T], [-self.loop.C, np.diag(1 / self.loop.kh)]])
         return form if np.linalg.eigvalsh(form)[0] > 0 else np.eye(len(form))
 
-    def estimate(self, kh: stepping.Array, wh: stepping.Array) -> float:
+    def estimate(self, kh: step_loop.Array, wh: step_loop.Array) -> float:
         """The steps that these gains need, going by the slowest pole that the loop has without switching."""
         gap = 1 - abs(Inclusion.of(*self.loop[:3], kh, wh).slowest)
         return -math.log(SMALL) / gap if gap > 0 else math.inf
@@ -69,7 +69,7 @@ class Simulation:
         rounding = 1e-9 * (x @ x + s @ (s / kh))
         for t in range(STRIDE, most + 1, STRIDE):
             with np.errstate(all="ignore"):
-                run = stepping.run(self.loop, x, s, STRIDE)
+                run = step_loop.run(self.loop, x, s, STRIDE)
                 x, s = run.x[-1], run.s[-1]
                 last = np.hstack([x, s]) @ form @ np.hstack([x, s])
                 longest = np.linalg.norm(np.hstack([run.x @ self.back.T, run.s]), axis=1).max()

@@ -6,7 +6,7 @@ import numpy as np
 
 from higs import model
 from higs.gate.properties import expect, fuzzed
-from higs.loops import stepping
+from higs.loops import step_loop
 
 from .plants import KINDS, STARTS, Case, loops
 
@@ -21,9 +21,9 @@ EVERY_KIND = (
 )
 
 
-def steps(case: Case, count: int) -> tuple[stepping.Trajectory, list[str]]:
+def steps(case: Case, count: int) -> tuple[step_loop.Trajectory, list[str]]:
     """An exact trajectory, and the labels of what it exercised."""
-    run = stepping.run(case.loop, case.x, case.s, count)
+    run = step_loop.run(case.loop, case.x, case.s, count)
     return run, [*case.labels, *(f"{mode} mode" for mode in run.modes.flat)]
 
 

@@ -2,23 +2,23 @@
 
 import json
 
-from higs.loops import entry, saving
-from higs.loops.checking import saved
+from higs.loops import load_loop, save_certificate
+from higs.loops.checking import saved_certificate
 from higs.loops.parsing import certificates, plants
 
 
 def to_table(plant):
     """The plant as a certificate holds it."""
-    return saving.as_text(plants.plant_table(plant))
+    return save_certificate.as_text(plants.plant_table(plant))
 
 
 def controller_for(plant, kh, wh, delay=0, element="higs"):
-    return entry.of_plant(plant, kh, wh, delay, element).loop.controller
+    return load_loop.of_plant(plant, kh, wh, delay, element).loop.controller
 
 
 def subject_of(table):
     """Of a loop file's table."""
-    return entry.of_loop_file(entry.loop_file(table)[0])
+    return load_loop.of_loop_file(load_loop.loop_file(table)[0])
 
 
 def parsed(record):
@@ -28,8 +28,8 @@ def parsed(record):
 
 
 def written(loop, claim):
-    return json.loads(saving.certificate_text(loop, claim))
+    return json.loads(save_certificate.certificate_text(loop, claim))
 
 
 def recheck_record(record):
-    return saved.recheck(record, certificates.loop(record))
+    return saved_certificate.recheck(record, certificates.loop(record))

@@ -2,12 +2,12 @@
 
 from higs.api.call_setup import public
 from higs.api.notebook_display import display
-from higs.loops import certification, results, simulation, tuning
-from higs.loops.readers import reading
+from higs.loops import certification, certify_result, simulation, tuning
+from higs.loops.readers import plant_sources
 
 certify = public(certification.certify)
-load_plant = public(reading.load_plant)
+load_plant = public(plant_sources.load_plant)
 simulate = public(simulation.simulate)
 tune = public(tuning.tune)
 
-display(results.Certification, "certification")
+display(certify_result.Certification, "certification")

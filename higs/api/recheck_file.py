@@ -48,7 +48,7 @@ def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[
 
 def _certificate(record: Mapping[str, Any]) -> Recheck:
     """The readers are loaded only for an older diagram that the strict parser refuses, and the message then says so."""
-    from higs.loops.checking import saved
+    from higs.loops.checking import saved_certificate
     from higs.loops.parsing import certificates
 
     certificates.require_outline(record)
@@ -62,5 +62,5 @@ def _certificate(record: Mapping[str, Any]) -> Recheck:
 
         record, remarks = older_certificates.upgraded(record)
         loop = certificates.loop(record)
-    ok, message = saved.recheck(record, loop)
+    ok, message = saved_certificate.recheck(record, loop)
     return Recheck(ok, "\n  ".join([message, *remarks]))

@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from higs.cli import console
-from higs.loops import clock
+from higs.loops import deadline
 from higs.loops.certification import decide_in_time
-from higs.loops.entry import Subject
+from higs.loops.certify_result import Certification
 from higs.loops.finding.effort import Effort, Report
-from higs.loops.results import Certification
+from higs.loops.load_loop import Subject
 from higs.render import loop_text
 
 INTERRUPTED = "The search for a rate was interrupted. The verdict does not depend on it."
@@ -59,7 +59,7 @@ class _Run:
         if not is_settled:
             return
         self._latest = result
-        if self.said is not None or (self._size < clock.LARGE and not self._effort.tighten):
+        if self.said is not None or (self._size < deadline.LARGE and not self._effort.tighten):
             return
         self._bar.close()  # A live bar would send what is printed to standard error.
         if self._json:  # Standard output holds one object, so that has to wait.

@@ -26,6 +26,6 @@ def write_all(outputs: Mapping[Path, Content], stale: Iterable[Path] = ()) -> No
 def _kind(path: Path) -> str | None:
     if output_files.starts_like_an_output(path):
         return None
-    from higs.loops.readers import user_files
+    from higs.loops.readers import protected_files
 
-    return user_files.kind(path)
+    return protected_files.kind(path)

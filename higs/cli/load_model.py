@@ -11,9 +11,9 @@ import typer
 from higs.basics import user_warnings
 from higs.basics.errors import InputError
 from higs.cli import guarded_outputs, repeated_options
-from higs.loops import entry
-from higs.loops.readers import reading
-from higs.loops.readers.loaded import Doubt, LoadedPlant
+from higs.loops import load_loop
+from higs.loops.readers import plant_sources
+from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
 from higs.loops.readers.loop_files import LoopFile
 
 LISTS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
@@ -24,16 +24,16 @@ Written = Sequence[Path | None]  # the command's output files
 def opened(context: typer.Context, path: Path | None, written: Written) -> Any:
     """The plant or the loop file, with the matrices that options add. No output may replace a file of theirs."""
     guarded_outputs.require_writable(written, [path] if path else [])
-    source = reading.assembled(path, **{part: context.params[part] for part in reading.PARTS})
-    guarded_outputs.require_writable(written, reading.paths(source))
+    source = plant_sources.assembled(path, **{part: context.params[part] for part in plant_sources.PARTS})
+    guarded_outputs.require_writable(written, plant_sources.paths(source))
     return source
 
 
 def loop_file(context: typer.Context, source: Any, written: Written) -> LoopFile:
     """No option that describes a plant or its controller goes with one."""
     typed = [p for p in context.command.params if p.name in NOT_FOR_A_LOOP and _was_typed(context, p.name)]
-    entry.refuse_beside_a_loop({p.opts[0]: True for p in typed})
-    file, paths = entry.loop_file(source)
+    load_loop.refuse_beside_a_loop({p.opts[0]: True for p in typed})
+    file, paths = load_loop.loop_file(source)
     guarded_outputs.require_writable(written, paths)
     repeated = map(user_warnings.labelled, repeated_options.warnings(context.meta[repeated_options.KEY]))
     return replace(file, warnings=(*file.warnings, *repeated))
@@ -69,11 +69,11 @@ def load(context: typer.Context, source: Any, fallback: Fraction | None = None) 
 def _load(source: Any, given: Mapping[str, Any], fallback: Fraction | None) -> LoadedPlant:
     inputs, measured, states = (_numbers(given[name]) for name in ("inputs", "outputs", "states"))
     options = {name: given[name] for name in ("sample", "discrete", "model", "rayleigh")}
-    plant = entry.plant(
+    plant = load_loop.plant(
         source, given["delay"], inputs=inputs, outputs=measured, output_states=states, fallback=fallback, **options
     )
     if given.get("kh") and given.get("wh"):
-        entry.gains(plant, given["kh"], given["wh"])
+        load_loop.gains(plant, given["kh"], given["wh"])
     return plant
 
 

@@ -15,8 +15,8 @@ from higs.cli.guarded_outputs import require_picture, require_writable, write_al
 from higs.cli.plant_options import option
 
 if TYPE_CHECKING:
+    from higs.loops.certify_result import Certification
     from higs.loops.readers.loop_files import LoopFile
-    from higs.loops.results import Certification
     from higs.loops.simulation import Response
 
 STATUS = {"stable": HOLDS, "unstable": FALSE, "undecided": UNDECIDED}
@@ -72,25 +72,25 @@ def show(
     It takes the options of `certify`, so that you can see what a verdict would be about.
     """
     from higs.cli import load_model
-    from higs.loops import entry, exporting, showing
-    from higs.loops.readers import reading
-    from higs.loops.readers.choice import NO_PERIOD
+    from higs.loops import load_loop, model_view, save_model
+    from higs.loops.readers import plant_sources
+    from higs.loops.readers.interpretation.read_options import NO_PERIOD
     from higs.render import show_text
 
     require_picture(plot)
     if save:
-        exporting.require_name(save)
+        save_model.require_name(save)
     source, saved = load_model.opened(context, plant, [plot, save]), dict[Path, Content]()
-    if reading.is_loop(source):
+    if plant_sources.is_loop(source):
         file = load_model.loop_file(context, source, [plot, save])
-        view, table = showing.of_loop_file(file), exporting.loop_table(file) if save else {}
+        view, table = model_view.of_loop_file(file), save_model.loop_table(file) if save else {}
     else:
         loaded = load_model.load(context, source, NO_PERIOD)
-        controller = entry.of_plant(loaded, kh, wh, delay, element).loop.controller if kh or wh else None
-        loaded = replace(loaded, delay=loaded.delay + entry.whole_delay(loaded, delay))
-        view, table = showing.of_plant(loaded, controller), exporting.plant_table(loaded) if save else {}
+        controller = load_loop.of_plant(loaded, kh, wh, delay, element).loop.controller if kh or wh else None
+        loaded = replace(loaded, delay=loaded.delay + load_loop.whole_delay(loaded, delay))
+        view, table = model_view.of_plant(loaded, controller), save_model.plant_table(loaded) if save else {}
     if save:
-        saved[save] = exporting.text(table, save)
+        saved[save] = save_model.text(table, save)
     if plot:
         from higs.render import bode_plots, plots
 
@@ -129,15 +129,15 @@ def certify(
     A stable loop gets a decay rate and a settling bound wherever one can be proved.
     """
     from higs.cli import certify_progress, load_model
-    from higs.loops import entry
+    from higs.loops import load_loop
     from higs.loops.finding.effort import Effort
-    from higs.loops.readers import reading
+    from higs.loops.readers import plant_sources
 
     effort = Effort.of(timeout, tighten)
-    if reading.is_loop(source := load_model.opened(context, plant, [certificate])):
-        subject = entry.of_loop_file(load_model.loop_file(context, source, [certificate]))
+    if plant_sources.is_loop(source := load_model.opened(context, plant, [certificate])):
+        subject = load_loop.of_loop_file(load_model.loop_file(context, source, [certificate]))
     else:
-        subject = entry.of_plant(load_model.load(context, source), kh, wh, delay, element)
+        subject = load_loop.of_plant(load_model.load(context, source), kh, wh, delay, element)
     result = certify_progress.certify(
         subject, effort, json=json, keep=lambda found: write_all(_certificate(found, certificate))
     )
@@ -173,9 +173,9 @@ def simulate(
 ) -> None:
     """Simulate a loop: its states, W and the active mode, or the signals of a loop file."""
     from higs.cli import load_model
-    from higs.loops import entry, simulation
+    from higs.loops import load_loop, simulation
     from higs.loops import paper_example as example
-    from higs.loops.readers.reading import is_loop, load_plant
+    from higs.loops.readers.plant_sources import is_loop, load_plant
 
     require_picture(plot)
     require_writable([csv, plot], [plant] if plant else [])
@@ -197,8 +197,8 @@ def simulate(
         loaded = load_model.load(context, source)
     else:
         raise InputError("Give either a plant file, or --paper for the paper's example as it stands.")
-    subject = entry.of_plant(loaded, kh, wh, delay, element)
-    run = simulation.of_plant(subject, x0, xh0, entry.STEPS if steps is None else steps)
+    subject = load_loop.of_plant(loaded, kh, wh, delay, element)
+    run = simulation.of_plant(subject, x0, xh0, load_loop.STEPS if steps is None else steps)
     _report_run(run, example.NAMES if paper else (), plot, csv, json)
 
 

@@ -5,16 +5,16 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from higs.loops import balls, rationals
+from higs.loops import balls, rational_limits
 from higs.loops.checking.hypotheses import Finding
-from higs.loops.entry import OtherReading
-from higs.loops.finding import cascade, coordinates, pieces
+from higs.loops.finding import balanced_coordinates, cascade_search, piecewise_search
 from higs.loops.finding.effort import Effort
-from higs.loops.finding.outlook import Outlook
+from higs.loops.finding.trial_simulation import Outlook
+from higs.loops.load_loop import OtherReading
 from higs.loops.models.diagram import listed
 from higs.loops.models.loop import DiagramLoop, not_decaying
 from higs.loops.models.plant import Plant
-from higs.loops.verdicts import Attempt
+from higs.loops.try_arguments import Attempt
 
 UNUSED_P = "The given P was not used: it does not meet Lemma 1's conditions exactly. Rounding alone can cause that."
 BLURRED = (
@@ -34,7 +34,7 @@ def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> 
     if checker.is_stable_only_inside:
         yield "The loop through the HIGS is stable by itself. Only the blocks outside it are in doubt."
     if "P" in plant.matrices and not checker.facts.storage:
-        yield UNUSED_P if rationals.are_compact(*plant.matrices.values()) else LONG_P
+        yield UNUSED_P if rational_limits.are_compact(*plant.matrices.values()) else LONG_P
     if isinstance(loop, DiagramLoop):
         if "hidden-mode" in checker.proved.arguments:
             yield _hidden_mode(loop)
@@ -44,7 +44,7 @@ def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> 
         yield from _irregular(found, effort) if loop.irregular else _undecided(found, findings, effort)
     elif found.timed_out:
         yield out_of_time(effort, checker.proved.verdict)
-    elif effort.tighten and (obstacle := pieces.obstacle(plant, loop.controller)):
+    elif effort.tighten and (obstacle := piecewise_search.obstacle(plant, loop.controller)):
         yield f"The piecewise search for a tighter rate was skipped: {obstacle}."
 
 
@@ -94,9 +94,9 @@ def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) 
     elif found.blurred:
         yield BLURRED
     elif slowest is None:
-        yield coordinates.OUT_OF_RANGE
+        yield balanced_coordinates.OUT_OF_RANGE
     else:
-        obstacle = pieces.obstacle(loop.plant, loop.controller)
+        obstacle = piecewise_search.obstacle(loop.plant, loop.controller)
         failed = "No quadratic or piecewise quadratic certificate was found."
         if obstacle:
             failed = f"No quadratic certificate was found, and the piecewise search was skipped: {obstacle}."
@@ -109,8 +109,8 @@ def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) 
 
 def _irregular(found: Attempt, effort: Effort) -> Iterator[str]:
     loop = found.checker.loop
-    if loop.plant.states + loop.plant.channels > cascade.MOST_STATES:
-        outcome = f"its search takes at most {cascade.MOST_STATES} states"
+    if loop.plant.states + loop.plant.channels > cascade_search.MOST_STATES:
+        outcome = f"its search takes at most {cascade_search.MOST_STATES} states"
     else:
         outcome = "none was found"
     yield f"Here {loop.irregular}. Only a quadratic certificate of stability covers that, and {outcome}."

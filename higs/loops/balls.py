@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.loops import clock, rationals
+from higs.loops import deadline, rational_limits
 
 Matrix = Any  # one of FLINT's: of rationals, of residues or of balls
+ExactMatrix: TypeAlias = flint.fmpq_mat
+BallMatrix: TypeAlias = flint.arb_mat
 Floats = NDArray[np.float64]
 PRECISIONS = (96, 256, 768)  # bits, tried in turn
 
@@ -95,7 +97,7 @@ def exponential(M: Matrix) -> Matrix:
     """An enclosure of exp M. Balancing first keeps it tight for a model in badly scaled units."""
     scale = balancing(to_floats(M))
     balanced = _similar(M, scale)
-    return _similar(balanced.exp() if M.nrows() < clock.LARGE else _large_exponential(balanced), 1 / scale)
+    return _similar(balanced.exp() if M.nrows() < deadline.LARGE else _large_exponential(balanced), 1 / scale)
 
 
 def _large_exponential(M: Matrix) -> Matrix:
@@ -141,7 +143,7 @@ def _tail(norm: Any, terms: int) -> Any:
 
 def _on_grid(M: Matrix, ones: Matrix) -> Matrix:
     """M, with the digits far below 1 moved into its radii. FLINT multiplies entries of very unlike sizes slowly."""
-    clock.look(M.nrows())
+    deadline.look(M.nrows())
     return M + ones - ones
 
 
@@ -167,7 +169,7 @@ def is_definite(Y: Matrix) -> bool:
     """
     n = Y.nrows()
     for _ in range(6):
-        clock.look(n)
+        deadline.look(n)
         middle = to_floats(Y)
         if not (np.isfinite(middle).all() and (np.diag(middle) > 0).all()):
             return False
@@ -218,7 +220,7 @@ def certainly_semidefinite(Y: Matrix) -> bool:
         return False
     if certainly_definite(Y):
         return True
-    if rationals.are_compact(Y):
+    if rational_limits.are_compact(Y):
         echelon, rank = Y.rref()
         pivots = [next(j for j, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank]]
     else:  # It is too long for elimination, but the columns that are not zero may be a basis.

@@ -9,19 +9,19 @@ import numpy as np
 
 from higs.basics import user_warnings
 from higs.basics.numbers import Number
-from higs.loops import advice, entry, state_names, time_limit, verdicts
-from higs.loops.checking import figures
+from higs.loops import advice, hard_timeout, load_loop, state_names, try_arguments
+from higs.loops.certify_result import Certification
+from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Finding, Hypotheses
-from higs.loops.entry import Subject
-from higs.loops.finding import poles, probes, rounding, witnesses
+from higs.loops.finding import float_probes, instability_witnesses, poles, rounding_sensitivity
 from higs.loops.finding.effort import Effort, Report
-from higs.loops.finding.floats import searching
+from higs.loops.finding.float_setting import searching
+from higs.loops.load_loop import Subject
 from higs.loops.models import description
 from higs.loops.models.certificate import UNDECIDED
 from higs.loops.models.loop import DiagramLoop
-from higs.loops.readers import reading
-from higs.loops.results import Certification
+from higs.loops.readers import plant_sources
 
 HYPOTHESES = ("ni", "minimal", "no-unit-pole", "dc-gain", "wh-positive", "no-delay")
 UNTESTED = dict.fromkeys(HYPOTHESES, Finding("undecided", "not reported: the time limit came first"))
@@ -37,8 +37,8 @@ def certify(
     sample: Number | None = None,
     discrete: bool = False,
     model: str | None = None,
-    delay: int = entry.NO_DELAY,
-    element: str = entry.HIGS,
+    delay: int = load_loop.NO_DELAY,
+    element: str = load_loop.HIGS,
     tighten: bool = False,
     timeout: Number | None = None,
 ) -> Certification:
@@ -48,14 +48,14 @@ def certify(
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
     """
     effort = Effort.of(timeout, tighten)
-    source = reading.opened(plant)
+    source = plant_sources.opened(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
-    if reading.is_loop(source):
-        entry.refuse_beside_a_loop(options | {"model": model})
-        subject = entry.of_loop_file(entry.loop_file(source)[0])
+    if plant_sources.is_loop(source):
+        load_loop.refuse_beside_a_loop(options | {"model": model})
+        subject = load_loop.of_loop_file(load_loop.loop_file(source)[0])
     else:
-        loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
-        subject = entry.of_plant(loaded, kh, wh, delay, element)
+        loaded = load_loop.plant(source, delay, sample=sample, discrete=discrete, model=model)
+        subject = load_loop.of_plant(loaded, kh, wh, delay, element)
     result = decide_in_time(subject, effort)
     user_warnings.issue(result.warnings)
     return result
@@ -63,7 +63,7 @@ def certify(
 
 def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
     """As `decide`, but a time limit that the user has set holds at any size."""
-    if not time_limit.is_needed(subject.loop, effort):
+    if not hard_timeout.is_needed(subject.loop, effort):
         return decide(subject, effort, keep)
     latest = _unanalysed(subject)
 
@@ -72,7 +72,7 @@ def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: Non
         latest = replace(result, _loop=subject.loop)
         keep(latest, is_settled)
 
-    final: Certification | None = time_limit.run(f"{__name__}:_decide_apart", (subject,), effort, note)
+    final: Certification | None = hard_timeout.run(f"{__name__}:_decide_apart", (subject,), effort, note)
     if final is not None:
         return replace(final, _loop=subject.loop)
     return replace(latest, notes=(*latest.notes, advice.out_of_time(effort, latest.verdict)), timed_out=True)
@@ -105,9 +105,9 @@ def decide(
         report = _Report(subject, Checker(subject.loop, earlier), effort)
         keep(report.bare(), False)
         report.describe()
-        searches = [verdicts.add_rate] if "theorem" in report.bare().arguments else []
+        searches = [try_arguments.add_rate] if "theorem" in report.bare().arguments else []
         if effort.tighten and report.bare().verdict != "undecided":
-            searches.append(verdicts.tighten)
+            searches.append(try_arguments.tighten)
         for search in searches:
             keep(report.full(is_final=False), True)
             search(report.found, effort)
@@ -119,13 +119,13 @@ class _Report:
 
     def __init__(self, subject: Subject, checker: Checker, effort: Effort) -> None:
         self.subject, self.checker, self.effort = subject, checker, effort
-        self.found = verdicts.attempt(checker, effort, rate=True)
+        self.found = try_arguments.attempt(checker, effort, rate=True)
         verdict = checker.proved.verdict
-        others = [] if verdict == "undecided" else list(verdicts.disagreements(subject, self.found, effort))
+        others = [] if verdict == "undecided" else list(try_arguments.disagreements(subject, self.found, effort))
         self.is_withheld = any(verdict == "stable" or other.bars_unstable for other, _ in others)
         self.doubts = [advice.two_readings(verdict, other, its) for other, its in others]
         self.findings: Mapping[str, Finding] = UNTESTED
-        self.fragile, self.modes = rounding.Fragile(), list[poles.Mode]()
+        self.fragile, self.modes = rounding_sensitivity.Fragile(), list[poles.Mode]()
 
     def describe(self) -> None:
         loop, facts = self.checker.loop, self.checker.facts
@@ -133,7 +133,7 @@ class _Report:
         self.modes = poles.of_loop(loop)
         if loop.plant.matrices:
             by_dc_gain = bool(facts.storage) and loop.plant.form != "state space" and not loop.controller.delay
-            self.fragile = rounding.fragile(loop.plant, loop.controller, by_dc_gain=by_dc_gain)
+            self.fragile = rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=by_dc_gain)
 
     def bare(self, warnings: Sequence[str] = (), remarks: Sequence[str] = ()) -> Certification:
         """The verdict, with no more than it takes to save it."""
@@ -159,12 +159,14 @@ class _Report:
         witness = None
         with suppress(np.linalg.LinAlgError):
             witness = (
-                witnesses.find(plant, self.checker.loop.controller, proved) if proved.verdict == "unstable" else None
+                instability_witnesses.find(plant, self.checker.loop.controller, proved)
+                if proved.verdict == "unstable"
+                else None
             )
         return replace(
             self.bare(warnings, list(advice.remarks(found, self.findings, self.effort))),
-            dc_gain=figures.dc_gain(plant.dc_gain),
-            _gain_limit=None if self.fragile.gain_limit else figures.gain_limit(plant.dc_gain),
+            dc_gain=safe_figures.dc_gain(plant.dc_gain),
+            _gain_limit=None if self.fragile.gain_limit else safe_figures.gain_limit(plant.dc_gain),
             _modes=tuple(self.modes),
             _witness=witness,
             _outlook=found.outlook if found.is_open else None,
@@ -199,7 +201,7 @@ def _negative_imaginary(facts: Hypotheses, report: Report) -> Finding:
     if facts.negative_imaginary.status == "undecided":
         report(0.5, "probing the frequency response")
         with suppress(np.linalg.LinAlgError):
-            for point, direction in probes.suspects(facts):
+            for point, direction in float_probes.suspects(facts):
                 if facts.fails_at(point, direction):
                     return Finding("refuted", advice.not_ni(facts.plant, point))
     return facts.negative_imaginary

@@ -9,13 +9,13 @@ import numpy as np
 from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.balls import Floats
-from higs.loops.finding import conditioning, coordinates, poles
-from higs.loops.finding.floats import searching
+from higs.loops.finding import balanced_coordinates, poles, well_conditioned
+from higs.loops.finding.float_setting import searching
 from higs.loops.finding.poles import Mode
 from higs.loops.models.composition import Composition
 from higs.loops.models.loop import DiagramLoop
-from higs.loops.readers.choice import NO_PERIOD
-from higs.loops.readers.loaded import LoadedPlant
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.readers.interpretation.read_options import NO_PERIOD
 
 POINTS = 600  # besides those around each mode
 NEGLIGIBLE = 1e-13  # relative: rounding errors stand where an exact response is zero
@@ -44,7 +44,7 @@ def of_plant(plant: LoadedPlant, modes: Sequence[Mode]) -> Response:
                 num, den = (flint.acb_poly(plant.matrices[name].entries()[::-1]) for name in ("num", "den"))
                 values = np.array([[[complex(num(z) / den(z))]] for z in map(flint.acb, points.tolist())])
         elif is_discrete:
-            steady = coordinates.steady(plant.undelayed)
+            steady = balanced_coordinates.steady(plant.undelayed)
             values = _transfer(steady.A, steady.B, steady.C, points)
         else:
             values = _transfer(*poles.in_floats(plant.undelayed), points)
@@ -60,7 +60,7 @@ def of_loop(loop: DiagramLoop, modes: Sequence[Mode]) -> Response:
     period = float(loop.core.sample)
     frequencies = _frequencies(modes, period, is_discrete=True)
     with searching():
-        steady = conditioning.steadied(lambda: Composition(loop.core).system()[:3])
+        steady = well_conditioned.steadied(lambda: Composition(loop.core).system()[:3])
         values = _transfer(steady.A, steady.B, steady.C, np.exp(2j * np.pi * frequencies * period))
         if loop.irregular:
             values = values + balls.to_floats(Composition(loop.core).system().D)
@@ -103,7 +103,7 @@ def _transfer(A: Floats, B: Floats, C: Floats, points: Any) -> Any:
     from scipy import linalg
 
     if not all(np.isfinite(M).all() for M in (A, B, C)):
-        raise InputError(coordinates.OUT_OF_RANGE)
+        raise InputError(balanced_coordinates.OUT_OF_RANGE)
     scale = balls.balancing(A)
     T, U = linalg.schur(A * scale / scale[:, None], output="complex")
     into, out, own = U.conj().T @ (B / scale[:, None]), (C * scale) @ U, np.diag(T).copy()

@@ -9,19 +9,19 @@ import numpy as np
 from higs.basics import user_warnings
 from higs.basics.errors import InputError, unknown
 from higs.basics.numbers import Number
-from higs.loops import balls, entry, starts, state_names, stepping
+from higs.loops import balls, initial_state, load_loop, state_names, step_loop
 from higs.loops.balls import Floats, Matrix
-from higs.loops.entry import Subject
-from higs.loops.finding import conditioning, coordinates
-from higs.loops.finding.floats import as_floats, searching
-from higs.loops.finding.storage import storage_matrix
+from higs.loops.finding import balanced_coordinates, well_conditioned
+from higs.loops.finding.float_setting import as_floats, searching
+from higs.loops.finding.float_storage import storage_matrix
+from higs.loops.load_loop import Subject
 from higs.loops.models.composition import Composition
 from higs.loops.models.diagram import Diagram, Sum
 from higs.loops.models.loop import open_elements
 from higs.loops.models.wiring import total
 from higs.loops.parsing import sums
 from higs.loops.parsing.diagrams import blaming
-from higs.loops.readers import drives, reading
+from higs.loops.readers import drives, plant_sources
 from higs.loops.readers.loop_files import LoopFile
 from higs.model import ELEMENTS, Loop, lyapunov
 
@@ -40,7 +40,7 @@ class Response:
     x: Floats
     s: Floats
     e: Floats
-    modes: stepping.Array
+    modes: step_loop.Array
     W: Floats | None  # None where no storage function is known for the plant
     period: float | None
     notes: tuple[str, ...] = ()  # the warnings, and then the other remarks on how the plant was read
@@ -70,12 +70,12 @@ def simulate(
     wh: Number | Sequence[Number] | None = None,
     x0: Any = None,
     xh0: Any = None,
-    steps: int = entry.STEPS,
+    steps: int = load_loop.STEPS,
     sample: Number | None = None,
     discrete: bool = False,
     model: str | None = None,
-    delay: int = entry.NO_DELAY,
-    element: str = entry.HIGS,
+    delay: int = load_loop.NO_DELAY,
+    element: str = load_loop.HIGS,
     drive: Mapping[str, Any] | None = None,
     signals: str | Sequence[str] | None = None,
 ) -> Response:
@@ -85,17 +85,17 @@ def simulate(
     array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.
     `signals` names the signals, or sums of them, to keep; by default, all.
     """
-    source = reading.opened(plant)
+    source = plant_sources.opened(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
-    if reading.is_loop(source):
-        entry.refuse_beside_a_loop(options | {"model": model})
-        response = of_diagram(entry.loop_file(source)[0], x0, xh0, steps, drive, signals)
+    if plant_sources.is_loop(source):
+        load_loop.refuse_beside_a_loop(options | {"model": model})
+        response = of_diagram(load_loop.loop_file(source)[0], x0, xh0, steps, drive, signals)
         user_warnings.issue(response.warnings)
         return response
     if drive is not None or signals is not None:
         raise InputError(NO_SIGNALS)
-    loaded = entry.plant(source, delay, sample=sample, discrete=discrete, model=model)
-    response = of_plant(entry.of_plant(loaded, kh, wh, delay, element), x0, xh0, steps)
+    loaded = load_loop.plant(source, delay, sample=sample, discrete=discrete, model=model)
+    response = of_plant(load_loop.of_plant(loaded, kh, wh, delay, element), x0, xh0, steps)
     user_warnings.issue(response.warnings)
     return response
 
@@ -104,12 +104,12 @@ def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
     plant, controller = subject.loop.plant, subject.loop.controller
     n, p, names = plant.states, plant.channels, subject.states
     _require_steps(steps, len(names))
-    given, s = starts.read(x0, xh0, names, p, [names[:n]])
+    given, s = initial_state.read(x0, xh0, names, p, [names[:n]])
     with searching():
-        steady = coordinates.steady(plant)
-        A, B, C = coordinates.with_delay(steady.A, steady.B, steady.C, controller.delay)
+        steady = balanced_coordinates.steady(plant)
+        A, B, C = balanced_coordinates.with_delay(steady.A, steady.B, steady.C, controller.delay)
         if not all(np.isfinite(M).all() for M in (A, B, C)):
-            raise InputError(coordinates.OUT_OF_RANGE)
+            raise InputError(balanced_coordinates.OUT_OF_RANGE)
         start = np.pad(steady.B.sum(axis=1), (0, len(A) - n)) if given is None else steady.start(given)
         gains = as_floats(controller.kh)
         run = _rescaled_run(
@@ -118,7 +118,7 @@ def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
         count, x, s, e = len(run.x), steady.states(run.x[:, :n]), run.s, run.x @ C.T
         P, W = storage_matrix(plant), None
         if P is not None:
-            own = coordinates.in_floats(plant)[2]
+            own = balanced_coordinates.in_floats(plant)[2]
             chunks = (slice(j, j + 64) for j in range(0, count, 64))  # W of many states is the diagonal.
             W = np.concatenate([np.diag(lyapunov(P, own, np.diag(1 / gains), x[j].T, s[j].T)) for j in chunks])
         warnings = (*subject.warnings, *_unfollowed(steady.A if count <= steps else None))
@@ -131,18 +131,18 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
     diagram, wires = file.diagram, list(file.diagram.elements)
     n, p, names = diagram.states, len(wires), state_names.of_diagram(diagram, file.state_names)
     (driven, said), wanted = drives.read(diagram, {} if drive is None else drive), _wanted(diagram, signals)
-    if not entry.is_given(steps):
-        steps = (drives.length(driven) or entry.STEPS + 1) - 1
+    if not load_loop.is_given(steps):
+        steps = (drives.length(driven) or load_loop.STEPS + 1) - 1
     _require_steps(steps, n + 8 * p + 2 * len(diagram.external_wires) + sum(map(len, wanted.values())))
     w = drives.table(diagram, driven, steps + 1)
-    given, s = starts.read(x0, xh0, names, p, _shorter_orders(file))
+    given, s = initial_state.read(x0, xh0, names, p, _shorter_orders(file))
     with searching():
         steady, D = _in_floats(diagram, [row for rows in wanted.values() for row in rows])
         if not all(np.isfinite(M).all() for M in (steady.A, steady.B, steady.C, D)):
             raise InputError("The sampled loop is beyond the range of floating point. Check its units and its sample.")
         x = np.zeros(n) if driven else steady.B[:, : p or None].sum(axis=1)
         x = x if given is None else steady.start(given)
-        run = stepping.driven((steady.A, steady.B, steady.C[:p], D[:p]), stepping.channels_of(diagram), x, s, w)
+        run = step_loop.driven((steady.A, steady.B, steady.C[:p], D[:p]), step_loop.channels_of(diagram), x, s, w)
         outputs = run.x[:-1] @ steady.C.T + np.hstack([run.s[1:], w[: len(run.modes)]]) @ D.T
         e, *parts = np.split(outputs, np.cumsum([p, *map(len, wanted.values())])[:-1], axis=1)
         states, overflowed = steady.states(run.x[:-1]), len(run.modes) <= steps
@@ -163,7 +163,7 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
     )
 
 
-def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[conditioning.Steady, Floats]:
+def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[well_conditioned.Steady, Floats]:
     """The composed diagram, and its feedthrough. Its outputs are the inputs of the HIGS, and then the wanted sums."""
     direct: list[Floats] = []
 
@@ -177,14 +177,14 @@ def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[conditioning.St
         direct[:] = map(balls.to_floats, (D, Dy))
         return [A, B, type(C)(C.nrows() + Cy.nrows(), C.ncols(), C.entries() + Cy.entries())]
 
-    steady = conditioning.steadied(system)
+    steady = well_conditioned.steadied(system)
     return steady, np.vstack(direct)
 
 
 def _shorter_orders(file: LoopFile) -> list[list[str]]:
     """A witness leaves out the blocks that are outside the loop. It may be given with its HIGS, or without."""
     try:
-        z = list(entry.of_loop_file(replace(file, others=())).states)
+        z = list(load_loop.of_loop_file(replace(file, others=())).states)
     except InputError:
         return []
     return [z, z[: -len(file.diagram.elements)]]
@@ -192,7 +192,7 @@ def _shorter_orders(file: LoopFile) -> list[list[str]]:
 
 def _unfollowed(A: Floats | None) -> list[str]:
     """A warning, if a run with this matrix has overflowed and has a group of states too large to be steadied."""
-    is_fragile = A is not None and any(conditioning.fragile_groups(A, largest=len(A)))
+    is_fragile = A is not None and any(well_conditioned.fragile_groups(A, largest=len(A)))
     return [user_warnings.labelled(UNFOLLOWED)] if is_fragile else []
 
 
@@ -214,12 +214,12 @@ def _require_steps(steps: Any, size: int) -> None:
         raise InputError(f"--steps must be a whole number from 1 to {most} for a plant of this size.")
 
 
-def _rescaled_run(loop: Loop, x: Floats, s: Floats, steps: int) -> stepping.Trajectory:
+def _rescaled_run(loop: Loop, x: Floats, s: Floats, steps: int) -> step_loop.Trajectory:
     """The switching rule squares the state, which underflows early. Scaling by powers of two changes nothing else."""
     pieces, power, left = [], 0, steps + 1
     while left:
         shift = int(np.frexp(max(abs(x).max(), abs(s).max()))[1])
-        power, run = power + shift, stepping.run(loop, np.ldexp(x, -shift), np.ldexp(s, -shift), min(left, 512))
+        power, run = power + shift, step_loop.run(loop, np.ldexp(x, -shift), np.ldexp(s, -shift), min(left, 512))
         sizes = abs(np.hstack([run.x, run.s])).max(axis=1)[1:]
         finite = np.ldexp(sizes, power) < 1e150
         usable = finite & (sizes < 1e60) & ((sizes > 1e-60) | (sizes == 0))
@@ -228,4 +228,4 @@ def _rescaled_run(loop: Loop, x: Floats, s: Floats, steps: int) -> stepping.Traj
         if not finite[count - 1]:
             break
         x, s, left = run.x[count], run.s[count], left - count
-    return stepping.Trajectory(*map(np.concatenate, zip(*pieces, strict=True)))
+    return step_loop.Trajectory(*map(np.concatenate, zip(*pieces, strict=True)))

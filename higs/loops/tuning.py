@@ -11,19 +11,19 @@ from higs import model as laws
 from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.basics.numbers import Number
-from higs.loops import advice, clock, entry, stepping, time_limit, verdicts
+from higs.loops import advice, deadline, hard_timeout, load_loop, step_loop, try_arguments
 from higs.loops.balls import Floats
 from higs.loops.certification import decide
-from higs.loops.checking import figures
+from higs.loops.certify_result import Certification
+from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
-from higs.loops.entry import Subject
-from higs.loops.finding import coordinates, rounding
+from higs.loops.finding import balanced_coordinates, rounding_sensitivity
 from higs.loops.finding.effort import Effort, OutOfTime, Report
-from higs.loops.finding.floats import as_floats, searching
+from higs.loops.finding.float_setting import as_floats, searching
+from higs.loops.load_loop import Subject
 from higs.loops.models.loop import Loop
-from higs.loops.readers.loaded import LoadedPlant
-from higs.loops.results import Certification
-from higs.loops.stepping import BLOCK
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.step_loop import BLOCK
 
 ATTEMPTS = 40  # pairs to try certifying
 
@@ -61,7 +61,7 @@ class _Task:
     steps: int | None
 
     def subject(self, kh: Fraction, wh: Fraction) -> Subject:
-        return entry.of_plant(self.plant, [kh] * self.plant.channels, wh, self.delay, self.element)
+        return load_loop.of_plant(self.plant, [kh] * self.plant.channels, wh, self.delay, self.element)
 
     def unswept(self) -> Tuning:
         nothing, plant = np.empty(0), self.plant
@@ -91,7 +91,7 @@ def tune(
     `timeout` is in seconds, and by default there is none.
     """
     effort = replace(Effort.of(timeout, tighten=False), report=progress, thorough=False)
-    given = entry.plant(plant, delay, sample=sample, discrete=discrete, model=model)
+    given = load_loop.plant(plant, delay, sample=sample, discrete=discrete, model=model)
     margin = numbers.typed(gain_margin, "--gain-margin")
     if not 1 <= margin <= 10**6:
         raise InputError("--gain-margin is a factor from 1 to a million, such as 2 for 6 dB.")
@@ -107,8 +107,8 @@ def tune(
         nonlocal latest
         latest = swept
 
-    if time_limit.is_needed(task.subject(Fraction(1), Fraction(1)).loop, effort):
-        tuning = time_limit.run(f"{__name__}:_tuned", (task,), effort, keep)
+    if hard_timeout.is_needed(task.subject(Fraction(1), Fraction(1)).loop, effort):
+        tuning = hard_timeout.run(f"{__name__}:_tuned", (task,), effort, keep)
     else:
         tuning = _tuned(task, effort, keep)
     if tuning is None:
@@ -120,7 +120,7 @@ def tune(
 def _tuned(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:
     """None if the time runs out. `keep` is given each sweep that is complete."""
     try:
-        with searching(), clock.watched(effort.proceed_unless_limited):
+        with searching(), deadline.watched(effort.proceed_unless_limited):
             for swept in _sweeps(task, effort):
                 keep(swept)
         return _certified(swept, task, effort)
@@ -141,10 +141,10 @@ def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
     gains = np.geomspace(allowed / 100, top, grid)
     gains[np.argmin(abs(gains - allowed)[1:]) + 1] = 0.99 * allowed  # The best pair often has all the gain allowed.
     gains, ratios = _rounded(gains), _rounded(np.geomspace(1e-3, 10, grid))
-    scaled = next(coordinates.candidates(closed.plant, np.full(p, top)), None)
+    scaled = next(balanced_coordinates.candidates(closed.plant, np.full(p, top)), None)
     if scaled is None:
-        raise InputError(coordinates.OUT_OF_RANGE)
-    matrices = coordinates.with_delay(scaled.A, scaled.B, scaled.C, closed.controller.delay)
+        raise InputError(balanced_coordinates.OUT_OF_RANGE)
+    matrices = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, closed.controller.delay)
     kh, ratio = (np.tile(values.ravel(), (p, 1)) for values in np.meshgrid(gains / top, ratios))
     loop = laws.Loop(*matrices, kh, kh * ratio, laws.ELEMENTS[task.element])
     for count in (task.steps,) if task.steps else (4096, 16384, 65536):
@@ -156,9 +156,9 @@ def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
 
 
 def _gain_limit(loop: Loop) -> float | None:
-    limit = figures.gain_limit(loop.plant.dc_gain)
+    limit = safe_figures.gain_limit(loop.plant.dc_gain)
     if limit is None or (
-        loop.plant.matrices and rounding.fragile(loop.plant, loop.controller, by_dc_gain=True).gain_limit
+        loop.plant.matrices and rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=True).gain_limit
     ):
         return None
     return float(limit)
@@ -177,7 +177,9 @@ def _certified(tuning: Tuning, task: _Task, effort: Effort) -> Tuning:
         # A plant with more gain is the same loop as a controller with more of both k_h and ω_h.
         louder = task.subject(k * task.margin, w * task.margin)
         checker = Checker(louder.loop, checker)
-        if verdicts.is_stable(louder, checker, quiet) and (found := decide(task.subject(k, w), quiet, earlier=checker)):
+        if try_arguments.is_stable(louder, checker, quiet) and (
+            found := decide(task.subject(k, w), quiet, earlier=checker)
+        ):
             tuning = replace(tuning, kh=k, wh=w, simulated_rate=float(np.exp(-tuning.decay[j, i])), certification=found)
             return replace(tuning, notes=found.notes, warnings=found.warnings, timed_out=found.timed_out)
     effort.proceed_unless_limited()
@@ -192,7 +194,7 @@ def _decay(loop: laws.Loop, steps: int, effort: Effort) -> Floats:
     """Minus the least-squares slope of log |z| over the last three quarters of a run that excites every mode."""
     blocks = steps // BLOCK
     start = np.cos(np.arange(len(loop.A)) * 2.0)
-    logs = stepping.growth(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
+    logs = step_loop.growth(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
     times = BLOCK * (np.arange(len(logs)) - (len(logs) - 1) / 2)
     slopes: Floats = (times @ logs) / (times @ times)
     return np.nan_to_num(-slopes, nan=-1.0, posinf=-1.0, neginf=-1.0)

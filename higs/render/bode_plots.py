@@ -7,8 +7,8 @@ from matplotlib.ticker import MultipleLocator
 
 from higs.loops import frequency_response
 from higs.loops.frequency_response import Response
-from higs.loops.readers.loaded import LoadedPlant
-from higs.loops.showing import View
+from higs.loops.model_view import View
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.render import diagram_plots
 from higs.render.plots import legend, styled
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from higs.coq.export_results import Build
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result
-from higs.loops.results import Certification
+from higs.loops.certify_result import Certification
 from higs.loops.simulation import Response
 from higs.render import dependency_graph, html_templates, loop_plots, loop_text, paper_outline, paper_walkthrough, plots
 

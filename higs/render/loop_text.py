@@ -14,10 +14,10 @@ from rich.text import Text
 
 from higs.basics.numbers import decimal
 from higs.loops.balls import Floats
-from higs.loops.checking.figures import float_above, float_below
+from higs.loops.certify_result import Certification
+from higs.loops.checking.safe_figures import float_above, float_below
 from higs.loops.models import description
 from higs.loops.models.loop import DiagramLoop
-from higs.loops.results import Certification
 from higs.loops.simulation import Response
 from higs.loops.tuning import Tuning
 from higs.render import show_text

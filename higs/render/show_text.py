@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from higs.loops.finding.poles import Mode
-from higs.loops.showing import View
+from higs.loops.model_view import View
 from higs.render.gate_tables import grid
 
 MOST_MODES, MOST_STATES = 20, 40  # in text. JSON has them all.

@@ -16,7 +16,7 @@ from higs.kernel.cited_facts import FACTS, A, C, Gs, T, U, X, Y, a, cos, epsilon
 from higs.kernel.definitions import eigenpair
 from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.checking.hypotheses import Finding, Hypotheses
-from higs.loops.finding import search
+from higs.loops.finding import lyapunov_search
 
 
 def fails(name, scope=None):
@@ -98,11 +98,11 @@ def test_a_table_that_lacks_a_letter(monkeypatch, name):
 
 
 def test_a_rate_that_promises_too_much(monkeypatch):
-    def boastful(plant, controller, effort, offer, find=search.find_rate):
+    def boastful(plant, controller, effort, offer, find=lyapunov_search.find_rate):
         return find(plant, controller, effort, lambda claim, _: offer(replace(claim, rate=claim.rate / 10)))
 
     monkeypatch.setitem(BY_EVIDENCE, "lyapunov", ("stable", lambda *_: True))
-    monkeypatch.setattr(search, "find_rate", boastful)
+    monkeypatch.setattr(lyapunov_search, "find_rate", boastful)
     assert fails("fuzz-certified-envelope")
 
 

@@ -7,8 +7,8 @@ import flint
 import numpy as np
 import pytest
 
-from higs.loops import balls, clock
-from higs.loops.checking.operators import Balls
+from higs.loops import balls, deadline
+from higs.loops.checking.ball_operators import Balls
 
 
 @pytest.fixture(autouse=True)
@@ -142,7 +142,7 @@ def test_the_ceiling_covers_the_whole_enclosure():
 @pytest.fixture
 def large(monkeypatch):
     """Small matrices take the way of large ones."""
-    monkeypatch.setattr(clock, "LARGE", 3)
+    monkeypatch.setattr(deadline, "LARGE", 3)
 
 
 @pytest.mark.parametrize("size", [0, 1e-30, 0.01, 1, 1000, 1e9])
@@ -189,14 +189,14 @@ def test_an_exponential_out_of_range_is_unknown(large, entry):
 
 def test_large_work_looks_at_the_clock(large):
     looks = []
-    with clock.watched(lambda: looks.append(1)):
+    with deadline.watched(lambda: looks.append(1)):
         for size, expected in [(2, False), (3, True)]:
             for work in (balls.exponential, balls.is_definite, lambda M: Balls(M) @ Balls(M)):
                 looks.clear()
                 work(balls.eye(flint.arb_mat(0, 0), size))
                 assert bool(looks) == expected
     looks.clear()
-    clock.look(3)
+    deadline.look(3)
     assert not looks
 
 
@@ -210,7 +210,7 @@ def test_large_work_looks_at_the_clock(large):
     ],
 )
 def test_a_matrix_that_is_too_long_for_elimination(monkeypatch, rows, expected):
-    monkeypatch.setattr("higs.loops.rationals.are_compact", lambda _: False)
+    monkeypatch.setattr("higs.loops.rational_limits.are_compact", lambda _: False)
     assert balls.certainly_semidefinite(rationals(rows)) == expected
 
 

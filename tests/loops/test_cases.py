@@ -11,7 +11,7 @@ from scipy.io import mmread
 
 import higs as api
 from higs.loops.readers import values
-from higs.loops.readers.text import matrices
+from higs.loops.readers.formats.text import matrix_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 VERDICTS, FILES = ROOT / "tests/cases/verdicts", ROOT / "tests/cases/files"
@@ -127,7 +127,7 @@ def test_a_time_column_with_a_unit_is_checked():
 
 @pytest.mark.parametrize("name", ["unsigned", "skew_zero_diagonal", "duplicates"])
 def test_matrix_market_is_read_as_scipy_reads_it(name):
-    export, theirs = matrices.read(FILES / f"{name}.mtx", "B"), mmread(FILES / f"{name}.mtx", spmatrix=False)
+    export, theirs = matrix_files.read(FILES / f"{name}.mtx", "B"), mmread(FILES / f"{name}.mtx", spmatrix=False)
     assert values.matrix(export, "B") == values.matrix(theirs, "B")
     assert ("repeated" in export.notes[0]) == (name == "duplicates")
 

@@ -13,12 +13,12 @@ from scipy import signal
 
 import higs as api
 from higs.basics import fraction_arrays
-from higs.loops import balls, entry
+from higs.loops import balls, load_loop
 from higs.loops import paper_example as paper
-from higs.loops.checking import polynomials
+from higs.loops.checking import polynomial_tests
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Hypotheses
-from higs.loops.finding import search
+from higs.loops.finding import lyapunov_search
 from higs.loops.finding.effort import Effort
 from higs.semantics.formula_truth import holds
 from higs.semantics.witness_format import Witness
@@ -167,7 +167,7 @@ def test_only_a_real_violation_refutes_ni(gain, discrete, point, refuted):
 
 
 def test_a_large_undamped_chain_is_stable_by_the_theorem(monkeypatch):
-    monkeypatch.setattr(search, "find_rate", lambda *_: None)
+    monkeypatch.setattr(lyapunov_search, "find_rate", lambda *_: None)
     K = 2 * np.eye(150) - np.eye(150, k=1) - np.eye(150, k=-1)
     result = api.certify({"M": np.eye(150), "K": K, "B": np.eye(150)[0]}, sample=0.1, kh=0.5, wh=0.1)
     assert (result.verdict, result.hypotheses["minimal"].status) == ("stable", "proved")
@@ -175,8 +175,8 @@ def test_a_large_undamped_chain_is_stable_by_the_theorem(monkeypatch):
 
 def test_a_hidden_mode_gets_no_lyapunov_certificate_either():
     plant = modal((1, "0.1", 1), (5, 0, 1))
-    checker = Checker(entry.of_plant(plant, 1, 1, 0, "higs").loop)
-    search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts)
+    checker = Checker(load_loop.of_plant(plant, 1, 1, 0, "higs").loop)
+    lyapunov_search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts)
     assert checker.proved.verdict == "undecided"
 
 
@@ -317,8 +317,8 @@ def test_rouths_test_agrees_with_the_roots():
         product = flint.fmpq_poly([3])
         for a, b in roots:
             product *= flint.fmpq_poly(list(map(balls.rational, [a * a + b * b, -2 * a, 1] if b else [-a, 1])))
-        assert polynomials.is_stable(product, discrete=False) == all(a < 0 for a, _ in roots)
-        assert polynomials.is_stable(product, discrete=True) == all(a * a + b * b < 1 for a, b in roots)
+        assert polynomial_tests.is_stable(product, discrete=False) == all(a < 0 for a, _ in roots)
+        assert polynomial_tests.is_stable(product, discrete=True) == all(a * a + b * b < 1 for a, b in roots)
 
 
 def test_the_command(higs, tmp_path):

@@ -8,7 +8,7 @@ import pytest
 
 import higs
 from higs.loops import balls
-from higs.loops.finding import conditioning
+from higs.loops.finding import well_conditioned
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -52,6 +52,6 @@ def test_a_continuous_polynomial():
 
 
 def test_an_overflow_beyond_the_limit_is_not_blamed_on_the_loop(monkeypatch):
-    monkeypatch.setattr(conditioning, "PRECISIONS", (64,))
+    monkeypatch.setattr(well_conditioned, "PRECISIONS", (64,))
     run = higs.simulate(lags(20, Fraction("0.99")), kh=0.5, wh=0.01, steps=20000)
     assert run.overflowed and "doubles cannot follow" in run.warnings[0]

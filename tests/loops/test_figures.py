@@ -10,7 +10,7 @@ from scipy import signal
 
 import higs as api
 from higs.loops import paper_example as paper
-from higs.loops.checking import figures
+from higs.loops.checking import safe_figures
 from higs.render import loop_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -37,10 +37,10 @@ def test_the_limit_is_rounded_down(gain, shown):
 
 
 def test_an_irrational_limit_is_rounded_down():
-    limit = figures.gain_limit(flint.fmpq_mat([[0, 2], [1, 0]]))
+    limit = safe_figures.gain_limit(flint.fmpq_mat([[0, 2], [1, 0]]))
     assert 1 - Fraction(1, 10**40) < 2 * limit**2 < 1
     with flint.ctx.workprec(200):
-        enclosed = figures.gain_limit(flint.arb_mat([[0, "2 +/- 1e-20"], [1, 0]]))
+        enclosed = safe_figures.gain_limit(flint.arb_mat([[0, "2 +/- 1e-20"], [1, 0]]))
     assert 1 - Fraction(1, 10**15) < (2 + Fraction(1, 10**20)) * enclosed**2 < 1
 
 
@@ -65,8 +65,8 @@ def test_a_small_exact_gain_is_a_limit():
 
 def test_an_enclosure_of_zero_is_no_gain():
     G = flint.arb_mat([["1e-70 +/- 1e-60"]])
-    assert (figures.dc_gain(G), figures.gain_limit(G)) == (0, None)
-    assert figures.dc_gain(flint.arb_mat([["1 +/- 0.1"]])) is None
+    assert (safe_figures.dc_gain(G), safe_figures.gain_limit(G)) == (0, None)
+    assert safe_figures.dc_gain(flint.arb_mat([["1 +/- 0.1"]])) is None
 
 
 def test_the_limit_is_not_stated_for_a_plant_that_it_does_not_bound():

@@ -12,9 +12,9 @@ import pytest
 import higs as api
 from benchmarks.loops import cantilever
 from higs import cli
-from higs.loops import balls, clock, rationals, verdicts
+from higs.loops import balls, deadline, rational_limits, try_arguments
 from higs.loops.checking.checker import BY_EVIDENCE
-from higs.loops.finding import effort, search
+from higs.loops.finding import effort, lyapunov_search
 
 BEAM = {"sample": "0.001", "kh": 50, "wh": 2}
 OPTIONS = ["--sample", "0.001", "--kh", "50", "--wh", "2"]
@@ -23,7 +23,7 @@ OPTIONS = ["--sample", "0.001", "--kh", "50", "--wh", "2"]
 @pytest.fixture
 def large(monkeypatch):
     """Small models take the way of large ones."""
-    monkeypatch.setattr(clock, "LARGE", 4)
+    monkeypatch.setattr(deadline, "LARGE", 4)
 
 
 def test_a_stiff_beam_is_sampled_once(tmp_path):
@@ -60,7 +60,7 @@ def command(large, monkeypatch, capsys, tmp_path):
     """Runs `certify` in this process. Gives its status, what it had printed when the search began, and the rest."""
 
     def run(model, *options, interrupt=False):
-        before, find = [], verdicts.add_rate
+        before, find = [], try_arguments.add_rate
 
         def add_rate(*arguments):
             before.append(capsys.readouterr())
@@ -69,7 +69,7 @@ def command(large, monkeypatch, capsys, tmp_path):
             find(*arguments)
 
         (tmp_path / "p.json").write_text(json.dumps(model, default=np.ndarray.tolist))
-        monkeypatch.setattr(verdicts, "add_rate", add_rate)
+        monkeypatch.setattr(try_arguments, "add_rate", add_rate)
         monkeypatch.setattr(sys, "argv", ["higs", "certify", str(tmp_path / "p.json"), *OPTIONS, *map(str, options)])
         with pytest.raises(SystemExit) as ended:
             cli.main()
@@ -109,7 +109,7 @@ def test_python_does_not_swallow_an_interruption(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search, "find_rate", interrupt)
+    monkeypatch.setattr(lyapunov_search, "find_rate", interrupt)
     with pytest.raises(KeyboardInterrupt):
         api.certify(cantilever(4), **BEAM)
 
@@ -141,13 +141,13 @@ def test_a_loop_file_with_long_fractions_is_composed_in_balls(monkeypatch):
         "h": {"kh": 1, "wh": 1, "input": "0.5*p"},
     }
     for compact, form in [(True, "state space"), (False, "diagram")]:
-        monkeypatch.setattr(rationals, "are_compact", lambda *_, compact=compact: compact)
+        monkeypatch.setattr(rational_limits, "are_compact", lambda *_, compact=compact: compact)
         result = api.certify({"sample": 1, "blocks": blocks})
         assert (result.verdict, result.dc_gain, result._loop.plant.form) == ("stable", 0.75, form)
 
 
 def test_a_storage_matrix_with_long_fractions_is_passed_over(monkeypatch):
-    monkeypatch.setattr(rationals, "are_compact", lambda *_: False)
+    monkeypatch.setattr(rational_limits, "are_compact", lambda *_: False)
     result = api.certify({"A": -1, "B": 1, "C": 1, "P": 1}, sample=1, kh=0.5, wh=1)
     assert result and "too long" in result.notes[-1]
 

@@ -16,7 +16,7 @@ import higs
 from higs.loops import paper_example as paper
 from higs.loops.checking import checker
 from higs.loops.checking.checker import Checker
-from higs.loops.finding import cascade, growth, pieces, probes, riccati, search
+from higs.loops.finding import cascade_search, float_probes, growth_search, lyapunov_search, piecewise_search, riccati
 from higs.loops.finding.effort import Effort
 from higs.loops.models.certificate import GrowingOrbit, Lyapunov, QuadraticGrowth
 
@@ -54,19 +54,19 @@ def lying_about_growth(plant, controller, _, offer, **__):
 
 @pytest.fixture
 def no_other_search(monkeypatch):
-    monkeypatch.setattr(search, "find_rate", lambda *_: None)
-    monkeypatch.setattr(probes, "growth", lambda *_: None)
-    monkeypatch.setattr(growth, "find_growth", lambda *_, **__: None)
-    monkeypatch.setattr(pieces.Search, "first", lambda _: iter(()))
+    monkeypatch.setattr(lyapunov_search, "find_rate", lambda *_: None)
+    monkeypatch.setattr(float_probes, "growth", lambda *_: None)
+    monkeypatch.setattr(growth_search, "find_growth", lambda *_, **__: None)
+    monkeypatch.setattr(piecewise_search.Search, "first", lambda _: iter(()))
 
 
 @pytest.mark.parametrize(
     ("module", "name", "liar", "loop"),
     [
-        (search, "find_rate", lying_about_decay, GROWS),
-        (cascade, "find_rate", lying_about_decay, {"plant": {"sample": 1, "blocks": CASCADE}}),
-        (probes, "growth", lambda *_: Fraction(2), DECAYS),
-        (growth, "find_growth", lying_about_growth, DECAYS),
+        (lyapunov_search, "find_rate", lying_about_decay, GROWS),
+        (cascade_search, "find_rate", lying_about_decay, {"plant": {"sample": 1, "blocks": CASCADE}}),
+        (float_probes, "growth", lambda *_: Fraction(2), DECAYS),
+        (growth_search, "find_growth", lying_about_growth, DECAYS),
     ],
 )
 def test_a_search_that_lies_proves_nothing(no_other_search, monkeypatch, module, name, liar, loop):
@@ -97,8 +97,8 @@ def test_a_piecewise_search_that_lies_proves_nothing(no_other_search, monkeypatc
         assert not found.offer(false)
         yield false
 
-    monkeypatch.setattr(pieces.Search, "first", honest)
-    monkeypatch.setattr(pieces.Search, method, lying)
+    monkeypatch.setattr(piecewise_search.Search, "first", honest)
+    monkeypatch.setattr(piecewise_search.Search, method, lying)
     settings = record["controller"]
     result = higs.certify(record["plant"], **settings, tighten=True)
     if method == "first":
@@ -148,6 +148,6 @@ def test_the_checker_keeps_only_its_latest_evidence():
     lag = {"sample": 1, "blocks": {"y": CASCADE["y"] | {"A": 3, "input": "h"}, "h": CASCADE["h"]}}
     loop = subject_of(lag).loop
     judge = Checker(loop)
-    growth.find_growth(loop.plant, loop.controller, Effort.of(None, False), judge.accepts)
+    growth_search.find_growth(loop.plant, loop.controller, Effort.of(None, False), judge.accepts)
     assert list(judge.proved.arguments) == ["quadratic-growth"]
     assert judge.accepts(GrowingOrbit(Fraction(2))) and list(judge.proved.arguments) == ["growing-orbit"]

@@ -10,8 +10,8 @@ from conftest import ROOT
 from loop_helpers import subject_of
 
 import higs as api
-from higs.loops import entry, frequency_response, showing
-from higs.loops.readers import reading
+from higs.loops import frequency_response, load_loop, model_view
+from higs.loops.readers import plant_sources
 from tests.loops.readers.matlab_files import save, ss
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -20,7 +20,7 @@ BEAM = ["--mass", EXAMPLES / "beam/M.mtx", "--stiffness", EXAMPLES / "beam/K.mtx
 
 
 def modes(source, **options):
-    return [mode[:2] for mode in showing.of_plant(api.load_plant(source, **options)).modes]
+    return [mode[:2] for mode in model_view.of_plant(api.load_plant(source, **options)).modes]
 
 
 def test_the_papers_plant_needs_no_period(higs):
@@ -77,7 +77,7 @@ def test_the_response_is_that_of_python_control():
         (control.tf(system), {"sample": 0.1}),
         (control.c2d(system, 0.1), {}),
     ):
-        view = showing.of_plant(api.load_plant(given, **options))
+        view = model_view.of_plant(api.load_plant(given, **options))
         response = frequency_response.of_plant(view.model, view.modes)
         theirs = control.frequency_response(given, math.tau * response.frequencies[:-1]).complex
         np.testing.assert_allclose(response.values[:-1, 0], theirs, rtol=1e-8)
@@ -154,7 +154,9 @@ def test_a_saved_loop_is_the_same_and_needs_no_other_file(higs, tmp_path, suffix
     }
     (tmp_path / "in.json").write_text(json.dumps({"sample": 1e-4, "blocks": blocks}))
     assert len(higs("show", "in.json", "--save", f"out.{suffix}", "--json").json["warnings"]) == 2
-    first, again = (entry.loop_file(reading.opened(tmp_path / name))[0] for name in ("in.json", f"out.{suffix}"))
+    first, again = (
+        load_loop.loop_file(plant_sources.opened(tmp_path / name))[0] for name in ("in.json", f"out.{suffix}")
+    )
     for name, block in first.diagram.blocks.items():
         other = again.diagram.blocks[name]
         assert (block.kind, block.feedthrough, block.delay) == (other.kind, other.feedthrough, other.delay)

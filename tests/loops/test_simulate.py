@@ -10,7 +10,7 @@ from conftest import ROOT, Z1, Z100
 import higs as api
 from higs import model
 from higs.loops import paper_example as paper
-from higs.loops import stepping
+from higs.loops import step_loop
 
 EXAMPLES = ROOT / "examples"
 
@@ -66,7 +66,7 @@ def test_bad_simulation_options(options):
 
 @pytest.mark.parametrize(("p", "element"), [(1, model.higs), (2, model.projected)])
 def test_the_batched_simulator_agrees_with_the_loop_step(monkeypatch, p, element):
-    monkeypatch.setattr(stepping, "CHUNK", 3)
+    monkeypatch.setattr(step_loop, "CHUNK", 3)
     rng = np.random.default_rng(p)
     A, B, C, x = (
         np.linalg.qr(rng.normal(size=(5, 5)))[0],
@@ -75,10 +75,10 @@ def test_the_batched_simulator_agrees_with_the_loop_step(monkeypatch, p, element
         rng.normal(size=5),
     )
     loops = model.Loop(A, B, C, *rng.uniform(0.01, 0.1, (2, p, 7)), element)
-    logs = stepping.growth(loops, x, 3)
+    logs = step_loop.growth(loops, x, 3)
     for j in range(7):
-        run = stepping.run(loops._replace(kh=loops.kh[:, j], wh=loops.wh[:, j]), x, np.zeros(p), 3 * stepping.BLOCK)
-        sizes = np.linalg.norm(np.hstack([run.x, run.s]), axis=1)[stepping.BLOCK :: stepping.BLOCK]
+        run = step_loop.run(loops._replace(kh=loops.kh[:, j], wh=loops.wh[:, j]), x, np.zeros(p), 3 * step_loop.BLOCK)
+        sizes = np.linalg.norm(np.hstack([run.x, run.s]), axis=1)[step_loop.BLOCK :: step_loop.BLOCK]
         np.testing.assert_allclose(logs[:, j], np.log(sizes), atol=1e-9)
 
 

@@ -12,8 +12,8 @@ import pytest
 import higs
 from higs import model
 from higs.basics.errors import InputError
-from higs.loops import balls, stepping
-from higs.loops.finding import coordinates, effort, pieces, semidefinite
+from higs.loops import balls, step_loop
+from higs.loops.finding import balanced_coordinates, clarabel_programs, effort, piecewise_search
 from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
 from higs.model import ELEMENTS
 from higs.render import loop_text as render
@@ -25,9 +25,9 @@ BEATS_THE_FILTER = {"sample": 0.1, "kh": 1, "wh": 0.1}
 def trajectory(result, z, steps):
     """|z_t|, by the model's own law."""
     plant, controller = result._loop.plant, result._loop.controller
-    matrices = coordinates.with_delay(*coordinates.in_floats(plant), controller.delay)
+    matrices = balanced_coordinates.with_delay(*balanced_coordinates.in_floats(plant), controller.delay)
     gains = (np.array(each, dtype=float) for each in (controller.kh, controller.wh))
-    run = stepping.run(model.Loop(*matrices, *gains, ELEMENTS[controller.element]), z[:-1], z[-1:], steps)
+    run = step_loop.run(model.Loop(*matrices, *gains, ELEMENTS[controller.element]), z[:-1], z[-1:], steps)
     return np.linalg.norm(np.hstack([run.x, run.s]), axis=1)
 
 
@@ -42,7 +42,7 @@ def random_loops():
         kh = float(rng.choice([0.1, 0.3, 0.6]))
         settings = {"kh": kh, "wh": kh * [0.05, 1, 0.2, 3][number % 4], "delay": number % 5 // 4}
         element = "projected" if number % 3 == 0 else "higs"
-        with patch.object(pieces, "RUNS", (1, 4)):  # Longer runs would only take longer.
+        with patch.object(piecewise_search, "RUNS", (1, 4)):  # Longer runs would only take longer.
             results.append(higs.certify(plant, discrete=True, element=element, tighten=number % 6 < 2, **settings))
     return results
 
@@ -92,7 +92,7 @@ def test_every_new_kind_of_certificate_survives_saving(tmp_path):
 
 def test_a_higs_is_proved_stable_where_its_linear_filter_is_unstable():
     result = higs.certify(SERVO, sample=0.1, kh=1, wh=0.03)
-    A, B, C = coordinates.in_floats(result._loop.plant)
+    A, B, C = balanced_coordinates.in_floats(result._loop.plant)
     theta = 0.03 / 1.03
     filtered = np.block([[A + theta * B @ C, (1 - theta) * B], [theta * C, np.array([[1 - theta]])]])
     assert abs(np.linalg.eigvals(filtered)).max() > 1
@@ -104,13 +104,13 @@ def test_a_higs_is_proved_stable_where_its_linear_filter_is_unstable():
 def test_oscillating_growth_is_proved_beyond_the_size_of_the_piecewise_search():
     modes = [[1, 0.001, -40], *([2 + j / 2, 0.05, 1] for j in range(40))]
     result = higs.certify({"modes": modes}, sample=0.02, kh=0.5, wh=0.1)
-    assert result.arguments == ("quadratic-growth",) and len(result.witness) == 83 > pieces.LARGEST
+    assert result.arguments == ("quadratic-growth",) and len(result.witness) == 83 > piecewise_search.LARGEST
     sizes = trajectory(result, np.array(result.witness, dtype=float), 4000)
     assert (sizes[-1] / sizes[2000]) ** (1 / 2000) > result.growth > 1
 
 
 def test_badly_scaled_coordinates_are_no_obstacle():
-    A, B, C = coordinates.in_floats(higs.load_plant(SERVO, sample=0.1))
+    A, B, C = balanced_coordinates.in_floats(higs.load_plant(SERVO, sample=0.1))
     T = np.diag([1e-9, 1, 1e9]) @ np.array([[1, 1, 1], [1, 1.001, 1], [1, 1, 1.001]])
     plant = T @ A @ np.linalg.inv(T), T @ B, C @ np.linalg.inv(T)
     assert higs.certify(plant, discrete=True, kh=1, wh=0.1).arguments == ("piecewise-decay",)
@@ -125,7 +125,7 @@ def test_tighten_improves_a_rate_and_keeps_the_theorem():
 
 
 def test_a_loop_that_the_quick_arguments_decide_needs_no_solver(monkeypatch):
-    monkeypatch.delattr(semidefinite, "solve")
+    monkeypatch.delattr(clarabel_programs, "solve")
     assert higs.certify(SERVO, sample=0.1, kh=0.5, wh=0.5).arguments == ("lyapunov",)
     assert higs.tune(SERVO, sample=0.1, kh_max=2, grid=4, steps=512).certification.arguments == ("lyapunov",)
 
@@ -151,7 +151,7 @@ def test_a_time_limit_is_a_positive_number(timeout):
 
 
 def test_past_the_largest_size_the_search_is_skipped_and_simulation_is_marked_as_evidence(monkeypatch):
-    monkeypatch.setattr(pieces, "LARGEST", 3)
+    monkeypatch.setattr(piecewise_search, "LARGEST", 3)
     result = higs.certify(SERVO, **BEATS_THE_FILTER)
     assert result.verdict == "undecided" and result.rate is None
     assert any("skipped: it handles 3 states" in note and "has 4" in note for note in result.notes)
@@ -181,6 +181,6 @@ def test_a_solver_that_fails_or_is_given_too_much_leaves_the_loop_undecided(monk
 
     with patch("clarabel.DefaultSolver", Broken):
         assert higs.certify(SERVO, **BEATS_THE_FILTER).simulation["suggests"] == "decay"
-    monkeypatch.setattr(pieces, "MOST_WORK", 100)
-    monkeypatch.delattr(semidefinite, "solve")
+    monkeypatch.setattr(piecewise_search, "MOST_WORK", 100)
+    monkeypatch.delattr(clarabel_programs, "solve")
     assert higs.certify(SERVO, **BEATS_THE_FILTER).verdict == "undecided"

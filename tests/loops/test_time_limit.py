@@ -8,8 +8,8 @@ from conftest import ROOT
 import higs as api
 from benchmarks.loops import cantilever
 from higs.basics import workers
+from higs.loops import hard_timeout
 from higs.loops import paper_example as paper
-from higs.loops import time_limit
 
 PAPER = {"plant": paper.PLANT, "sample": 0.04}
 
@@ -17,7 +17,7 @@ PAPER = {"plant": paper.PLANT, "sample": 0.04}
 @pytest.fixture
 def apart(monkeypatch):
     """Small loops go to another process, as large ones do."""
-    monkeypatch.setattr(time_limit, "FEW_STATES", 0)
+    monkeypatch.setattr(hard_timeout, "FEW_STATES", 0)
 
 
 def killed_after(monkeypatch, count):

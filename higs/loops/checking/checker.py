@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from higs.loops import balls
-from higs.loops.checking import exact_arguments, growing_orbit, piecewise, rate
+from higs.loops.checking import exact_arguments, growing_orbit, piecewise_forms, quadratic_form
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.models import description
 from higs.loops.models.certificate import (
@@ -32,11 +32,11 @@ EXACT: dict[str, tuple[str, exact_arguments.Test]] = {
     "theorem": ("stable", exact_arguments.theorem),
 }
 BY_EVIDENCE: dict[str, tuple[str, Callable[..., bool]]] = {
-    Lyapunov.ARGUMENT: ("stable", rate.proves_rate),
-    PiecewiseDecay.ARGUMENT: ("stable", piecewise.proves_decay),
+    Lyapunov.ARGUMENT: ("stable", quadratic_form.proves_rate),
+    PiecewiseDecay.ARGUMENT: ("stable", piecewise_forms.proves_decay),
     GrowingOrbit.ARGUMENT: ("unstable", growing_orbit.proves_growth),
-    QuadraticGrowth.ARGUMENT: ("unstable", rate.proves_growth),
-    PiecewiseGrowth.ARGUMENT: ("unstable", piecewise.proves_growth),
+    QuadraticGrowth.ARGUMENT: ("unstable", quadratic_form.proves_growth),
+    PiecewiseGrowth.ARGUMENT: ("unstable", piecewise_forms.proves_growth),
 }
 ARGUMENTS: dict[str, tuple[str, Any]] = EXACT | BY_EVIDENCE
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 
 import flint
 
-from higs.loops import balls, rationals
+from higs.loops import balls, rational_limits
 from higs.loops.balls import Matrix
-from higs.loops.checking import hidden, polynomials
-from higs.loops.checking.polynomials import S
+from higs.loops.checking import hidden_subspace, polynomial_tests
+from higs.loops.checking.polynomial_tests import S
 from higs.loops.models.plant import Plant, affordable
 
 FREQUENCY_TEST_STATES = 80  # Its cost grows with the fourth power.
@@ -49,7 +49,7 @@ class Hypotheses:
                 and balls.certainly_semidefinite(m["D"] + m["D"].transpose())
             ):
                 return "M ≻ 0, K ≻ 0, the damping is dissipative and the sensor is colocated"
-        elif "P" in m and self.plant.dc_gain is not None and rationals.are_compact(*m.values()):
+        elif "P" in m and self.plant.dc_gain is not None and rational_limits.are_compact(*m.values()):
             A, B, C, P = (m[name] for name in "ABCP")
             drift = A - balls.eye(A, A.nrows()) * self._rest
             if _rests(P, drift, B, C):
@@ -79,8 +79,8 @@ class Hypotheses:
         bottom = A.charpoly()
         top = ((A - B * C).charpoly() - bottom) * (S - self._rest)
         if self._discrete:
-            top, bottom = (polynomials.from_disc(side, A.nrows()) for side in (top, bottom))
-        if not polynomials.is_positive_real(top, bottom):
+            top, bottom = (polynomial_tests.from_disc(side, A.nrows()) for side in (top, bottom))
+        if not polynomial_tests.is_positive_real(top, bottom):
             when = "" if self._discrete else ", before sampling"
             return Finding("refuted", f"the frequency condition fails{when}")
         if self.plant.dc_gain is None:
@@ -159,7 +159,7 @@ class Hypotheses:
         if D is not None and self.storage and balls.certainly_definite(D + D.transpose()):
             return True  # Every motion loses energy.
         verdicts = [
-            None if p is None else polynomials.is_stable(p, discrete=self._discrete) for p in self._hidden_poles
+            None if p is None else polynomial_tests.is_stable(p, discrete=self._discrete) for p in self._hidden_poles
         ]
         if False in verdicts or self._hides_an_undamped_mode:
             return False
@@ -168,7 +168,7 @@ class Hypotheses:
     @cached_property
     def open_loop_decays(self) -> bool | None:
         exact = self.plant.exact
-        return None if exact is None else polynomials.is_stable(exact[0].charpoly(), discrete=self._discrete)
+        return None if exact is None else polynomial_tests.is_stable(exact[0].charpoly(), discrete=self._discrete)
 
     def gain_limit(self, kh: Sequence[Fraction]) -> Finding:
         """K⁻¹ − G(1) ≻ 0. A symmetric matrix is definite exactly when its characteristic coefficients alternate."""
@@ -210,7 +210,7 @@ class Hypotheses:
             return False
         M, K, D, B, C = (self.plant.matrices[name] for name in "MKDBC")
         sides = ((M, K, C, D), [each.transpose() for each in (M, K, B, D)])
-        return any(hidden.subspace(*side) is not None for side in sides)
+        return any(hidden_subspace.subspace(*side) is not None for side in sides)
 
     @cached_property
     def _hidden_poles(self) -> tuple[Any, Any]:
@@ -219,8 +219,10 @@ class Hypotheses:
         if plant.form == "diagram":
             return None, None
         try:  # The rank modulo a prime is no more than the true one.
-            A, B, C = plant.realisation(rationals.residues)
-            most = [A.nrows() - hidden.krylov(*side).rank() for side in ((A, C), (A.transpose(), B.transpose()))]
+            A, B, C = plant.realisation(rational_limits.residues)
+            most = [
+                A.nrows() - hidden_subspace.krylov(*side).rank() for side in ((A, C), (A.transpose(), B.transpose()))
+            ]
         except ZeroDivisionError:  # The prime divides a denominator.
             most = [plant.states] * 2
         if most == [0, 0]:
@@ -248,11 +250,11 @@ def _unobservable(A: Matrix, C: Matrix, most: int, small: bool) -> Any:
     """That part has no more than `most` dimensions, so a hidden subspace with that many is all of it."""
     if not most:
         return S**0
-    V = hidden.subspace(balls.eye(A, A.nrows()), A, C, C)
+    V = hidden_subspace.subspace(balls.eye(A, A.nrows()), A, C, C)
     if V is None or V.ncols() != most:
         if not small:
             return None
-        null, count = hidden.krylov(A, C).numer_denom()[0].nullspace()
+        null, count = hidden_subspace.krylov(A, C).numer_denom()[0].nullspace()
         V = flint.fmpq_mat(balls.part(null, range(A.nrows()), range(count)))
     gram, image = V.transpose() * V, V.transpose() * A * V
     return gram.solve(image).charpoly() if small or affordable(most**2, (gram, image)) else None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.loops import clock
+from higs.loops import deadline
 
 Floats = NDArray[np.float64]
 FINEST_GAP = 1e-12  # the smallest 1 − ρ worth trying in double precision
@@ -113,7 +113,7 @@ def _doubling(A: Floats, G: Floats, X: Floats, gap: float, *, increasing: bool =
     n = len(A)
     with np.errstate(all="ignore"):
         for _ in range(int(np.log2(1 / gap)) + 16):
-            clock.look(n)
+            deadline.look(n)
             try:
                 solved = np.linalg.solve(np.eye(n) - G @ X, np.hstack([A, G]))
             except np.linalg.LinAlgError:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import flint
 
-from higs.loops import balls, clock, rationals
+from higs.loops import balls, deadline, rational_limits
 from higs.loops.balls import Matrix
 from higs.loops.models.diagram import Diagram, State
 from higs.loops.models.plant import Realisation
@@ -41,7 +41,7 @@ class Push(NamedTuple):
 def needs_balls(diagram: Diagram) -> bool:
     """Sampling gives irrational numbers, and exact products of many unrelated fractions would not fit in memory."""
     return any(
-        block.kind == "physical" or (block.model and not rationals.are_compact(*block.model.matrices.values()))
+        block.kind == "physical" or (block.model and not rational_limits.are_compact(*block.model.matrices.values()))
         for block in diagram.blocks.values()
     )
 
@@ -72,7 +72,7 @@ class Composition:
                 _put(gains, push.first, column, push.gain)
                 column += len(push.signals)
             on_state, on_free = self.read(signals)
-            clock.look(size)
+            deadline.look(size)
             A, B = A + gains * on_state, gains * self._lift(on_free)
         return System(A, B, *self.read([self.wiring.acting(wire) for wire in self.diagram.elements]))
 
@@ -143,7 +143,7 @@ class Composition:
         """What the physical states, and inputs that are held, make of those states over this share of a period."""
         A, B = self.physical
         n, m = B.nrows(), B.ncols()
-        clock.look(n)
+        deadline.look(n)
         generator = balls.blocks([[A, B], [balls.zeros(A, m, n + m)]])
         flow = balls.exponential(generator * balls.ball(share * self.diagram.sample))
         return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + m))

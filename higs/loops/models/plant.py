@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import flint
 
-from higs.loops import balls, clock, rationals
+from higs.loops import balls, deadline, rational_limits
 from higs.loops.balls import Matrix
 
 Form = Literal["state space", "second order", "modal", "transfer function", "diagram"]
@@ -119,7 +119,7 @@ class Plant:
 
     def _held(self, period: Fraction) -> Realisation:
         n, p = self.states, self.channels
-        clock.look(n)
+        deadline.look(n)
         with flint.ctx.workprec(flint.ctx.prec + GUARD):
             A, B, C = self.enclosure()
             generator = balls.blocks([[A, B], [balls.zeros(A, p, n), balls.zeros(A, p, p)]]) * balls.ball(period)
@@ -155,7 +155,7 @@ class Plant:
 def affordable(size: int, matrices: Iterable[Matrix]) -> bool:
     """Whether exact elimination is, where `size` is the square of the number of states."""
     bits = EXACT_WORK // max(size, 1) - 8
-    return bits > 0 and all(rationals.fits(M, bits) for M in matrices)
+    return bits > 0 and all(rational_limits.fits(M, bits) for M in matrices)
 
 
 def delayed(plant: Realisation, delay: int) -> Realisation:

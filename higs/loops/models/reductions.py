@@ -8,7 +8,7 @@ import flint
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
-from higs.loops import balls, rationals
+from higs.loops import balls, rational_limits
 from higs.loops.balls import Matrix
 
 MOST_BITS = 2 * 10**8  # of one elimination's result, which takes some seconds to find
@@ -116,7 +116,7 @@ def are_readable(m: Matrices) -> bool:
 
 def _through_inverse(left: Matrix, middle: Matrix, right: Matrix) -> Matrix:
     """left·middle⁻¹·right. Uncoupled groups of coordinates are solved apart, which keeps the fractions short."""
-    if not rationals.are_compact(left, middle, right):
+    if not rational_limits.are_compact(left, middle, right):
         raise _TooLongError
     L, P, R = left.tolist(), middle.tolist(), right.tolist()
     parts, bits = [], 0

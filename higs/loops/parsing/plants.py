@@ -8,7 +8,7 @@ import flint
 
 from higs import model
 from higs.basics.errors import InputError, unknown
-from higs.loops import balls, rationals
+from higs.loops import balls, rational_limits
 from higs.loops.balls import Matrix
 from higs.loops.models import reductions
 from higs.loops.models.controller import Controller
@@ -113,7 +113,7 @@ def _second_order(table: Table) -> tuple[Matrices, Matrices]:
     m = _matrices(table, "MKD", MAX_STATES // 2)
     massless = reductions.massless(m["M"])
     kept = [j for j in range(m["M"].nrows()) if j not in massless]
-    if not kept or not rationals.is_invertible(balls.part(m["M"], kept, kept) if massless else m["M"]):
+    if not kept or not rational_limits.is_invertible(balls.part(m["M"], kept, kept) if massless else m["M"]):
         raise InputError("The plant's M is singular.")
     if not massless:
         return m, {}

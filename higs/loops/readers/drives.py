@@ -16,7 +16,7 @@ from higs.loops.balls import Floats
 from higs.loops.models.diagram import Diagram, Wire
 from higs.loops.parsing import sums
 from higs.loops.parsing.diagrams import blaming
-from higs.loops.readers import records
+from higs.loops.readers.formats.text import drive_records
 
 _COLUMN = re.compile(r"(?is)(.*\.(?:csv|tsv|txt|dat))(?::(.+))?")
 
@@ -44,7 +44,7 @@ def read(diagram: Diagram, given: Any) -> tuple[dict[Wire, Drive], list[str]]:
             if drives.keys() & set(wires):
                 raise InputError("That signal is driven twice. Keep one.")
             if match := _column_in(value):
-                value, said = records.read(Path(match[1]), match[2], name, diagram.sample)
+                value, said = drive_records.read(Path(match[1]), match[2], name, diagram.sample)
                 notes += said
             drives |= zip(wires, _values(value, len(wires), diagram.sample), strict=True)
     return drives, list(dict.fromkeys(notes))

@@ -14,10 +14,11 @@ from higs.basics.errors import InputError, unknown
 from higs.loops.models.diagram import Diagram
 from higs.loops.parsing import blocks, diagrams, fields, plants, sums
 from higs.loops.parsing.blocks import COMMON, HIGS, LINEAR
-from higs.loops.readers import building, names, values
-from higs.loops.readers.choice import Choice
-from higs.loops.readers.loaded import Doubt, LoadedPlant
-from higs.loops.readers.tables import Table
+from higs.loops.readers import names, values
+from higs.loops.readers.interpretation import build_plant
+from higs.loops.readers.interpretation.find_models import Table
+from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
+from higs.loops.readers.interpretation.read_options import Choice
 
 PICKS = ("inputs", "outputs", "output_states")
 # What the plant reader's messages call an option is a key of the block here.
@@ -161,7 +162,7 @@ def _model(keys: Table, sample: Fraction, fetch: Fetch | None) -> LoadedPlant:
 
 def _inline(table: Table, choice: Choice, own: tuple[str, ...]) -> LoadedPlant:
     """A block has no variables to ignore, so any key that its model does not use is a mistake."""
-    found = building.candidates(table, choice)
+    found = build_plant.candidates(table, choice)
     known = [*own, "file", "gain", *HIGS, *dict.fromkeys(key for form in names.REQUIRED.values() for key in form)]
     for key in found[0].spare if found else [key for key in table if not names.is_own(key)]:
         if key in known:
@@ -169,7 +170,7 @@ def _inline(table: Table, choice: Choice, own: tuple[str, ...]) -> LoadedPlant:
         raise unknown("key", str(key), known)
     if not table:
         raise InputError(f"It has no model for its other keys to apply to. A model is {names.FORMS}.")
-    return building.build(table, choice)
+    return build_plant.build(table, choice)
 
 
 def _picked(keys: Table, key: str) -> list[int] | None:

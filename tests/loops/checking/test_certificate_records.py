@@ -11,8 +11,8 @@ from higs.loops.models import description
 from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov
 from higs.loops.models.controller import Controller
 from higs.loops.models.loop import PlantLoop
-from higs.loops.readers.building import build
-from higs.loops.readers.choice import Choice
+from higs.loops.readers.interpretation.build_plant import build
+from higs.loops.readers.interpretation.read_options import Choice
 
 EYE = [[1, 0], [0, 1]]
 LAG = build({"A": "1/2", "B": 1, "C": 1, "dt": True}, Choice())

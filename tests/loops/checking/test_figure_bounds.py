@@ -8,11 +8,11 @@ import pytest
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from higs.loops import balls
-from higs.loops.checking import figures
+from higs.loops.checking import safe_figures
 
 
 def test_no_gain_has_no_figures():
-    assert (figures.dc_gain(None), figures.gain_limit(None)) == (None, None)
+    assert (safe_figures.dc_gain(None), safe_figures.gain_limit(None)) == (None, None)
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_no_gain_has_no_figures():
     ],
 )
 def test_the_gain_is_shown_only_where_its_digits_are_known(G, shown):
-    assert figures.dc_gain(G) == shown
+    assert safe_figures.dc_gain(G) == shown
 
 
 @pytest.mark.parametrize("kind", [fmpq_mat, arb_mat])
@@ -45,7 +45,7 @@ def test_the_gain_is_shown_only_where_its_digits_are_known(G, shown):
     ],
 )
 def test_the_limit_comes_from_the_largest_positive_eigenvalue(kind, rows, limit):
-    found = figures.gain_limit(kind([[balls.rational(entry) for entry in row] for row in rows]))
+    found = safe_figures.gain_limit(kind([[balls.rational(entry) for entry in row] for row in rows]))
     if limit is None:
         assert found is None
     else:
@@ -53,22 +53,22 @@ def test_the_limit_comes_from_the_largest_positive_eigenvalue(kind, rows, limit)
 
 
 def test_a_rational_limit_is_exact():
-    assert figures.gain_limit(fmpq_mat([[fmpq(3, 7)]])) == Fraction(7, 3)
+    assert safe_figures.gain_limit(fmpq_mat([[fmpq(3, 7)]])) == Fraction(7, 3)
 
 
 def test_any_other_limit_is_rounded_down():
-    assert 1 - Fraction(1, 10**60) < 2 * figures.gain_limit(fmpq_mat([[0, 2], [1, 0]])) ** 2 < 1
-    assert Fraction(39, 100) < figures.gain_limit(arb_mat([[arb(2, 0.5)]])) <= Fraction(2, 5)
+    assert 1 - Fraction(1, 10**60) < 2 * safe_figures.gain_limit(fmpq_mat([[0, 2], [1, 0]])) ** 2 < 1
+    assert Fraction(39, 100) < safe_figures.gain_limit(arb_mat([[arb(2, 0.5)]])) <= Fraction(2, 5)
 
 
 @pytest.mark.parametrize("rows", [[[arb(1, 2)]], [[arb(1, 9), arb(1, 9)], [arb(1, 9), arb("nan")]]])
 def test_an_uncertain_eigenvalue_gives_no_limit(rows):
-    assert figures.gain_limit(flint.arb_mat(rows)) is None
+    assert safe_figures.gain_limit(flint.arb_mat(rows)) is None
 
 
 @pytest.mark.parametrize(("limit", "is_given"), [(1e-300, False), (1.5e-300, True), (9e299, True), (1e300, False)])
 def test_a_limit_stays_within_the_range_of_floats(limit, is_given):
-    assert figures.gain_limit(fmpq_mat([[1 / balls.rational(limit)]])) == (limit if is_given else None)
+    assert safe_figures.gain_limit(fmpq_mat([[1 / balls.rational(limit)]])) == (limit if is_given else None)
 
 
 @pytest.mark.parametrize(
@@ -80,15 +80,15 @@ def test_a_limit_stays_within_the_range_of_floats(limit, is_given):
     ],
 )
 def test_a_float_is_on_the_safe_side_both_as_stored_and_as_printed(value, below, above):
-    assert (figures.float_below(value), figures.float_above(value)) == (below, above)
+    assert (safe_figures.float_below(value), safe_figures.float_above(value)) == (below, above)
 
 
 @pytest.mark.parametrize(("rate", "overshoot"), [("1/2", 1), ("0.999", "17.7")])
 def test_settling_is_the_first_step_within_two_percent(rate, overshoot):
     rate, overshoot = Fraction(rate), Fraction(overshoot)
-    steps = figures.settling_steps(rate, overshoot)
+    steps = safe_figures.settling_steps(rate, overshoot)
     assert overshoot * rate**steps <= Fraction(2, 100) < overshoot * rate ** (steps - 1)
 
 
 def test_a_step_that_misses_by_a_hair_has_not_settled():
-    assert figures.settling_steps(Fraction(1, 2), Fraction(2, 100) * 2**10 + Fraction(1, 10**300)) == 11
+    assert safe_figures.settling_steps(Fraction(1, 2), Fraction(2, 100) * 2**10 + Fraction(1, 10**300)) == 11

@@ -8,8 +8,8 @@ import pytest
 from loop_helpers import subject_of
 
 import higs as api
-from higs.loops import rationals
-from higs.loops.checking import hidden
+from higs.loops import rational_limits
+from higs.loops.checking import hidden_subspace
 from higs.loops.checking.hypotheses import COMPOSED, Hypotheses
 from higs.loops.models import plant as models
 
@@ -43,33 +43,36 @@ def nudged(name):
     ],
 )
 def test_near_misses(change):
-    assert hidden._is_hidden(**MIRROR)
-    assert not hidden._is_hidden(**MIRROR | change)
+    assert hidden_subspace._is_hidden(**MIRROR)
+    assert not hidden_subspace._is_hidden(**MIRROR | change)
 
 
 def test_a_subspace_that_is_hidden_only_modulo_the_primes_is_refused():
     E, A, C, D, *_ = MIRROR.values()
-    assert hidden.subspace(E, A, C, D) in (MIRROR["V"], -MIRROR["V"])
-    assert hidden.subspace(E, A, C + matrix([[int(np.prod(rationals.PRIMES, dtype=object)), 0, 0]]), D) is None
-    assert hidden.subspace(E, A, C + matrix([[1, 0, 0]]), D) is None
-    assert hidden.subspace(E, A, C / rationals.PRIMES[0], D) is None
+    assert hidden_subspace.subspace(E, A, C, D) in (MIRROR["V"], -MIRROR["V"])
+    assert (
+        hidden_subspace.subspace(E, A, C + matrix([[int(np.prod(rational_limits.PRIMES, dtype=object)), 0, 0]]), D)
+        is None
+    )
+    assert hidden_subspace.subspace(E, A, C + matrix([[1, 0, 0]]), D) is None
+    assert hidden_subspace.subspace(E, A, C / rational_limits.PRIMES[0], D) is None
 
 
 def test_the_mass_need_not_keep_the_subspace():
     E, A, C, D, *_ = MIRROR.values()
     mixing = matrix([[1, 2, 0], [0, 1, 0], [0, 3, 4]])
-    assert hidden.subspace(mixing * E, mixing * A, C, D) in (MIRROR["V"], -MIRROR["V"])
+    assert hidden_subspace.subspace(mixing * E, mixing * A, C, D) in (MIRROR["V"], -MIRROR["V"])
 
 
 @pytest.mark.parametrize(("bits", "found"), [(20, True), (55, True), (140, True), (170, False)])
 def test_longer_entries_take_more_primes(bits, found):
     I, C = matrix([[1, 0], [0, 1]]), matrix([[2**bits + 1, 2**bits - 3]])
-    assert (hidden.subspace(I, I, C, C) is not None) == found
+    assert (hidden_subspace.subspace(I, I, C, C) is not None) == found
 
 
 def test_a_model_that_is_too_long_to_multiply_is_left_alone(monkeypatch):
-    monkeypatch.setattr(rationals, "are_compact", lambda *_: False)
-    assert hidden.subspace(*list(MIRROR.values())[:4]) is None
+    monkeypatch.setattr(rational_limits, "are_compact", lambda *_: False)
+    assert hidden_subspace.subspace(*list(MIRROR.values())[:4]) is None
 
 
 K = 2 * np.eye(5) - np.eye(5, k=1) - np.eye(5, k=-1)
@@ -115,7 +118,7 @@ def test_a_large_state_space_model_with_a_small_hidden_part(monkeypatch, pole, d
 
 
 def test_part_of_the_hidden_subspace_is_not_taken_for_all_of_it(monkeypatch):
-    monkeypatch.setattr(hidden, "subspace", lambda *_: matrix([[0], [1], [0]]))
+    monkeypatch.setattr(hidden_subspace, "subspace", lambda *_: matrix([[0], [1], [0]]))
     plant = api.load_plant({"A": np.diag([-1, -2, 3]), "B": [1, 1, 1], "C": [1, 0, 0]}, sample=1)
     assert Hypotheses(plant).hidden_modes_decay is False
 

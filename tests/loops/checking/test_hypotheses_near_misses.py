@@ -10,11 +10,11 @@ import pytest
 
 import higs as api
 from higs.loops import balls
-from higs.loops.checking import hypotheses, polynomials
+from higs.loops.checking import hypotheses, polynomial_tests
 from higs.loops.checking.hypotheses import Hypotheses
-from higs.loops.checking.polynomials import S
+from higs.loops.checking.polynomial_tests import S
 from higs.loops.models import plant as models
-from higs.loops.rationals import PRIMES
+from higs.loops.rational_limits import PRIMES
 
 HAIR = Fraction(1, 10**40)
 TINY = balls.rational(HAIR)
@@ -256,8 +256,8 @@ def test_stability_of_polynomials_with_known_roots(scale):
     values = [-2, -1, TINY - 1, -TINY, 0, TINY, 1 - TINY, 1]
     for a, b, c in product(values, [0, flint.fmpq(1, 2), 1], values):
         polynomial = scale * ((S - a) ** 2 + b * b) * (S - c) * (S**2 + S + flint.fmpq(1, 2))
-        assert polynomials.is_stable(polynomial, discrete=False) == (a < 0 and c < 0)
-        assert polynomials.is_stable(polynomial, discrete=True) == (a * a + b * b < 1 and abs(c) < 1)
+        assert polynomial_tests.is_stable(polynomial, discrete=False) == (a < 0 and c < 0)
+        assert polynomial_tests.is_stable(polynomial, discrete=True) == (a * a + b * b < 1 and abs(c) < 1)
 
 
 def with_real_part(numerator):
@@ -294,12 +294,12 @@ def with_real_part(numerator):
     ],
 )
 def test_positive_realness(top, bottom, expected):
-    assert polynomials.is_positive_real(top, bottom) == expected
+    assert polynomial_tests.is_positive_real(top, bottom) == expected
 
 
 def test_a_polynomial_that_vanishes_wherever_it_is_sampled_can_still_be_negative():
     points = (flint.fmpq(3, 2) ** power for power in range(-60, 61))
-    assert not polynomials._never_negative(-(math.prod(S - point for point in points) ** 2))
+    assert not polynomial_tests._never_negative(-(math.prod(S - point for point in points) ** 2))
 
 
 def test_a_composed_diagram_is_never_said_to_be_negative_imaginary():

@@ -15,12 +15,12 @@ from loop_helpers import controller_for
 
 import higs as api
 from higs.loops import balls
-from higs.loops.checking import piecewise
+from higs.loops.checking import piecewise_forms
 from higs.loops.checking.checker import Checker
-from higs.loops.finding import outlook, pieces, search
+from higs.loops.finding import lyapunov_search, piecewise_search, trial_simulation
 from higs.loops.finding.effort import Effort
-from higs.loops.finding.floats import searching
-from higs.loops.finding.switching import Switching
+from higs.loops.finding.float_setting import searching
+from higs.loops.finding.switching_conditions import Switching
 from higs.loops.models.certificate import Edge, PiecewiseDecay, PiecewiseGrowth
 from higs.loops.models.loop import PlantLoop
 
@@ -32,12 +32,14 @@ class Loop:
     def __init__(self, A, kh, wh, element="higs", run=3):
         self.plant = api.load_plant((A, B, C), discrete=True)
         self.controller = controller_for(self.plant, kh, wh, 0, element)
-        with searching(), patch.object(pieces, "RUNS", (run,)):
-            scaled, frozen = next(search.inclusions(self.plant, self.controller))
-            seen = outlook.simulated(scaled, self.controller, Effort())
+        with searching(), patch.object(piecewise_search, "RUNS", (run,)):
+            scaled, frozen = next(lyapunov_search.inclusions(self.plant, self.controller))
+            seen = trial_simulation.simulated(scaled, self.controller, Effort())
             rule = Switching(self.plant, self.controller, scaled, frozen, seen.orbit)
             offer = Checker(PlantLoop(self.plant, self.controller)).accepts
-            self.claim = next(pieces.Search(self.plant, self.controller, rule, seen.rate, Effort(), offer).first())
+            self.claim = next(
+                piecewise_search.Search(self.plant, self.controller, rule, seen.rate, Effort(), offer).first()
+            )
         e, s = np.append(C, 0), np.eye(3)[2]
         v, gain = s + wh * e, kh * e
 
@@ -56,7 +58,7 @@ class Loop:
     def proves(self, controller=None, plant=None, **changes):
         inner = {name: changes.pop(name) for name in ("rate", "forms", "runs", "edges") if name in changes}
         claim = replace(self.claim, pieces=replace(self.claim.pieces, **inner), **changes)
-        check = piecewise.proves_decay if isinstance(claim, PiecewiseDecay) else piecewise.proves_growth
+        check = piecewise_forms.proves_decay if isinstance(claim, PiecewiseDecay) else piecewise_forms.proves_growth
         return check(plant or self.plant, controller or self.controller, claim)
 
     def edge_holds(self, edge, rate, multipliers):
@@ -98,7 +100,7 @@ def test_the_loops_here_have_the_claims_and_the_letters_that_the_tests_need():
 
 
 def test_every_word_is_a_chain_of_edges_in_exactly_one_way():
-    edges = piecewise.edges({"I": 3, "G": 2, "i": 1})
+    edges = piecewise_forms.edges({"I": 3, "G": 2, "i": 1})
     assert len(edges) == len(set(edges)) == 2 * 6 + 3
     for word in map("".join, product("IGi", repeat=4)):
         assert sum(word.startswith(a * steps + b) for a, steps, b in edges) == 1
@@ -292,12 +294,12 @@ def test_a_witness_is_a_state_other_than_zero_with_s_not_negative():
 
 
 def test_the_size_and_the_runs_have_limits(monkeypatch):
-    assert (piecewise.LARGEST, piecewise.LONGEST) == (64, 256)  # They are part of the saved format.
+    assert (piecewise_forms.LARGEST, piecewise_forms.LONGEST) == (64, 256)  # They are part of the saved format.
     for limit, enough in (("LARGEST", 3), ("LONGEST", 3)):
         with monkeypatch.context() as patch:
-            patch.setattr(piecewise, limit, enough)
+            patch.setattr(piecewise_forms, limit, enough)
             assert DECAYING.proves()
-            patch.setattr(piecewise, limit, enough - 1)
+            patch.setattr(piecewise_forms, limit, enough - 1)
             assert not DECAYING.proves()
     assert not DECAYING.proves(runs={**DECAYING.claim.pieces.runs, "I": 10**12})
 

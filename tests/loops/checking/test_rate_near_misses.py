@@ -13,8 +13,8 @@ from loop_helpers import controller_for
 
 import higs as api
 from higs.loops import balls
-from higs.loops.checking.closed import in_balls
-from higs.loops.checking.rate import _with_multiplier, proves_growth, proves_rate
+from higs.loops.checking.closed_loop import in_balls
+from higs.loops.checking.quadratic_form import _with_multiplier, proves_growth, proves_rate
 from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
 
 HAIR = Fraction(1, 10**7)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import higs as api
-from higs.loops import entry
+from higs.loops import load_loop
 from higs.loops.checking.checker import Checker
 from higs.loops.models import plant as models
 from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov
@@ -32,7 +32,7 @@ def fault(argument, model, kh, wh=1, delay=0, lyapunov=None, growth=None, **chan
     evidence = [lyapunov, None if growth is None else GrowingOrbit(growth)]
     arguments = {argument: None} | {each.ARGUMENT: each for each in evidence if each}
     claim = Certificate("stable" if argument in ("theorem", "lyapunov") else "unstable", arguments)
-    return Checker(entry.of_plant(plant, kh, wh, delay, "higs").loop).fault(replace(claim, **changes))
+    return Checker(load_loop.of_plant(plant, kh, wh, delay, "higs").loop).fault(replace(claim, **changes))
 
 
 def holds(*arguments, **options):

@@ -11,7 +11,7 @@ from loop_helpers import subject_of
 
 import higs
 from higs.loops.checking.checker import ARGUMENTS, EXACT, Checker
-from higs.loops.checking.rate import proves_rate
+from higs.loops.checking.quadratic_form import proves_rate
 from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov, QuadraticGrowth
 
 

@@ -13,7 +13,7 @@ from conftest import ROOT
 from loop_helpers import subject_of
 
 import higs
-from higs.loops import balls, entry, saving
+from higs.loops import balls, load_loop, save_certificate
 from higs.loops.models import description
 from higs.loops.models.composition import Composition
 from higs.loops.parsing import diagrams
@@ -183,7 +183,7 @@ def test_a_block_outside_the_loop_that_does_not_decay(blocks, names, tmp_path):
     result = higs.certify(loop(**blocks))
     assert result.verdict == "undecided" and result.rate is None and f"state of {names} is" in result.warnings[0]
     assert result.notes[0] == result.warnings[0] and result.warnings[0].startswith("Warning: ")
-    forged = saved(loop()) | {"diagram": saving.as_text(result._loop.table)}
+    forged = saved(loop()) | {"diagram": save_certificate.as_text(result._loop.table)}
     assert names in (checked := rechecked(forged, tmp_path)).message and not checked.ok
 
 
@@ -285,7 +285,7 @@ def test_a_certificate_needs_and_opens_no_other_file(tmp_path):
 )
 def test_the_saved_diagram_is_the_same_loop(block):
     table = loop(y=SPRING | {"input": "f"}, f=block | {"input": "-h"})
-    strict = diagrams.loop(json.loads(json.dumps(saving.as_text(subject_of(table).loop.table))))
+    strict = diagrams.loop(json.loads(json.dumps(save_certificate.as_text(subject_of(table).loop.table))))
     first, again = closed(table), (strict.plant, strict.controller)
     with flint.ctx.workprec(256):
         pairs = zip(first[0].discrete(), again[0].discrete(), strict=True)
@@ -313,7 +313,7 @@ def test_the_example_is_unstable_with_the_linear_filter():
         corner = Fraction(h["wh"]) / h["kh"] / Fraction(table["sample"])
         table["blocks"]["h"] = {"num": [h["kh"] * corner], "den": [1, corner], "method": method, "input": h["input"]}
         with flint.ctx.workprec(256):
-            A = Composition(entry.loop_file(table)[0].diagram).system().A
+            A = Composition(load_loop.loop_file(table)[0].diagram).system().A
             assert abs((A**1024).trace()) > A.nrows()  # So some eigenvalue is outside the unit circle.
 
 

@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.io import savemat
 
 import higs
-from higs.loops import entry, saving
+from higs.loops import load_loop, save_certificate
 from higs.loops.parsing import sums
-from higs.loops.readers import reading
+from higs.loops.readers import plant_sources
 
 SPRING = {"M": 1, "D": 2, "K": 4, "B": 1, "input": "h"}
 H = {"kh": 1, "wh": 0.5, "input": "r - stage"}
@@ -25,7 +25,7 @@ def loop(**blocks):
 
 
 def read(table):
-    return entry.loop_file(reading.opened(table))[0]
+    return load_loop.loop_file(plant_sources.opened(table))[0]
 
 
 def test_a_sum():
@@ -273,8 +273,8 @@ def test_a_square_feedthrough_has_a_row_for_each_output():
 
 def test_what_is_a_loop_file(tmp_path):
     (tmp_path / "loop.json").write_text(json.dumps(loop()), encoding="utf-8")
-    assert reading.is_loop(reading.opened(tmp_path / "loop.json")) and not reading.is_loop(None)
-    assert not reading.is_loop(LAG | {"blocks": {"count": 3, "gains": {"kh": 1}}})
+    assert plant_sources.is_loop(plant_sources.opened(tmp_path / "loop.json")) and not plant_sources.is_loop(None)
+    assert not plant_sources.is_loop(LAG | {"blocks": {"count": 3, "gains": {"kh": 1}}})
 
 
 def test_what_is_kept_for_a_certificate():
@@ -285,7 +285,7 @@ def test_what_is_kept_for_a_certificate():
         "c": {"freq_hz": 1, "damping": 1, "gain": 0.5, "input": "h"},
         "d": {"system": ([1], [1, 2]), "input": "h"},
     }
-    table = saving.as_text(read(loop(**blocks) | {"external": ("r",)}).table)
+    table = save_certificate.as_text(read(loop(**blocks) | {"external": ("r",)}).table)
     assert table["external"] == ["r"] and [table["blocks"][name] for name in blocks] == [
         {"modes": [{"freq_hz": "3/2", "damping": "1/2", "gain": "2"}], "delay": "1/3", "input": "h"},
         {"A": [["1"]], "B": "1/2", "C": "1", "input": "h"},
@@ -298,7 +298,7 @@ def test_a_file_is_found_beside_the_loop_file_with_its_notes(tmp_path):
     savemat(tmp_path / "plant.mat", {"A": 0.5, "B": 1.0, "C": 1.0, "Ts": 0.1, "InputDelay": 2.0, "G": 1.0})
     (tmp_path / "loop.json").write_text(json.dumps(loop(stage={"file": "plant.mat", "input": "h"})), encoding="utf-8")
     file = read(tmp_path / "loop.json")
-    assert saving.as_text(file.table)["blocks"]["stage"] == {
+    assert save_certificate.as_text(file.table)["blocks"]["stage"] == {
         "A": [["1/2"]],
         "B": [["1"]],
         "C": [["1"]],

@@ -11,7 +11,7 @@ from loop_helpers import subject_of
 
 import higs
 from higs.loops import balls
-from higs.loops.finding import coordinates
+from higs.loops.finding import balanced_coordinates
 from higs.loops.models.loop import DiagramLoop
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -114,7 +114,7 @@ def test_the_plant_that_is_certified_is_that_of_the_blocks_one_by_one():
         loop = subject.loop
         assert isinstance(loop, DiagramLoop)
         states, named = start(blocks, rng, subject.states)
-        A, B, C = coordinates.with_delay(*coordinates.in_floats(loop.plant), loop.controller.delay)
+        A, B, C = balanced_coordinates.with_delay(*balanced_coordinates.in_floats(loop.plant), loop.controller.delay)
         x, simulator = (
             np.array([float(named.get(name, 0)) for name in subject.states[:-1]]),
             Simulator(blocks, PERIOD, states),

@@ -8,8 +8,8 @@ from scipy.io import hb_write, savemat
 from scipy.sparse import csc_array
 
 import higs
-from higs.loops.readers import user_files, values
-from higs.loops.readers.text import matrices
+from higs.loops.readers import protected_files, values
+from higs.loops.readers.formats.text import matrix_files
 from tests.loops.readers.matlab_files import VERSIONS, cell, matrix, save, ss, struct, tf
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -47,7 +47,7 @@ def frequencies(plant):
 )
 def test_an_empty_cell_keeps_its_place(text, name):
     with pytest.raises(higs.InputError, match="empty cell"):
-        matrices.read(written(text), name)
+        matrix_files.read(written(text), name)
 
 
 @pytest.mark.parametrize(
@@ -64,11 +64,11 @@ def test_an_empty_cell_keeps_its_place(text, name):
     ],
 )
 def test_margins_and_alignment_are_no_cells(text):
-    assert values.matrix(matrices.read(written(text), "K"), "K").tolist() == [[100000000, 2], [2, 5]]
+    assert values.matrix(matrix_files.read(written(text), "K"), "K").tolist() == [[100000000, 2], [2, 5]]
 
 
 def test_lines_that_are_passed_over_are_named():
-    notes = " ".join(matrices.read(written("A beam of steel\n1,2,\n# 7,8\n\n2,5,"), "K").notes)
+    notes = " ".join(matrix_files.read(written("A beam of steel\n1,2,\n# 7,8\n\n2,5,"), "K").notes)
     assert all(words in notes for words in ("line 1 (A beam", "line 3 (# 7,8)", "1 empty row(s) and 1 empty column(s)"))
 
 
@@ -350,4 +350,4 @@ def test_a_files_sample_serves_only_where_no_option_gives_the_time_base():
     ],
 )
 def test_the_readers_say_which_files_are_inputs(name, text, is_kept):
-    assert bool(user_files.kind(written(text, name))) == is_kept
+    assert bool(protected_files.kind(written(text, name))) == is_kept

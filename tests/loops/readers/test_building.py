@@ -8,9 +8,10 @@ from loop_helpers import to_table
 
 from higs.basics.errors import InputError
 from higs.loops.models import plant as models
-from higs.loops.rationals import PRIMES
-from higs.loops.readers import building, values
-from higs.loops.readers.choice import Choice
+from higs.loops.rational_limits import PRIMES
+from higs.loops.readers import values
+from higs.loops.readers.interpretation import build_plant
+from higs.loops.readers.interpretation.read_options import Choice
 
 H = Fraction(1, 10)
 EYE = [[1, 0], [0, 1]]
@@ -23,7 +24,7 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 
 def build(table, sample=H, **choice):
-    return building.build(table, Choice(sample, **choice))
+    return build_plant.build(table, Choice(sample, **choice))
 
 
 def matrix(name, table, **choice):
@@ -86,7 +87,7 @@ def test_a_variable_with_another_reading_draws_one_warning():
     ],
 )
 def test_the_time_base(time, choice, sample, dt):
-    plant = building.build(LAG | time, Choice(**choice))
+    plant = build_plant.build(LAG | time, Choice(**choice))
     assert (plant.sample, plant.dt) == (sample, dt)
 
 
@@ -110,7 +111,7 @@ def test_the_time_base(time, choice, sample, dt):
 )
 def test_a_doubtful_time_base_is_refused(table, choice, message):
     with pytest.raises(InputError, match=message):
-        building.build(table, Choice(**choice))
+        build_plant.build(table, Choice(**choice))
 
 
 @pytest.mark.parametrize("table", [MODAL, RATIO])

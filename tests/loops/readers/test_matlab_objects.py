@@ -10,8 +10,9 @@ from loop_helpers import to_table
 from matio.utils.matclass import MatlabOpaqueProperty
 
 import higs as api
-from higs.loops.readers import loaded, reading
-from higs.loops.readers.loaded import Doubt
+from higs.loops.readers import plant_sources
+from higs.loops.readers.interpretation import loaded_plant
+from higs.loops.readers.interpretation.loaded_plant import Doubt
 from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, struct, structs, tf, zpk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -25,7 +26,7 @@ SAMPLED = {"sample": 0.1}
 def load(tmp_path):
     def saved(variables, version="v7", **options):
         variables = variables if isinstance(variables, dict) else {"G": variables}
-        return reading.read(
+        return plant_sources.read(
             save(tmp_path / "p.mat", version, **variables), **{"sample": None, "discrete": False} | options
         )
 
@@ -221,7 +222,7 @@ def test_every_reading_is_behind_the_delay_which_may_fill_the_limit():
 )
 def test_only_rounding_is_taken_off_a_delay(exact, is_rounded):
     seconds = Fraction(exact) + Fraction(1, 10**40)
-    assert loaded.in_samples(seconds, Fraction(1)) == (1 if is_rounded else seconds)
+    assert loaded_plant.in_samples(seconds, Fraction(1)) == (1 if is_rounded else seconds)
 
 
 def test_an_object_may_have_feedthrough_behind_the_users_delay(load):
@@ -256,7 +257,7 @@ def test_objects_are_picked_by_name_wherever_they_are(tmp_path, version):
     first = [ss(-k, 1, 1) for k in range(1, 8)]
     variables = {"G": first[0], "run": struct(G=first[1], P=first[2]), "all": cell([[1.0, first[3]]])}
     variables |= {"trials": structs({"H": 1}, {"H": first[4]}), "fit": struct(A=-6, B=1, C=1)}
-    file = reading.opened(save(tmp_path / "p.mat", version, **variables))
+    file = plant_sources.opened(save(tmp_path / "p.mat", version, **variables))
     for pole, name in enumerate(["G", "run.G", "P", "all{2}", "trials(2)", "fit"], 1):
         plant = api.load_plant(file, model=name, **SAMPLED)
         assert (to_table(plant)["A"], plant.warnings) == ([[f"-{pole}"]], ())

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 import higs
 import higs as api
-from higs.loops import balls, clock
+from higs.loops import balls, deadline
 from higs.loops.models import plant as models
 
 HAIR = Fraction(1, 10**40)
@@ -152,7 +152,7 @@ def test_a_delay_holds_the_inputs_newest_first(delay):
 
 def test_sampling_starts_from_guard_digits_and_looks_at_the_clock(monkeypatch):
     seen = []
-    monkeypatch.setattr(clock, "look", seen.append)
+    monkeypatch.setattr(deadline, "look", seen.append)
     monkeypatch.setattr(balls, "exponential", lambda M: M)
     with flint.ctx.workprec(96):
         assert api.load_plant(("1/3", 1, 1), sample=1).discrete()[0][0, 0].rad() < 2.0**-190 and seen == [1]

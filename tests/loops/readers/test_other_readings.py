@@ -5,9 +5,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from higs.loops.readers import ambiguity, tables
-from higs.loops.readers import suspects as ignored
-from higs.loops.readers.choice import Choice
+from higs.loops.readers.interpretation import find_models
+from higs.loops.readers.interpretation.doubts import ignored_variables as ignored
+from higs.loops.readers.interpretation.doubts import other_readings
+from higs.loops.readers.interpretation.read_options import Choice
 
 EYE, DAMPER = [[1, 0], [0, 1]], [[2, 0], [0, 3]]
 LAG = {"A": -1, "B": 2, "C": 3}
@@ -18,12 +19,12 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 
 def others(table):
-    (model,) = tables.models(table)
-    return list(ambiguity.others(model, Choice()))
+    (model,) = find_models.models(table)
+    return list(other_readings.others(model, Choice()))
 
 
 def suspects(table, sample=Fraction(1, 10)):
-    (model,) = tables.models(table)
+    (model,) = find_models.models(table)
     return dict(ignored.suspects(model, sample))
 
 

@@ -135,10 +135,10 @@ def test_the_limit_on_a_file(tmp_path):
 
 def test_the_limit_on_a_compressed_variable(load, monkeypatch):
     data = npz({"num": 1, "den": np.full(500, "1"), "K2": np.full(600, "1")})
-    monkeypatch.setattr("higs.loops.readers.npz.LARGEST", 2000)
+    monkeypatch.setattr("higs.loops.readers.formats.npz.LARGEST", 2000)
     assert load("p.npz", data).states == 499
     assert load("p.npz", npz({"num": 1, "den": np.ones(500)})).states == 499
-    monkeypatch.setattr("higs.loops.readers.npz.LARGEST", 1999)
+    monkeypatch.setattr("higs.loops.readers.formats.npz.LARGEST", 1999)
     with pytest.raises(api.InputError, match="den is larger than the limit"):
         load("p.npz", data)
 

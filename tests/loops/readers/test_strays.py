@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from higs.loops.readers import strays, tables
-from higs.loops.readers.choice import Choice
-from higs.loops.readers.contents import Deferred, Unread
+from higs.loops.readers.formats.named_values import Deferred, Unread
+from higs.loops.readers.interpretation import find_models
+from higs.loops.readers.interpretation.doubts import name_clashes
+from higs.loops.readers.interpretation.read_options import Choice
 
 LAG = {"A": -1, "B": 1, "C": 1}
 SPRING = {"M": 1, "K": 1, "B": 1}
@@ -19,7 +20,7 @@ def sized(*shape):
 
 
 def aside(table, **choice):
-    return [key for key in strays.set_aside(table, Choice(**choice)) if key not in table]
+    return [key for key in name_clashes.set_aside(table, Choice(**choice)) if key not in table]
 
 
 @pytest.mark.parametrize(
@@ -59,12 +60,12 @@ def test_only_a_table_is_kept_for_its_name():
 
 def test_as_deep_as_a_model_can_be():
     table = LAG | {"D": LONG}
-    for depth in range(1, tables.DEEPEST + 2):
+    for depth in range(1, find_models.DEEPEST + 2):
         table = {"in": table}
-        inner = strays.set_aside(table, Choice())
+        inner = name_clashes.set_aside(table, Choice())
         for _ in range(depth):
             inner = inner["in"]
-        assert ("D" in inner) == (depth > tables.DEEPEST)
+        assert ("D" in inner) == (depth > find_models.DEEPEST)
 
 
 @pytest.mark.parametrize(
@@ -78,5 +79,5 @@ def test_as_deep_as_a_model_can_be():
     ],
 )
 def test_what_draws_a_warning(table, warned):
-    (model,) = tables.models(table)
-    assert bool(list(strays.warnings(model))) == warned
+    (model,) = find_models.models(table)
+    assert bool(list(name_clashes.warnings(model))) == warned

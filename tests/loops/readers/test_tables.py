@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from higs.basics.errors import InputError
-from higs.loops.readers import tables
+from higs.loops.readers.interpretation import find_models
 
 EYE, ZERO = [[1, 0], [0, 1]], [[0, 0], [0, 0]]
 LAG = {"A": -1, "B": 2, "C": 3}
@@ -14,15 +14,15 @@ COLUMNS = {"freq_hz": [1], "damping": [0], "gain": [2]}
 
 
 def model(table, **options):
-    (found,) = tables.models(table, **options)
+    (found,) = find_models.models(table, **options)
     return found
 
 
 def test_the_exact_name_comes_before_another_case():
-    assert tables.key_for({"ts": 1, "TS": 2, "Ts": 3}, "Ts") == "Ts"
-    assert tables.key_for({" TS ": 2}, "Ts") == " TS "
+    assert find_models.key_for({"ts": 1, "TS": 2, "Ts": 3}, "Ts") == "Ts"
+    assert find_models.key_for({" TS ": 2}, "Ts") == " TS "
     with pytest.raises(InputError, match="Both ts and TS"):
-        tables.key_for({"ts": 1, "TS": 2}, "Ts")
+        find_models.key_for({"ts": 1, "TS": 2}, "Ts")
 
 
 @pytest.mark.parametrize("empty", [None, [], [[], []], np.zeros((0, 0))])
@@ -33,15 +33,15 @@ def test_an_empty_value_is_absent(empty):
 
 @pytest.mark.parametrize("value", [0, [0], [[], [1]], np.zeros(1)])
 def test_any_other_value_is_present(value):
-    assert tables.key_for({"D": value}, "D") == "D"
+    assert find_models.key_for({"D": value}, "D") == "D"
 
 
 @pytest.mark.parametrize(
     ("shape", "names"), [((3, 3), "BCD"), ((3, 1), "BC"), ((1, 3), "BC"), ((3, 2), "B"), ((2, 3), "C"), ((2, 2), "")]
 )
 def test_the_shapes_that_fit(shape, names):
-    assert [name for name in "BCD" if tables.fits(np.ones(shape), name, 3)] == list(names)
-    assert not any(tables.fits(np.ones(shape), name, None) for name in "BCD")
+    assert [name for name in "BCD" if find_models.fits(np.ones(shape), name, 3)] == list(names)
+    assert not any(find_models.fits(np.ones(shape), name, None) for name in "BCD")
 
 
 def test_the_size_is_the_number_of_rows():
@@ -50,14 +50,14 @@ def test_the_size_is_the_number_of_rows():
 
 def test_a_model_needs_an_output_unless_a_state_is_measured():
     table = {"A": -1, "B": 1, "D": 0}
-    assert not list(tables.models(table))
+    assert not list(find_models.models(table))
     assert model(table, need_output=False).named == table
 
 
 def test_a_model_is_sought_three_tables_deep():
     deep = {"x": {"y": {"z": LAG}}}
     assert model(deep).where == " in 'x.y.z'"
-    assert not list(tables.models({"w": deep}))
+    assert not list(find_models.models({"w": deep}))
 
 
 def test_a_model_at_the_top_comes_before_one_inside():

@@ -10,8 +10,8 @@ from scipy import io, sparse
 
 import higs
 from higs.basics.errors import InputError
-from higs.loops.readers import reading, user_files, values
-from higs.loops.readers.text import cells, gathering
+from higs.loops.readers import plant_sources, protected_files, values
+from higs.loops.readers.formats.text import cells, file_groups
 
 K = [["2.1", -1, 0], [-1, 2, "-0.5"], [0, "-0.5", "0.5"]]
 LOWER = "1 1 2.1\n2 1 -1\n2 2 2\n3 2 -.5\n3 3 .5\n"
@@ -34,7 +34,7 @@ def write(files):
 def read(**texts):
     """The matrices of a table that names a file for each."""
     write({f"{name}.txt": text for name, text in texts.items()})
-    table = gathering.resolved({name: f"{name}.txt" for name in texts}, Path())
+    table = file_groups.resolved({name: f"{name}.txt" for name in texts}, Path())
     return [values.matrix(value, name).tolist() for name, value in table.items()]
 
 
@@ -243,7 +243,7 @@ def test_every_way_of_naming_the_files_gives_one_plant():
         load(mass=M, stiffness=K, damping=PLANT["D"]),
     ):
         assert plant.matrices == load(PLANT).matrices
-    assert reading.paths(reading.opened("model/p.toml")) == list(map(Path, ("model/p.toml", M, K, D)))
+    assert plant_sources.paths(plant_sources.opened("model/p.toml")) == list(map(Path, ("model/p.toml", M, K, D)))
 
 
 @pytest.mark.parametrize(
@@ -360,7 +360,7 @@ def test_an_output_never_replaces_a_matrix(command, tmp_path):
 
 def test_a_matrix_market_file_is_kept_even_if_it_is_not_in_use():
     write({"K.out": MARKET, "K.mtx": "1", "m.json": '{"omega": 1, "zeta": 0}'})
-    assert {user_files.kind(Path(name)) for name in ("K.out", "K.mtx", "m.json")} == {user_files.PLANT}
+    assert {protected_files.kind(Path(name)) for name in ("K.out", "K.mtx", "m.json")} == {protected_files.PLANT}
 
 
 @pytest.mark.parametrize(
@@ -396,15 +396,15 @@ def test_a_quoted_cell_of_any_length_is_refused_calmly():
 def test_files_are_sought_as_deep_as_models_are():
     write(SPRINGS)
     deep = {"x": {"y": {"z": {"M": "M.csv"}}}}
-    table = gathering.resolved(deep, Path())
-    assert list(gathering.paths(table)) == [Path("M.csv")] and not list(gathering.paths({"w": table}))
+    table = file_groups.resolved(deep, Path())
+    assert list(file_groups.paths(table)) == [Path("M.csv")] and not list(file_groups.paths({"w": table}))
     deeper = {"w": deep}
-    assert gathering.resolved(deeper, Path()) is deeper
+    assert file_groups.resolved(deeper, Path()) is deeper
 
 
 def test_triplets_are_placed_once_and_beside_anything():
     write({"M.txt": "1 1 5"})
-    table = gathering.resolved({"M": "M.txt", "K": [[1, 0], [0, 1]], "stiffness": "stiff"}, Path())
+    table = file_groups.resolved({"M": "M.txt", "K": [[1, 0], [0, 1]], "stiffness": "stiff"}, Path())
     assert load(table, damping=[[1, 0], [0, 0]]).matrices["M"].tolist() == [[5]]
     assert load({"K": 1, "B": 1, "omega": 1, "zeta": 0, "gain": 1}, mass=2).form == "second order"
 
@@ -417,7 +417,7 @@ def test_save_keeps_a_matrix_and_a_table_of_modes():
         with pytest.raises(InputError, match="looks like a matrix"):
             result.save(name)
         assert Path(name).read_text() == text
-    assert {user_files.kind(Path(name)) for name in ("run.csv", "K.txt", "M.txt")} == {None}
+    assert {protected_files.kind(Path(name)) for name in ("run.csv", "K.txt", "M.txt")} == {None}
 
 
 @pytest.mark.parametrize(
@@ -545,9 +545,12 @@ def test_a_file_of_another_kind_or_none():
 
 def test_the_files_that_a_source_was_read_from():
     write(SPRINGS | {"p.json": '{"B": [1, 0]}'})
-    assert reading.paths(reading.opened({"M": "M.csv"})) == [Path("M.csv")] and reading.paths((1, 1, 1)) == []
-    both = reading.assembled("p.json", mass="M.csv", stiffness="K.txt")
-    assert reading.paths(both) == [Path("p.json"), Path("M.csv"), Path("K.txt")]
+    assert (
+        plant_sources.paths(plant_sources.opened({"M": "M.csv"})) == [Path("M.csv")]
+        and plant_sources.paths((1, 1, 1)) == []
+    )
+    both = plant_sources.assembled("p.json", mass="M.csv", stiffness="K.txt")
+    assert plant_sources.paths(both) == [Path("p.json"), Path("M.csv"), Path("K.txt")]
 
 
 def test_a_first_row_that_only_looks_like_a_numbering():

@@ -10,7 +10,7 @@ import pytest
 
 import higs as api
 from higs.loops import balls
-from higs.loops.readers import transfer
+from higs.loops.readers.interpretation import transfer_matrix
 
 ZERO, LAG, SPRING, INTEGRATOR = ([0], [1]), ([1], [1, 2]), ([1], [1, 0, 1]), ([-1], [1, 0])
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -187,7 +187,7 @@ def test_refusals(rows, options, message):
 
 
 def test_the_limit_on_poles(monkeypatch):
-    monkeypatch.setattr(transfer, "MOST_POLES", 3)
+    monkeypatch.setattr(transfer_matrix, "MOST_POLES", 3)
     assert load(diagonal(LAG, SPRING)).states == load([[SPRING, SPRING], [LAG, LAG]]).states == 3
     assert load([[SPRING, LAG], [SPRING, LAG]]).states == 3
     with pytest.raises(api.InputError, match="limit of 3 poles"):

@@ -12,9 +12,9 @@ import scipy.io
 import scipy.sparse
 
 import higs as api
-from higs.loops.readers import contents
-from higs.loops.readers.matlab import hdf5, objects, octave, v5, workspace
-from higs.loops.readers.matlab.variables import Struct, dense
+from higs.loops.readers.formats import named_values
+from higs.loops.readers.formats.matlab import hdf5, level5, object_store, octave, workspace
+from higs.loops.readers.formats.matlab.variables import Struct, dense
 from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, struct, structs
 from tests.loops.readers.test_workspace_walk import Cell, Numbers
 
@@ -31,7 +31,7 @@ def written(variables, **options):
 
 
 def level_5(data):
-    return dict(v5.Workspace(io.BytesIO(data)).variables())
+    return dict(level5.Workspace(io.BytesIO(data)).variables())
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -54,7 +54,7 @@ def test_the_file_is_closed(tmp_path, monkeypatch, version):
     path.write_text(entry("scalar", "1")) if version == "octave" else save(path, version, x=1)
     stream.write(path.read_bytes())
     stream.seek(0)
-    monkeypatch.setattr(contents, "stream", lambda _: stream)
+    monkeypatch.setattr(named_values, "stream", lambda _: stream)
     workspace.read(path)
     gc.collect(1)
     assert stream.closed
@@ -137,11 +137,11 @@ def test_objects_that_are_not_where_the_header_says(tmp_path, place):
 
 
 def test_inflating_resumes_near_the_place_that_is_wanted(monkeypatch):
-    monkeypatch.setattr(v5, "PIECE", 64)
-    monkeypatch.setattr(v5, "STRIDE", 512)
-    data, steps, advance = zlib.compress(bytes(64_000)), [], v5.Inflated._advance
-    monkeypatch.setattr(v5.Inflated, "_advance", lambda self: steps.append(advance(self)))
-    inflated = v5.Inflated(v5.File(io.BytesIO(data)), 0, len(data))
+    monkeypatch.setattr(level5, "PIECE", 64)
+    monkeypatch.setattr(level5, "STRIDE", 512)
+    data, steps, advance = zlib.compress(bytes(64_000)), [], level5.Inflated._advance
+    monkeypatch.setattr(level5.Inflated, "_advance", lambda self: steps.append(advance(self)))
+    inflated = level5.Inflated(level5.File(io.BytesIO(data)), 0, len(data))
 
     def work(action, *arguments):
         steps.clear()
@@ -354,7 +354,7 @@ def test_what_is_octaves_text():
     assert not octave.is_text(b"# a remark\n1 2") and not octave.is_text(b"MATLAB 5.0, Created by Octave")
 
 
-def reference(*sides, dtype=np.uint32, mark=objects.MARK):
+def reference(*sides, dtype=np.uint32, mark=object_store.MARK):
     """To the first object, of the first class."""
     words = [mark, len(sides), *sides, *[1] * int(np.prod(sides)), 1]
     return Numbers(np.array(words, dtype=dtype)[:, None])
@@ -363,7 +363,7 @@ def reference(*sides, dtype=np.uint32, mark=objects.MARK):
 @pytest.fixture
 def store(tmp_path):
     path = save(tmp_path / "p.mat", x=instance("thing", a=matrix(1)))
-    return v5.Workspace(io.BytesIO(path.read_bytes())).objects
+    return level5.Workspace(io.BytesIO(path.read_bytes())).objects
 
 
 @pytest.mark.parametrize(
@@ -400,7 +400,7 @@ def test_a_property_that_is_a_flag(store, monkeypatch):
 
 
 def test_only_a_short_column_of_numbers_is_looked_into(store, monkeypatch):
-    monkeypatch.setattr(objects, "LONGEST_REFERENCE", 7)
+    monkeypatch.setattr(object_store, "LONGEST_REFERENCE", 7)
     shapes = {
         "row": ("numbers", (1, 6)),
         "short": ("numbers", (4, 1)),
@@ -420,8 +420,8 @@ def test_only_a_short_column_of_numbers_is_looked_into(store, monkeypatch):
 
 
 def test_the_index_of_the_objects_is_limited(store, monkeypatch):
-    monkeypatch.setattr(objects, "LONGEST_INDEX", store.cells.element(0).count)
-    assert "a" in objects.Store(store.cells, "<").properties(reference(1, 1))
-    monkeypatch.setattr(objects, "LONGEST_INDEX", objects.LONGEST_INDEX - 1)
+    monkeypatch.setattr(object_store, "LONGEST_INDEX", store.cells.element(0).count)
+    assert "a" in object_store.Store(store.cells, "<").properties(reference(1, 1))
+    monkeypatch.setattr(object_store, "LONGEST_INDEX", object_store.LONGEST_INDEX - 1)
     with pytest.raises(ValueError, match="too many objects"):
-        objects.Store(store.cells, "<")
+        object_store.Store(store.cells, "<")

@@ -12,7 +12,7 @@ from matlab_files import instance, matrix, save, struct, tf
 from scipy import io, linalg
 
 import higs
-from higs.loops.readers import tables
+from higs.loops.readers.interpretation import find_models
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -401,20 +401,20 @@ def test_rayleighs_factors_belong_to_m_and_k_alone():
 
 def test_the_models_in_a_table():
     def found(table, **options):
-        return [model.name for model in tables.models(table, **options)]
+        return [model.name for model in find_models.models(table, **options)]
 
     no_output = {"A": -1, "B": 1}
     assert found({"run": {"G": LAG}, "H": LAG}, name="run") == ["run.G"]
-    assert tables.every(no_output) == tables.model_names(no_output) == []
+    assert find_models.every(no_output) == find_models.model_names(no_output) == []
     aliased = {"A": -np.eye(3), "Bu": [1, 0, 0], "Cy": [1, 0, 0], "mass": M, "stiffness": K}
-    assert [(model.form, model.rival) for model in tables.models(aliased, loosely=True)] == [("state space", None)]
+    assert [(model.form, model.rival) for model in find_models.models(aliased, loosely=True)] == [("state space", None)]
     assert others({"first": {"modes": {"f": 1, "zeta": 0.1, "gain": 1}}} | FOURTH) == []
 
 
 def test_the_formats_own_column_comes_first_and_an_empty_one_never():
-    assert tables.mode_keys(1) == tables.mode_keys({"f": []}) == {}
-    assert tables.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
-    (model,) = tables.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
+    assert find_models.mode_keys(1) == find_models.mode_keys({"f": []}) == {}
+    assert find_models.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
+    (model,) = find_models.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
     assert model.spare == {"omega": 2}
 
 

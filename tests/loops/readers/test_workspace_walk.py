@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from higs.basics.errors import InputError
-from higs.loops.readers.contents import Deferred, Unread
-from higs.loops.readers.matlab import workspace
-from higs.loops.readers.matlab.variables import Struct, Variable
+from higs.loops.readers.formats.matlab import workspace
+from higs.loops.readers.formats.matlab.variables import Struct, Variable
+from higs.loops.readers.formats.named_values import Deferred, Unread
 
 
 class Numbers(Variable):

@@ -13,9 +13,9 @@ import scipy.sparse
 from loop_helpers import to_table
 
 import higs as api
-from higs.loops.readers import reading
-from higs.loops.readers.matlab import v5
-from higs.loops.readers.matlab.variables import dense
+from higs.loops.readers import plant_sources
+from higs.loops.readers.formats.matlab import level5
+from higs.loops.readers.formats.matlab.variables import dense
 from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, struct, structs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -127,7 +127,7 @@ def test_every_way_of_storing_numbers(tmp_path, version):
         "columns": (struct(modes=struct(freq_hz=[1, 2], damping=[0.5, 0], gain=[3, 4], note="a")), {"modes": modes}),
         "large": (struct(one=struct(two=struct(**large))), large),
     }
-    file = reading.opened(save(tmp_path / "p.mat", version, **{name: each for name, (each, _) in models.items()}))
+    file = plant_sources.opened(save(tmp_path / "p.mat", version, **{name: each for name, (each, _) in models.items()}))
     for name, (_, expected) in models.items():
         assert table(file, model=name) == table(expected), name
 
@@ -135,12 +135,12 @@ def test_every_way_of_storing_numbers(tmp_path, version):
 def test_a_long_cell_is_searched_only_if_it_starts_with_a_model(tmp_path):
     first, second = struct(**PLANT), struct(**SPRING)
     path = save(tmp_path / "p.mat", early=cell([[1.0] * 15 + [first, 1.0, second]]), late=cell([[1.0] * 16 + [first]]))
-    assert list(reading.opened(path).table) == ["early{16}", "early{18}"]
+    assert list(plant_sources.opened(path).table) == ["early{16}", "early{18}"]
 
 
 @pytest.mark.parametrize("name", ["text.mat", "v7.mat"])
 def test_files_that_octave_wrote(name):
-    file, modes = reading.opened(OCTAVE / name), [[1, 0.5, 3], [2, 0.25, 4]]
+    file, modes = plant_sources.opened(OCTAVE / name), [[1, 0.5, 3], [2, 0.25, 4]]
     stage = {"M": [[2, 0], [0, 2]], "K": [[2, -1], [-0.5, 1.5]], "B": [[1, 0], [2, 3]], "C": [[1, 0], [1, 1]]}
     for model, expected in {
         "stage": stage | {"D": np.diag(np.float32([0.1, 0.25]))},
@@ -156,7 +156,7 @@ def test_files_that_octave_wrote(name):
         sample = None if "dt" in expected else 0.5
         assert table(file, model=model, sample=sample) == table(expected, sample=sample), model
     assert not {"A", "B", "C"} & set(file.table)
-    gain = reading.read(file, model="gain", sample=1, discrete=False, block=True)
+    gain = plant_sources.read(file, model="gain", sample=1, discrete=False, block=True)
     assert (gain.states, gain.matrices["feedthrough"][0, 0]) == (0, 3)
 
 
@@ -222,7 +222,7 @@ def test_files_that_matlab_wrote_give_what_scipy_reads():
 
     paths = [*FROM_MATLAB.glob("test*_6.1_SOL2.mat"), *FROM_MATLAB.glob("test*_7.1_GLNX86.mat")]
     for path in paths:
-        for name, variable in v5.Workspace(path.open("rb")).variables():
+        for name, variable in level5.Workspace(path.open("rb")).variables():
             compare(variable, scipy.io.loadmat(path)[name])
     assert len(paths) > 30
 
@@ -257,12 +257,12 @@ def test_a_binary_file_may_be_of_any_size(tmp_path):
 
 
 def test_inflated_bytes_are_read_in_any_order(tmp_path, monkeypatch):
-    monkeypatch.setattr(v5, "PIECE", 64)
-    monkeypatch.setattr(v5, "STRIDE", 500)
+    monkeypatch.setattr(level5, "PIECE", 64)
+    monkeypatch.setattr(level5, "STRIDE", 500)
     rng = np.random.default_rng(0)
     data = rng.bytes(1000) + bytes(4000) + rng.bytes(1000)
     size = (tmp_path / "z").write_bytes(zlib.compress(data))
-    inflated = v5.Inflated(v5.File((tmp_path / "z").open("rb")), 0, size)
+    inflated = level5.Inflated(level5.File((tmp_path / "z").open("rb")), 0, size)
     for start, length in rng.integers((5800, 200), size=(100, 2)).tolist():
         assert inflated.read(start, length) == data[start : start + length]
     inflated.verify()
@@ -357,4 +357,4 @@ def test_a_struct_or_cell_that_holds_itself(tmp_path):
 def test_octaves_text_is_known_by_its_first_line(tmp_path):
     (tmp_path / "p.txt").write_text(f"# Created by Octave 7\n{LAG}")
     assert table(tmp_path / "p.txt") == table({"num": 2, "den": [1, 0.1]})
-    assert not reading._is_from_octave(tmp_path / "absent.txt")
+    assert not plant_sources._is_from_octave(tmp_path / "absent.txt")

@@ -1,0 +1,120 @@
+"""The result of `certify`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, cast
+
+from higs.basics import fraction_arrays, output_files
+from higs.basics.errors import InputError
+from higs.loops import save_certificate
+from higs.loops.checking import safe_figures
+from higs.loops.checking.hypotheses import Finding
+from higs.loops.finding.instability_witnesses import Witness
+from higs.loops.finding.poles import Mode
+from higs.loops.finding.trial_simulation import Outlook
+from higs.loops.models.certificate import Certificate, Lyapunov
+from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.readers import protected_files
+
+Verdict = Literal["stable", "unstable", "undecided"]
+
+
+@dataclass(frozen=True)
+class Certification:
+    """What was proved about a loop. "unstable" means proved not asymptotically stable."""
+
+    verdict: Verdict = field(init=False)  # These four are those of the checker's certificate.
+    rate: Fraction | None = field(init=False)  # |z_t| ≤ overshoot · rateᵗ · |z₀|
+    overshoot: Fraction | None = field(init=False)
+    settling_steps: int | None = field(init=False)  # after which |z| ≤ 0.02·|z₀|, for good
+    dc_gain: float | list[list[float]] | None
+    hypotheses: Mapping[str, Finding]
+    notes: tuple[str, ...]  # the warnings, and then what to try
+    warnings: tuple[str, ...]
+    source: str  # which variables, rows or object the model was read from
+    states: tuple[str, ...] = field(repr=False)  # the names of the entries of z
+    _loop: Loop = field(repr=False, compare=False)
+    _certificate: Certificate = field(repr=False)
+    _order: tuple[int, ...] = field(default=(), repr=False)  # the place of each of `states` in the certificate's z
+    _gain_limit: Fraction | None = field(default=None, repr=False)
+    _modes: tuple[Mode, ...] = field(default=(), repr=False)
+    _witness: Witness | None = field(default=None, repr=False)
+    _outlook: Outlook | None = field(default=None, repr=False, compare=False)
+    _is_withheld: bool = field(default=False, repr=False)  # whether another reading stands in the way of a verdict
+    timed_out: bool = False  # whether the time limit cut a search short
+
+    def __post_init__(self) -> None:
+        decay = self._certificate.decay
+        rate, overshoot = (decay.rate, decay.overshoot) if decay else (None, None)
+        settling = safe_figures.settling_steps(rate, overshoot) if rate and overshoot else None
+        verdict = cast(Verdict, self._certificate.verdict)
+        vars(self).update(verdict=verdict, rate=rate, overshoot=overshoot, settling_steps=settling)
+
+    @property
+    def growth(self) -> Fraction | None:
+        """For an unstable loop: some trajectory grows by at least this factor a step, in the long run."""
+        return self._certificate.growth.rate if self._certificate.growth else None
+
+    @property
+    def witness(self) -> tuple[Fraction, ...] | None:
+        """A state from which an unstable loop does not decay, in the order of `states`."""
+        return tuple(self._witness.z[j] for j in self._order) if self._witness else None
+
+    @property
+    def witness_exact(self) -> bool | None:
+        """Whether the witness is such a state itself, and not one rounded."""
+        return self._witness.exact if self._witness else None
+
+    @property
+    def simulation(self) -> dict[str, Any] | None:
+        """For an undecided loop, what a simulation suggests. It is evidence, and no proof."""
+        if (seen := self._outlook) is None:
+            return None
+        suggests = "nothing" if not seen.clear else "decay" if seen.rate < 1 else "growth"
+        return {"proof": False, "suggests": suggests, "rate": seen.rate, "steps": seen.steps}
+
+    @property
+    def gain_limit(self) -> float | None:
+        """The k_h, the same in every channel, at which the DC loop gain reaches 1. Rounded down."""
+        return None if self._gain_limit is None else safe_figures.float_below(self._gain_limit)
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict == "stable"
+
+    def __bool__(self) -> bool:
+        """`assert higs.certify(…)` passes only for a loop that is proved stable."""
+        return self.ok
+
+    @property
+    def negative_imaginary(self) -> str:
+        return self.hypotheses["ni"].status
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The proofs of the verdict, by their names in a certificate."""
+        return tuple(self._certificate.arguments)
+
+    @property
+    def external(self) -> tuple[str, ...]:
+        """The signals of a loop file that no block makes. They are taken as zero."""
+        return tuple(self._loop.diagram.external) if isinstance(self._loop, DiagramLoop) else ()
+
+    @property
+    def lyapunov(self) -> fraction_arrays.Exact | None:
+        """X, as fractions, in the order of `states`."""
+        decay, order = self._certificate.decay, list(self._order)
+        return fraction_arrays.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the certificate, for `recheck`."""
+        output_files.write_all({Path(path): self.certificate_text()}, protected_files.kind)
+
+    def certificate_text(self) -> str:
+        """What `save` writes."""
+        if self.verdict == "undecided":
+            raise InputError("The loop is undecided, so there is no certificate to save.")
+        return save_certificate.certificate_text(self._loop, self._certificate)

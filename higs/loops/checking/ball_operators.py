@@ -1,0 +1,33 @@
+"""Gives matrices of balls the operators of the kernel's terms, so that `higs.inequalities` runs on them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from higs.loops import balls, deadline
+from higs.loops.balls import Matrix
+
+
+@dataclass(frozen=True)
+class Balls:
+    matrix: Matrix
+
+    @property
+    def T(self) -> "Balls":
+        return Balls(self.matrix.transpose())
+
+    def __neg__(self) -> "Balls":
+        return Balls(-self.matrix)
+
+    def __add__(self, other: "Balls") -> "Balls":
+        return Balls(self.matrix + other.matrix)
+
+    def __sub__(self, other: "Balls") -> "Balls":
+        return Balls(self.matrix - other.matrix)
+
+    def __matmul__(self, other: "Balls") -> "Balls":
+        deadline.look(self.matrix.nrows())
+        return Balls(self.matrix * other.matrix)
+
+    def __rmul__(self, scalar: Any) -> "Balls":
+        return Balls(self.matrix * (balls.ball(scalar) if isinstance(scalar, Fraction) else scalar))

@@ -1,0 +1,55 @@
+"""The closed loop in balls, at the working precision. Its state z holds the plant's, the delay's and the elements'."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import flint
+
+from higs import inequalities
+from higs.loops import balls
+from higs.loops.checking.ball_operators import Balls
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant, delayed
+
+
+class Closed(NamedTuple):
+    stacked: inequalities.Stacked
+    s: Balls  # reads the elements' states from z
+    e: Balls  # reads their inputs
+
+
+def dimension(plant: Plant, controller: Controller) -> int:
+    return plant.states + plant.channels * (controller.delay + 1)
+
+
+def in_balls(plant: Plant, controller: Controller) -> Closed:
+    size, p = dimension(plant, controller), plant.channels
+    A, B, C = map(Balls, delayed(plant.discrete(), controller.delay))
+    Jx, Js = _placing(range(size - p), size), _placing(range(size - p, size), size)
+    return Closed(inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), Js.T, C @ Jx.T)
+
+
+def with_feedthrough(plant: ComposedPlant, controller: Controller) -> tuple[inequalities.Stacked, Balls, Balls]:
+    """The stacked loop, the D by which the elements feed one another, and Js. The plant holds every delay."""
+    n, size = plant.states, plant.states + plant.channels
+    A, B, C, D = map(Balls, plant.with_feedthrough())
+    Jx, Js = _placing(range(n), size), _placing(range(n, size), size)
+    return inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), D, Js
+
+
+def diagonal(entries: Sequence[Fraction]) -> Balls:
+    return Balls(balls.diagonal(flint.arb_mat(0, 0), list(map(balls.ball, entries))))
+
+
+def column(entries: Sequence[Fraction]) -> Balls:
+    return Balls(flint.arb_mat([[balls.ball(entry)] for entry in entries]))
+
+
+def _placing(positions: range, size: int) -> Balls:
+    """The matrix that puts a vector's entries at these positions of a longer one."""
+    J = flint.arb_mat(size, len(positions))
+    for place, row in enumerate(positions):
+        J[row, place] = 1
+    return Balls(J)

@@ -1,0 +1,150 @@
+"""Checks piecewise quadratic certificates of decay and of growth, for every plant in an enclosure of the user's.
+
+The cones are those of `higs.cones` and the inequalities those of `higs.inequalities`, so they are the hypotheses of
+the kernel's rules. A certificate supplies only forms and multipliers: the edges and their rows are worked out here.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from higs import cones, inequalities
+from higs.loops import balls
+from higs.loops.checking.ball_operators import Balls
+from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls
+from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
+from higs.model import ELEMENTS
+
+LARGEST = 64  # states of the closed loop
+LONGEST = 256  # steps in an edge
+ROWS = 3  # of a cone
+Table = Mapping[str, cones.Piece]
+
+
+def table(plant: Plant, controller: Controller) -> Table:
+    """The letters that this loop needs, which the exact k_h and ω_h decide."""
+    loop, s, e = in_balls(plant, controller)
+    pieces = cones.pieces(ELEMENTS[controller.element], loop.F, loop.E, s, e, *controller.kh, *controller.wh)
+    return {piece.name: piece for piece in pieces if piece.needed is None or piece.needed}
+
+
+def edges(runs: Mapping[str, int]) -> list[Edge]:
+    """Every trajectory is a chain of these. A letter follows itself only after its longest run."""
+    return [Edge(a, t, b) for a in runs for t in range(1, runs[a] + 1) for b in runs if b != a or t == runs[a]]
+
+
+def proves_decay(
+    plant: Plant, controller: Controller, claim: PiecewiseDecay, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
+    pieces = claim.pieces
+    if not (0 < pieces.rate < 1 and claim.overshoot > 0 and _is_complete(plant, controller, pieces)):
+        return False
+    if claim.cones.keys() != pieces.forms.keys() or not all(_fits(each, ROWS) for each in claim.cones.values()):
+        return False
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            letters = table(plant, controller)
+            if _definite(_envelope(letters, claim)) and _definite(_along_edges(letters, pieces)):
+                return True
+    return False
+
+
+def proves_growth(
+    plant: Plant, controller: Controller, claim: PiecewiseGrowth, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
+    pieces, z = claim.pieces, claim.witness
+    if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
+        return False
+    if len(z) != dimension(plant, controller) or z[-1] < 0:  # The cones cover only s ≥ 0.
+        return False
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            letters = table(plant, controller)
+            if _is_negative(letters, pieces, column(z)) and _definite(_along_edges(letters, pieces)):
+                return True
+    return False
+
+
+def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
+    """Whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
+    size = dimension(plant, controller)
+    return (
+        plant.channels == 1
+        and size <= LARGEST
+        and pieces.forms.keys() == pieces.runs.keys() == table(plant, controller).keys()
+        and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
+        and all(1 <= run <= LONGEST for run in pieces.runs.values())
+        and pieces.edges.keys() == set(edges(pieces.runs))
+        and all(_fits(each, ROWS * (edge.steps + 1)) for edge, each in pieces.edges.items())
+    )
+
+
+def _fits(multipliers: Multipliers, rows: int) -> bool:
+    return all(0 <= i < j < rows and weight >= 0 for (i, j), weight in multipliers.items())
+
+
+def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
+    """An edge's rows are its letter's at each of its steps in turn, and then the following letter's."""
+    X = _forms(pieces)
+    powers = {a: _powers(letters[a].step, run) for a, run in pieces.runs.items()}
+    inner = {a: [row @ M for M in powers[a] for row in letters[a].rows] for a in letters}
+    for edge in edges(pieces.runs):
+        a, steps, b = edge
+        M = powers[a][steps]
+        rows = inner[a][: ROWS * steps] + [row @ M for row in letters[b].rows]
+        yield inequalities.edge(X[a], X[b], M, pieces.rate, steps, *_weighted(rows, pieces.edges[edge]))
+
+
+def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
+    """What turns the fall of the forms into a bound on |z|: at the start of an edge, and inside it."""
+    X = _forms(claim.pieces)
+    ceiling = max(balls.ceiling(form.matrix) for form in X.values())
+    least = inequalities.floor(balls.ball(claim.swell) * ceiling, balls.ball(claim.overshoot))
+    for a, piece in letters.items():
+        powers = _powers(piece.step, claim.pieces.runs[a] - 1)
+        yield inequalities.above_floor_on_cone(X[a], powers[0], least, *_weighted(piece.rows, claim.cones[a]))
+        for steps, M in enumerate(powers):
+            yield inequalities.inside_edge(M, powers[0], claim.rate, steps, claim.swell)
+
+
+def _is_negative(letters: Table, pieces: Pieces, z: Balls) -> bool:
+    """On a boundary only one of the letters need give the step, so every cone that may hold z must agree."""
+    X = _forms(pieces)
+    return all(
+        any(_number(row @ z) < 0 for row in piece.rows) or _number(inequalities.value(X[a], z)) < 0
+        for a, piece in letters.items()
+    )
+
+
+def _weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, Balls]:
+    """R and Λ, without the rows that have no multiplier."""
+    used = sorted({0}.union(*multipliers))
+    Lambda = flint.arb_mat(len(used), len(used))
+    for pair, weight in multipliers.items():
+        i, j = map(used.index, pair)
+        Lambda[i, j] = Lambda[j, i] = balls.ball(weight)
+    return Balls(balls.blocks([[rows[i].matrix] for i in used])), Balls(Lambda)
+
+
+def _powers(step: Balls, last: int) -> list[Balls]:
+    """Each is a product of two halves, which keeps its enclosure tight."""
+    powers = [diagonal([Fraction(1)] * step.matrix.nrows()), step]
+    for t in range(2, last + 1):
+        powers.append(powers[t // 2] @ powers[t - t // 2])
+    return powers[: last + 1]
+
+
+def _forms(pieces: Pieces) -> dict[str, Balls]:
+    return {a: Balls(flint.arb_mat(X)) for a, X in pieces.forms.items()}
+
+
+def _number(product: Balls) -> Any:
+    return product.matrix[0, 0]
+
+
+def _definite(forms: Iterator[Balls]) -> bool:
+    return all(balls.is_definite(form.matrix) for form in forms)

@@ -1,0 +1,85 @@
+"""Checks that one quadratic form proves its rate of decay or growth, for every plant in an enclosure of the user's.
+
+The inequalities are those of `higs.inequalities`, and so the hypotheses of the kernel's rules.
+"""
+
+from collections.abc import Iterator
+
+import flint
+
+from higs import inequalities
+from higs.loops import balls
+from higs.loops.balls import Matrix, ball
+from higs.loops.checking.ball_operators import Balls
+from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls, with_feedthrough
+from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant
+
+
+def proves_rate(
+    plant: Plant, controller: Controller, claim: Lyapunov, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
+    p, X = plant.channels, claim.X
+    size = dimension(plant, controller)
+    if not (0 < claim.rate < 1 and X.nrows() == size and X == X.transpose() and min(controller.wh) > 0):
+        return False
+    if len(claim.multiplier) != (p if p > 1 else 0) or any(weight <= 0 for weight in claim.multiplier):
+        return False
+    if claim.overshoot is not None and claim.overshoot <= 0:
+        return False
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            if all(map(balls.is_definite, _must_be_definite(plant, controller, claim))):
+                return True
+    return False
+
+
+def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> Iterator[Matrix]:
+    X, size = Balls(flint.arb_mat(claim.X)), claim.X.nrows()
+    if claim.overshoot is None:
+        yield X.matrix
+    else:
+        floor = inequalities.floor(balls.ceiling(X.matrix), ball(claim.overshoot))
+        yield inequalities.above_floor(X, Balls(balls.eye(X.matrix, size)), floor).matrix
+
+    if isinstance(plant, ComposedPlant) and plant.irregular:  # The claim `cascade-rule`.
+        K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
+        yield _form(inequalities.cascade_blocks(*with_feedthrough(plant, controller), X, claim.rate, K, Omega, Lambda))
+        return
+    loop = in_balls(plant, controller).stacked
+    if plant.channels == 1:
+        for vertex in inequalities.vertices(loop, X, claim.rate, *controller.kh, *controller.wh):
+            yield vertex.matrix
+    else:
+        yield _with_multiplier(loop, controller, claim)
+
+
+def proves_growth(
+    plant: Plant, controller: Controller, claim: QuadraticGrowth, precisions: tuple[int, ...] = balls.PRECISIONS
+) -> bool:
+    """X is indefinite here, so the two ends of θ say nothing of the values between. One channel needs Λ too."""
+    X, size = claim.X, dimension(plant, controller)
+    if not (claim.rate >= 1 and X.nrows() == size == len(claim.witness) and X == X.transpose()):
+        return False
+    if len(claim.multiplier) != plant.channels or min(claim.multiplier) <= 0 or min(controller.wh) <= 0:
+        return False
+    for bits in precisions:
+        with flint.ctx.workprec(bits):
+            value = inequalities.value(Balls(flint.arb_mat(X)), column(claim.witness)).matrix[0, 0]
+            if value < 0 and balls.is_definite(
+                _with_multiplier(in_balls(plant, controller).stacked, controller, claim)
+            ):
+                return True
+    return False
+
+
+def _with_multiplier(loop: inequalities.Stacked, controller: Controller, claim: Lyapunov | QuadraticGrowth) -> Matrix:
+    K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
+    return _form(inequalities.multiplier_blocks(loop, Balls(flint.arb_mat(claim.X)), claim.rate, K, Omega, Lambda))
+
+
+def _form(rows: list[list[Balls]]) -> Matrix:
+    form = balls.blocks([[block.matrix for block in row] for row in rows])
+    return form + form.transpose()

@@ -1,0 +1,61 @@
+"""Finds a Lyapunov matrix for HIGS that feed one another within a step, or whose elements differ."""
+
+import flint
+import numpy as np
+
+from higs.loops import balls
+from higs.loops.balls import Floats
+from higs.loops.finding import balanced_coordinates, clarabel_programs, lyapunov_search
+from higs.loops.finding.effort import Effort
+from higs.loops.finding.float_setting import as_floats
+from higs.loops.finding.offers import Offer
+from higs.loops.finding.riccati import Found, Inclusion
+from higs.loops.models.controller import Controller
+from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.plant import Plant
+
+MOST_STATES = 30  # with those of the HIGS. The cost grows with the sixth power.
+HALVINGS = 7  # of the interval for log(1 − ρ)
+
+
+def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offer: Offer) -> None:
+    """Offers Lyapunov matrices until one is accepted."""
+    if plant.states + plant.channels > MOST_STATES or min(controller.wh) == 0:
+        return
+    with flint.ctx.workprec(balls.PRECISIONS[1]):
+        *matrices, D = map(balls.to_floats, plant.with_feedthrough())
+    if not all(np.isfinite(M).all() for M in (*matrices, D)):
+        return
+    # A, B and C alone are no model of the loop, but they do suggest good coordinates.
+    rounded = (flint.fmpq_mat(*M.shape, list(map(balls.rational, M.ravel().tolist()))) for M in matrices)
+    guide, kh = Plant("state space", dict(zip("ABC", rounded, strict=True)), None), as_floats(controller.kh)
+    for scaled in balanced_coordinates.candidates(guide, kh):
+        effort.begin("solving semidefinite programs")
+        loop = Inclusion.of(scaled.A, scaled.B, scaled.C, np.ones_like(kh), as_floats(controller.wh) / kh)
+        found = _best(loop, D * np.sqrt(np.outer(kh, kh)), effort)
+        for claim, precisions in lyapunov_search.in_users_coordinates(found, scaled, controller, kh) if found else ():
+            if offer(claim, precisions):
+                return
+
+
+def _best(loop: Inclusion, J: Floats, effort: Effort) -> Found | None:
+    """Each row is over (z, Δ). No rate is better than that of the loop with every θ at one end of its interval."""
+    p, size = len(J), len(loop.F)
+    H = loop.H + J @ np.eye(p, size, size - p)
+    gap, step = np.hstack([H, J]), np.eye(p, size + p, size)
+    ends = (np.diag(theta) for theta in (loop.least, np.ones(p)))
+    frozen = (loop.F + loop.E @ np.linalg.solve(np.eye(p) - theta @ J, theta @ H) for theta in ends)
+    high = min(0.99, 1 - max(abs(np.linalg.eigvals(M)).max() for M in frozen))
+
+    def attempt(distance: float) -> Found | None:
+        M, first = np.hstack([loop.F, loop.E]), step - loop.least[:, None] * gap
+        solved = clarabel_programs.one_form((1 - distance) ** 2, M, first, gap - step, effort)
+        return Found(1 - distance, *solved) if solved else None
+
+    best = attempt(high / 1000) if high > 1e-9 else None
+    for _ in range(HALVINGS):
+        if best:
+            middle = float(np.sqrt((1 - best.rate) * high))
+            found = attempt(middle)
+            best, high = (found, high) if found else (best, middle)
+    return best

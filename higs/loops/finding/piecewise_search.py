@@ -1,0 +1,198 @@
+"""Finds a piecewise quadratic certificate of decay or of growth, and offers it to the checker.
+
+Edges of one step come first, and then ever longer runs. Most long edges hold without being asked for, so the program
+starts with those that a simulation takes, and only the ones that turn out to fail are added.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from higs.loops import balls
+from higs.loops.balls import Floats
+from higs.loops.checking import piecewise_forms
+from higs.loops.checking.closed_loop import dimension
+from higs.loops.finding import clarabel_programs
+from higs.loops.finding.clarabel_programs import LEAST
+from higs.loops.finding.effort import Effort
+from higs.loops.finding.offers import Offer
+from higs.loops.finding.switching_conditions import Demand, Switching
+from higs.loops.finding.to_fractions import rounded
+from higs.loops.models.certificate import Edge, Pieces, PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
+
+LARGEST = 31  # states of the closed loop, with the delay's and the element's
+RUNS = (1, 8, 32, 96)  # the longest edges, tried in turn
+MODEST = 1 / 32  # of the simulated distance of the rate from 1: what the first attempt asks for
+ROUNDS = 12  # of adding edges
+MOST_WORK = 4e7  # conditions × states⁴ in one program. It bounds the memory, and the time between looks at the clock.
+Claim = PiecewiseDecay | PiecewiseGrowth
+
+
+class Found(NamedTuple):
+    rate: Fraction
+    runs: Mapping[str, int]
+    forms: Mapping[str, Floats]
+    demands: Mapping[Edge | str, Demand]  # a letter stands for the condition on its cone
+    weights: Mapping[Edge | str, Floats]
+    margin: float
+
+
+def obstacle(plant: Plant, controller: Controller) -> str | None:
+    """Why this loop is beyond the search, if it is."""
+    if plant.channels > 1:
+        return f"it handles one HIGS, and this loop has {plant.channels}"
+    if (size := dimension(plant, controller)) > LARGEST:
+        return f"it handles {LARGEST} states with those of the delay and the HIGS, and this loop has {size}"
+    return None
+
+
+class Search:
+    """For rates between 1 and `goal`, the simulated one. Each method yields ever better claims, once accepted."""
+
+    def __init__(
+        self, plant: Plant, controller: Controller, rule: Switching, goal: float, effort: Effort, offer: Offer
+    ) -> None:
+        self.plant, self.controller, self.rule, self.effort = plant, controller, rule, effort
+        self.offer = offer
+        self.sign, self.gap = (1 if goal < 1 else -1), min(max(abs(1 - goal), 1e-9), 0.9)
+        self.needed: set[Edge] = set()  # the edges that have failed when they were left out
+
+    def first(self) -> Iterator[Claim]:
+        """The cheapest proof, and then as much of a better rate as comes cheaply."""
+        for runs in self._ladder():
+            if claim := self._offered(self._attempt(runs, MODEST)):
+                yield claim
+                work = len(piecewise_forms.edges(runs)) * (dimension(self.plant, self.controller) ** 4 + 3000)
+                yield from self._bisected(runs, self._share(claim), 3 if work < 3e5 else 2 if work < 7e5 else 0)
+                return
+
+    def tighter(self, rate: Fraction | None) -> Iterator[Claim]:
+        """Claims that beat this rate, until longer runs stop helping."""
+        share = abs(1 - float(rate)) / self.gap if rate else 0
+        for runs in self._ladder():
+            before = share
+            if share < 0.95 and (claim := self._offered(self._attempt(runs, max(MODEST, 1.05 * share)))):
+                for better in chain([claim], self._bisected(runs, self._share(claim), 5)):
+                    share = self._share(better)
+                    yield better
+            if share == before and before and max(runs.values()) > RUNS[1]:
+                return
+
+    def _rate(self, share: float) -> Fraction:
+        return 1 - self.sign * rounded(share * self.gap, math.floor)
+
+    def _share(self, claim: Claim) -> float:
+        return abs(1 - float(claim.rate)) / self.gap
+
+    def _ladder(self) -> list[dict[str, int]]:
+        """Only the letters that keep the sign of s get long edges, and not much longer than the orbit's."""
+        seen = {a: max((run for b, run in self.rule.runs if b == a), default=0) for a in self.rule.steps}
+        rungs = [{a: min(cap, 2 * seen[a] + 4) if a.isupper() else 1 for a in seen} for cap in RUNS]
+        return [runs for j, runs in enumerate(rungs) if runs not in rungs[:j]]
+
+    def _bisected(self, runs: Mapping[str, int], low: float, times: int) -> Iterator[Claim]:
+        high = 1.0
+        for _ in range(times):
+            if high < 1.03 * low:
+                return
+            middle = (low + high) / 2
+            if claim := self._offered(self._attempt(runs, middle)):
+                low = self._share(claim)
+                yield claim
+            else:
+                high = middle
+
+    def _attempt(self, runs: Mapping[str, int], share: float) -> Found | None:
+        rule, rate = self.rule, self._rate(share)
+        longest = max(runs.values())
+        kind = "decay" if self.sign > 0 else "growth"
+        self.effort.begin(f"seeking piecewise {kind} at {float(rate):.12g} a step, over runs of up to {longest}")
+        edges, demands = piecewise_forms.edges(runs), self._demands(runs, rate)
+        moments = {a: self.sign * moment for a, moment in rule.moments(runs).items()}
+        self.needed |= rule.visited(runs) | {e for e in edges if e.steps == 1 or e.letter == e.following}
+        weights = {key: np.zeros(len(demand.pairs)) for key, demand in demands.items()}
+        for _ in range(ROUNDS):
+            active = [key for key in demands if isinstance(key, str) or key in self.needed]
+            if len(active) * dimension(self.plant, self.controller) ** 4 > MOST_WORK:
+                return None
+            forms, solved = clarabel_programs.solve([demands[key].condition for key in active], moments, self.effort)
+            weights |= zip(active, solved, strict=True)
+            margin = min(demands[key].condition.margin(forms, weights[key]) for key in active)
+            if margin < LEAST:
+                return None
+            failing = set()
+            for edge in (edge for edge in edges if edge not in self.needed):
+                condition = demands[edge].condition
+                if condition.margin(forms, weights[edge]) < margin / 16:
+                    weights[edge] = clarabel_programs.multipliers(condition, forms, 16 * margin, self.effort)
+                    if condition.margin(forms, weights[edge]) < margin / 16:
+                        failing.add(edge)
+            if not failing:
+                return self._stretched(Found(rate, runs, forms, demands, weights, margin / 64), share)
+            self.needed |= failing
+        return None
+
+    def _stretched(self, found: Found, low: float) -> Found:
+        """The same forms and multipliers, at the best rate for which they keep a margin. This needs no solver."""
+        high = 1.0
+        for _ in range(6):
+            middle = math.sqrt(low * high)
+            rate = self._rate(middle)
+            demands = self._demands(found.runs, rate)
+            if all(
+                each.condition.margin(found.forms, found.weights[key]) > found.margin for key, each in demands.items()
+            ):
+                low, found = middle, found._replace(rate=rate, demands=demands)
+            else:
+                high = middle
+        return found
+
+    def _demands(self, runs: Mapping[str, int], rate: Fraction) -> dict[Edge | str, Demand]:
+        demands: dict[Edge | str, Demand] = {a: self.rule.on_cone(a) for a in runs if self.sign > 0}
+        return demands | {edge: self.rule.along(edge, float(rate)) for edge in piecewise_forms.edges(runs)}
+
+    def _offered(self, found: Found | None) -> Claim | None:
+        if found is None or not np.isfinite(self.rule.change.loss):
+            return None
+        change = self.rule.change
+        exact = {key: each.multipliers(found.weights[key], found.margin / 1000) for key, each in found.demands.items()}
+        forms = {a: change.form(X) for a, X in found.forms.items()}
+        pieces = Pieces(found.rate, forms, found.runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
+        if self.sign < 0:
+            growth = PiecewiseGrowth(pieces, self._witness(found))
+            return growth if self.offer(growth) else None
+        if (bounds := self._envelope(found, pieces)) is None:
+            return None
+        decay = PiecewiseDecay(pieces, {a: exact[a] for a in forms}, *bounds)
+        return decay if self.offer(decay) else None
+
+    def _witness(self, found: Found) -> tuple[Fraction, ...]:
+        """A state of the orbit, well inside its cone and with a negative form, in as few digits as keep it so."""
+        rule = self.rule
+        values = np.array([w @ found.forms[a] @ w for a, w in zip(rule.word, rule.orbit, strict=True)])
+        best = int(np.argmin(values * (rule.depth + 1e-9)))
+        for z in rule.change.states(rule.orbit[best]):
+            w = rule.change.seen(z)
+            possible = [a for a, rows in rule.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
+            if z[-1] >= 0 and all(w @ found.forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
+                break
+        return z
+
+    def _envelope(self, found: Found, pieces: Pieces) -> tuple[Fraction, Fraction] | None:
+        """The swell and the overshoot, in the user's coordinates. Inverses give the least eigenvalues accurately."""
+        T, back = balls.to_floats(self.rule.change.T), self.rule.change.back
+        swell = inverse = 0.0
+        for a, step in self.rule.steps.items():
+            floor = found.demands[a].condition.relaxed(found.forms, found.weights[a])
+            inverse = max(inverse, float(np.linalg.norm(back @ np.linalg.inv(floor) @ back.T, 2)))
+            powers = (np.linalg.matrix_power(step / float(found.rate), t) for t in range(1, found.runs[a]))
+            swell = max([swell, 1, *(float(np.linalg.norm(back @ M @ T, 2)) ** 2 for M in powers)])
+        ceiling = max(abs(balls.to_floats(X)).sum(axis=1).max() for X in pieces.forms.values())
+        overshoot = 1.02 * np.sqrt(swell) * np.sqrt(ceiling) * np.sqrt(inverse)
+        return (rounded(1.001 * swell, math.ceil), rounded(overshoot, math.ceil)) if np.isfinite(overshoot) else None

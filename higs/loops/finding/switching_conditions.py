@@ -1,0 +1,110 @@
+"""A loop's switching rule in floats, in balanced coordinates, and the condition that each edge sets on the forms."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import combinations, groupby, pairwise, product
+from typing import NamedTuple
+
+import flint
+import numpy as np
+
+from higs.loops import balls
+from higs.loops.balls import Floats
+from higs.loops.checking import piecewise_forms
+from higs.loops.checking.piecewise_forms import ROWS
+from higs.loops.finding.balanced_coordinates import Scaled
+from higs.loops.finding.clarabel_programs import Condition
+from higs.loops.finding.riccati import Inclusion
+from higs.loops.finding.to_fractions import Change
+from higs.loops.models.certificate import Edge, Multipliers
+from higs.loops.models.controller import Controller
+from higs.loops.models.plant import Plant
+
+INSIDE = 4  # steps inside a long edge whose rows are used. With too few, it admits runs that cannot happen.
+
+
+class Demand(NamedTuple):
+    """A condition, with what relates its multipliers to the checker's."""
+
+    condition: Condition
+    pairs: list[tuple[int, int]]
+    factors: Floats
+
+    def multipliers(self, weights: Floats, negligible: float) -> Multipliers:
+        kept = zip(self.pairs, weights, self.factors, strict=True)
+        return {pair: Fraction(f"{weight * factor:.15g}") for pair, weight, factor in kept if weight > negligible}
+
+
+class Switching:
+    """The checker's own table of letters, and a simulated orbit, in the coordinates of `change`."""
+
+    def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
+        balancing = _balancing(loop)
+        self.change = change = Change(scaled, controller, balancing)
+        with flint.ctx.workprec(balls.PRECISIONS[1]):
+            table = piecewise_forms.table(plant, controller).items()
+            self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
+            self.rows = {
+                a: np.vstack([balls.to_floats(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table
+            }
+        self.orbit = _unit((orbit * np.where(orbit[:, -1:] < 0, -1, 1)) @ balancing.T)
+        depths = np.array([(self.orbit @ _unit(rows[1:]).T).min(axis=1) for rows in self.rows.values()])
+        self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
+        self.depth = depths.max(axis=0)  # how far it is inside that cone
+        self.runs = [(str(a), len(list(run))) for a, run in groupby(self.word)]
+
+    def visited(self, longest: Mapping[str, int]) -> set[Edge]:
+        """The edges that the orbit takes."""
+        ends = {Edge(a, (run - 1) % longest[a] + 1, b) for (a, run), (b, _) in pairwise(self.runs)}
+        return ends | {Edge(a, longest[a], a) for a, run in self.runs if run > longest[a]}
+
+    def moments(self, longest: Mapping[str, int]) -> dict[str, Floats]:
+        """Σ ⟨X[a], moments[a]⟩ is the mean value of the forms at the starts of those edges."""
+        starts = np.concatenate([np.arange(run) % longest[a] == 0 for a, run in self.runs])
+        states = {a: self.orbit[starts & (self.word == a)] for a in self.rows}
+        return {a: each.T @ each / starts.sum() for a, each in states.items()}
+
+    def on_cone(self, a: str) -> Demand:
+        return _demand(a, a, 0 * self.steps[a], dict(enumerate(self.rows[a])), list(combinations(range(ROWS), 2)), 1)
+
+    def along(self, edge: Edge, rate: float) -> Demand:
+        """After the first step s ≥ 0 follows from the other rows, so it is left out."""
+        a, steps, b = edge
+        rows = dict(enumerate(self.rows[a]))
+        inside = np.linspace(0, steps - 1, INSIDE + 2).astype(int).tolist()
+        for t in sorted({*inside, steps} - {0}):
+            moved = self.rows[b if t == steps else a] @ np.linalg.matrix_power(self.steps[a], t)
+            rows |= {ROWS * t + r: moved[r] for r in range(1, ROWS)}
+        ends = [i for i in rows if i // ROWS in (0, steps - 1, steps)]
+        pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
+        M = np.linalg.matrix_power(self.steps[a] / rate, steps)
+        return _demand(a, b, M, rows, pairs, rate ** (2 * steps))
+
+
+def _demand(a: str, b: str, M: Floats, rows: Mapping[int, Floats], pairs: list[tuple[int, int]], fall: float) -> Demand:
+    """The checker's inequality is this one times `fall`·size², and its rows are not of length 1."""
+    size = max(1, float(np.linalg.norm(M, 2)))
+    lengths = {i: np.linalg.norm(row) for i, row in rows.items()}
+    pairs = [(i, j) for i, j in pairs if lengths[i] * lengths[j] > 1e-200]
+    first, second = (np.array([rows[pair[k]] / lengths[pair[k]] for pair in pairs]).reshape(-1, len(M)) for k in (0, 1))
+    factors = np.array([fall * size**2 / (lengths[i] * lengths[j]) for i, j in pairs])
+    return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, factors)
+
+
+def _unit(rows: Floats) -> Floats:
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)  # type: ignore[no-any-return]
+
+
+def _balancing(loop: Inclusion) -> Floats:
+    """Balances the loop with the element frozen as a filter, and then shrinks the states that matter little to it."""
+    F = loop.at(0)
+    F = F / max(1, 1.002 * abs(np.linalg.eigvals(F)).max())
+    s = np.eye(len(F))[-1:]
+    roots = []
+    for A, B in ((F, loop.E), (F.T, np.vstack([loop.H + s, s]).T)):
+        root = np.hstack([B, 1e-6 * np.linalg.norm(B) * np.eye(len(A))])
+        for _ in range(16):  # Smith's iteration, on a square root of the Gramian
+            root, A = np.linalg.qr(np.hstack([root, A @ root]).T).R.T, A @ A
+        roots.append(root)
+    left, values, _ = np.linalg.svd(roots[1].T @ roots[0])
+    return (roots[1] @ left / (values * values[0]) ** 0.25).T  # type: ignore[no-any-return]

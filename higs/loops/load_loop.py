@@ -1,0 +1,183 @@
+"""From the arguments of `certify` and `simulate` to the loop that they are about."""
+
+import math
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from higs.basics import numbers
+from higs.basics.errors import InputError
+from higs.loops import state_names
+from higs.loops.models import description
+from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop
+from higs.loops.models.plant import MAX_STATES
+from higs.loops.parsing import diagrams, plants
+from higs.loops.readers import loop_files, plant_sources
+from higs.loops.readers.interpretation import python_systems
+from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
+from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.loop_files import LoopFile
+
+Gains = tuple[Fraction, ...]
+
+
+class OtherReading(NamedTuple):
+    reading: str  # completes "With …"
+    remedy: str
+    loop: Loop | None  # None if it gives none that can be analysed
+    bars_unstable: bool
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The loop that the strict parser has made of a user's input, with all that the readers have to say of it."""
+
+    loop: Loop
+    source: str
+    states: tuple[str, ...]  # the names of z, as results report it
+    warnings: tuple[str, ...]
+    remarks: tuple[str, ...]
+    others: tuple[OtherReading, ...]
+
+
+class _Whole(int):
+    """A default that can be told from the same number given on purpose."""
+
+
+class _Name(str):
+    """A default text that can be told from the same text given on purpose."""
+
+
+NO_DELAY, HIGS, STEPS = _Whole(0), _Name("higs"), _Whole(2000)
+
+
+def is_given(value: Any) -> bool:
+    return not (value is None or value is False or isinstance(value, _Whole | _Name))
+
+
+def refuse_beside_a_loop(options: Mapping[str, Any]) -> None:
+    if given := [name for name, value in options.items() if is_given(value)]:
+        raise InputError(
+            f"A loop file holds its own period, plants, delays and HIGS. Leave out {', '.join(given)}, "
+            "and set what you want in the file."
+        )
+
+
+def loop_file(source: Any) -> tuple[LoopFile, list[Path]]:
+    """The diagram in a dict or an opened file, and the files that it was read from."""
+    folder, paths = (
+        source.path.parent if isinstance(source, plant_sources.File) else Path(),
+        plant_sources.paths(source),
+    )
+
+    def fetch(key: str, value: Any, choice: Choice) -> LoadedPlant:
+        if key == "system":
+            return python_systems.build(value, choice)
+        if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+            raise InputError("file must be the name of a plant file, in quotes.")
+        file = plant_sources.opened(folder / value)
+        paths.extend(plant_sources.paths(file))
+        return plant_sources.from_file(file, choice)
+
+    if not isinstance(source, plant_sources.File):
+        return loop_files.read(source, fetch), paths
+    with diagrams.blaming(str(source.path)):
+        return loop_files.read(source.table, fetch, source.path.name), paths
+
+
+def of_loop_file(file: LoopFile) -> Subject:
+    try:
+        loop = DiagramLoop(file.diagram, file.table)
+    except InputError as error:  # A warning of a misspelt name may give the cause.
+        raise InputError(" ".join([str(error), *file.warnings])) from None
+    others = []
+    for doubt, table in file.others:
+        other = None
+        with suppress(InputError):
+            other = diagrams.loop(table) if table else None
+        others.append(OtherReading(doubt.reading, doubt.remedy, other, doubt.bars_unstable))
+    names = state_names.of_diagram(loop.core, file.state_names)
+    return Subject(loop, file.source, tuple(names), file.warnings, file.remarks, tuple(others))
+
+
+def plant(source: Any, delay: Any, **options: Any) -> LoadedPlant:
+    """The plant for a loop with this delay. Behind one, it may have feedthrough."""
+    return plant_sources.read(source, late=numbers.exact(delay, "--delay") > 0, **options)
+
+
+def of_plant(loaded: LoadedPlant, kh: Any, wh: Any, delay: Any, element: Any) -> Subject:
+    """The plant in feedback with the HIGS, with its own delay added to the one that is given."""
+    if kh is None or wh is None:
+        raise InputError("Give the controller, with --kh and --wh.")
+    pair, samples = gains(loaded, kh, wh), whole_delay(loaded, delay)
+    element = str(element) if element is HIGS else element
+    loop = _joined(loaded, *pair, samples, element)
+
+    def under(doubt: Doubt) -> Loop | None:
+        """Values that are the same in every channel serve any number of channels."""
+        if doubt.plant is None:
+            return None
+        spread = [each[:1] * doubt.plant.channels if len(set(each)) == 1 else each for each in pair]
+        with suppress(InputError):
+            its = gains(doubt.plant, doubt.settings.get("kh", spread[0]), doubt.settings.get("wh", spread[1]))
+            return _joined(doubt.plant, *its, samples, element)
+        return None
+
+    others = tuple(OtherReading(each.reading, each.remedy, under(each), each.bars_unstable) for each in loaded.doubts)
+    names = (*plant_states(loaded, samples), *state_names.of_elements(loaded.channels))
+    return Subject(loop, loaded.source, names, loaded.warnings, loaded.remarks, others)
+
+
+def plant_states(loaded: LoadedPlant, delay: int) -> list[str]:
+    """The names of the plant's states and of its delayed inputs."""
+    p, ages = loaded.channels, math.ceil(loaded.delay + delay)
+    delayed = state_names.of_delay(p, ages)
+    if _needs_a_diagram(loaded):  # There they go input by input.
+        delayed = [name for j in range(p) for name in delayed[j::p]]
+    return [*loaded.state_names, *delayed]
+
+
+def gains(loaded: LoadedPlant, kh: Any, wh: Any) -> tuple[Gains, Gains]:
+    """The options --kh and --wh, checked against the plant."""
+    each_kh, each_wh, p = numbers.typed_list(kh, "--kh"), numbers.typed_list(wh, "--wh"), loaded.channels
+    if len(each_kh) != p or len(each_wh) not in (1, p):
+        more = "as in --kh 0.5,0.3, or pick one channel with --input and --output" if p > 1 else "with a decimal point"
+        raise InputError(
+            f"The plant has {description.counted(p, 'channel')}. "
+            f"Give one k_h for each, {more}; and one ω_h, or one for each."
+        )
+    if min(each_kh) <= 0 or min(each_wh) < 0:
+        raise InputError("A HIGS has k_h > 0 and ω_h ≥ 0. For negative feedback, change the sign of C.")
+    return each_kh, each_wh * p if len(each_wh) == 1 else each_wh
+
+
+def whole_delay(loaded: LoadedPlant, delay: Any) -> int:
+    """The option --delay, checked against the plant."""
+    samples = numbers.exact(delay, "--delay")
+    if (
+        samples.denominator != 1
+        or samples < 0
+        or loaded.states + loaded.channels * (samples + loaded.delay) > MAX_STATES
+    ):
+        raise InputError(f"--delay is a whole number of samples, 0 or more. With its states the limit is {MAX_STATES}.")
+    return int(samples)
+
+
+def _needs_a_diagram(loaded: LoadedPlant) -> bool:
+    return loaded.delay.denominator != 1 or "feedthrough" in loaded.matrices
+
+
+def _joined(loaded: LoadedPlant, kh: Gains, wh: Gains, delay: int, element: Any) -> Loop:
+    """Feedthrough, and a fraction of a sample, need the diagram of the two blocks."""
+    settings = {"kh": list(kh), "wh": list(wh), "element": element}
+    if not _needs_a_diagram(loaded):
+        return PlantLoop(loaded.parsed, plants.controller(settings | {"delay": loaded.delay + delay}, loaded.parsed))
+    blocks = {
+        "plant": loop_files.block_table(loaded, {"delay": delay, "input": "controller"}),
+        "controller": settings | {"input": "plant"},
+    }
+    return diagrams.loop({"sample": loaded.sample or repr(float(loaded.dt or 1)), "blocks": blocks})

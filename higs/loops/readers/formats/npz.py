@@ -1,0 +1,65 @@
+"""Reads NumPy archives. Nothing is unpickled."""
+
+import io
+import math
+import weakref
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from higs.loops.readers import names
+from higs.loops.readers.formats import named_values
+from higs.loops.readers.formats.named_values import LARGEST, Contents, Unread
+
+PICKLED = "a pickled Python object, such as a sparse matrix without .toarray(), and higs loads none"
+HEADER = 10_000  # bytes, which is NumPy's own limit
+
+
+def read(path: Path) -> Contents:
+    stream = named_values.stream(path)
+    with _reporting(path):
+        archive = zipfile.ZipFile(stream)
+        weakref.finalize(archive, stream.close)
+    return from_archive(archive, path)
+
+
+def from_archive(archive: zipfile.ZipFile, path: Path) -> Contents:
+    with _reporting(path):
+        members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
+        table = {name: _value(path, archive, members[name]) for name in filter(names.matters, members)}
+    for name in (name for name in members if not names.may_be_read(name)):
+        with suppress(Exception):  # An unrelated member need not be an array.
+            shape, kind = _header(archive, members[name])
+            if kind.kind == "c":
+                table[name] = named_values.complex_values(shape)
+    return table, [name for name in members if name not in table]
+
+
+def _reporting(path: Path) -> Any:
+    return named_values.reporting(f"{path} could not be read as a NumPy archive", "Save it with numpy.savez.")
+
+
+def _value(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:
+    def load() -> Any:
+        with _reporting(path), archive.open(member) as stream:
+            return np.lib.format.read_array(stream, allow_pickle=False)
+
+    shape, kind = _header(archive, member)
+    if kind.hasobject:
+        return Unread(PICKLED, numeric=True)
+    if kind.kind not in "biufc" and kind.itemsize * math.prod(shape) > LARGEST:
+        return Unread(f"larger than the limit of {LARGEST // 2**20} MB")
+    return named_values.array(shape, load)
+
+
+def _header(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """NumPy reads a header whole before it looks at its length, so it is given only the start."""
+    with archive.open(member) as stream:
+        start = io.BytesIO(stream.read(2 * HEADER))
+    formats = np.lib.format
+    reader = formats.read_array_header_1_0 if formats.read_magic(start) == (1, 0) else formats.read_array_header_2_0
+    shape, _, kind = reader(start)
+    return shape, kind

@@ -1,0 +1,81 @@
+"""Writes a certificate as JSON, in the form that the strict parser reads."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from higs.basics import text_files
+from higs.loops.checking.saved_certificate import has_unproved_storage
+from higs.loops.models.certificate import (
+    Certificate,
+    Evidence,
+    GrowingOrbit,
+    Lyapunov,
+    Multipliers,
+    PiecewiseDecay,
+    QuadraticGrowth,
+)
+from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.parsing import plants
+
+
+def certificate_text(loop: Loop, certificate: Certificate) -> str:
+    return text_files.json_text(record(loop, certificate))
+
+
+def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:
+    whole: dict[str, Any] = {"verdict": certificate.verdict, "arguments": list(certificate.arguments)} | _loop(loop)
+    for evidence in filter(None, certificate.arguments.values()):
+        whole |= _evidence(evidence)
+    return dict(as_text(whole))
+
+
+def as_text(value: Any, spelling: Any = str) -> Any:
+    """The value in plain lists and dicts, with each exact number as `spelling` writes it."""
+    if isinstance(value, flint.fmpq_mat):
+        return [list(map(spelling, row)) for row in value.tolist()]
+    if isinstance(value, Mapping):
+        return {key: as_text(each, spelling) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_text(each, spelling) for each in value]
+    return spelling(value) if isinstance(value, Fraction | flint.fmpq) else value
+
+
+def _loop(loop: Loop) -> dict[str, Any]:
+    if isinstance(loop, DiagramLoop):
+        return {"diagram": loop.table}
+    plant, controller = plants.plant_table(loop.plant), loop.controller
+    if has_unproved_storage(loop.plant):
+        del plant["P"]
+    gains = {"kh": _per_channel(controller.kh), "wh": _per_channel(controller.wh)}
+    return {"controller": gains | {"delay": controller.delay, "element": controller.element}, "plant": plant}
+
+
+def _per_channel(numbers: Sequence[Fraction]) -> Fraction | Sequence[Fraction]:
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+def _evidence(evidence: Evidence) -> dict[str, Any]:
+    if isinstance(evidence, GrowingOrbit):
+        return {"growth": evidence.rate}
+    table: dict[str, Any] = {"rate": evidence.rate}
+    if isinstance(evidence, Lyapunov):
+        multiplier = {"multiplier": evidence.multiplier} if evidence.multiplier else {}
+        return table | {"overshoot": evidence.overshoot, **multiplier, "lyapunov": evidence.X}
+    if isinstance(evidence, PiecewiseDecay):
+        cones = {letter: _multipliers(each) for letter, each in evidence.cones.items()}
+        table |= {"overshoot": evidence.overshoot, "swell": evidence.swell, "cones": cones}
+    else:
+        table["witness"] = evidence.witness
+    if isinstance(evidence, QuadraticGrowth):
+        table |= {"multiplier": evidence.multiplier, "form": evidence.X}
+    else:
+        edges = {" ".join(map(str, edge)): _multipliers(each) for edge, each in evidence.pieces.edges.items()}
+        table |= {"runs": evidence.pieces.runs, "forms": evidence.pieces.forms, "edges": edges}
+    return {evidence.ARGUMENT: table}
+
+
+def _multipliers(multipliers: Multipliers) -> list[str]:
+    return [f"{i} {j} {weight}" for (i, j), weight in multipliers.items()]

@@ -1,0 +1,180 @@
+"""Tries the arguments on one loop, from cheap to dear. The searches offer candidates, and the checker alone decides."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from higs.loops import deadline
+from higs.loops.checking.checker import EXACT, Checker
+from higs.loops.finding import (
+    cascade_search,
+    float_probes,
+    growth_search,
+    lyapunov_search,
+    piecewise_search,
+    trial_simulation,
+)
+from higs.loops.finding.effort import Effort, OutOfTime
+from higs.loops.finding.float_setting import searching
+from higs.loops.finding.switching_conditions import Switching
+from higs.loops.finding.trial_simulation import Outlook
+from higs.loops.load_loop import OtherReading, Subject
+from higs.loops.models.certificate import GrowingOrbit
+from higs.loops.models.loop import ComposedPlant
+
+
+@dataclass
+class Attempt:
+    """The checker, with what it has accepted so far, and what the searches saw on the way."""
+
+    checker: Checker
+    slowest: complex | None = None  # the pole that limits a Lyapunov matrix
+    outlook: Outlook | None = None
+    blurred: bool = False  # whether rounding to doubles leaves the largest pole on no clear side of the circle
+    timed_out: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is still anything to search for."""
+        return self.checker.proved.verdict == "undecided" and not self.checker.is_stable_only_inside
+
+
+def is_stable(subject: Subject, checker: Checker, effort: Effort) -> bool:
+    """Whether the loop is proved stable under every reading. No rate is sought beside the theorem."""
+    with searching():
+        found = attempt(checker, effort)
+        return checker.proved.verdict == "stable" and not any(disagreements(subject, found, effort))
+
+
+def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
+    """Offers the checker one argument after another, until one holds.
+
+    `rate` lets the piecewise search go on from its first proof to a better one.
+    """
+    found, loop = Attempt(checker), checker.loop
+    effort.report(0, "checking the hypotheses")
+    _ = loop.lingering  # Like the exact arguments, this is worked out before the clock is watched.
+    try:
+        if isinstance(loop.plant, ComposedPlant) and loop.irregular:
+            _for_a_cascade(found, loop.plant, effort)
+            return found
+        for argument in EXACT:
+            if checker.proved.verdict in ("undecided", EXACT[argument][0]):
+                checker.holds(argument)
+        with deadline.watched(effort.proceed_unless_limited):
+            if found.is_open:
+                _by_lyapunov(found, effort)
+            if found.is_open:
+                _by_growing_orbit(found, effort)
+            if found.is_open and effort.thorough:
+                _by_indefinite_form(found, effort)
+            if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
+                _by_switching_rule(found, effort, rate=rate)
+    except OutOfTime:
+        found.timed_out = True
+    return found
+
+
+def add_rate(found: Attempt, effort: Effort) -> None:
+    """For a loop that the theorem has decided. The time limit covers the sampling and the check too."""
+    try:
+        with deadline.watched(effort.proceed):
+            _by_lyapunov(found, effort.limited())
+    except OutOfTime:
+        found.timed_out = True
+
+
+def tighten(found: Attempt, effort: Effort) -> None:
+    """Spends the time that is left on a rate nearer to the simulated one."""
+    checker, loop = found.checker, found.checker.loop
+    is_stable, best = checker.proved.verdict == "stable", checker.proved.decay or checker.proved.growth
+    if (
+        isinstance(best, GrowingOrbit)
+        or not (best or is_stable)
+        or piecewise_search.obstacle(loop.plant, loop.controller)
+    ):
+        return
+    try:
+        with suppress(np.linalg.LinAlgError):
+            for rule, seen in _rules(found, effort):
+                if (seen.rate < 1) == is_stable:
+                    better = piecewise_search.Search(
+                        loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
+                    )
+                    list(better.tighter(best.rate if best else None))
+    except OutOfTime:
+        found.timed_out = True
+
+
+def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
+    with suppress(np.linalg.LinAlgError):
+        cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
+    with suppress(np.linalg.LinAlgError):
+        if found.is_open:
+            effort.begin("simulating")
+            found.outlook = trial_simulation.of_cascade(plant, effort)
+
+
+def _by_lyapunov(found: Attempt, effort: Effort) -> None:
+    loop = found.checker.loop
+    with suppress(np.linalg.LinAlgError):
+        found.slowest = lyapunov_search.find_rate(loop.plant, loop.controller, effort, found.checker.accepts)
+
+
+def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
+    loop = found.checker.loop
+    effort.proceed_unless_limited()
+    with suppress(np.linalg.LinAlgError):
+        if rate := float_probes.growth(loop.plant, loop.controller):
+            found.checker.accepts(GrowingOrbit(rate))
+
+
+def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
+    with suppress(np.linalg.LinAlgError):
+        found.blurred = bool(piecewise_search.obstacle(plant, controller)) and float_probes.is_blurred(
+            plant, controller
+        )
+        growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
+
+
+def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
+    with suppress(np.linalg.LinAlgError):
+        for rule, seen in _rules(found, effort):
+            # Where the simulation shows no clear trend, it may have the sign wrong.
+            for goal in (seen.rate,) if seen.clear else (seen.rate, 2 - seen.rate):
+                for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
+                    if not rate:
+                        break
+                if not found.is_open:
+                    return
+
+
+def _rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
+    """Simulates the loop, and gives its switching rule if the piecewise search can take it."""
+    plant, controller = found.checker.loop.plant, found.checker.loop.controller
+    for scaled, loop in lyapunov_search.inclusions(plant, controller):
+        effort.begin("simulating")
+        found.outlook = seen = found.outlook or trial_simulation.simulated(scaled, controller, effort)
+        if seen and not piecewise_search.obstacle(plant, controller):
+            yield Switching(plant, controller, scaled, loop, seen.orbit), seen
+        return
+
+
+def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[OtherReading, str | None]]:
+    """Each other reading of the input under which the verdict is not proved, with its own, if it gives a loop.
+
+    "Unstable" stands whatever they give, so they then get only the quick arguments.
+    """
+    verdict = found.checker.proved.verdict
+    for other in subject.others:
+        if other.loop is None:
+            yield other, None
+            continue
+        its = attempt(Checker(other.loop), effort if verdict == "stable" else replace(effort, thorough=False))
+        if its.checker.proved.verdict != verdict:
+            found.timed_out |= its.timed_out
+            yield other, its.checker.proved.verdict
