@@ -24,7 +24,7 @@ Written = Sequence[Path | None]  # the command's output files
 def opened(context: typer.Context, path: Path | None, written: Written) -> Any:
     """The plant or the loop file, with the matrices that options add. No output may replace a file of theirs."""
     guarded_outputs.require_writable(written, [path] if path else [])
-    source = plant_sources.assembled(path, **{part: context.params[part] for part in plant_sources.PARTS})
+    source = plant_sources.open_with_parts(path, **{part: context.params[part] for part in plant_sources.PARTS})
     guarded_outputs.require_writable(written, plant_sources.paths(source))
     return source
 

@@ -48,7 +48,7 @@ def certify(
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
     """
     effort = Effort.of(timeout, tighten)
-    source = plant_sources.opened(plant)
+    source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
     if plant_sources.is_loop(source):
         load_loop.refuse_beside_a_loop(options | {"model": model})

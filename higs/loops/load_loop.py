@@ -1,4 +1,4 @@
-"""From the arguments of `certify` and `simulate` to the loop that they are about."""
+"""Turns the arguments of `certify` and `simulate` into the loop that they are about."""
 
 import math
 import os
@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
@@ -18,18 +18,13 @@ from higs.loops.models.plant import MAX_STATES
 from higs.loops.parsing import diagrams, plants
 from higs.loops.readers import loop_files, plant_sources
 from higs.loops.readers.interpretation import python_systems
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.loop_files import LoopFile
 
 Gains = tuple[Fraction, ...]
-
-
-class OtherReading(NamedTuple):
-    reading: str  # completes "With …"
-    remedy: str
-    loop: Loop | None  # None if it gives none that can be analysed
-    bars_unstable: bool
 
 
 @dataclass(frozen=True)
@@ -41,7 +36,7 @@ class Subject:
     states: tuple[str, ...]  # the names of z, as results report it
     warnings: tuple[str, ...]
     remarks: tuple[str, ...]
-    others: tuple[OtherReading, ...]
+    others: tuple[Doubt[Loop], ...]  # the other readings of the input, each with its loop if it gives one
 
 
 class _Whole(int):
@@ -56,10 +51,12 @@ NO_DELAY, HIGS, STEPS = _Whole(0), _Name("higs"), _Whole(2000)
 
 
 def is_given(value: Any) -> bool:
+    """Whether the caller passed this value, and did not leave the default."""
     return not (value is None or value is False or isinstance(value, _Whole | _Name))
 
 
 def refuse_beside_a_loop(options: Mapping[str, Any]) -> None:
+    """Refuses the options that describe a plant or its controller, which a loop file holds itself."""
     if given := [name for name, value in options.items() if is_given(value)]:
         raise InputError(
             f"A loop file holds its own period, plants, delays and HIGS. Leave out {', '.join(given)}, "
@@ -68,72 +65,73 @@ def refuse_beside_a_loop(options: Mapping[str, Any]) -> None:
 
 
 def loop_file(source: Any) -> tuple[LoopFile, list[Path]]:
-    """The diagram in a dict or an opened file, and the files that it was read from."""
-    folder, paths = (
-        source.path.parent if isinstance(source, plant_sources.File) else Path(),
-        plant_sources.paths(source),
-    )
+    """Reads the diagram in a dict or an opened file. Also returns the files that it was read from."""
+    folder = source.path.parent if isinstance(source, plant_sources.OpenedFile) else Path()
+    paths = plant_sources.paths(source)
 
-    def fetch(key: str, value: Any, choice: Choice) -> LoadedPlant:
+    def fetch(key: str, value: Any, options: ReadOptions) -> LoadedPlant:
         if key == "system":
-            return python_systems.build(value, choice)
+            return python_systems.build(value, options)
         if not isinstance(value, str | os.PathLike) or "\0" in str(value):
             raise InputError("file must be the name of a plant file, in quotes.")
-        file = plant_sources.opened(folder / value)
+        file = plant_sources.open_source(folder / value)
         paths.extend(plant_sources.paths(file))
-        return plant_sources.from_file(file, choice)
+        return plant_sources.from_file(file, options)
 
-    if not isinstance(source, plant_sources.File):
+    if not isinstance(source, plant_sources.OpenedFile):
         return loop_files.read(source, fetch), paths
     with diagrams.blaming(str(source.path)):
         return loop_files.read(source.table, fetch, source.path.name), paths
 
 
 def of_loop_file(file: LoopFile) -> Subject:
+    """Returns the loop through the HIGS of a loop file."""
     try:
         loop = DiagramLoop(file.diagram, file.table)
     except InputError as error:  # A warning of a misspelt name may give the cause.
         raise InputError(" ".join([str(error), *file.warnings])) from None
-    others = []
-    for doubt, table in file.others:
-        other = None
-        with suppress(InputError):
-            other = diagrams.loop(table) if table else None
-        others.append(OtherReading(doubt.reading, doubt.remedy, other, doubt.bars_unstable))
+    others = [doubt.leading_to(_loop_or_none(doubt.other)) for doubt in file.doubts if doubt.instead]
     names = state_names.of_diagram(loop.core, file.state_names)
     return Subject(loop, file.source, tuple(names), file.warnings, file.remarks, tuple(others))
 
 
+def _loop_or_none(table: Table | None) -> Loop | None:
+    try:
+        return diagrams.loop(table) if table else None
+    except InputError:
+        return None
+
+
 def plant(source: Any, delay: Any, **options: Any) -> LoadedPlant:
-    """The plant for a loop with this delay. Behind one, it may have feedthrough."""
-    return plant_sources.read(source, late=numbers.exact(delay, "--delay") > 0, **options)
+    """Reads the plant for a loop with this delay. Behind one, it may have feedthrough."""
+    return plant_sources.read(source, has_delay=numbers.exact(delay, "--delay") > 0, **options)
 
 
 def of_plant(loaded: LoadedPlant, kh: Any, wh: Any, delay: Any, element: Any) -> Subject:
-    """The plant in feedback with the HIGS, with its own delay added to the one that is given."""
+    """Returns the plant in feedback with the HIGS, with its own delay added to the one that is given."""
     if kh is None or wh is None:
         raise InputError("Give the controller, with --kh and --wh.")
     pair, samples = gains(loaded, kh, wh), whole_delay(loaded, delay)
     element = str(element) if element is HIGS else element
     loop = _joined(loaded, *pair, samples, element)
 
-    def under(doubt: Doubt) -> Loop | None:
-        """Values that are the same in every channel serve any number of channels."""
-        if doubt.plant is None:
+    def under(doubt: Doubt[LoadedPlant]) -> Loop | None:
+        """Returns the loop under another reading. Gains that are the same in every channel serve any number."""
+        if doubt.other is None:
             return None
-        spread = [each[:1] * doubt.plant.channels if len(set(each)) == 1 else each for each in pair]
+        spread = [each[:1] * doubt.other.channels if len(set(each)) == 1 else each for each in pair]
         with suppress(InputError):
-            its = gains(doubt.plant, doubt.settings.get("kh", spread[0]), doubt.settings.get("wh", spread[1]))
-            return _joined(doubt.plant, *its, samples, element)
+            its = gains(doubt.other, doubt.gains.get("kh", spread[0]), doubt.gains.get("wh", spread[1]))
+            return _joined(doubt.other, *its, samples, element)
         return None
 
-    others = tuple(OtherReading(each.reading, each.remedy, under(each), each.bars_unstable) for each in loaded.doubts)
+    others = tuple(doubt.leading_to(under(doubt)) for doubt in loaded.other_readings)
     names = (*plant_states(loaded, samples), *state_names.of_elements(loaded.channels))
     return Subject(loop, loaded.source, names, loaded.warnings, loaded.remarks, others)
 
 
 def plant_states(loaded: LoadedPlant, delay: int) -> list[str]:
-    """The names of the plant's states and of its delayed inputs."""
+    """Returns the names of the plant's states and of its delayed inputs."""
     p, ages = loaded.channels, math.ceil(loaded.delay + delay)
     delayed = state_names.of_delay(p, ages)
     if _needs_a_diagram(loaded):  # There they go input by input.
@@ -142,7 +140,7 @@ def plant_states(loaded: LoadedPlant, delay: int) -> list[str]:
 
 
 def gains(loaded: LoadedPlant, kh: Any, wh: Any) -> tuple[Gains, Gains]:
-    """The options --kh and --wh, checked against the plant."""
+    """Reads the options --kh and --wh, and checks them against the plant."""
     each_kh, each_wh, p = numbers.typed_list(kh, "--kh"), numbers.typed_list(wh, "--wh"), loaded.channels
     if len(each_kh) != p or len(each_wh) not in (1, p):
         more = "as in --kh 0.5,0.3, or pick one channel with --input and --output" if p > 1 else "with a decimal point"
@@ -156,7 +154,7 @@ def gains(loaded: LoadedPlant, kh: Any, wh: Any) -> tuple[Gains, Gains]:
 
 
 def whole_delay(loaded: LoadedPlant, delay: Any) -> int:
-    """The option --delay, checked against the plant."""
+    """Reads the option --delay, and checks it against the plant."""
     samples = numbers.exact(delay, "--delay")
     if (
         samples.denominator != 1
@@ -172,7 +170,7 @@ def _needs_a_diagram(loaded: LoadedPlant) -> bool:
 
 
 def _joined(loaded: LoadedPlant, kh: Gains, wh: Gains, delay: int, element: Any) -> Loop:
-    """Feedthrough, and a fraction of a sample, need the diagram of the two blocks."""
+    """Returns the loop of the plant and the HIGS. Feedthrough, or a fraction of a sample, makes it a diagram."""
     settings = {"kh": list(kh), "wh": list(wh), "element": element}
     if not _needs_a_diagram(loaded):
         return PlantLoop(loaded.parsed, plants.controller(settings | {"delay": loaded.delay + delay}, loaded.parsed))

@@ -12,7 +12,7 @@ from higs.loops import balls, save_certificate
 from higs.loops.readers import loop_files, names
 from higs.loops.readers.interpretation import select_model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
-from higs.loops.readers.interpretation.read_options import NO_PERIOD, Choice
+from higs.loops.readers.interpretation.read_options import NO_PERIOD, ReadOptions
 from higs.loops.readers.loop_files import LoopFile
 
 SUFFIXES = (".toml", ".json")
@@ -33,7 +33,7 @@ def plant_table(plant: LoadedPlant) -> dict[str, Any]:
     if plant.sample is not NO_PERIOD:
         table |= {names.SAMPLE: plant.sample} if plant.sample else {"dt": plant.dt or True}
     table = dict(save_certificate.as_text(table | plant.model_table(), _spelt))
-    again = select_model.build(table, Choice(fallback=NO_PERIOD, symmetrise=True))
+    again = select_model.build(table, ReadOptions(fallback=NO_PERIOD, symmetrise=True))
     return table | {names.AS_WRITTEN: True} if again.warnings else table
 
 

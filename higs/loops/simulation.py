@@ -85,7 +85,7 @@ def simulate(
     array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.
     `signals` names the signals, or sums of them, to keep; by default, all.
     """
-    source = plant_sources.opened(plant)
+    source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
     if plant_sources.is_loop(source):
         load_loop.refuse_beside_a_loop(options | {"model": model})

@@ -68,7 +68,7 @@ def test_the_other_results_survive_a_pickle(plant):
     assert [copied(each)._repr_html_() for each in (checked, dropped)] == [checked._repr_html_(), dropped._repr_html_()]
     with warnings.catch_warnings(action="ignore"):
         doubtful = higs.load_plant({"M": 1, "K": 2, "B": 3}, sample=0.1)
-    assert copied(doubtful).doubts[0].remedy == doubtful.doubts[0].remedy
+    assert copied(doubtful).other_readings[0].remedy == doubtful.other_readings[0].remedy
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")

@@ -80,8 +80,8 @@ def test_a_measurement_of_a_users_own_class_is_named():
 def test_a_mass_that_is_singular_to_rounding():
     result = api.certify(FILES / "rank_deficient_mass.toml", sample=0.01, kh=50, wh=5)
     assert "M is singular to rounding" in result.warnings[0] and "left out, it is stable" in " ".join(result.notes)
-    (doubt,) = api.load_plant(FILES / "rank_deficient_mass.toml", sample=0.01).doubts
-    assert 0.99517 <= api.certify(doubt.plant, kh=50, wh=5).rate < 1
+    (doubt,) = api.load_plant(FILES / "rank_deficient_mass.toml", sample=0.01).other_readings
+    assert 0.99517 <= api.certify(doubt.other, kh=50, wh=5).rate < 1
 
 
 def test_clustered_poles_are_simulated_and_tuned():

@@ -155,7 +155,7 @@ def test_a_saved_loop_is_the_same_and_needs_no_other_file(higs, tmp_path, suffix
     (tmp_path / "in.json").write_text(json.dumps({"sample": 1e-4, "blocks": blocks}))
     assert len(higs("show", "in.json", "--save", f"out.{suffix}", "--json").json["warnings"]) == 2
     first, again = (
-        load_loop.loop_file(plant_sources.opened(tmp_path / name))[0] for name in ("in.json", f"out.{suffix}")
+        load_loop.loop_file(plant_sources.open_source(tmp_path / name))[0] for name in ("in.json", f"out.{suffix}")
     )
     for name, block in first.diagram.blocks.items():
         other = again.diagram.blocks[name]

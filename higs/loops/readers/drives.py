@@ -1,4 +1,4 @@
-"""References and disturbances for a diagram's external signals: steps, columns of CSV files, and arrays."""
+"""Reads the references and disturbances for a diagram's external signals: steps, columns of CSV files, and arrays."""
 
 import math
 import os
@@ -22,6 +22,8 @@ _COLUMN = re.compile(r"(?is)(.*\.(?:csv|tsv|txt|dat))(?::(.+))?")
 
 
 class Step(NamedTuple):
+    """A drive that is zero, and then constant."""
+
     height: float
     first: int  # the first step at which it is on
 
@@ -30,7 +32,7 @@ Drive = Step | Floats
 
 
 def read(diagram: Diagram, given: Any) -> tuple[dict[Wire, Drive], list[str]]:
-    """The drives, and the notes on the files that they were read from.
+    """Returns the drives, and the notes on the files that they were read from.
 
     `given` maps a signal, or an entry such as d[2], to a number, "HEIGHT@SECONDS", "FILE.csv:COLUMN" or an array.
     """
@@ -51,12 +53,12 @@ def read(diagram: Diagram, given: Any) -> tuple[dict[Wire, Drive], list[str]]:
 
 
 def length(drives: Mapping[Wire, Drive]) -> int | None:
-    """The number of samples in the shortest record, if there is one."""
+    """Returns the number of samples in the shortest record, if there is one."""
     return min((len(drive) for drive in drives.values() if not isinstance(drive, Step)), default=None)
 
 
 def table(diagram: Diagram, drives: Mapping[Wire, Drive], count: int) -> Floats:
-    """A column for each entry of each external signal, and a row for each step."""
+    """Returns a column for each entry of each external signal, and a row for each step."""
     w = np.zeros((count, len(diagram.external_wires)))
     for wire, drive in drives.items():
         column = w[:, diagram.external_wires.index(wire)]
@@ -70,16 +72,18 @@ def table(diagram: Diagram, drives: Mapping[Wire, Drive], count: int) -> Floats:
 
 
 def path_in(value: Any) -> Path | None:
-    """The file that a drive is read from."""
+    """Returns the file that a drive is read from, if it names one."""
     match = _column_in(value)
     return Path(match[1]) if match else None
 
 
 def _column_in(value: Any) -> re.Match[str] | None:
+    """Matches FILE.csv or FILE.csv:COLUMN."""
     return _COLUMN.fullmatch(os.fspath(value)) if isinstance(value, str | os.PathLike) else None
 
 
 def _wires(diagram: Diagram, name: Any) -> list[Wire]:
+    """Returns the entries of the external signal that the name stands for."""
     terms = sums.parse(name)
     if len(terms) > 1 or terms[0].factor != 1:
         raise InputError("Name one external signal, such as r or d[2].")
@@ -91,6 +95,7 @@ def _wires(diagram: Diagram, name: Any) -> list[Wire]:
 
 
 def _values(value: Any, width: int, sample: Fraction) -> list[Drive]:
+    """Returns a drive for each entry of a signal of this width."""
     if not (isinstance(value, list | tuple) or np.ndim(value)):
         return [_step(value, sample)] * width
     try:
@@ -109,6 +114,7 @@ def _values(value: Any, width: int, sample: Fraction) -> list[Drive]:
 
 
 def _step(value: Any, sample: Fraction) -> Step:
+    """Reads HEIGHT or HEIGHT@SECONDS."""
     height, at, start = value.partition("@") if isinstance(value, str) else (value, "", "")
     try:
         size, time = numbers.typed(height, "It"), numbers.typed(start if at else 0, "Its time")

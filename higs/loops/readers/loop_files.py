@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from higs.basics import numbers, user_warnings
+from higs.basics import numbers
 from higs.basics.errors import InputError, unknown
 from higs.loops.models.diagram import Diagram
 from higs.loops.parsing import blocks, diagrams, fields, plants, sums
 from higs.loops.parsing.blocks import COMMON, HIGS, LINEAR
 from higs.loops.readers import names, values
-from higs.loops.readers.interpretation import build_plant
-from higs.loops.readers.interpretation.find_models import Table
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation import build_plant, find_models
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.doubt import Doubt, warnings_of
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 PICKS = ("inputs", "outputs", "output_states")
 # What the plant reader's messages call an option is a key of the block here.
@@ -34,41 +35,43 @@ OPTIONS = {
     "--output": "outputs",
     "--input": "inputs",
 }
-Fetch = Callable[[str, Any, Choice], LoadedPlant]  # from the key, its value and the time base
-
-
-class Other(NamedTuple):
-    """Another ordinary reading of one block, and the whole table with it, if it gives one."""
-
-    doubt: Doubt
-    table: Table | None
+Fetch = Callable[[str, Any, ReadOptions], LoadedPlant]  # from the key, its value and the time base
 
 
 @dataclass(frozen=True)
 class LoopFile:
+    """A block diagram that was read, with all that must be said of it."""
+
     table: Table  # as a certificate holds it
     diagram: Diagram  # what the strict parser makes of that
     models: Mapping[str, LoadedPlant]  # of the blocks that have one, as they were read
-    warnings: tuple[str, ...]
+    doubts: tuple[Doubt[Table], ...]  # each other reading of a block comes as the whole table with it
     remarks: tuple[str, ...]
-    others: tuple[Other, ...]
     source: str
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What may have been meant otherwise."""
+        return warnings_of(self.doubts)
+
+    @property
     def state_names(self) -> dict[str, tuple[str, ...]]:
-        """For each block with a model. A method gives it other states, which are then called x."""
+        """The names of the states of each block with a model. A method gives it other states, which are called x."""
         names = {name: model.state_names for name, model in self.models.items()}
         digital = (name for name in names if "method" in self.table["blocks"][name])
         return names | {name: tuple(f"x{j + 1}" for j in range(len(names[name]))) for name in digital}
 
 
 def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
-    """`fetch` gives the model of a block with a `file` or a `system`. A certificate has none, and needs none."""
+    """Reads a loop file's table. `origin` is the file's name.
+
+    `fetch` gives the model of a block with a `file` or a `system`. A certificate has no such block, and needs none.
+    """
     diagrams.require_outline(given)
     table: dict[str, Any] = {"sample": _text(given["sample"], "sample", typed=True), "blocks": {}}
     sample, models = plants.period(table["sample"], "sample"), {}
     for name, keys in given["blocks"].items():
-        with blaming(f"Block '{name}'"):
+        with _blaming(f"Block '{name}'"):
             diagrams.require_block(name, keys)
             if blocks.is_higs(keys):
                 table["blocks"][name] = _higs_table(keys)
@@ -81,21 +84,18 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
     if "external" in given:
         table["external"] = list(given["external"]) if isinstance(given["external"], tuple) else given["external"]
     diagram = diagrams.diagram(table)
-    warnings, remarks = [] if "external" in table else list(_misspelt(diagram, table)), []
+    doubts = [] if "external" in table else list(_misspelt_signals(diagram, table))
+    remarks = []
     for name, model in models.items():
-        warnings += [f"block '{name}': {_reworded(each.removeprefix(user_warnings.LABEL))}" for each in model.warnings]
-        remarks += [f"In block '{name}': {_reworded(each)}" for each in model.remarks]
-    others = tuple(
-        _other(table, name, given["blocks"][name], doubt) for name in models for doubt in models[name].doubts
-    )
+        doubts += [_doubt_in_block(doubt, table, name, given["blocks"][name]) for doubt in model.doubts]
+        remarks += [f"In block '{name}': {_reworded(remark)}" for remark in model.remarks]
     source = "; ".join([origin or "a dict of blocks", *(f"{name} from {each.source}" for name, each in models.items())])
-    return LoopFile(
-        table, diagram, models, tuple(map(user_warnings.labelled, warnings)), tuple(remarks), others, source
-    )
+    return LoopFile(table, diagram, models, tuple(doubts), tuple(remarks), source)
 
 
 @contextmanager
-def blaming(place: str) -> Iterator[None]:
+def _blaming(place: str) -> Iterator[None]:
+    """Puts the place before the message of any `InputError`, and rewords it for a loop file."""
     try:
         yield
     except InputError as error:
@@ -103,54 +103,69 @@ def blaming(place: str) -> Iterator[None]:
 
 
 def _reworded(message: str) -> str:
+    """Returns the message with the keys of a block in the place of the options of the command line."""
     for option, key in OPTIONS.items():
         message = message.replace(option, key)
     return message
 
 
-def _other(table: Table, name: str, keys: Table, doubt: Doubt) -> Other:
-    named = replace(doubt, reading=f"{doubt.reading} in block '{name}'", remedy=_reworded(doubt.remedy))
-    if doubt.plant is None:
-        return Other(named, None)
-    return Other(named, {**table, "blocks": {**table["blocks"], name: block_table(doubt.plant, keys)}})
+def _doubt_in_block(doubt: Doubt[LoadedPlant], table: Table, name: str, keys: Table) -> Doubt[Table]:
+    """Restates a doubt about one block's model as one about the whole table."""
+    restated = replace(
+        doubt,
+        taken=f"block '{name}': {_reworded(doubt.taken)}",
+        remedy=_reworded(doubt.remedy),
+        instead=f"{doubt.instead} in block '{name}'" if doubt.instead else "",
+    )
+    if doubt.other is None:
+        return restated.leading_to(None)
+    return restated.leading_to({**table, "blocks": {**table["blocks"], name: block_table(doubt.other, keys)}})
 
 
 def _higs_table(keys: Table) -> dict[str, Any]:
+    """Returns a HIGS block as the strict parser reads it."""
     fields.require_known(keys, (*COMMON, *HIGS))
     table = _texts(keys)
-    for key in (key for key in ("kh", "wh") if key in keys):
-        listed = numbers.typed_list(keys[key], key)
-        if "," in keys[key] if isinstance(keys[key], str) else np.ndim(keys[key]) > 1:
+    for key in ("kh", "wh"):
+        if key not in keys:
+            continue
+        value, listed = keys[key], numbers.typed_list(keys[key], key)
+        is_text = isinstance(value, str)
+        if (is_text and "," in value) or (not is_text and np.ndim(value) > 1):
             raise InputError("Write kh and wh with a decimal point, and those of several channels as a list.")
-        if isinstance(keys[key], str) and numbers.split(keys[key], key) != [keys[key]]:
+        if is_text and numbers.split(value, key) != [value]:
             table[key] = list(map(str, listed))
     return table
 
 
 def _gain_table(keys: Table) -> dict[str, Any]:
+    """Returns a gain, a sum or a delay as the strict parser reads it."""
     table = _texts(keys)
     if "gain" in keys:
-        if not values.matrix(keys["gain"], "gain").entries() or np.ndim(keys["gain"]) == 1 < len(keys["gain"]):
+        count = len(values.matrix(keys["gain"], "gain").entries())
+        is_flat = np.ndim(keys["gain"]) == 1
+        if not count or (is_flat and count > 1):
             raise InputError("Give gain as a number, or a list of rows. A flat list could be a row or a column.")
-        if np.ndim(keys["gain"]) == 1:
+        if is_flat:
             (table["gain"],) = table["gain"]
     return table
 
 
 def _model(keys: Table, sample: Fraction, fetch: Fetch | None) -> LoadedPlant:
+    """Reads a linear block's model, from its own keys or from its `file` or `system`."""
     own = (*COMMON, *LINEAR, *PICKS, names.AS_WRITTEN)
     picks: dict[str, Any] = {key: _picked(keys, key) for key in PICKS}
-    choice = Choice(sample, keys.get("discrete") is True, **picks, block=True, symmetrise=fetch is not None)
-    choice = replace(choice, as_written=keys.get(names.AS_WRITTEN) is True)
+    options = ReadOptions(sample, keys.get("discrete") is True, **picks, is_block=True, symmetrise=fetch is not None)
+    options = replace(options, as_written=keys.get(names.AS_WRITTEN) is True)
     if source := next((key for key in ("file", "system") if key in keys), None):
         fields.require_known(keys, (*own, source, "model"))
         if not isinstance(keys.get("model", ""), str):
             raise InputError("model is the name of one of the file's models, in quotes.")
         if fetch is None:
             raise InputError(f"A certificate holds its models itself, and has no {source}.")
-        plant = fetch(source, keys[source], replace(choice, model=keys.get("model")))
+        plant = fetch(source, keys[source], replace(options, model=keys.get("model")))
     else:
-        plant = _inline({key: value for key, value in keys.items() if key not in own}, choice, own)
+        plant = _inline({key: value for key, value in keys.items() if key not in own}, options, own)
     if plant.dt and float(plant.dt) != float(sample):  # A .mat file holds the period as a double.
         raise InputError(
             f"Its period is {float(plant.dt)} s, but the loop's sample is {float(sample)} s. A loop has one period."
@@ -160,17 +175,18 @@ def _model(keys: Table, sample: Fraction, fetch: Fetch | None) -> LoadedPlant:
     return plant
 
 
-def _inline(table: Table, choice: Choice, own: tuple[str, ...]) -> LoadedPlant:
-    """A block has no variables to ignore, so any key that its model does not use is a mistake."""
-    found = build_plant.candidates(table, choice)
+def _inline(table: Table, options: ReadOptions, own: tuple[str, ...]) -> LoadedPlant:
+    """Reads a model that is written in its block. Any key that the model does not use is a mistake there."""
+    found = find_models.candidates(table, options)
     known = [*own, "file", "gain", *HIGS, *dict.fromkeys(key for form in names.REQUIRED.values() for key in form)]
-    for key in found[0].spare if found else [key for key in table if not names.is_own(key)]:
-        if key in known:
-            raise InputError(f"{key} does not belong with its other keys. Give it a block of its own.")
-        raise unknown("key", str(key), known)
+    unused = list(found[0].ignored) if found else [key for key in table if not names.is_own(key)]
+    if unused and unused[0] in known:
+        raise InputError(f"{unused[0]} does not belong with its other keys. Give it a block of its own.")
+    if unused:
+        raise unknown("key", str(unused[0]), known)
     if not table:
         raise InputError(f"It has no model for its other keys to apply to. A model is {names.FORMS}.")
-    return build_plant.build(table, choice)
+    return build_plant.build(table, options)
 
 
 def _picked(keys: Table, key: str) -> list[int] | None:
@@ -178,7 +194,7 @@ def _picked(keys: Table, key: str) -> list[int] | None:
 
 
 def _linear_table(keys: Table, plant: LoadedPlant, sample: Fraction) -> dict[str, Any]:
-    """The block as it was written, if that has one reading and the strict parser makes the same model of it."""
+    """Returns the block as it was written, if the strict parser makes the same model of it, and else in full."""
     full = block_table(plant, keys)
     if not plant.warnings and keys.keys() <= full.keys() | {"D"}:
         with suppress(InputError):
@@ -189,13 +205,16 @@ def _linear_table(keys: Table, plant: LoadedPlant, sample: Fraction) -> dict[str
 
 
 def _meaning(keys: Table, sample: Fraction) -> object:
+    """Returns what the strict parser makes of a block, in a form that can be compared."""
     model, feedthrough = blocks.model_of(keys, sample)
-    return model and (model.form, model.matrices, model.sample), feedthrough
+    return (model.form, model.matrices, model.sample, feedthrough) if model else feedthrough
 
 
 def block_table(plant: LoadedPlant, keys: Table) -> dict[str, Any]:
-    """The block with this model in full, under the format's own names, and with the model's delay added to its own."""
-    table = plant.model_table() | ({} if plant.sample else {"discrete": True})
+    """Returns the block with this model in full, under the format's own names, and with the model's delay added."""
+    table = plant.model_table()
+    if not plant.sample:
+        table["discrete"] = True
     table |= _texts({key: keys[key] for key in keys if key in (*COMMON, *LINEAR)})
     if plant.delay:
         own = fields.number(table.get("delay", 0), "delay")
@@ -203,8 +222,8 @@ def block_table(plant: LoadedPlant, keys: Table) -> dict[str, Any]:
     return table
 
 
-def _misspelt(diagram: Diagram, table: Table) -> Iterator[str]:
-    """A misspelt name is an external signal, and opens the loop. Listing the external signals makes it an error."""
+def _misspelt_signals(diagram: Diagram, table: Table) -> Iterator[Doubt[Table]]:
+    """Warns of an external signal whose name is close to a block's. If it is misspelt, it opens the loop."""
     plain, readers = {names.plain(name): name for name in diagram.blocks}, dict[str, str]()
     for name, keys in table["blocks"].items():
         for text in keys["input"] if isinstance(keys["input"], list) else [keys["input"]]:
@@ -213,20 +232,20 @@ def _misspelt(diagram: Diagram, table: Table) -> Iterator[str]:
         typed = names.plain(signal)
         close = difflib.get_close_matches(typed, plain, 1, 0.7) or [n for n in plain if sorted(n) == sorted(typed)]
         if close:
-            yield (
-                f"block '{readers[signal]}' reads '{signal}', which no block makes, so it is external. "
+            yield Doubt(
+                f"block '{readers[signal]}' reads '{signal}', which no block makes, so it is external",
                 f"Did you mean the block '{plain[close[0]]}'? "
-                f'If not, list the external signals at the top: external = ["{signal}", …].'
+                f'If not, list the external signals at the top: external = ["{signal}", …].',
             )
 
 
 def _texts(keys: Table) -> dict[str, Any]:
-    """A float is a parameter in these keys, and means the decimal that it prints as."""
+    """Returns the keys with their numbers as text. A float in a parameter means the decimal that it prints as."""
     return {key: _text(value, key, typed=key in ("kh", "wh", "delay", "gain")) for key, value in keys.items()}
 
 
 def _text(value: Any, what: str, *, typed: bool = False) -> Any:
-    """The value for JSON, with each number as text that is read as the same number."""
+    """Returns the value for JSON, with each number as text that is read as the same number."""
     value = value.toarray() if hasattr(value, "toarray") else value
     if isinstance(value, np.ndarray) and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}

@@ -82,26 +82,28 @@ SECONDS = {
 
 
 def plain(name: object) -> str:
-    """A name without its case, its underscores and its spaces."""
+    """Returns the name without its case, its underscores and its spaces."""
     return re.sub(r"[\s_-]", "", str(name)).lower()
 
 
 def among(key: object, names: tuple[str, ...]) -> bool:
+    """Whether the key is one of these names, however it is spelt."""
     return plain(key) in map(plain, names)
 
 
 def column(key: object) -> tuple[str, str]:
-    """The column of a table of modes that this name stands for, and its unit. Either may be empty."""
+    """Returns the column of a table of modes that this name stands for, and its unit. Either may be empty."""
     text = re.sub(r"[][(),.]", "", plain(key).replace("(1)", ""))
     return next(((name, unit) for name, unit, pattern in _COLUMNS if re.fullmatch(pattern, text)), ("", ""))
 
 
 def unit(key: object) -> str:
+    """Returns the unit that a column's name gives or implies: Hz, kHz, rad/s, percent, or none."""
     return column(key)[1]
 
 
 def variant_of(key: object) -> str | None:
-    """The matrix of which this name could be another version: K for K2 or K_new, and A for Ad."""
+    """Returns the matrix of which this name could be another version: K for K2 or K_new, and A for Ad."""
     match = re.fullmatch(r"([ABCDEKM])(?:[a-z]|[0-9]+|_\w+)?|([a-ekm])", str(key).strip())
     return (match[1] or match[2]).upper() if match else None
 

@@ -16,7 +16,7 @@ NOTE = (
 
 
 def upgraded(record: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The certificate with its diagram rewritten, and what to say of that. No other file is opened."""
+    """Returns the certificate with its diagram rewritten, and what to say of that. No other file is opened."""
     file = loop_files.read(record["diagram"], None)
     warnings = [f"warning: {warning.removeprefix(user_warnings.LABEL)}" for warning in file.warnings]
     return {**record, "diagram": file.table}, [f"note: {NOTE}", *warnings]

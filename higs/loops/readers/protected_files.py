@@ -35,7 +35,7 @@ PYTHON = re.compile(r"(?m)^[ \t]*(from higs[\w.]* import|import higs|@(higs\.)?(
 
 
 def kind(path: Path) -> str | None:
-    """What the regular file is, if it must be kept. Its content decides, and failing that its name."""
+    """Says what the regular file is, if it must be kept. Its content decides, and failing that its name."""
     by_name = SUFFIXES.get(path.suffix.lower()) or SUFFIXES.get(path.resolve().suffix.lower())
     if output_files.starts_like_an_output(path):
         return None
@@ -55,17 +55,20 @@ def kind(path: Path) -> str | None:
         return None
     if PYTHON.search(text):
         return CLAIMS
-    if by_name is None and _forms((JSON_KEY if text.startswith(("{", "/")) else TOML_KEY).findall(text)):
+    if by_name:
+        return by_name
+    key_pattern = JSON_KEY if text.startswith(("{", "/")) else TOML_KEY
+    if _forms(key_pattern.findall(text)):
         return PLANT
-    return MATRIX if by_name is None and _is_exported(path, text) else by_name
+    return MATRIX if _is_exported(path, text) else None
 
 
 def _forms(keys: Iterable[str]) -> set[str]:
-    """The kinds of model that values under these names would be, or would be two parts of."""
+    """Returns the kinds of model that values under these names would be, or would be two parts of."""
     table = dict.fromkeys(keys, 1)
     try:
         whole = {model.form for model in find_models.models(table, loosely=True)}
-        partial = {form for form, found, _ in missing_parts.parts_of(table) if len(found) > 1}
+        partial = {part.form for part in missing_parts.parts_of(table) if len(part.found) > 1}
     except InputError:  # It has two spellings of one part.
         return {"unclear"}
     return whole | partial | ({"diagram"} if plant_sources.is_loop(table) else set())
@@ -78,7 +81,8 @@ def _is_exported(path: Path, text: str) -> bool:
     with suppress(InputError):
         if _forms(mode_tables.read(path)) & {"modal", "unclear"}:
             return True
-    if file_groups.named(path)[1]:  # Under such a name it is kept even if it has a fault.
+    _, matrix = file_groups.model_and_matrix_named(path)
+    if matrix:  # Under such a name it is kept even if it has a fault.
         return sum(bool(NUMBER.fullmatch(word)) for word in re.split(r"[\s,;]+", text[:10_000])) > 1
     try:
         export = matrix_files.read(path, "K")
@@ -89,7 +93,7 @@ def _is_exported(path: Path, text: str) -> bool:
 
 
 def _is_json_output(text: str) -> bool:
-    """A certificate holds a plant and a witness holds matrices, so only the outermost keys can tell."""
+    """Whether higs wrote it. A certificate holds a plant too, so only the outermost keys can tell."""
     try:
         record = json.loads(text, parse_int=str)
     except (ValueError, RecursionError):

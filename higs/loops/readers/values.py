@@ -13,12 +13,12 @@ import numpy as np
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import MAX_STATES as MAX_STATES
 
 
 def shape(value: Any, name: str) -> tuple[int, ...]:
-    """The shape, found without reading the numbers, so that a model too large is refused quickly."""
+    """Returns the shape without reading the numbers, so that a model too large is refused quickly."""
     if hasattr(value, "shape"):
         found = tuple(value.shape)
     elif isinstance(value, list | tuple):
@@ -39,7 +39,7 @@ def shape(value: Any, name: str) -> tuple[int, ...]:
 
 
 def numeric_shape(value: Any) -> tuple[int, int] | None:
-    """Rows and columns, as `matrix` would read them. None for text, a table, or anything else that is no matrix."""
+    """Returns the rows and columns as `matrix` would read them, or None for text, a table or anything else."""
     try:
         rows, columns = (*shape(value, "It"), 1, 1)[:2]
         if not hasattr(value, "toarray"):
@@ -52,18 +52,11 @@ def numeric_shape(value: Any) -> tuple[int, int] | None:
     return rows, columns
 
 
-def matrix(value: Any, name: str) -> Matrix:
-    """A number is 1×1 and a flat list is a column."""
+def matrix(value: Any, name: str) -> ExactMatrix:
+    """Reads the value exactly. A number is 1×1 and a flat list is a column."""
     size = shape(value, name)
     rows, columns = (*size, 1, 1)[:2]
-    if hasattr(value, "toarray"):
-        value = value.toarray()
-    if isinstance(value, np.ndarray | np.generic):
-        flat = np.asarray(value).ravel().tolist()
-    elif hasattr(value, "shape"):  # SymPy's, for one. As objects, the entries stay exact.
-        flat = np.asarray(value, dtype=object).ravel().tolist()
-    else:
-        flat = [entry for row in value for entry in row] if len(size) == 2 else list(value) if size else [value]
+    flat = _flattened(value, len(size))
     try:
         entries = [_entry(entry) for entry in flat]
     except (InputError, TypeError):  # Again, slowly: to say where, or to read what cannot be cached.
@@ -71,8 +64,21 @@ def matrix(value: Any, name: str) -> Matrix:
     return flint.fmpq_mat(rows, columns, entries)
 
 
-def matrix_or_none(value: Any) -> Matrix | None:
-    """An ignored variable need not hold numbers."""
+def _flattened(value: Any, dimensions: int) -> list[Any]:
+    """Returns the entries, row by row."""
+    if hasattr(value, "toarray"):
+        value = value.toarray()
+    if isinstance(value, np.ndarray | np.generic):
+        return list(np.asarray(value).ravel().tolist())
+    if hasattr(value, "shape"):  # SymPy's, for one. As objects, the entries stay exact.
+        return list(np.asarray(value, dtype=object).ravel().tolist())
+    if dimensions == 2:
+        return [entry for row in value for entry in row]
+    return list(value) if dimensions else [value]
+
+
+def matrix_or_none(value: Any) -> ExactMatrix | None:
+    """Reads a value that need not hold numbers, such as an ignored variable."""
     try:
         return matrix(value, "It")
     except (InputError, TypeError):
@@ -80,11 +86,13 @@ def matrix_or_none(value: Any) -> Matrix | None:
 
 
 def holds_zeros(value: Any) -> bool:
+    """Whether the value is a matrix, and all its entries are zero."""
     M = matrix_or_none(value)
     return M is not None and balls.is_zero(M)
 
 
 def _place(name: str, size: tuple[int, ...], position: int) -> str:
+    """Names one entry for a message."""
     if math.prod(size) == 1:
         return name
     if len(size) == 1:
@@ -94,13 +102,14 @@ def _place(name: str, size: tuple[int, ...], position: int) -> str:
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _entry(value: Any) -> Any:
+def _entry(value: Any) -> flint.fmpq:
     if type(value) is float and math.isfinite(value):
         return balls.rational(value)
     return balls.rational(number(value, "An entry"))
 
 
 def number(value: Any, name: str) -> Fraction:
+    """Reads one number exactly, of Python's types or NumPy's. A double is its exact binary value."""
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
         value = value.item()
     if isinstance(value, np.floating) and np.isfinite(value):  # extended precision, which has no Python type
@@ -108,20 +117,23 @@ def number(value: Any, name: str) -> Fraction:
     return numbers.exact(value.real if isinstance(value, complex) and not value.imag else value, name)
 
 
-def texts(M: Matrix) -> list[list[str]]:
+def texts(M: ExactMatrix) -> list[list[str]]:
+    """Returns the entries as text that is read back exactly."""
     return [[str(entry) for entry in row] for row in M.tolist()]
 
 
-def size(M: Matrix) -> str:
+def size(M: ExactMatrix) -> str:
+    """Returns the size for a message, as in 2×3."""
     return f"{M.nrows()}×{M.ncols()}"
 
 
 def is_list(value: Any) -> bool:
+    """Whether the value is a list, a tuple or an array of one dimension."""
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
 
 
 def indices(chosen: int | Sequence[int] | None, count: int, what: str) -> list[int]:
-    """Positions from 0, for numbers that count from 1."""
+    """Returns positions from 0 for numbers that count from 1, or all `count` positions if none is chosen."""
     wanted = range(1, count + 1) if chosen is None else np.ravel(np.asarray(chosen, dtype=object)).tolist()
     if (
         not wanted

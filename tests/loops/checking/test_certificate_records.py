@@ -12,13 +12,13 @@ from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov
 from higs.loops.models.controller import Controller
 from higs.loops.models.loop import PlantLoop
 from higs.loops.readers.interpretation.build_plant import build
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 EYE = [[1, 0], [0, 1]]
-LAG = build({"A": "1/2", "B": 1, "C": 1, "dt": True}, Choice())
-PAIR = build({"M": EYE, "K": EYE, "B": EYE}, Choice(Fraction(1, 10)))
-DAMPED = build({"M": 1, "K": 4, "D": 1, "B": 1}, Choice(Fraction(1, 10)))
-MODE = build({"modes": [1, "1/10", 2]}, Choice(Fraction(1, 10)))
+LAG = build({"A": "1/2", "B": 1, "C": 1, "dt": True}, ReadOptions())
+PAIR = build({"M": EYE, "K": EYE, "B": EYE}, ReadOptions(Fraction(1, 10)))
+DAMPED = build({"M": 1, "K": 4, "D": 1, "B": 1}, ReadOptions(Fraction(1, 10)))
+MODE = build({"modes": [1, "1/10", 2]}, ReadOptions(Fraction(1, 10)))
 HALF, QUARTER = Fraction(1, 2), Fraction(1, 4)
 ONE = Controller((HALF,), (QUARTER,))
 TWO = Controller((HALF, Fraction(3)), (QUARTER, Fraction(0)), 1, "projected")

@@ -25,7 +25,7 @@ def loop(**blocks):
 
 
 def read(table):
-    return load_loop.loop_file(plant_sources.opened(table))[0]
+    return load_loop.loop_file(plant_sources.open_source(table))[0]
 
 
 def test_a_sum():
@@ -273,7 +273,7 @@ def test_a_square_feedthrough_has_a_row_for_each_output():
 
 def test_what_is_a_loop_file(tmp_path):
     (tmp_path / "loop.json").write_text(json.dumps(loop()), encoding="utf-8")
-    assert plant_sources.is_loop(plant_sources.opened(tmp_path / "loop.json")) and not plant_sources.is_loop(None)
+    assert plant_sources.is_loop(plant_sources.open_source(tmp_path / "loop.json")) and not plant_sources.is_loop(None)
     assert not plant_sources.is_loop(LAG | {"blocks": {"count": 3, "gains": {"kh": 1}}})
 
 

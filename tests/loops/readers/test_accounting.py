@@ -104,7 +104,7 @@ def test_lines_that_are_passed_over_are_named():
 )
 def test_a_line_is_a_mode_or_is_named(text, read, other):
     plant = higs.load_plant(written(text), sample=0.01)
-    assert (frequencies(plant), [frequencies(doubt.plant) for doubt in plant.doubts]) == (read, other)
+    assert (frequencies(plant), [frequencies(doubt.other) for doubt in plant.other_readings]) == (read, other)
     assert len(plant.warnings) == len(other)
     assert len(read) == text.count("\n") or any("ine " in note for note in plant.notes)
     assert frequencies(higs.load_plant({"modes": "table.csv"}, sample=0.01)) == read
@@ -325,7 +325,7 @@ def test_a_matrix_that_is_singular_to_rounding(M, is_named):
 @pytest.mark.parametrize(("A", "warned"), [(0.5, False), (1.5, True), (-0.5, True)])
 def test_a_sample_that_repeats_the_files_own_period(A, warned):
     plant = higs.load_plant({"A": A, "B": 1, "C": 1, "dt": 0.1}, sample=0.1)
-    assert plant.sample is None and bool(plant.warnings) == bool(plant.doubts) == warned
+    assert plant.sample is None and bool(plant.warnings) == bool(plant.other_readings) == warned
 
 
 def test_a_files_sample_serves_only_where_no_option_gives_the_time_base():

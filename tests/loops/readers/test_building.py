@@ -11,7 +11,7 @@ from higs.loops.models import plant as models
 from higs.loops.rational_limits import PRIMES
 from higs.loops.readers import values
 from higs.loops.readers.interpretation import build_plant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 H = Fraction(1, 10)
 EYE = [[1, 0], [0, 1]]
@@ -24,7 +24,7 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 
 def build(table, sample=H, **choice):
-    return build_plant.build(table, Choice(sample, **choice))
+    return build_plant.build(table, ReadOptions(sample, **choice))
 
 
 def matrix(name, table, **choice):
@@ -87,7 +87,7 @@ def test_a_variable_with_another_reading_draws_one_warning():
     ],
 )
 def test_the_time_base(time, choice, sample, dt):
-    plant = build_plant.build(LAG | time, Choice(**choice))
+    plant = build_plant.build(LAG | time, ReadOptions(**choice))
     assert (plant.sample, plant.dt) == (sample, dt)
 
 
@@ -111,7 +111,7 @@ def test_the_time_base(time, choice, sample, dt):
 )
 def test_a_doubtful_time_base_is_refused(table, choice, message):
     with pytest.raises(InputError, match=message):
-        build_plant.build(table, Choice(**choice))
+        build_plant.build(table, ReadOptions(**choice))
 
 
 @pytest.mark.parametrize("table", [MODAL, RATIO])

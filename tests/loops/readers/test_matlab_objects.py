@@ -213,7 +213,7 @@ def test_every_reading_is_behind_the_delay_which_may_fill_the_limit():
     plain = api.load_plant(MATRICES, **SAMPLED)
     plant = replace(plain, doubts=(Doubt("one", "", plain), Doubt("two", "", None)))
     late = plant.behind(Fraction(1198))
-    assert [doubt.plant and doubt.plant.delay for doubt in late.doubts] == [1198, None]
+    assert [doubt.other and doubt.other.delay for doubt in late.other_readings] == [1198, None]
     assert plant.behind(Fraction(0)) is plant
 
 
@@ -226,8 +226,8 @@ def test_only_rounding_is_taken_off_a_delay(exact, is_rounded):
 
 
 def test_an_object_may_have_feedthrough_behind_the_users_delay(load):
-    assert "feedthrough" in load(ss(*SPRING, 1), late=True, **SAMPLED).matrices
-    assert load(tf([1, 0, 1], [1, 2], Ts=1, Variable="z^-1"), late=True).states == 2
+    assert "feedthrough" in load(ss(*SPRING, 1), has_delay=True, **SAMPLED).matrices
+    assert load(tf([1, 0, 1], [1, 2], Ts=1, Variable="z^-1"), has_delay=True).states == 2
 
 
 def test_a_whole_name_comes_before_a_part_of_one(load):
@@ -257,7 +257,7 @@ def test_objects_are_picked_by_name_wherever_they_are(tmp_path, version):
     first = [ss(-k, 1, 1) for k in range(1, 8)]
     variables = {"G": first[0], "run": struct(G=first[1], P=first[2]), "all": cell([[1.0, first[3]]])}
     variables |= {"trials": structs({"H": 1}, {"H": first[4]}), "fit": struct(A=-6, B=1, C=1)}
-    file = plant_sources.opened(save(tmp_path / "p.mat", version, **variables))
+    file = plant_sources.open_source(save(tmp_path / "p.mat", version, **variables))
     for pole, name in enumerate(["G", "run.G", "P", "all{2}", "trials(2)", "fit"], 1):
         plant = api.load_plant(file, model=name, **SAMPLED)
         assert (to_table(plant)["A"], plant.warnings) == ([[f"-{pole}"]], ())
@@ -283,7 +283,7 @@ def test_a_measurement_a_controller_and_scalars_do_not_compete_with_an_object(lo
         "Read 'P', a MATLAB ss object. The file also holds H (frd), C (pid).",
         "Not part of the model, and ignored: m, k.",
     )
-    assert not plant.doubts
+    assert not plant.other_readings
 
 
 def test_the_variable_may_be_saved_under_its_public_name(load):
@@ -305,7 +305,7 @@ def test_matrices_come_first_with_a_warning(load):
     plant = load(MATRICES | {"P": ss(-1, 1, 1), "D": instance("uss", x=matrix(1))}, **SAMPLED)
     assert same(plant, MATRICES, **SAMPLED)
     assert "and not P (ss), D (uss)." in plant.warnings[0]
-    assert [doubt.plant and doubt.plant.states for doubt in plant.doubts] == [1, None]
+    assert [doubt.other and doubt.other.states for doubt in plant.other_readings] == [1, None]
     assert not load(MATRICES | {"C1": instance("pid", x=matrix(1))}, **SAMPLED).warnings
 
 

@@ -98,8 +98,8 @@ def test_one_damping_may_serve_every_mode():
 )
 def test_a_table_with_two_readings(shaped, table, taken, other, words):
     plant, taken = load(shaped(table)), renamed(MODES, zeta="damping_ratio") | taken if len(taken) == 1 else taken
-    ((doubt,), (warning,)) = plant.doubts, plant.warnings
-    assert (plant.matrices, doubt.plant.matrices) == (load(taken).matrices, load(other).matrices)
+    ((doubt,), (warning,)) = plant.other_readings, plant.warnings
+    assert (plant.matrices, doubt.other.matrices) == (load(taken).matrices, load(other).matrices)
     assert words in warning
 
 
@@ -116,7 +116,7 @@ def test_a_table_with_two_readings(shaped, table, taken, other, words):
     ],
 )
 def test_a_table_with_one_reading(table):
-    assert not load(table).doubts
+    assert not load(table).other_readings
 
 
 def test_a_bare_frequency_gets_no_verdict_that_depends_on_its_unit():

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from higs.loops.readers.interpretation import find_models
-from higs.loops.readers.interpretation.doubts import ignored_variables as ignored
-from higs.loops.readers.interpretation.doubts import other_readings
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation.other_readings import ignored_variables as ignored
+from higs.loops.readers.interpretation.other_readings import other_readings
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 EYE, DAMPER = [[1, 0], [0, 1]], [[2, 0], [0, 3]]
 LAG = {"A": -1, "B": 2, "C": 3}
@@ -20,7 +20,7 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 def others(table):
     (model,) = find_models.models(table)
-    return list(other_readings.others(model, Choice()))
+    return list(other_readings.others(model, ReadOptions()))
 
 
 def suspects(table, sample=Fraction(1, 10)):

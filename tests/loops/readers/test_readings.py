@@ -26,7 +26,7 @@ def load(table, **options):
 
 
 def readings(table, **options):
-    return [doubt.plant and to_table(doubt.plant) for doubt in load(table, **options).doubts]
+    return [doubt.other and to_table(doubt.other) for doubt in load(table, **options).other_readings]
 
 
 def plain(table, **options):
@@ -56,7 +56,7 @@ def plain(table, **options):
 def test_the_other_reading(table, options, other):
     assert readings(table, **options) == [plain(other)]
     plant = load(table, **options)
-    assert plant.doubts[0].remedy in plant.warnings[0] == plant.notes[0]
+    assert plant.other_readings[0].remedy in plant.warnings[0] == plant.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_the_other_reading(table, options, other):
     ],
 )
 def test_a_file_with_one_reading_gets_no_warning(table):
-    assert (load(table).warnings, load(table).doubts) == ((), ())
+    assert (load(table).warnings, load(table).other_readings) == ((), ())
 
 
 @pytest.mark.parametrize(

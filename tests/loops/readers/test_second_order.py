@@ -14,7 +14,7 @@ from higs.loops.models import reductions
 from higs.loops.parsing import diagrams
 from higs.loops.readers import values
 from higs.loops.readers.interpretation import build_plant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 EYE, K2, D2 = [[1, 0], [0, 1]], [[300, -100], [-100, 100]], [["0.6", "-0.2"], ["-0.2", "0.2"]]
 FREE = {"M": [[2, 0], [0, 1]], "K": K2}
@@ -85,14 +85,14 @@ def test_with_no_b_a_square_c_is_the_damping():
     assert rows(FREE | {"C": D2, "Cp": [3, 4]}, "C", inputs=1) == [[3, 4]]
     assert rows(FREE | {"C": D2, "D": 0}, "C", inputs=1, outputs=1) == exact(D2)[:1]
     assert rows(FREE | {"Cp": D2}, "C", inputs=1, outputs=1) == exact(D2)[:1]
-    assert not load(FREE | {"C": EYE, "Cp": [3, 4]}, inputs=1).doubts
-    assert not load(FREE | {"D": EYE}, inputs=1).doubts
+    assert not load(FREE | {"C": EYE, "Cp": [3, 4]}, inputs=1).other_readings
+    assert not load(FREE | {"D": EYE}, inputs=1).other_readings
 
 
 def test_unless_it_could_pick_coordinates():
     with pytest.warns(UserWarning, match="C was read as the damping"):
-        (doubt,) = load(FREE | {"C": EYE}, inputs=1, outputs=2).doubts
-    assert balls.is_zero(doubt.plant.matrices["D"]) and doubt.plant.matrices["C"].tolist() == [[0, 1]]
+        (doubt,) = load(FREE | {"C": EYE}, inputs=1, outputs=2).other_readings
+    assert balls.is_zero(doubt.other.matrices["D"]) and doubt.other.matrices["C"].tolist() == [[0, 1]]
 
 
 def test_rayleigh_damping():
@@ -143,7 +143,7 @@ SKEWED = FREE | {"K": [[300, "-100.00000000000001"], [-100, 100]], "D": D2, "B":
 
 def test_a_certificate_is_rechecked_as_it_is_written(tmp_path):
     """A released certificate may hold such a K."""
-    higs.certify(build_plant.build(SKEWED, Choice(Fraction(1, 100))), **LOOP).save(tmp_path / "old.json")
+    higs.certify(build_plant.build(SKEWED, ReadOptions(Fraction(1, 100))), **LOOP).save(tmp_path / "old.json")
     higs.certify(SKEWED, sample=0.01, **LOOP).save(tmp_path / "new.json")
     old, new = (json.loads((tmp_path / name).read_text()) for name in ("old.json", "new.json"))
     assert old["plant"]["K"][0][1] != old["plant"]["K"][1][0] and new["plant"]["K"][0][1] == new["plant"]["K"][1][0]
@@ -186,13 +186,13 @@ def test_condensing_keeps_the_transfer_function(seed):
 @pytest.mark.parametrize("flag", ["block", "late"])
 def test_a_massless_force_and_sensor_give_feedthrough(flag):
     assert "coordinate 2, with no mass, and reaches the sensor at once" in refusal(NODE, inputs=2)
-    m = build_plant.build(NODE, Choice(Fraction(1), inputs=2, **{flag: True})).matrices
+    m = build_plant.build(NODE, ReadOptions(Fraction(1), inputs=2, **{flag: True})).matrices
     assert m["feedthrough"].tolist() == exact("1/400")
     for s in (0, 3):
         whole = (values.matrix(NODE["M"], "M") * s**2 + flint.fmpq_mat(NODE["K"])).inv()
         assert (m["C"] * (balls.eye(m["A"], 4) * s - m["A"]).solve(m["B"]) + m["feedthrough"])[0, 0] == whole[1, 1]
     with pytest.raises(InputError, match="velocity of a driven coordinate"):
-        build_plant.build(NODE | {"Cv": [0, 1, 0]}, Choice(Fraction(1), inputs=2, **{flag: True}))
+        build_plant.build(NODE | {"Cv": [0, 1, 0]}, ReadOptions(Fraction(1), inputs=2, **{flag: True}))
 
 
 def test_a_velocity_is_measured_at_a_massless_coordinate():
@@ -300,5 +300,10 @@ def test_only_the_massless_coordinates_at_fault_are_named():
 
 def test_a_feedthrough_is_kept_behind_a_delay():
     for table in ({"A": -1, "B": 1, "C": 1, "D": 2}, {"num": [2, 3], "den": [1, 1]}):
-        assert build_plant.build(table, Choice(Fraction(1), late=True)).matrices["feedthrough"].tolist() == [[2]]
-    assert "feedthrough" not in build_plant.build({"num": 1, "den": [1, 1]}, Choice(Fraction(1), late=True)).matrices
+        assert build_plant.build(table, ReadOptions(Fraction(1), has_delay=True)).matrices["feedthrough"].tolist() == [
+            [2]
+        ]
+    assert (
+        "feedthrough"
+        not in build_plant.build({"num": 1, "den": [1, 1]}, ReadOptions(Fraction(1), has_delay=True)).matrices
+    )

@@ -5,8 +5,8 @@ import pytest
 
 from higs.loops.readers.formats.named_values import Deferred, Unread
 from higs.loops.readers.interpretation import find_models
-from higs.loops.readers.interpretation.doubts import name_clashes
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.interpretation.other_readings import name_clashes
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 LAG = {"A": -1, "B": 1, "C": 1}
 SPRING = {"M": 1, "K": 1, "B": 1}
@@ -20,7 +20,7 @@ def sized(*shape):
 
 
 def aside(table, **choice):
-    return [key for key in name_clashes.set_aside(table, Choice(**choice)) if key not in table]
+    return [key for key in name_clashes.set_aside(table, ReadOptions(**choice)) if key not in table]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_as_deep_as_a_model_can_be():
     table = LAG | {"D": LONG}
     for depth in range(1, find_models.DEEPEST + 2):
         table = {"in": table}
-        inner = name_clashes.set_aside(table, Choice())
+        inner = name_clashes.set_aside(table, ReadOptions())
         for _ in range(depth):
             inner = inner["in"]
         assert ("D" in inner) == (depth > find_models.DEEPEST)

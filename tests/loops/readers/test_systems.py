@@ -148,7 +148,7 @@ def test_only_scipy_means_continuous_time_by_no_period():
 def test_a_tuple_that_could_be_zeros_and_poles_has_two_readings(system):
     with pytest.warns(UserWarning, match="the tuple is ambiguous"):
         plant = api.load_plant(system, sample=0.1)
-    assert (to_table(plant), len(plant.doubts)) == (table(SCALARS), 1)
+    assert (to_table(plant), len(plant.other_readings)) == (table(SCALARS), 1)
 
 
 def test_a_column_of_zeros_draws_a_warning():

@@ -243,7 +243,7 @@ def test_every_way_of_naming_the_files_gives_one_plant():
         load(mass=M, stiffness=K, damping=PLANT["D"]),
     ):
         assert plant.matrices == load(PLANT).matrices
-    assert plant_sources.paths(plant_sources.opened("model/p.toml")) == list(map(Path, ("model/p.toml", M, K, D)))
+    assert plant_sources.paths(plant_sources.open_source("model/p.toml")) == list(map(Path, ("model/p.toml", M, K, D)))
 
 
 @pytest.mark.parametrize(
@@ -546,10 +546,10 @@ def test_a_file_of_another_kind_or_none():
 def test_the_files_that_a_source_was_read_from():
     write(SPRINGS | {"p.json": '{"B": [1, 0]}'})
     assert (
-        plant_sources.paths(plant_sources.opened({"M": "M.csv"})) == [Path("M.csv")]
+        plant_sources.paths(plant_sources.open_source({"M": "M.csv"})) == [Path("M.csv")]
         and plant_sources.paths((1, 1, 1)) == []
     )
-    both = plant_sources.assembled("p.json", mass="M.csv", stiffness="K.txt")
+    both = plant_sources.open_with_parts("p.json", mass="M.csv", stiffness="K.txt")
     assert plant_sources.paths(both) == [Path("p.json"), Path("M.csv"), Path("K.txt")]
 
 

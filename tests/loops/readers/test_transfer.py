@@ -103,14 +103,14 @@ def test_a_cancelled_pole_is_kept_and_is_in_doubt_unless_it_decays(pole, time, l
     p = Fraction(pole)
     plant = load(diagonal(([1, -p], [1, 3 - p, -3 * p]), LAG), **time)
     assert plant.matrices["A"].charpoly()(balls.rational(p)) == 0
-    assert (plant.states, [doubt.plant.states for doubt in plant.doubts]) == (3, [2] if lingers else [])
+    assert (plant.states, [doubt.other.states for doubt in plant.other_readings]) == (3, [2] if lingers else [])
     assert len(plant.warnings) == lingers
 
 
 @pytest.mark.parametrize(("den", "lingers"), [([1, 0, -2], True), ([1, 18e-4, 1e6], True), ([1, 22e-4, 1e6], False)])
 def test_a_cancelled_pair_is_in_doubt_unless_both_clearly_decay(den, lingers):
     plant = load([[LAG, ([0], den)], [ZERO, LAG]])
-    assert (plant.states, len(plant.doubts)) == (4, lingers)
+    assert (plant.states, len(plant.other_readings)) == (4, lingers)
 
 
 def test_picking_channels():
@@ -118,7 +118,7 @@ def test_picking_channels():
     assert load(rows, inputs=2, outputs=1).form == "transfer function"
     assert load(rows, inputs=[2, 1]).dc_gain.tolist() == [[1, flint.fmpq(1, 2)], [flint.fmpq(1, 3), 1]]
     alone = load(rows, inputs=1, outputs=1)
-    assert (alone.states, alone.doubts[0].plant.states) == (3, 1)
+    assert (alone.states, alone.other_readings[0].other.states) == (3, 1)
     assert "channels that were left out" in alone.warnings[0]
 
 
@@ -144,7 +144,7 @@ def through_floats(A, B, C):
 )
 def test_a_mode_that_rounding_may_have_copied_withholds_every_verdict(rounded):
     plant = api.load_plant(rounded, sample=0.1)
-    assert [doubt.plant for doubt in plant.doubts] == [None]
+    assert [doubt.other for doubt in plant.other_readings] == [None]
     assert "rounding may have decided" in plant.warnings[0]
 
 

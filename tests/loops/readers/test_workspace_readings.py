@@ -36,8 +36,8 @@ def gain(plant):
 def others(source, **options):
     """G(1) under each other reading."""
     plant = load(source, **options)
-    assert len(plant.warnings) >= len(plant.doubts)
-    return [gain(doubt.plant) for doubt in plant.doubts]
+    assert len(plant.warnings) >= len(plant.other_readings)
+    return [gain(doubt.other) for doubt in plant.other_readings]
 
 
 def test_a_filter_is_not_certified_in_place_of_a_plant_with_no_input_matrix():
@@ -113,7 +113,7 @@ def test_three_frequencies_look_like_one_mode():
     ],
 )
 def test_a_triangle_may_be_half_of_a_symmetric_matrix(table, mirrored):
-    found = [to_table(doubt.plant) for doubt in load(PAIR | table, inputs=2).doubts]
+    found = [to_table(doubt.other) for doubt in load(PAIR | table, inputs=2).other_readings]
     assert found == ([to_table(load(mirrored, inputs=2))] if mirrored else [])
 
 
@@ -148,7 +148,7 @@ def test_the_only_reading_that_gives_a_plant_is_taken_with_a_warning():
     assert gain(loaded) == 0.015 and "--input as a coordinate" in loaded.warnings[-1]
     textbook = load(PAIR | {"C": D, "B": [1, 0]})
     assert to_table(textbook) == to_table(load(PAIR | {"D": D, "B": [1, 0]}))
-    assert "C as the damping" in textbook.warnings[0] and not textbook.doubts
+    assert "C as the damping" in textbook.warnings[0] and not textbook.other_readings
 
 
 @pytest.mark.parametrize(
@@ -179,18 +179,18 @@ def test_a_lone_small_letter_beside_matrices_is_a_parameter():
 
 def test_youngs_modulus():
     plant = load({"m": 1, "k": 100, "c": 0.5, "E": 2.1e11}, inputs=1)
-    assert [to_table(doubt.plant)["D"] for doubt in plant.doubts] == [[["1/2"]]]
-    (doubt,) = load({"A": -1, "B": 1, "C": 1, "E": 10**5}).doubts
-    assert to_table(doubt.plant)["A"] == [["-1"]] and "divide A and B" in doubt.remedy
-    assert "call it D" in plant.doubts[0].remedy
+    assert [to_table(doubt.other)["D"] for doubt in plant.other_readings] == [[["1/2"]]]
+    (doubt,) = load({"A": -1, "B": 1, "C": 1, "E": 10**5}).other_readings
+    assert to_table(doubt.other)["A"] == [["-1"]] and "divide A and B" in doubt.remedy
+    assert "call it D" in plant.other_readings[0].remedy
     assert others({"A": -1, "B": 1, "C": 1, "E": 99_999}) == others({"A": -1, "B": 10**6, "C": 1}) == []
     assert others(SPACE | {"E": [[10**6, 0], [0, 1]]}) == []
 
 
 def test_the_eigenvalues_are_no_damping():
     squares = linalg.eigh(K, M, eigvals_only=True)
-    (doubt,) = load(PAIR | {"D": np.diag(squares[::-1].round(2))}, inputs=1).doubts
-    assert to_table(doubt.plant) == to_table(load(PAIR, inputs=1))
+    (doubt,) = load(PAIR | {"D": np.diag(squares[::-1].round(2))}, inputs=1).other_readings
+    assert to_table(doubt.other) == to_table(load(PAIR, inputs=1))
     for table in (
         {"D": np.diag(squares * 1.01)},
         {"damping": np.diag(squares)},
@@ -199,9 +199,11 @@ def test_the_eigenvalues_are_no_damping():
         assert others(PAIR | table, inputs=1) == []
     free = {"M": np.eye(2), "K": [[1, -1], [-1, 1]], "D": np.diag([1e-12, 2])}
     assert (
-        len(load(free, inputs=1).doubts)
+        len(load(free, inputs=1).other_readings)
         == len(
-            load(free | {"M": np.linalg.inv([[2, 1], [1, 2]]), "K": np.eye(2), "D": np.diag([1, 3])}, inputs=1).doubts
+            load(
+                free | {"M": np.linalg.inv([[2, 1], [1, 2]]), "K": np.eye(2), "D": np.diag([1, 3])}, inputs=1
+            ).other_readings
         )
         == 1
     )
@@ -221,7 +223,9 @@ def test_the_eigenvalues_are_no_damping():
 def test_a_period_beside_a_continuous_model(A, doubted):
     table = SPACE | {"A": A, "Ts": "0.01"}
     plant = load(table, sample=None)
-    assert [(doubt.plant.sample, doubt.plant.dt) for doubt in plant.doubts] == [(Fraction("0.01"), None)] * doubted
+    assert [(doubt.other.sample, doubt.other.dt) for doubt in plant.other_readings] == [
+        (Fraction("0.01"), None)
+    ] * doubted
     assert all("remove Ts" in warning for warning in plant.warnings) and len(plant.warnings) == doubted
     assert not load(table, sample=None, discrete=True).warnings
     with pytest.raises(higs.InputError, match="only the period to sample it with"):
@@ -248,13 +252,15 @@ def test_a_period_beside_a_continuous_model(A, doubted):
 )
 def test_signs_of_a_discrete_model(extra, den, doubted):
     plant = load({"num": 1, "den": den} | extra)
-    assert [(doubt.plant.sample, doubt.plant.dt) for doubt in plant.doubts] == [(None, Fraction("0.01"))] * doubted
-    assert not load({"num": 1, "den": den} | extra, sample=None, discrete=True).doubts
+    assert [(doubt.other.sample, doubt.other.dt) for doubt in plant.other_readings] == [
+        (None, Fraction("0.01"))
+    ] * doubted
+    assert not load({"num": 1, "den": den} | extra, sample=None, discrete=True).other_readings
 
 
 def test_a_period_beside_a_structure_is_not_its_own():
     spring = ONE | {"B": 1}
-    assert not load(spring | {"dt": 0.01}).warnings and not load(spring | {"discrete": True}).doubts
+    assert not load(spring | {"dt": 0.01}).warnings and not load(spring | {"discrete": True}).other_readings
     assert "The period is --sample" in load(spring | {"dt": 1e-5}).warnings[0]
     for extra, options in [
         ({"dt": True}, {}),
@@ -353,7 +359,7 @@ def test_a_refusal_names_the_cause(source, cause):
 def test_the_poles_are_judged_to_within_rounding():
     def doubted(A, **options):
         table = {"A": A, "B": [1] * len(A), "C": [1] * len(A)} | options
-        return bool(load(table, sample=None if "Ts" in options else 0.01).doubts)
+        return bool(load(table, sample=None if "Ts" in options else 0.01).other_readings)
 
     assert doubted([["1e-3", 0], [0, -(10**4)]], Ts=1) and not doubted([["-1.0000001"]], Ts=1)
     assert doubted([["1.0000001"]], period=1) and not doubted([[0.5, 0], [0, -2]], period=1)
@@ -362,7 +368,7 @@ def test_the_poles_are_judged_to_within_rounding():
 
 def test_the_eigenvalue_of_a_rigid_mode_is_rounding():
     stiff = {"M": np.eye(2), "K": 10**6 * np.array([[1, -1], [-1, 1]])}
-    assert len(load(stiff | {"D": np.diag([1e-5, 2e6])}, inputs=1).doubts) == 1
+    assert len(load(stiff | {"D": np.diag([1e-5, 2e6])}, inputs=1).other_readings) == 1
     with pytest.raises(higs.InputError, match="K is 2×3"):
         load({"M": M, "K": [[1, 2, 3], [4, 5, 6]], "D": np.eye(2)}, inputs=1)
     with pytest.raises(higs.InputError, match="D is 2×1"):
@@ -370,10 +376,10 @@ def test_the_eigenvalue_of_a_rigid_mode_is_rounding():
 
 
 def test_another_reading_looks_at_the_ignored_variables_again():
-    doubt = load({"M": 1, "K": 4, "B": 1, "E": 10**6, "damper": 3}).doubts[0]
-    assert to_table(doubt.plant)["D"] == [["3"]]
-    (doubt,) = load(PAIR | {"R": D}, inputs=2).doubts
-    assert "There is no B" in doubt.plant.notes[0]
+    doubt = load({"M": 1, "K": 4, "B": 1, "E": 10**6, "damper": 3}).other_readings[0]
+    assert to_table(doubt.other)["D"] == [["3"]]
+    (doubt,) = load(PAIR | {"R": D}, inputs=2).other_readings
+    assert "There is no B" in doubt.other.notes[0]
 
 
 def test_only_a_square_c_with_no_chosen_output_stands_in():

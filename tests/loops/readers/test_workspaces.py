@@ -127,7 +127,9 @@ def test_every_way_of_storing_numbers(tmp_path, version):
         "columns": (struct(modes=struct(freq_hz=[1, 2], damping=[0.5, 0], gain=[3, 4], note="a")), {"modes": modes}),
         "large": (struct(one=struct(two=struct(**large))), large),
     }
-    file = plant_sources.opened(save(tmp_path / "p.mat", version, **{name: each for name, (each, _) in models.items()}))
+    file = plant_sources.open_source(
+        save(tmp_path / "p.mat", version, **{name: each for name, (each, _) in models.items()})
+    )
     for name, (_, expected) in models.items():
         assert table(file, model=name) == table(expected), name
 
@@ -135,12 +137,12 @@ def test_every_way_of_storing_numbers(tmp_path, version):
 def test_a_long_cell_is_searched_only_if_it_starts_with_a_model(tmp_path):
     first, second = struct(**PLANT), struct(**SPRING)
     path = save(tmp_path / "p.mat", early=cell([[1.0] * 15 + [first, 1.0, second]]), late=cell([[1.0] * 16 + [first]]))
-    assert list(plant_sources.opened(path).table) == ["early{16}", "early{18}"]
+    assert list(plant_sources.open_source(path).table) == ["early{16}", "early{18}"]
 
 
 @pytest.mark.parametrize("name", ["text.mat", "v7.mat"])
 def test_files_that_octave_wrote(name):
-    file, modes = plant_sources.opened(OCTAVE / name), [[1, 0.5, 3], [2, 0.25, 4]]
+    file, modes = plant_sources.open_source(OCTAVE / name), [[1, 0.5, 3], [2, 0.25, 4]]
     stage = {"M": [[2, 0], [0, 2]], "K": [[2, -1], [-0.5, 1.5]], "B": [[1, 0], [2, 3]], "C": [[1, 0], [1, 1]]}
     for model, expected in {
         "stage": stage | {"D": np.diag(np.float32([0.1, 0.25]))},
@@ -156,7 +158,7 @@ def test_files_that_octave_wrote(name):
         sample = None if "dt" in expected else 0.5
         assert table(file, model=model, sample=sample) == table(expected, sample=sample), model
     assert not {"A", "B", "C"} & set(file.table)
-    gain = plant_sources.read(file, model="gain", sample=1, discrete=False, block=True)
+    gain = plant_sources.read(file, model="gain", sample=1, discrete=False, is_block=True)
     assert (gain.states, gain.matrices["feedthrough"][0, 0]) == (0, 3)
 
 

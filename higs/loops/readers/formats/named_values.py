@@ -1,8 +1,8 @@
-"""What the readers of files return, and the limits that they share."""
+"""The table of named values that every format gives, what stands in it for a large or unreadable one, and limits."""
 
 import io
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +11,10 @@ from typing import Any, BinaryIO
 from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import values
-from higs.loops.readers.interpretation.find_models import Table
 
 LARGEST = 2**28  # bytes, of a text file or of one variable in a binary one
+DEEPEST = 3  # tables within tables
+Table = Mapping[str, Any]  # raw values, by the names that the file gives them
 Contents = tuple[Table, list[str]]  # the values read, and the names of those passed over
 
 
@@ -33,7 +34,11 @@ class Unread:
     numeric: bool = False  # whether it could stand for numbers, as a MATLAB sym or duration does
 
 
-UNREAD_FILE = Unread("a file of the folder that was not read")
+@dataclass(frozen=True)
+class UnreadFile(Unread):
+    """A file in a plant's folder that was not read, though its name suggests a part or a setting of the model."""
+
+    stem: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,26 +49,28 @@ class Measured(Unread):
 
 
 def complex_values(shape: tuple[int, ...]) -> Measured:
+    """Returns what stands for an unread complex array of this shape."""
     return Measured("an array of complex values", lengths=shape)
 
 
-def array(shape: tuple[int, ...], read: Callable[[], Any]) -> Any:
-    """A small matrix is read at once."""
+def array_or_deferred(shape: tuple[int, ...], read: Callable[[], Any]) -> Any:
+    """Reads a small matrix at once, and leaves a larger one in its file."""
     count = math.prod(shape)
-    return read() if count == 1 or (count <= values.MAX_STATES + 1 and len(shape) <= 2) else Deferred(shape, read)
+    is_small = count == 1 or (count <= values.MAX_STATES + 1 and len(shape) <= 2)
+    return read() if is_small else Deferred(shape, read)
 
 
-def stream(path: Path) -> BinaryIO:
-    """A binary file, of any size. Only what is asked for is read from it."""
-    with reporting(f"Cannot read {path}", "Check the file."):
+def open_binary(path: Path) -> BinaryIO:
+    """Opens a binary file of any size. Only what is asked for is read from it."""
+    with reporting_damage(f"Cannot read {path}", "Check the file."):
         if path.is_file() and path.stat().st_size > 1024:
             return path.open("rb")
     return io.BytesIO(text_files.read_bytes(path, LARGEST))  # which says what is wrong with a path, and reads a pipe
 
 
 @contextmanager
-def reporting(failure: str, remedy: str) -> Iterator[None]:
-    """Libraries report a damaged file in many ways."""
+def reporting_damage(failure: str, remedy: str) -> Iterator[None]:
+    """Turns whatever a library raises about a damaged file into an `InputError`."""
     try:
         yield
     except InputError:

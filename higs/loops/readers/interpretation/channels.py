@@ -4,23 +4,23 @@ from collections.abc import Mapping, Sequence
 
 from higs.basics.errors import InputError
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import MAX_CHANNELS
 from higs.loops.readers import values
-from higs.loops.readers.interpretation.find_models import Table
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 
-def exact(given: Table) -> dict[str, Matrix]:
-    """A D of zeros is left out, so that it may have any shape."""
+def exact_matrices(given: Table) -> dict[str, ExactMatrix]:
+    """Reads each value exactly. A D of zeros is left out, so that it may have any shape."""
     m = {name: values.matrix(value, name) for name, value in given.items()}
     if "D" in m and balls.is_zero(m["D"]):
         del m["D"]
     return m
 
 
-def order(m: Mapping[str, Matrix], first: str, alike: Sequence[str]) -> int:
-    """The size of the first matrix, which must be square, as must those like it."""
+def require_square(m: Mapping[str, ExactMatrix], first: str, alike: Sequence[str]) -> int:
+    """Returns the size of the first matrix, which must be square, as must those like it."""
     n: int = m[first].nrows()
     for name in (first, *alike):
         if name in m and (m[name].nrows(), m[name].ncols()) != (n, n):
@@ -32,28 +32,32 @@ def order(m: Mapping[str, Matrix], first: str, alike: Sequence[str]) -> int:
 
 
 def chosen(
-    m: Mapping[str, Matrix], first: str, feedthrough: Matrix | None, choice: Choice, hint: str = ""
-) -> dict[str, Matrix]:
-    """B and C, cut down to the chosen inputs and outputs."""
+    m: Mapping[str, ExactMatrix], first: str, feedthrough: ExactMatrix | None, options: ReadOptions, hint: str = ""
+) -> dict[str, ExactMatrix]:
+    """Returns B and C, and any feedthrough, cut down to the chosen inputs and outputs.
+
+    `first` is "A" or "M", whichever gives the size. `hint` goes into the message if the channels do not pair up.
+    """
     n, direct = m[first].nrows(), {}
     B = _input_matrix(m["B"], first, n)
-    inputs = values.indices(choice.inputs, B.ncols(), "input")
-    if choice.output_states is None:
+    inputs = values.indices(options.inputs, B.ncols(), "input")
+    if options.output_states is None:
         C = _output_matrix(m.get("C", B.transpose()), first, n)
-        colocated = "C" not in m and choice.outputs is None
-        outputs = inputs if colocated else values.indices(choice.outputs, C.nrows(), "output")
+        colocated = "C" not in m and options.outputs is None
+        outputs = inputs if colocated else values.indices(options.outputs, C.nrows(), "output")
         if feedthrough is not None and _feeds_through(feedthrough, (C.nrows(), B.ncols()), outputs, inputs):
-            if not ((choice.block or choice.late) and first == "A"):
+            if not (options.allows_feedthrough and first == "A"):
+                remedy = "Give --delay 1, remove" if first == "A" else "Remove"
                 raise InputError(
                     "D is not zero. With feedthrough and no delay the loop is algebraic, and the theory does not "
-                    f"cover it. {'Give --delay 1, remove' if first == 'A' else 'Remove'} D, or model it as a fast pole."
+                    f"cover it. {remedy} D, or model it as a fast pole."
                 )
             direct["feedthrough"] = balls.part(_feedthrough(feedthrough, C.nrows(), B.ncols()), outputs, inputs)
-    elif choice.outputs is None:
-        C, outputs = balls.eye(B, n), values.indices(choice.output_states, n, "position" if first == "M" else "state")
+    elif options.outputs is None:
+        C, outputs = balls.eye(B, n), values.indices(options.output_states, n, "position" if first == "M" else "state")
     else:
         raise InputError("Give --output or --output-state, not both.")
-    if (len(inputs) != len(outputs) and not choice.block) or max(len(inputs), len(outputs)) > MAX_CHANNELS:
+    if (len(inputs) != len(outputs) and not options.is_block) or max(len(inputs), len(outputs)) > MAX_CHANNELS:
         raise InputError(
             f"The model has {len(inputs)} input(s) and {len(outputs)} output(s), but each of at most {MAX_CHANNELS} "
             f"channels needs one of each. Pick them with --input and --output.{hint}"
@@ -61,8 +65,8 @@ def chosen(
     return {"B": balls.part(B, range(n), inputs), "C": balls.part(C, outputs, range(n))} | direct
 
 
-def _feedthrough(D: Matrix, outputs: int, inputs: int) -> Matrix:
-    """With one output, a flat list is a row."""
+def _feedthrough(D: ExactMatrix, outputs: int, inputs: int) -> ExactMatrix:
+    """Returns D, checked against that size. With one output, a flat list is a row."""
     if D.ncols() == outputs == 1:
         D = D.transpose()
     if (D.nrows(), D.ncols()) != (outputs, inputs):
@@ -72,8 +76,8 @@ def _feedthrough(D: Matrix, outputs: int, inputs: int) -> Matrix:
     return D
 
 
-def _input_matrix(B: Matrix, first: str, n: int) -> Matrix:
-    """A vector may lie either way."""
+def _input_matrix(B: ExactMatrix, first: str, n: int) -> ExactMatrix:
+    """Returns B with n rows. A vector may lie either way."""
     if (B.nrows(), B.ncols()) == (1, n) or B.ncols() == n == 1:
         return B.transpose()
     if B.nrows() != n:
@@ -83,8 +87,8 @@ def _input_matrix(B: Matrix, first: str, n: int) -> Matrix:
     return B
 
 
-def _output_matrix(C: Matrix, first: str, n: int) -> Matrix:
-    """A column is one output, unless the model is of size 1."""
+def _output_matrix(C: ExactMatrix, first: str, n: int) -> ExactMatrix:
+    """Returns C with n columns. A column is one output, unless the model is of size 1."""
     if C.ncols() == 1 and n != 1:
         C = C.transpose()
     if C.ncols() != n:
@@ -94,7 +98,7 @@ def _output_matrix(C: Matrix, first: str, n: int) -> Matrix:
     return C
 
 
-def _feeds_through(D: Matrix, shape: tuple[int, int], outputs: Sequence[int], inputs: Sequence[int]) -> bool:
+def _feeds_through(D: ExactMatrix, shape: tuple[int, int], outputs: Sequence[int], inputs: Sequence[int]) -> bool:
     """Whether a chosen input may reach a chosen output directly. D should have that shape, unless it is zero."""
     if balls.is_zero(D):
         return False

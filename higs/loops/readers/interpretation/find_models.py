@@ -8,38 +8,42 @@ import numpy as np
 from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.readers import names, values
+from higs.loops.readers.formats.named_values import DEEPEST, Table
+from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.names import Form
 
-Table = Mapping[str, Any]
-DEEPEST = 3  # tables within tables
-IN_MODES = " (in modes)"
+IN_MODES = " (in modes)"  # follows the name of an ignored field of the modes, to tell it from a variable
 
 
 class Model(NamedTuple):
+    """The variables of a table, sorted into the parts of one model and the rest. Their values are not yet checked."""
+
     form: Form
     keys: dict[str, str]  # for each of the format's names, the file's
-    named: dict[str, Any]  # the values, under the format's names
-    spare: dict[str, Any]  # everything else, under the file's names
+    parts: dict[str, Any]  # the values, under the format's names
+    ignored: dict[str, Any]  # everything else, under the file's names
     path: tuple[str, ...] = ()  # the keys of the tables that it is in, from the outside
-    rival: "Model | None" = None  # the same variables, as a model of another form
+    as_second_order: "Model | None" = None  # for a state-space model, the M, K and B in the same table
 
     @property
     def name(self) -> str:
+        """What `--model` calls it."""
         return ".".join(self.path) or self.form
 
     @property
     def where(self) -> str:
+        """The words for a message that say which table it is in. Empty at the top of a file."""
         return f" in '{self.name}'" if self.path else ""
 
     @property
     def size(self) -> int | None:
         """The number of rows of A or M."""
-        shape = values.numeric_shape(self.named.get("M", self.named.get("A")))
+        shape = values.numeric_shape(self.parts.get("M", self.parts.get("A")))
         return shape[0] if shape else None
 
 
 def key_for(table: Table, name: str) -> str | None:
-    """The key with that exact name or, failing that, in any case. An empty value counts as absent."""
+    """Returns the key with that exact name or, failing that, in any case. An empty value counts as absent."""
     keys = [name] if name in table else [key for key in table if str(key).strip().lower() == name.lower()]
     if len(keys) > 1:
         raise InputError(f"Both {keys[0]} and {keys[1]} could mean {name}. Keep one.")
@@ -58,141 +62,185 @@ def fits(value: Any, name: str, size: int | None) -> bool:
     return shape == (size, size)
 
 
+def candidates(table: Table, options: ReadOptions) -> list[Model]:
+    """Returns the complete models or, failing those, M and K with no B, and the columns of modes under other names."""
+    need_output = options.output_states is None
+    complete = list(models(table, need_output=need_output, name=options.model))
+    return complete or list(models(table, need_output=need_output, name=options.model, loosely=True))
+
+
 def models(
     table: Table, *, need_output: bool = True, name: str | None = None, loosely: bool = False
 ) -> Iterator[Model]:
-    """The complete models in the table or, if it has none, in the tables inside it.
+    """Yields the complete models in the table or, if it has none, in the tables inside it.
 
-    With a name, those that go by it: by their whole path or, failing that, by any one key of it.
+    With a name, they are those that go by it: by their whole path or, failing that, by any one key of it.
     `loosely` lets M and K do without B, and finds the columns of a modal model under their other names.
     """
     if name is None:
-        return _within(table, need_output, loosely, everywhere=False)
-    found = every(table, need_output=need_output, loosely=loosely)
-    return iter([model for model in found if model.name == name] or [model for model in found if name in model.path])
+        return _search(table, need_output, loosely, everywhere=False)
+    found = at_every_level(table, need_output=need_output, loosely=loosely)
+    by_whole_path = [model for model in found if model.name == name]
+    return iter(by_whole_path or [model for model in found if name in model.path])
 
 
-def every(table: Table, *, need_output: bool = True, loosely: bool = True) -> list[Model]:
-    return list(_within(table, need_output, loosely, everywhere=True))
+def at_every_level(table: Table, *, need_output: bool = True, loosely: bool = True) -> list[Model]:
+    """Returns the models in the table, and those in the tables inside it too."""
+    return list(_search(table, need_output, loosely, everywhere=True))
 
 
 def model_names(table: Table, *, need_output: bool = True) -> list[str]:
-    return [model.name for model in every(table, need_output=need_output)]
+    """Returns the names that `--model` may give."""
+    return [model.name for model in at_every_level(table, need_output=need_output)]
 
 
-def _within(table: Table, need_output: bool, loosely: bool, *, everywhere: bool, depth: int = 0) -> Iterator[Model]:
-    found = _complete(_with_modes_gathered(table, loosely), need_output, loosely)
+def holds_a_model(table: Table) -> bool:
+    """Whether the table has a complete model, or what looks like one and would be refused if it were picked."""
+    try:
+        return any(models(table, need_output=False))
+    except InputError:
+        return True
+
+
+def _search(table: Table, need_output: bool, loosely: bool, *, everywhere: bool, depth: int = 0) -> Iterator[Model]:
+    """Yields the models at this level, and then those below it. An inner table inherits the period of an outer one."""
+    found = _at_this_level(_with_modes_gathered(table, loosely), need_output, loosely)
     yield from found
     if (found and not everywhere) or depth == DEEPEST:
         return
-    inherited = {key: value for key, value in table.items() if names.among(key, names.TIME)}
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            # A period that the inner table gives again, but differently, is passed over like any other variable.
-            kept = [name for name in inherited if np.array_equal(value.get(name, table[name]), table[name])]
-            beside = {str(other): table[other] for other in table if other != key and other not in kept}
-            for model in _within({**inherited, **value}, need_output, loosely, everywhere=everywhere, depth=depth + 1):
-                spare = model.spare | {k: v for k, v in beside.items() if k not in model.spare}
-                yield model._replace(spare=spare, path=(str(key), *model.path))
+    periods = {key: value for key, value in table.items() if names.among(key, names.TIME)}
+    for key, inner in table.items():
+        if not isinstance(inner, Mapping):
+            continue
+        # A period that the inner table gives again, but differently, is passed over like any other variable.
+        inherited = [name for name in periods if np.array_equal(inner.get(name, table[name]), table[name])]
+        outside = {str(other): table[other] for other in table if other != key and other not in inherited}
+        for model in _search({**periods, **inner}, need_output, loosely, everywhere=everywhere, depth=depth + 1):
+            ignored = model.ignored | {name: value for name, value in outside.items() if name not in model.ignored}
+            yield model._replace(ignored=ignored, path=(str(key), *model.path))
 
 
-def assigned(form: Form, table: Table, keys: dict[str, str]) -> Model:
-    """The model with these keys, and with other tools' names for the parts that they leave out."""
-    spare = {str(key): value for key, value in table.items() if key not in keys.values() and not _is_empty(value)}
-    model = Model(form, dict(keys), {name: table[key] for name, key in keys.items()}, spare)
-    if form == "second order" and _is_feedthrough(model):
-        _take(model, "feedthrough", model.keys.pop("D"), model.named.pop("D"))
+def with_keys(form: Form, table: Table, keys: dict[str, str]) -> Model:
+    """Returns the model with these keys, and with other tools' names for the parts that they leave out."""
+    ignored = {str(key): value for key, value in table.items() if key not in keys.values() and not _is_empty(value)}
+    model = Model(form, dict(keys), {name: table[key] for name, key in keys.items()}, ignored)
+    if form == "second order" and _d_is_feedthrough(model):
+        _rename_part(model, "D", "feedthrough")
     for name in names.ALIASES.get(form, {}):
-        key = None if name in model.named else _alias(model, name)
-        if key:
-            _take(model, name, key, spare.pop(key))
+        if name not in model.parts and (key := _alias_for(model, name)):
+            _take_part(model, name, key)
     if form == "second order":
         _take_damping(model)
-    if form == "second order" and not names.among(model.keys.get("C"), ("C",)):
-        for key in [key for key in spare if names.among(key, (names.VELOCITY_OUTPUT,))]:
-            if fits(spare[key], "C", model.size) and ("C" in model.named or not fits(spare[key], "D", model.size)):
-                _take(model, names.VELOCITY_OUTPUT, key, spare.pop(key))
+        _take_velocity_output(model)
     return model
 
 
-def _take(model: Model, name: str, key: str, value: Any) -> None:
-    model.keys[name], model.named[name] = key, value
+def _take_part(model: Model, name: str, key: str) -> None:
+    """Makes an ignored variable the part of that name."""
+    model.keys[name], model.parts[name] = key, model.ignored.pop(key)
+
+
+def _rename_part(model: Model, old: str, new: str) -> None:
+    model.keys[new], model.parts[new] = model.keys.pop(old), model.parts.pop(old)
 
 
 def _take_damping(model: Model) -> None:
-    """M, C and K with no B are the textbook's Mq̈ + Cq̇ + Kq. Failing any damping, Rayleigh's may be given."""
-    if "D" in model.named:
+    """Finds a damping that is not called D. M, C and K with no B are the textbook's Mq̈ + Cq̇ + Kq."""
+    if "D" in model.parts:
         return
-    key = model.keys.get("C")
-    if "B" not in model.named and names.among(key, ("C",)) and fits(model.named["C"], "D", model.size):
-        _take(model, "D", model.keys.pop("C"), model.named.pop("C"))
-        if key := _alias(model, "C"):
-            _take(model, "C", key, model.spare.pop(key))
-    elif key := key_for(model.spare, names.RAYLEIGH):
-        factors = _factors(model.spare[key])
+    has_own_c = names.among(model.keys.get("C"), ("C",))
+    if "B" not in model.parts and has_own_c and fits(model.parts["C"], "D", model.size):
+        _rename_part(model, "C", "D")
+        if key := _alias_for(model, "C"):
+            _take_part(model, "C", key)
+    elif key := key_for(model.ignored, names.RAYLEIGH):
+        factors = _rayleigh_factors(model.ignored[key])
         if values.numeric_shape(factors) in ((2, 1), (1, 2)):
-            _take(model, names.RAYLEIGH, key, factors)
-            del model.spare[key]
+            _take_part(model, names.RAYLEIGH, key)
+            model.parts[names.RAYLEIGH] = factors
 
 
-def _factors(rayleigh: Any) -> Any:
-    """They may be named."""
-    is_named = isinstance(rayleigh, Mapping) and set(rayleigh) == {"alpha", "beta"}
-    return [rayleigh["alpha"], rayleigh["beta"]] if is_named else rayleigh
+def _take_velocity_output(model: Model) -> None:
+    """Finds pyMOR's Cv. It goes with Cp and not with C, and a square one with no Cp could be a viscous damping."""
+    if names.among(model.keys.get("C"), ("C",)):
+        return
+    for key, value in list(model.ignored.items()):
+        if not (names.among(key, (names.VELOCITY_OUTPUT,)) and fits(value, "C", model.size)):
+            continue
+        if "C" in model.parts or not fits(value, "D", model.size):
+            _take_part(model, names.VELOCITY_OUTPUT, key)
 
 
-def _alias(model: Model, name: str) -> str | None:
-    """The first of the other names for this matrix that the file uses for a value of the right shape."""
-    capitals = any(key[:1].isupper() for key in model.keys.values())
+def _rayleigh_factors(given: Any) -> Any:
+    """Returns [α, β] for a table of alpha and beta, and any other value as it is."""
+    is_named = isinstance(given, Mapping) and set(given) == {"alpha", "beta"}
+    return [given["alpha"], given["beta"]] if is_named else given
+
+
+def _alias_for(model: Model, name: str) -> str | None:
+    """Returns the first of the other names for this matrix that the file uses for a value of the right shape."""
+    has_capitals = any(key[:1].isupper() for key in model.keys.values())
     for alias in names.ALIASES[model.form][name]:
-        for key, value in model.spare.items():
-            if not names.among(key, (alias,)) or (len(key) == 1 and key.islower() and capitals):
+        for key, value in model.ignored.items():
+            is_small_letter = len(key) == 1 and key.islower()
+            if not names.among(key, (alias,)) or (is_small_letter and has_capitals):
                 continue
-            if values.numeric_shape(value) if name == "M" else fits(value, name, model.size):
+            if name == "M" and values.numeric_shape(value):  # It sets the size, so any shape will do.
+                return key
+            if name != "M" and fits(value, name, model.size):
                 return key
     return None
 
 
-def _is_feedthrough(model: Model) -> bool:
-    """In pyMOR's second-order models, which have E and Cp, D is the feedthrough."""
-    if "D" not in model.named or "C" in model.named or not (_alias(model, "D") and _alias(model, "C")):
+def _d_is_feedthrough(model: Model) -> bool:
+    """Whether this is one of pyMOR's second-order models, which have E and Cp, and whose D is the feedthrough."""
+    if "D" not in model.parts or "C" in model.parts or not (_alias_for(model, "D") and _alias_for(model, "C")):
         return False
-    D = model.named["D"]
+    D = model.parts["D"]
     return model.size == 1 or not fits(D, "D", model.size) or balls.is_zero(values.matrix(D, "D"))
 
 
-def _complete(table: Table, need_output: bool, loosely: bool) -> list[Model]:
-    """A model under the format's exact names comes before one in another case, and that before one under aliases."""
+def _at_this_level(table: Table, need_output: bool, loosely: bool) -> list[Model]:
+    """Returns the complete models. One under the format's exact names beats one in another case, and that aliases."""
     needed = {form: [name for name in wanted if name != "C" or need_output] for form, wanted in names.REQUIRED.items()}
     if loosely:
         needed["second order"].remove("B")
-    forms = [form for form in needed if all(key_for(table, name) for name in needed[form])]
-    forms = [form for form in forms if all(name in table for name in needed[form])] or forms
-    found = {form: _model(table, form) for form in forms or names.ALIASES}
-    found = {form: model for form, model in found.items() if all(name in model.named for name in needed[form])}
-    if "state space" in found and "second order" in found:  # A workspace may hold the M and K that A was made from.
-        first, second = found.pop("state space"), found.pop("second order")
-        if "B" not in second.named:
-            return [first, *found.values()]
-        A, B = (values.shape(first.named[name], name) for name in "AB")
-        return [first._replace(rival=second) if max(A, default=1) in (*B, 1) else second, *found.values()]
+    in_any_case = [form for form in needed if all(key_for(table, name) for name in needed[form])]
+    exactly = [form for form in in_any_case if all(name in table for name in needed[form])]
+    tried = {form: _as_form(table, form) for form in exactly or in_any_case or names.ALIASES}
+    found = {form: model for form, model in tried.items() if all(name in model.parts for name in needed[form])}
+    if "state space" in found and "second order" in found:
+        chosen = _first_or_second_order(found.pop("state space"), found.pop("second order"))
+        return [chosen, *found.values()]
     return list(found.values())
 
 
-def _model(table: Table, form: Form) -> Model:
+def _first_or_second_order(first: Model, second: Model) -> Model:
+    """Picks the one that B fits. A workspace may hold the M and K that A was made from."""
+    if "B" not in second.parts:
+        return first
+    states = max(values.shape(first.parts["A"], "A"), default=1)
+    if states in (*values.shape(first.parts["B"], "B"), 1):
+        return first._replace(as_second_order=second)
+    return second
+
+
+def _as_form(table: Table, form: Form) -> Model:
+    """Returns as much of a model of that form as the table has."""
     keys = {}
     for name in (*names.REQUIRED[form], *names.OPTIONAL.get(form, ()), *names.TIME):
         key = key_for(table, name)
-        if key and not _is_a_parameter(table, form, name, key):
+        if key and not _is_another_variable(table, form, name, key):
             keys[name] = key
-    model = assigned(form, table, keys)
-    return _with_fields_apart(model) if form == "modal" else model
+    model = with_keys(form, table, keys)
+    return _with_other_fields_ignored(model) if form == "modal" else model
 
 
-def _is_a_parameter(table: Table, form: Form, name: str, key: str) -> bool:
-    """A small p or e beside a capital A is some other variable. So is a lone number b, c or d beside a matrix M.
+def _is_another_variable(table: Table, form: Form, name: str, key: str) -> bool:
+    """Whether the key only looks like that part of the model.
 
-    Modes, and M and K, are in continuous time, so a period beside them is that of a simulation or a controller.
+    So does a small p or e beside a capital A, and a lone number b, c or d beside a matrix M. Modes, and M and K, are
+    in continuous time, so a period beside them is that of a simulation or a controller.
     """
     if name in names.TIME:
         period = values.matrix_or_none(table[key])
@@ -204,29 +252,31 @@ def _is_a_parameter(table: Table, form: Form, name: str, key: str) -> bool:
     return name in ("P", "E") and "A" in table
 
 
-def _with_fields_apart(model: Model) -> Model:
-    """Whatever the modes have besides their three fields is spare too."""
-    given = model.named["modes"]
-    if getattr(getattr(given, "dtype", None), "names", None):
+def _with_other_fields_ignored(model: Model) -> Model:
+    """Returns the modal model, with whatever its modes have besides their three fields among the ignored variables."""
+    given = model.parts["modes"]
+    if getattr(getattr(given, "dtype", None), "names", None):  # NumPy's structured array
         given = {name: given[name] for name in given.dtype.names}
     fields: dict[str, Any] = {}
     for mode in given if values.is_list(given) else [given]:
         if isinstance(mode, Mapping):
             used = mode_keys(mode).values()
             fields |= {f"{key}{IN_MODES}": value for key, value in mode.items() if key not in used}
-    return model._replace(named=model.named | {"modes": given}, spare=model.spare | fields)
+    return model._replace(parts=model.parts | {"modes": given}, ignored=model.ignored | fields)
 
 
 def first_mode(given: Any) -> Table:
-    """The table of columns, or the first of a list of tables. Empty for anything else."""
+    """Returns the table of columns, or the first of a list of tables. It is empty for anything else."""
     first = given[0] if values.is_list(given) and len(given) else given
     return first if isinstance(first, Mapping) else {}
 
 
 def mode_keys(mode: Any) -> dict[str, str]:
-    """The key of each column that is there. The format's own comes first, and one that has no unit last."""
+    """Returns the key of each column that is there. The format's own comes first, and one that has no unit last."""
+    if not isinstance(mode, Mapping):
+        return {}
     keys = {}
-    for name in names.MODE if isinstance(mode, Mapping) else ():
+    for name in names.MODE:
         others = [key for key in mode if names.column(key)[0] == name and not _is_empty(mode[key])]
         others.sort(key=lambda key: (values.numeric_shape(mode[key]) is None, not names.unit(key), len(key) == 1))
         if key := key_for(mode, name) or next(iter(others), None):
@@ -235,7 +285,7 @@ def mode_keys(mode: Any) -> dict[str, str]:
 
 
 def _with_modes_gathered(table: Table, loosely: bool) -> Table:
-    """The columns of a modal model may stand at the top of the table."""
+    """Returns the table with any columns of modes that stand at its top moved under the key `modes`."""
     columns = [key_for(table, name) for name in names.MODE]
     if loosely and not all(columns) and len(mode_keys(table)) == len(names.MODE):
         columns = [key for key in table if names.column(key)[0]]

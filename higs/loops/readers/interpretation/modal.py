@@ -8,7 +8,7 @@ import flint
 
 from higs.basics.errors import InputError
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.readers import names, values
 from higs.loops.readers.interpretation import find_models
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
@@ -18,25 +18,29 @@ FACTORS = {"kHz": flint.fmpq(1000), "percent": flint.fmpq(1, 100)}
 
 
 def plant(given: Any, sample: Fraction | None) -> LoadedPlant:
-    modes, keys = table(given), find_models.mode_keys(find_models.first_mode(given))
+    """Returns the plant of the modes, given as columns, as a table for each, or as a matrix."""
+    modes, keys = as_matrix(given), find_models.mode_keys(find_models.first_mode(given))
     if any(frequency < 0 for frequency, _, _ in modes.tolist()):
         raise InputError(f"A mode has a negative {keys.get('freq_hz', 'freq_hz')}. Frequencies are not negative.")
     read = [f"{key} as {_meaning(name, key)}" for name, key in keys.items() if not names.among(key, (name,))]
-    notes = (f"Read {', '.join(read)}.",) if read else ()
+    remarks = (f"Read {', '.join(read)}.",) if read else ()
     if names.unit(keys.get("freq_hz")) == "rad/s":
         numbered = tuple(range(1, modes.nrows() + 1))
-        return LoadedPlant("second order", _uncoupled(modes), sample, notes=notes, coordinates=numbered)
-    return LoadedPlant("modal", {"modes": modes}, sample, notes=notes)
+        return LoadedPlant("second order", _uncoupled(modes), sample, remarks=remarks, coordinates=numbered)
+    return LoadedPlant("modal", {"modes": modes}, sample, remarks=remarks)
 
 
 def _meaning(name: str, key: str) -> str:
+    """Says what a column was read as, with its unit."""
     if name == "freq_hz":
         return f"the frequency in {names.unit(key) or 'Hz'}"
-    return "the gain" if name == "gain" else f"the damping {'in percent' if names.unit(key) == 'percent' else 'ratio'}"
+    if name == "gain":
+        return "the gain"
+    return "the damping in percent" if names.unit(key) == "percent" else "the damping ratio"
 
 
-def table(given: Any) -> Matrix:
-    """A row for each mode: its frequency in hertz or rad/s, its damping ratio and its gain."""
+def as_matrix(given: Any) -> ExactMatrix:
+    """Returns a row for each mode: its frequency in hertz or rad/s, its damping ratio and its gain."""
     if isinstance(given, Mapping):
         keys = _keys(given, "modes")
         frequency, damping, gain = (values.matrix(given[key], key).entries() for key in keys)
@@ -62,6 +66,7 @@ def table(given: Any) -> Matrix:
 
 
 def _keys(mode: Any, what: str) -> list[str]:
+    """Returns the keys of the three columns, and refuses a mode that lacks one."""
     keys = find_models.mode_keys(mode)
     for name in MODE:
         if name not in keys:
@@ -74,12 +79,13 @@ def _require_room(count: int) -> None:
         raise InputError(f"{count} modes are more than the limit of {values.MAX_STATES} states. Reduce the model.")
 
 
-def _units(keys: list[str]) -> Matrix:
+def _units(keys: list[str]) -> ExactMatrix:
+    """Returns the diagonal matrix that converts the columns from the units in their names."""
     return balls.diagonal(flint.fmpq_mat(0, 0), [FACTORS.get(names.unit(key), 1) for key in keys])
 
 
-def _uncoupled(modes: Matrix) -> dict[str, Matrix]:
-    """A frequency in rad/s is no rational number of hertz, so each mode becomes a mass on a spring.
+def _uncoupled(modes: ExactMatrix) -> dict[str, ExactMatrix]:
+    """Returns a mass on a spring for each mode, since a frequency in rad/s is no rational number of hertz.
 
     The mass 1/|gain| leaves the qᵢ as they are in a modal model, and makes positive gains a colocated sensor.
     """

@@ -1,4 +1,4 @@
-"""Plants given as Python objects: dicts, tuples, and python-control and SciPy systems."""
+"""Reads plants that are given as Python objects: dicts, tuples, and python-control and SciPy systems."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,39 +12,42 @@ from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops.readers import values
 from higs.loops.readers.interpretation import build_plant, select_model, transfer_matrix
-from higs.loops.readers.interpretation.find_models import Table
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.readers.interpretation.read_options import ReadOptions
 
 AS_A_TUPLE = (
     "For zeros, poles and a gain, give scipy.signal.ZerosPolesGain(z, p, k). "
     "For anything else, give a dict with the names A, B and C, or num, den and dt."
 )
-ZEROS_IN_A_COLUMN = (
-    "the column of zeros was read as one output's, but to SciPy each row is another output. Give them as a flat list."
+ZEROS_IN_A_COLUMN = Doubt[LoadedPlant](
+    "the column of zeros was read as one output's, but to SciPy each row is another output", "Give them as a flat list."
 )
 
 
-def build(system: Any, choice: Choice) -> LoadedPlant:
+def build(system: Any, options: ReadOptions) -> LoadedPlant:
+    """Returns the plant of a dict, a tuple or a system."""
     if isinstance(system, Mapping):
-        return select_model.build(system, choice)
+        return select_model.build(system, options)
     if isinstance(system, tuple | list) and 2 <= len(system) <= 5:
-        plant = _from_tuple(system, choice)
+        plant = _from_tuple(system, options)
         return replace(plant, source=f"a tuple, as {plant.source}")
-    return replace(_from_object(system, choice), source=f"a {type(system).__name__} object")
+    return replace(_from_object(system, options), source=f"a {type(system).__name__} object")
 
 
-def _from_object(system: Any, choice: Choice) -> LoadedPlant:
+def _from_object(system: Any, options: ReadOptions) -> LoadedPlant:
+    """Reads one of python-control's or SciPy's systems, which is known by its attributes."""
     dt, classes = getattr(system, "dt", None), {each.__name__ for each in type(system).__mro__}
     if dt is None and classes & {"lti", "dlti"}:  # In SciPy the class says which time it is in.
         dt = True if "dlti" in classes else 0
     time = _time(dt)
     if all(hasattr(system, name) for name in "ABCD"):
-        return build_plant.build({name: getattr(system, name) for name in "ABCD"} | time, choice)
+        return build_plant.build({name: getattr(system, name) for name in "ABCD"} | time, options)
     if hasattr(system, "num") and hasattr(system, "den"):
-        return _from_polynomials(system.num, system.den, time, choice)
+        return _from_polynomials(system.num, system.den, time, options)
     if all(hasattr(system, name) for name in ("zeros", "poles", "gain")):
-        return _from_roots(system.zeros, system.poles, system.gain, time, choice)
+        return _from_roots(system.zeros, system.poles, system.gain, time, options)
     if hasattr(system, "omega"):
         raise InputError("This is a frequency response, and a proof needs a model. Fit one to it first.")
     raise InputError(
@@ -54,46 +57,53 @@ def _from_object(system: Any, choice: Choice) -> LoadedPlant:
 
 
 def _time(dt: Any) -> dict[str, Any]:
+    """Returns the table that holds this dt. A float means the decimal that it prints as."""
     return {"dt": numbers.typed(dt, "dt") if isinstance(dt, float | np.floating) else dt}
 
 
-def _from_tuple(parts: Sequence[Any], choice: Choice) -> LoadedPlant:
-    """SciPy's `cont2discrete` adds dt to (num, den), to (z, p, k) and to (A, B, C, D)."""
+def _from_tuple(parts: Sequence[Any], options: ReadOptions) -> LoadedPlant:
+    """Reads (num, den), (A, B, C) or (A, B, C, D), or what SciPy's `cont2discrete` returns.
+
+    That adds dt to (num, den), to (z, p, k) and to (A, B, C, D).
+    """
     if len(parts) == 2:
-        return _from_polynomials(parts[0], parts[1], {}, choice)
+        return _from_polynomials(parts[0], parts[1], {}, options)
     if len(parts) == 5:
         if math.prod(values.shape(parts[4], "dt")) > 1:
             raise InputError("A tuple of five is (A, B, C, D, dt). For a descriptor model, give a dict with E.")
-        return build_plant.build(dict(zip("ABCD", parts, strict=False)) | _time(parts[4]), choice)
-    first, second, third, *fourth = (values.shape(part, name) for part, name in zip(parts, "ABCD", strict=False))
+        return build_plant.build(dict(zip("ABCD", parts, strict=False)) | _time(parts[4]), options)
     matrices = dict(zip("ABCD", parts, strict=False))
+    shape = {name: values.shape(part, name) for name, part in matrices.items()}
     # A bare number is a C only if the model has one state, and then A has one entry.
-    if third == () and len(second) == 1:
-        if not fourth and first[1:] == second != (1,):
-            plant = _from_polynomials(parts[0], parts[1], _time(parts[2]), choice)
-            return _read_as("(num, den, dt)", plant)
-        if fourth == [()] and parts[3] and not math.prod(first) == second[0] == 1:
-            plant = _from_roots(parts[0], parts[1], parts[2], _time(parts[3]), choice)
-            return _read_as("(z, p, k, dt)", plant)
-    if third != () or max(len(first), len(second)) != 1:
-        return build_plant.build(matrices, choice)
+    if shape["C"] == () and len(shape["B"]) == 1:
+        has_rows_as_long_as_den = shape["A"][1:] == shape["B"] != (1,)
+        if len(parts) == 3 and has_rows_as_long_as_den:
+            return _read_as("(num, den, dt)", _from_polynomials(parts[0], parts[1], _time(parts[2]), options))
+        has_one_state = math.prod(shape["A"]) == shape["B"][0] == 1
+        if shape.get("D") == () and parts[3] and not has_one_state:
+            return _read_as("(z, p, k, dt)", _from_roots(parts[0], parts[1], parts[2], _time(parts[3]), options))
+    if shape["C"] != () or max(len(shape["A"]), len(shape["B"])) != 1:
+        return build_plant.build(matrices, options)
     # Flat lists and then a bare number could also be SciPy's (z, p, k), or its (num, den, dt).
     try:
-        plant = build_plant.build(matrices, choice)
+        plant = build_plant.build(matrices, options)
     except InputError as error:
         raise InputError(f"This tuple is ambiguous, and was read as (A, B, C). {error} {AS_A_TUPLE}") from None
     # (A, B, C) has one state here, so the other reading has one zero and one pole, and with them a feedthrough.
-    doubt = Doubt("the tuple as zeros, poles and a gain", AS_A_TUPLE, None)
-    warning = f"the tuple is ambiguous: it was read as (A, B, C), and not as (z, p, k). {AS_A_TUPLE}"
-    return plant.warned([warning], [doubt])
+    taken = "the tuple is ambiguous: it was read as (A, B, C), and not as (z, p, k)"
+    return plant.with_doubts([Doubt(taken, AS_A_TUPLE, "the tuple as zeros, poles and a gain")])
 
 
 def _read_as(meaning: str, plant: LoadedPlant) -> LoadedPlant:
-    return replace(plant, notes=(*plant.notes, f"Read the tuple as SciPy's {meaning}."))
+    return plant.with_remarks(after=[f"Read the tuple as SciPy's {meaning}."])
 
 
-def _from_polynomials(num: Any, den: Any, time: Table, choice: Choice) -> LoadedPlant:
-    """python-control has a table of each, by output and input. SciPy has a row of num for each output, and one den."""
+def _from_polynomials(num: Any, den: Any, time: Table, options: ReadOptions) -> LoadedPlant:
+    """Reads one transfer function or a matrix of them.
+
+    python-control has a table of each of num and den, by output and input. SciPy has a row of num for each output, and
+    one den.
+    """
     num, den = _coefficients(num), _coefficients(den)
     if _depth(num) == _depth(den) == 3:
         if list(map(len, num)) != list(map(len, den)) or len(set(map(len, num))) > 1:
@@ -103,32 +113,25 @@ def _from_polynomials(num: Any, den: Any, time: Table, choice: Choice) -> Loaded
         entries = [[(row, den)] for row in num]
     else:
         entries = [[(num, den)]]
-    return _from_entries(entries, time, choice)
+    return transfer_matrix.build(entries, time, options)
 
 
 def _coefficients(given: Any) -> Any:
-    """Those of a polynomial of NumPy's or SymPy's, in descending powers. Anything else stays as it is."""
+    """Returns those of a polynomial of NumPy's or SymPy's, in descending powers. Anything else stays as it is."""
     if isinstance(given, np.poly1d):
         return given.coeffs
     return given.all_coeffs() if getattr(given, "is_Poly", False) and given.is_univariate else given
 
 
 def _depth(value: Any) -> int:
-    """How deep its lists go."""
+    """Counts how deep its lists go."""
     if isinstance(value, np.ndarray):
         return value.ndim + _depth(next(value.flat, None))
     return 1 + _depth(next(iter(value), None)) if isinstance(value, list | tuple) else 0
 
 
-def _from_entries(entries: Sequence[Sequence[tuple[Any, Any]]], time: Table, choice: Choice) -> LoadedPlant:
-    if len(entries) == len(entries[0]) == 1:
-        num, den = entries[0][0]
-        return build_plant.build({"num": num, "den": den, **time}, choice)
-    return transfer_matrix.build(entries, time, choice)
-
-
-def _from_roots(zeros: Any, poles: Any, gain: Any, time: Table, choice: Choice) -> LoadedPlant:
-    """SciPy has a row of zeros for each output, and one gain for each or for all."""
+def _from_roots(zeros: Any, poles: Any, gain: Any, time: Table, options: ReadOptions) -> LoadedPlant:
+    """Reads zeros, poles and a gain. SciPy has a row of zeros for each output, and one gain for each or for all."""
     size, gains = values.shape(zeros, "zeros"), values.matrix(gain, "The gain").entries()
     in_rows = len(size) == 2 and (min(size) > 1 or len(gains) > 1)
     rows = zeros if in_rows else [zeros]
@@ -136,6 +139,6 @@ def _from_roots(zeros: Any, poles: Any, gain: Any, time: Table, choice: Choice) 
         raise InputError("Give one gain, or one for each row of zeros.")
     den = transfer_matrix.with_roots(poles, 1)
     entries = [[(transfer_matrix.with_roots(row, k), den)] for row, k in zip(rows, cycle(gains))]
-    plant = _from_entries(entries, time, choice)
+    plant = transfer_matrix.build(entries, time, options)
     in_a_column = not in_rows and len(size) == 2 and size[0] > 1
-    return plant.warned([ZEROS_IN_A_COLUMN]) if in_a_column else plant
+    return plant.with_doubts([ZEROS_IN_A_COLUMN]) if in_a_column else plant

@@ -1,6 +1,5 @@
-"""Whether a model is in continuous or in discrete time, and with what period."""
+"""Decides whether a model is in continuous or in discrete time, and with what period."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,52 +9,66 @@ from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.models.plant import SHORTEST
 from higs.loops.readers import names, values
-from higs.loops.readers.interpretation.find_models import Model, Table
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
-from higs.loops.readers.interpretation.read_options import Choice
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.names import TIME, Form
 
-NEAR = 1e-6  # A pole this close to the edge of stability is taken to be on it.
+UNSTATED = -1  # MATLAB's Ts for discrete time of unstated period. python-control writes dt = True.
 ONLY_A_PERIOD = " If the model is continuous, and that is only the period to sample it with, remove it from the model."
 
 
-def of(named: Table, form: Form, choice: Choice) -> tuple[Fraction | None, Fraction | None]:
-    """The period of the hold, for a continuous-time model, and the period of a discrete-time one."""
-    if form in names.CONTINUOUS and (choice.discrete or (choice.sample is None and choice.fallback is None)):
+def periods(parts: Table, form: Form, options: ReadOptions) -> tuple[Fraction | None, Fraction | None]:
+    """Returns the period of the hold, for a continuous-time model, and the period of a discrete-time one."""
+    has_no_period = options.sample is None and options.fallback_sample is None
+    if form in names.CONTINUOUS and (options.discrete or has_no_period):
         raise InputError(f"A {form} model is in continuous time. Give --sample H, and no --discrete.")
-    # python-control writes dt = True, and MATLAB Ts = −1, for discrete time of unstated period.
-    given = [np.asarray(named[name], dtype=object).ravel().tolist() for name in TIME if name in named]
-    if any(len(flat) != 1 for flat in given):
-        raise InputError("dt must be one number: the period of a discrete-time model, or 0 for continuous time.")
-    periods = {Fraction(-int(dt)) if isinstance(dt, bool | np.bool_) else values.number(dt, "dt") for (dt,) in given}
-    if len(periods) > 1:
-        raise InputError("dt and Ts disagree. Keep one of them.")
-    dt = periods.pop() if periods else Fraction(0)
-    if dt not in (0, -1) and not SHORTEST < dt < 1 / SHORTEST:
-        raise InputError("dt must be a positive number of seconds, between 1e-100 and 1e100.")
-    if (choice.block and (dt or choice.discrete)) or (
-        dt > 0 and form not in names.CONTINUOUS and is_period(dt, choice.sample)
-    ):
-        choice = replace(choice, sample=None)
-    elif choice.sample is None and not (dt or choice.discrete):
-        choice = replace(choice, sample=choice.fallback)
-    if given and not dt and choice.discrete and choice.sample is None:
+    dt = _stated_period(parts)
+    if not (dt or options.discrete):
+        return _hold_period(options), None
+    if dt is not None and dt > 0 and form not in names.CONTINUOUS and is_period(dt, options.sample):
+        return None, dt  # --sample only repeats it.
+    if options.sample is not None and not options.is_block:
+        source = "--discrete says" if options.discrete else "its nonzero dt or Ts says"
+        remedy = "Use one or the other." + ("" if options.discrete else ONLY_A_PERIOD)
+        raise InputError(f"--sample is for a continuous-time model, but {source} that this one is discrete. {remedy}")
+    if dt == 0:
         raise InputError(
             "--discrete contradicts the model, which says that it is in continuous time (its dt or Ts is 0). "
             "Give --sample H instead, or give the model its period."
         )
-    if (dt or choice.discrete) and choice.sample is not None:
-        source = "--discrete says" if choice.discrete else "its nonzero dt or Ts says"
-        remedy = "Use one or the other." + ("" if choice.discrete else ONLY_A_PERIOD)
-        raise InputError(f"--sample is for a continuous-time model, but {source} that this one is discrete. {remedy}")
-    if choice.sample is None and not (dt or choice.discrete):
+    return None, None if dt == UNSTATED else dt
+
+
+def _stated_period(parts: Table) -> Fraction | None:
+    """Returns the model's dt or Ts, if it has one: a period, 0 for continuous time, or `UNSTATED`."""
+    given = [np.asarray(parts[name], dtype=object).ravel().tolist() for name in TIME if name in parts]
+    if any(len(entries) != 1 for entries in given):
+        raise InputError("dt must be one number: the period of a discrete-time model, or 0 for continuous time.")
+    stated = {_as_period(entry) for (entry,) in given}
+    if len(stated) > 1:
+        raise InputError("dt and Ts disagree. Keep one of them.")
+    dt = stated.pop() if stated else None
+    if dt and dt != UNSTATED and not SHORTEST < dt < 1 / SHORTEST:
+        raise InputError("dt must be a positive number of seconds, between 1e-100 and 1e100.")
+    return dt
+
+
+def _as_period(value: Any) -> Fraction:
+    if isinstance(value, bool | np.bool_):
+        return Fraction(UNSTATED if value else 0)
+    return values.number(value, "dt")
+
+
+def _hold_period(options: ReadOptions) -> Fraction:
+    sample = options.fallback_sample if options.sample is None else options.sample
+    if sample is None:
         raise InputError(
             "The time base is unclear. Give --sample H for a continuous-time model held for H seconds, "
             "or --discrete (or a nonzero dt in the file) for a discrete-time one."
         )
-    if choice.sample is not None and not SHORTEST < choice.sample < 1 / SHORTEST:
+    if not SHORTEST < sample < 1 / SHORTEST:
         raise InputError("--sample must be a positive number of seconds, between 1e-100 and 1e100.")
-    return choice.sample, dt if dt > 0 else None
+    return sample
 
 
 def is_period(value: Any, period: Fraction | None) -> bool:
@@ -64,52 +77,3 @@ def is_period(value: Any, period: Fraction | None) -> bool:
     if period is None or M is None or len(M.entries()) != 1:
         return False
     return abs(balls.fraction(M[0, 0]) - period) <= period * Fraction(1, 2**52)
-
-
-def doubt(model: Model, plant: LoadedPlant, choice: Choice) -> tuple[str, Doubt] | None:
-    """A warning and the other reading, if a table's numbers or its other variables suggest the other time base.
-
-    A workspace often holds a continuous model beside the Ts that it is to be sampled with.
-    """
-    if model.form in names.CONTINUOUS or choice.as_written:
-        return None
-    is_sampled = choice.sample is not None and not choice.block  # as only a continuous model needs to be
-    poles = _poles(plant) if plant.dt and not choice.discrete else None
-    if poles is not None and is_sampled and _look_continuous(poles):
-        raise InputError(
-            "The model's dt or Ts says that it is discrete, but --sample and its poles suggest continuous time."
-            f"{ONLY_A_PERIOD} If not, leave out --sample."
-        )
-    if poles is not None and (not _look_discrete(poles) if is_sampled else _look_continuous(poles)):
-        key = next(model.keys[name] for name in TIME if name in model.keys)
-        taken = f"{key} was read as the period of a discrete-time model, but the poles could be a continuous one's."
-        otherwise = "give --discrete instead of --sample" if is_sampled else "add --discrete"
-        remedy = f"If it is continuous, remove {key} and give --sample; if not, {otherwise}."
-        return f"{taken} {remedy}", Doubt("the model in continuous time", remedy, _with(plant, sample=plant.dt))
-    for key, value in model.spare.items() if plant.sample else ():
-        says_so = names.among(key, names.DISCRETE) and np.ndim(value) == 0 and value in (True, "true", "yes")
-        is_period = names.among(key, names.PERIOD) and not values.holds_zeros(value)
-        if says_so or (is_period and _look_discrete(_poles(plant))):
-            taken = f"the model was read in continuous time, but {key}{'' if says_so else ' and its poles'} suggest"
-            remedy = f"If it is discrete, give --discrete instead of --sample; if not, remove {key}."
-            other = Doubt("the model in discrete time", remedy, _with(plant, dt=plant.sample))
-            return f"{taken}{'s' if says_so else ''} discrete time. {remedy}", other
-    return None
-
-
-def _with(plant: LoadedPlant, sample: Fraction | None = None, dt: Fraction | None = None) -> LoadedPlant:
-    return replace(plant, sample=sample, dt=dt, doubts=())
-
-
-def _poles(plant: LoadedPlant) -> Any:
-    A = balls.to_floats(plant.realisation()[0])
-    return np.linalg.eigvals(A) if np.isfinite(A).all() else np.zeros(len(A))
-
-
-def _look_continuous(poles: Any) -> bool:
-    """Whether none grows in continuous time, and one would in discrete time."""
-    return bool((poles.real <= NEAR * abs(poles).max()).all() and (abs(poles) > 1 + NEAR).any())
-
-
-def _look_discrete(poles: Any) -> bool:
-    return bool((abs(poles) <= 1 + NEAR).all() and (poles.real > NEAR).any())

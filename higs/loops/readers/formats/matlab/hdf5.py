@@ -1,4 +1,4 @@
-"""The variables of a MAT-file of version 7.3, which is HDF5. Nothing that points outside the file is followed."""
+"""Reads a MAT-file of version 7.3, which is HDF5. Nothing that points outside the file is followed."""
 
 import copy
 import math
@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from higs.loops.readers.formats.matlab import object_store
-from higs.loops.readers.formats.matlab.variables import MOST_FIELDS, Struct, Variable, extra, require
+from higs.loops.readers.formats.matlab.variables import MOST_FIELDS, Array, Struct, Variable, import_extra, require
 from higs.loops.readers.formats.named_values import LARGEST
 
 NUMBERS = (
@@ -24,45 +24,52 @@ NUMBERS = (
 DEFLATE, SHUFFLE, CHECKSUM = 1, 2, 3  # the filters that need no plug-in
 ARRAYS = ("numbers", "char", "cell", "FileWrapper__")  # Any other dataset is a reference to an object.
 LINK = "link to data elsewhere"
+Item = Any  # one of h5py's groups or datasets
 
 
 class Workspace:
+    """An open file of version 7.3."""
+
     def __init__(self, stream: BinaryIO) -> None:
-        self.h5py = extra("h5py", "a MATLAB v7.3 (HDF5) file")
+        self.h5py = import_extra("h5py", "a MATLAB v7.3 (HDF5) file")
         weakref.finalize(self, stream.close)
         self.file = self.h5py.File(stream, "r")
         weakref.finalize(self, self.file.close)
         self.checked: set[Any] = set()  # datasets of references, which are read again and again
 
     def variables(self) -> Iterator[tuple[str, Variable]]:
+        """Yields each variable with its name."""
         return ((name, Node(self, self.member(self.file, name))) for name in self.file if not name.startswith("#"))
 
-    def member(self, group: Any, name: str) -> Any:
-        """None for a link."""
+    def member(self, group: Item, name: str) -> Item:
+        """Returns the member of that name, or None for a link."""
         return group[name] if isinstance(group.get(name, getlink=True), self.h5py.HardLink) else None
 
-    def is_group(self, item: Any) -> bool:
+    def is_group(self, item: Item) -> bool:
+        """Whether the item is a group, and not a dataset."""
         return isinstance(item, self.h5py.Group)
 
-    def is_inside(self, item: Any) -> bool:
-        """Even the shape of a virtual dataset may be looked up in other files."""
+    def is_inside(self, item: Item) -> bool:
+        """Whether all the item's data are in this file. Even the shape of a virtual dataset may come from another."""
         return self.is_group(item) or (isinstance(item, self.h5py.Dataset) and not (item.is_virtual or item.external))
 
     @cached_property
     def objects(self) -> object_store.Store:
+        """The store of the file's objects."""
         group = self.member(self.file, "#subsystem#")
         require(self.is_group(group), "the data of its objects are missing")
         return object_store.Store(Node(self, self.member(group, "MCOS")), "<")
 
 
 class Node(Variable):
-    """A dataset or a group. HDF5 holds every array transposed."""
+    """A variable that is a dataset or a group. HDF5 holds every array transposed."""
 
-    def __init__(self, workspace: Workspace, item: Any) -> None:
+    def __init__(self, workspace: Workspace, item: Item) -> None:
         self.workspace, self.item, self.kind = workspace, item, LINK
         if not workspace.is_inside(item):
             return
-        self.kind = "numbers" if (name := _class(item)) in NUMBERS else name or "variable of an unknown kind"
+        name = _class(item) or "variable of an unknown kind"
+        self.kind = "numbers" if name in NUMBERS else name
         if item.attrs.get("MATLAB_empty"):
             self.shape = (0, 0)
         elif "MATLAB_sparse" in item.attrs:
@@ -79,7 +86,7 @@ class Node(Variable):
         if self.kind == "struct" and not self.count:
             self.kind = "struct array"
 
-    def _part(self, name: str) -> Any:
+    def _part(self, name: str) -> Item:
         part = self.workspace.member(self.item, name)
         require(self.workspace.is_inside(part), f"a part of a variable is a {LINK}")
         return part
@@ -117,8 +124,8 @@ class Node(Variable):
             return Struct({name: self._target(self._part(name), index) for name in self._names})
         return self._target(self.item, index)
 
-    def _target(self, references: Any, index: int) -> Variable:
-        """A reference of this type can only point into its own file."""
+    def _target(self, references: Item, index: int) -> Variable:
+        """Follows one reference. A reference of this type can only point into its own file."""
         h5py = self.workspace.h5py
         require(h5py.check_ref_dtype(references.dtype) is h5py.Reference, "a cell holds no references")
         if references.id not in self.workspace.checked:
@@ -127,12 +134,14 @@ class Node(Variable):
         return Node(self.workspace, self.workspace.file[references[np.unravel_index(index, references.shape)]])
 
 
-def _class(item: Any) -> str:
+def _class(item: Item) -> str:
+    """Returns the name of the item's class in MATLAB, if it has one."""
     name = item.attrs.get("MATLAB_class", b"")
     return name.decode(errors="replace") if isinstance(name, bytes) else str(name)
 
 
-def _numbers(dataset: Any, most: int) -> np.ndarray[Any, Any]:
+def _numbers(dataset: Item, most: int) -> Array:
+    """Loads a dataset of at most so many numbers."""
     is_complex = dataset.dtype.names == ("real", "imag")
     require(dataset.dtype.itemsize <= 16 and (is_complex or dataset.dtype.kind in "biuf"), "a matrix holds no numbers")
     require(dataset.size <= most, "a variable is longer than its size allows")
@@ -141,8 +150,8 @@ def _numbers(dataset: Any, most: int) -> np.ndarray[Any, Any]:
     return np.asarray(found["real"] + 1j * found["imag"]) if is_complex else found
 
 
-def _require_plain_storage(dataset: Any) -> None:
-    """HDF5 would load a plug-in for any other filter, and inflate a chunk to any length."""
+def _require_plain_storage(dataset: Item) -> None:
+    """Refuses a dataset for which HDF5 would load a plug-in, or inflate a chunk beyond its size."""
     if not dataset.chunks:
         return
     settings = dataset.id.get_create_plist()
@@ -150,9 +159,12 @@ def _require_plain_storage(dataset: Any) -> None:
     require(filters == [each for each in (SHUFFLE, DEFLATE, CHECKSUM) if each in filters], "it has an unknown filter")
     length = math.prod(dataset.chunks) * dataset.dtype.itemsize
     require(length <= LARGEST, "a variable is longer than its size allows")
-    for j in range(dataset.id.get_num_chunks() if DEFLATE in filters else 0):
+    if DEFLATE not in filters:
+        return
+    for j in range(dataset.id.get_num_chunks()):
         chunk = dataset.id.get_chunk_info(j)
         require(chunk.size <= 2 * length + 1024, "a variable is longer than its size allows")
-        if not chunk.filter_mask >> filters.index(DEFLATE) & 1:
+        is_stored_plain = (chunk.filter_mask >> filters.index(DEFLATE)) & 1
+        if not is_stored_plain:
             inflated = zlib.decompressobj().decompress(dataset.id.read_direct_chunk(chunk.chunk_offset)[1], length + 1)
             require(len(inflated) <= length, "a variable is longer than its size allows")

@@ -1,4 +1,4 @@
-"""The variables of a MAT-file of level 5 (-v6 and -v7) or level 4.
+"""Reads the variables of a MAT-file of level 5 (-v6 and -v7) or level 4.
 
 SciPy decodes the numbers. It can load a struct only whole, so the way to them is walked here, by their headers.
 """
@@ -25,18 +25,21 @@ PIECE, STRIDE = 2**16, 2**22  # bytes inflated at a time, and between the places
 
 
 class File:
+    """The bytes of an open file, read at any place."""
+
     def __init__(self, stream: BinaryIO) -> None:
         self.stream, self.size = stream, stream.seek(0, io.SEEK_END)
         weakref.finalize(self, stream.close)
 
     def read(self, start: int, length: int) -> bytes:
+        """Returns exactly so many bytes from there on."""
         self.stream.seek(start)
         data = self.stream.read(length)
         require(len(data) == length, "it ends too soon")
         return data
 
     def verify(self) -> None:
-        """Only compressed data have a checksum."""
+        """Does nothing, as only compressed data have a checksum."""
 
 
 class Inflated:
@@ -48,10 +51,12 @@ class Inflated:
         self._resume(0)
 
     def _resume(self, place: int) -> None:
+        """Goes back or ahead to the last mark before that place."""
         self.made, self.taken, inflater = [mark for mark in self.marks if mark[0] <= place][-1]
         self.inflater, self.held = inflater.copy(), b""  # the last bytes made
 
     def _advance(self) -> None:
+        """Inflates one more piece, and leaves a mark now and then."""
         data = self.inflater.unconsumed_tail
         if not data:
             data = self.file.read(self.taken, min(PIECE // 8, self.end - self.taken))
@@ -63,6 +68,7 @@ class Inflated:
             self.marks.append((self.made, self.taken, self.inflater.copy()))
 
     def read(self, start: int, length: int) -> bytes:
+        """Returns so many inflated bytes from there on."""
         if not self.made - len(self.held) <= start <= self.made + STRIDE:
             self._resume(start)
         data = bytearray()
@@ -73,7 +79,7 @@ class Inflated:
         return bytes(data)
 
     def verify(self) -> None:
-        """zlib tests the checksum when it reaches the end."""
+        """Inflates to the end, where zlib tests the checksum."""
         if not self.verified:
             self._resume(self.marks[-1][0])
             while not self.inflater.eof:
@@ -88,13 +94,11 @@ class Place(NamedTuple):
     workspace: "Workspace"
 
     def tag(self, start: int) -> tuple[int, int, int]:
-        """The type of the element there, and where its data start and end. Up to four bytes fit in the tag."""
+        """Returns the type of the element there, and where its data start and end. Up to four bytes fit in the tag."""
         kind, length = struct.unpack(f"{self.workspace.order}II", self.source.read(start, 8))
-        return (
-            (kind & 0xFFFF, start + 4, start + 4 + (kind >> 16))
-            if kind >> 16
-            else (kind, start + 8, start + 8 + length)
-        )
+        if short_length := kind >> 16:
+            return kind & 0xFFFF, start + 4, start + 4 + short_length
+        return kind, start + 8, start + 8 + length
 
 
 class Element(Variable):
@@ -121,11 +125,13 @@ class Element(Variable):
         self.shape, self.name = struct.unpack(f"{self.order}{len(self.sides) // 4}I", self.sides), self._text()
         if self.code == STRUCT:
             self.kind = "struct" if self.count == 1 else "struct array"
+        elif self.code == OBJECT:
+            self.kind = self._text()
         else:
-            self.kind = self._text() if self.code == OBJECT else KINDS.get(self.code, "variable of an unknown kind")
+            self.kind = KINDS.get(self.code, "variable of an unknown kind")
 
     def _next(self, most: int = 1024) -> bytes:
-        """The data of the next part of the header."""
+        """Reads the data of the next part of the header."""
         _, start, end = self.place.tag(self.body)
         require(end - start <= most, "a header is too long")
         self.body = end + (self.body - end) % 8
@@ -148,7 +154,7 @@ class Element(Variable):
         return "\n".join(value.ravel()) if self.kind == "char" else value
 
     def _require_plain_data(self) -> None:
-        """SciPy trusts the type and the length of each part, and a wrong type crashes it."""
+        """Refuses parts of any other type than numbers and text, on which SciPy would crash."""
         start = self.body
         while start < self.end:
             kind, _, end = self.place.tag(start)
@@ -156,9 +162,11 @@ class Element(Variable):
             start = end + (start - end) % 8
 
     def _packed(self, kind: int, data: bytes) -> bytes:
+        """Returns the data as an element of that type, padded to eight bytes."""
         return struct.pack(f"{self.order}II", kind, len(data)) + data + bytes(-len(data) % 8)
 
     def inner(self, index: int) -> "Element":
+        """Returns one of the elements inside this one."""
         while len(self.starts) <= index:
             self.starts.append(self.place.tag(self.starts[-1])[2])
         require(self.starts[index] < self.end, "a variable has too few elements")
@@ -185,6 +193,8 @@ class Element(Variable):
 
 
 class Workspace:
+    """An open file of level 5."""
+
     def __init__(self, stream: BinaryIO) -> None:
         self.file = File(stream)
         self.header = self.file.read(0, HEADER)
@@ -192,6 +202,7 @@ class Workspace:
         self.order = "<" if self.header[-2:] == b"IM" else ">"
 
     def variables(self) -> Iterator[tuple[str, Variable]]:
+        """Yields each variable with its name."""
         start = HEADER
         while start < self.file.size:
             variable, start = self._at(start)
@@ -199,6 +210,7 @@ class Workspace:
                 yield variable.name, variable
 
     def _at(self, start: int) -> tuple[Element, int]:
+        """Returns the variable that starts there, and where the next one starts."""
         place = Place(self.file, self)
         kind, first, end = place.tag(start)
         if kind == COMPRESSED:
@@ -207,7 +219,7 @@ class Workspace:
 
     @cached_property
     def objects(self) -> object_store.Store:
-        """The header says where the objects are: in bytes that are laid out like a file, with a header of eight."""
+        """The store of the file's objects. It is laid out like a file, with a header of eight bytes."""
         (start,) = struct.unpack(f"{self.order}Q", self.header[116:124])
         require(HEADER <= start < self.file.size, "the data of its objects are missing")
         outer = self._at(start)[0]
@@ -217,17 +229,20 @@ class Workspace:
 
 
 class Level4(Variable):
+    """A variable of a file of level 4."""
+
     def __init__(self, file: File, name: str, shape: tuple[int, ...], kind: str, copies: int) -> None:
         self.file, self.name, self.shape, self.copies = file, name, shape, copies
         self.kind = "char" if kind == "char" else "numbers"
 
     def value(self) -> Any:
-        """A variable that was appended is there twice. Asking for it twice makes the later value count."""
+        """Loads it. One that was appended is there twice, and asking for it twice makes the later value count."""
         value = _loaded(self.file.stream, [self.name] * self.copies)[self.name]
         return "\n".join(value.ravel()) if self.kind == "char" else value
 
 
 def level_4(stream: BinaryIO) -> Iterator[tuple[str, Variable]]:
+    """Yields each variable of a file of level 4, with its name."""
     from scipy.io import whosmat
 
     file = File(stream)
@@ -237,8 +252,8 @@ def level_4(stream: BinaryIO) -> Iterator[tuple[str, Variable]]:
         yield name, Level4(file, name, tuple(map(int, shape)), kind, names.count(name))
 
 
-def _loaded(stream: BinaryIO, names: list[str]) -> Any:
+def _loaded(stream: BinaryIO, names: list[str]) -> Mapping[str, Any]:
     from scipy.io import loadmat
 
     with warnings.catch_warnings(action="ignore"):
-        return loadmat(stream, variable_names=names)
+        return dict(loadmat(stream, variable_names=names))

@@ -1,4 +1,4 @@
-"""The properties of MATLAB's objects.
+"""Reads the properties of MATLAB's objects.
 
 An object is saved as a reference into one cell array, which all the file's objects share. Its first element is an
 undocumented index, which mat-io decodes. mat-io would load the other elements too, so it is given that one alone.
@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from higs.loops.readers.formats.matlab.variables import Variable, extra, require
+from higs.loops.readers.formats.matlab.variables import Variable, import_extra, require
 
 MARK = 0xDD000000  # starts a reference: then come the number of dimensions, the sides, the objects and their class
 LONGEST_INDEX, LONGEST_REFERENCE = 2**26, 2**16
@@ -17,14 +17,16 @@ SAVED = 1  # the type of a property that has an element of its own. The others a
 
 
 class Store:
+    """The cell array that holds the properties of all a file's objects."""
+
     def __init__(self, cells: Variable, order: str) -> None:
         self.cells, first = cells, cells.element(0)
-        self.index = extra("matio.subsystem", "a MATLAB object").MatSubsystem(order)
+        self.index = import_extra("matio.subsystem", "a MATLAB object").MatSubsystem(order)
         require(first.count <= LONGEST_INDEX, "it has too many objects")
         self.index.load_fwrap_metadata(np.ravel(first.value()).astype(np.uint8))
 
     def properties(self, reference: Variable) -> Mapping[str, Variable]:
-        """Those of one object: the defaults of its class, and then its own."""
+        """Returns those of one object: the defaults of its class, and then its own."""
         words = _words(reference)
         require(words, "an object has no data")
         require(set(words[2 : 2 + words[1]]) == {1}, "it is an array of objects")
@@ -38,11 +40,13 @@ class Store:
 
 
 class Flag(Variable):
+    """A property that is kept in the index itself, and is not read."""
+
     kind = "flag"
 
 
 class Property(Variable):
-    """Within the store an object has no class, and is told from numbers only by its mark."""
+    """A property that may be another object. In the store only a mark tells such a one from numbers."""
 
     def __init__(self, store: Store, saved: Variable) -> None:
         self.store, self.saved, words = store, saved, _words(saved)
@@ -58,11 +62,12 @@ class Property(Variable):
 
 
 def _may_refer(variable: Variable) -> bool:
+    """Whether it has the shape of a reference to an object."""
     return variable.kind == "numbers" and variable.shape[1:] == (1,) and 5 <= variable.count <= LONGEST_REFERENCE
 
 
 def _words(reference: Variable) -> list[int]:
-    """Empty if it is no reference."""
+    """Returns the words of a reference, or none if the variable is no reference."""
     require(reference.count <= LONGEST_REFERENCE, "it is an array of objects")
     found = np.ravel(reference.value())
     return found.tolist() if found.dtype.kind == "u" and found[0] == MARK else []

@@ -1,4 +1,4 @@
-"""The variables of Octave's text format, which is what its `save` writes by default."""
+"""Reads the variables of Octave's text format, which is what its `save` writes by default."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from higs.basics import text_files
-from higs.loops.readers.formats.matlab.variables import MOST_FIELDS, Struct, Variable, require
+from higs.loops.readers.formats.matlab.variables import MOST_FIELDS, Array, Struct, Variable, require
 
 START = re.compile(rb"^[#%] name: *(\S+)\s+[#%] type: *(?:global )?([^\r\n]*?) *\r?\n", re.MULTILINE)
 SETTING = re.compile(rb"[#%] (?!name:)([^:\r\n]*):? *([^\r\n]*)\r?\n")
@@ -22,11 +22,13 @@ LONGEST_NUMBER = 100  # characters, with the indices of a sparse entry
 
 
 def is_text(start: bytes) -> bool:
+    """Whether the first bytes of a file are those of this format."""
     start = _plain(start).lstrip()
     return start.startswith((b"#", b"%")) and (b"Created by Octave" in start or bool(START.search(start)))
 
 
 def variables(data: bytes) -> Iterator[tuple[str, Variable]]:
+    """Yields each variable with its name."""
     data, place = _plain(data), 0
     while START.search(data, place):
         variable = Entry(data, place)
@@ -35,7 +37,7 @@ def variables(data: bytes) -> Iterator[tuple[str, Variable]]:
 
 
 def _plain(data: bytes) -> bytes:
-    """A string's length is in bytes, so only a file that an editor has given another encoding is decoded."""
+    """Returns the bytes as Octave wrote them. A string's length is in bytes, so only a re-encoded file is decoded."""
     return text_files.decode(data).encode() if data.startswith(tuple(mark for mark, _ in text_files.MARKS)) else data
 
 
@@ -55,14 +57,15 @@ class Entry(Variable):
             self.kind, self.is_complex = "numbers", "complex" in self.type
         elif self.type.endswith("string"):
             self.kind = "char"
-            self.shape = self.shape if "ndims" in self.settings else (1, sum(end - at for at, end in self._rows()))
+            if "ndims" not in self.settings:
+                self.shape = (1, sum(end - at for at, end in self._rows()))
         elif self.type.endswith("struct"):
             self.kind = "struct" if self.count == 1 else "struct array"
         else:
             self.kind = self.settings.get("classname", self.type.replace(" ", "_"))
 
     def _read_header(self) -> None:
-        """The `length` of a string starts its text, which may look like anything."""
+        """Reads the settings and the shape. It stops before the text of a string, which may look like anything."""
         settings = self.settings
         while "elements" not in settings and (line := SETTING.match(self.data, self.body)):
             key, self.body = line[1].decode(), line.end()
@@ -88,7 +91,7 @@ class Entry(Variable):
         return line[1]
 
     def _rows(self) -> Iterator[tuple[int, int]]:
-        """Where each row of a string starts and ends."""
+        """Yields where each row of a string starts and ends."""
         if "ndims" in self.settings:
             yield self.body, self.body + self.count
         place = self.body
@@ -110,6 +113,7 @@ class Entry(Variable):
         return self._start(self.count if self.kind == "cell" else int(self.settings.get("length", 0)))
 
     def _start(self, index: int) -> int:
+        """Returns where the entry with this index inside it starts."""
         while len(self.starts) <= index:
             self.starts.append(Entry(self.data, self.starts[-1]).end)
         return self.starts[index]
@@ -124,7 +128,7 @@ class Entry(Variable):
         return self._named if self.type == "scalar struct" else self.element(0).fields()
 
     def element(self, index: int) -> Variable:
-        """Each field of a struct array, or of an object, is a cell."""
+        """Returns one element. Each field of a struct array, or of an object, is saved as a cell."""
         if self.kind == "cell":
             require(index < self.count, "a variable has too few elements")
             return Entry(self.data, self._start(index))
@@ -159,11 +163,11 @@ class Entry(Variable):
         self._require_count(found, self.count)
         return found.reshape(self.shape, order="F" if "ndims" in self.settings else "C")
 
-    def _require_count(self, found: Any, count: int) -> None:
+    def _require_count(self, found: Array, count: int) -> None:
         require(len(found) == count, f"{self.name} has {len(found)} numbers, and should have {count}")
 
-    def _placed(self, found: Any, count: int) -> Any:
-        """A sparse matrix is lines of a row, a column and a value."""
+    def _placed(self, found: Array, count: int) -> Array:
+        """Builds a sparse matrix from its lines of a row, a column and a value."""
         self._require_count(found, count)
         matrix, places = np.zeros(self.shape, found.dtype), found.real.reshape(-1, 3)[:, :2] - 1
         flat = np.ravel_multi_index(tuple(places.astype(int).T), self.shape)
@@ -173,7 +177,7 @@ class Entry(Variable):
 
 
 def _number(word: bytes) -> float | complex:
-    """Octave prints the 17 digits that give back its double."""
+    """Reads a real or complex number. Octave prints the 17 digits that give back its double."""
     if word.startswith(b"(") and word.endswith(b")"):
         real, imaginary = word[1:-1].split(b",")
         return complex(_number(real).real, _number(imaginary).real)

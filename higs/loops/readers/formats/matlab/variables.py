@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ import numpy as np
 from higs.basics.errors import InputError
 
 MOST_FIELDS = 10_000
+Array = np.ndarray[Any, Any]  # of whatever type the file has
 
 
 class Variable:
-    """Each format fills in the methods for the kinds that have them."""
+    """A variable in a file, of any format. Each format fills in the methods for the kinds that have them."""
 
     kind: str  # numbers, char, struct, struct array or cell; or the name of a class
     shape: tuple[int, ...] = (1, 1)
@@ -21,18 +23,19 @@ class Variable:
 
     @property
     def count(self) -> int:
+        """The number of its elements."""
         return math.prod(self.shape)
 
     def value(self) -> Any:
-        """Of numbers, a dense or sparse array of that shape. Of char, the text. The caller has checked the shape."""
+        """Loads numbers as a dense or sparse array, and char as text. The caller has checked the shape."""
         raise NotImplementedError
 
     def fields(self) -> Mapping[str, "Variable"]:
-        """Of a struct, or of an object."""
+        """Returns the fields of a struct, or the properties of an object."""
         raise NotImplementedError
 
     def element(self, index: int) -> "Variable":
-        """Of a cell or a struct array, counted from 0 down the columns."""
+        """Returns one element of a cell or a struct array, counted from 0 down the columns."""
         raise NotImplementedError
 
 
@@ -48,17 +51,19 @@ class Struct(Variable):
         return self._fields
 
 
-def dense(value: Any) -> np.ndarray[Any, Any]:
+def dense(value: Any) -> Array:
+    """Returns the numbers as a dense array."""
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
 
 
 def require(condition: object, fault: str) -> None:
-    """The caller says which file is damaged."""
+    """Raises the fault unless the condition holds. A caller further up says which file is damaged."""
     if not condition:
         raise ValueError(fault)
 
 
-def extra(module: str, purpose: str) -> Any:
+def import_extra(module: str, purpose: str) -> ModuleType:
+    """Imports a module of the extra 'matlab', or says how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError:

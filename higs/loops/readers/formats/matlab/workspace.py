@@ -1,6 +1,7 @@
-"""From a file of MATLAB or Octave to a table of named values. What cannot belong to a model stays in the file."""
+"""Reads a file of MATLAB or Octave into named values. What cannot belong to a model stays in the file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,9 @@ from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import names, values
 from higs.loops.readers.formats import named_values
-from higs.loops.readers.formats.matlab import hdf5, level5, octave
+from higs.loops.readers.formats.matlab import hdf5, lti_objects, level5, octave
 from higs.loops.readers.formats.matlab.variables import Variable, dense, require
-from higs.loops.readers.formats.named_values import LARGEST, Contents, Unread
-from higs.loops.readers.interpretation import find_models, matlab_systems
+from higs.loops.readers.formats.named_values import DEEPEST, LARGEST, Contents, Measured, Table, Unread
 
 MOST_VISITS = 20_000  # the parts of one variable that are looked at
 PATIENCE = 16  # elements of a cell or struct array. If none of them is a model, the rest are not searched.
@@ -26,13 +26,18 @@ FOREIGN = {
 NUMERIC = ("sym", "duration", "gpuArray", "embedded.fi", "Simulink.Parameter", "ureal", "umat", "realp", hdf5.LINK)
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, has_matrices: Callable[[Table], bool]) -> Contents:
+    """Returns the file's contents. `has_matrices` says whether a table holds a model of plain matrices."""
+
+    def holds_a_model(table: Table) -> bool:
+        return any(lti_objects.objects_in(table)) or has_matrices(table)
+
     table: dict[str, Any] = {}
     unread, damage = {}, []
     with _reporting(path):
         for name, variable in _variables(path):
             try:
-                found = _Walk(path).entries(name, variable, 0)
+                found = _Walk(path, holds_a_model).entries(name, variable, 0)
             except Exception as error:  # Damage to an unrelated variable matters only if no model is found.
                 if variable.kind in ("numbers", "char"):  # These are read only under a name that matters.
                     raise
@@ -42,7 +47,7 @@ def read(path: Path) -> Contents:
                 unread[name] = found.pop(name)
                 table.pop(name, None)
             table |= found
-        if damage and not _holds_a_model(table):
+        if damage and not holds_a_model(table):
             raise damage[0]
     return table, [name for name in unread if name not in table]
 
@@ -52,12 +57,13 @@ def is_saved_workspace(data: bytes) -> bool:
     return data.startswith((b"MATLAB ", b"Octave-1-", b"\x89HDF")) or octave.is_text(data[:4096])
 
 
-def _reporting(path: Path) -> Any:
-    return named_values.reporting(f"{path} could not be read as a MATLAB file", "Save it again with '-v7'.")
+def _reporting(path: Path) -> AbstractContextManager[None]:
+    return named_values.reporting_damage(f"{path} could not be read as a MATLAB file", "Save it again with '-v7'.")
 
 
 def _variables(path: Path) -> Iterator[tuple[str, Variable]]:
-    stream = named_values.stream(path)
+    """Yields the variables of the file, in whichever format its first bytes show."""
+    stream = named_values.open_binary(path)
     start = stream.read(4096)
     foreign = [what for mark, what in FOREIGN.items() if start.startswith(mark)]
     if foreign or octave.is_text(start):
@@ -71,45 +77,46 @@ def _variables(path: Path) -> Iterator[tuple[str, Variable]]:
 
 
 class _Walk:
-    """Through one variable."""
+    """Turns one variable into named values, and gives up if it has too many parts."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.visits = path, 0
+    def __init__(self, path: Path, holds_a_model: Callable[[Table], bool]) -> None:
+        self.path, self.holds_a_model, self.visits = path, holds_a_model, 0
 
     def entries(self, name: str, variable: Variable, depth: int) -> dict[str, Any]:
-        """Its value or, for a cell or struct array of models, each of those under MATLAB's name for it."""
+        """Returns its value or, for a cell or struct array of models, each of those under MATLAB's name for it."""
         found: dict[str, Any] = {}
         measured = None
-        if variable.kind in ("cell", "struct array") and depth < find_models.DEEPEST and not _are_modes(name):
+        if variable.kind in ("cell", "struct array") and depth < DEEPEST and not _are_modes(name):
             label = "{}{{{}}}" if variable.kind == "cell" else "{}({})"
             for j in range(variable.count):
                 if j == PATIENCE and not found:
                     break
                 inner = self.entries(label.format(name, j + 1), variable.element(j), depth + 1)
-                found |= {key: value for key, value in inner.items() if _holds_a_model({key: value})}
+                found |= {key: value for key, value in inner.items() if self.holds_a_model({key: value})}
                 measured = measured or _measurement_in(inner)
         if measured and not (found or names.may_be_read(name)):
             return {name: measured}
         return found or {name: self._value(name, variable, depth)}
 
     def _value(self, name: str, variable: Variable, depth: int) -> Any:
+        """Returns what stands for the variable in the table. Numbers are loaded only under a name that matters."""
         self._visit()
         kind, is_short = variable.kind, variable.count <= values.MAX_STATES + 1
-        if kind in matlab_systems.CLASSES:
-            return matlab_systems.System(variable)
+        if kind in lti_objects.CLASSES:
+            return lti_objects.LtiObject(variable)
         if _are_modes(name) and kind in ("struct", "struct array", "cell"):
             return self._modes(variable) if is_short else named_values.Deferred(variable.shape, list)
-        if kind == "struct" and depth < find_models.DEEPEST:
+        if kind == "struct" and depth < DEEPEST:
             parts = [self.entries(key, field, depth + 1) for key, field in variable.fields().items()]
             return {key: value for part in parts for key, value in part.items()}
         if kind == "numbers" and variable.is_complex and not names.may_be_read(name):
             return named_values.complex_values(variable.shape)
-        if matlab_systems.derives_from_frd(variable):
-            return named_values.Measured(kind)
+        if lti_objects.derives_from_frd(variable):
+            return Measured(kind)
         if names.matters(name):
             if kind == "numbers" or (kind == "char" and is_short):
                 return self._array(variable)
-            if kind == "cell" and variable.count == 1 and depth <= find_models.DEEPEST:  # as tfdata gives num and den
+            if kind == "cell" and variable.count == 1 and depth <= DEEPEST:  # as tfdata gives num and den
                 return self._value(name, variable.element(0), depth + 1)
             if kind == "cell" and variable.count == max(variable.shape) and is_short:
                 elements = (variable.element(j) for j in range(variable.count))
@@ -118,7 +125,7 @@ class _Walk:
         return Unread(f"a MATLAB {kind}", numeric=kind in NUMERIC)
 
     def _modes(self, variable: Variable) -> Any:
-        """Any field of a mode may matter. They are a struct of columns, or a struct for each."""
+        """Reads a struct of columns, or a struct for each mode. Any of their fields may matter."""
         if variable.kind == "struct":
             fields = variable.fields().items()
             return {key: self._array(field) if field.kind == "numbers" else Unread(field.kind) for key, field in fields}
@@ -134,7 +141,7 @@ class _Walk:
             return found if found.ndim else found.item()
 
         self._visit()
-        return named_values.array(variable.shape, load) if variable.count else None
+        return named_values.array_or_deferred(variable.shape, load) if variable.count else None
 
     def _visit(self) -> None:
         self.visits += 1
@@ -145,18 +152,10 @@ def _are_modes(name: str) -> bool:
     return names.among(name, ("modes",))
 
 
-def _measurement_in(table: dict[str, Any]) -> named_values.Measured | None:
+def _measurement_in(table: dict[str, Any]) -> Measured | None:
+    """Returns the first value in the table, at any depth, that may be a frequency response."""
     for value in table.values():
         inner = _measurement_in(value) if isinstance(value, dict) else value
-        if isinstance(inner, named_values.Measured):
+        if isinstance(inner, Measured):
             return inner
     return None
-
-
-def _holds_a_model(table: dict[str, Any]) -> bool:
-    if any(matlab_systems.systems(table)):
-        return True
-    try:
-        return any(find_models.models(table, need_output=False))
-    except InputError:  # It looks like one, and is refused when it is picked.
-        return True

@@ -13,7 +13,7 @@ SHOWN = 12  # coordinates in a note
 
 
 def places(rows: Sequence[Sequence[str]]) -> list[tuple[Freedom, Freedom]] | None:
-    """The row and the column of each line, if every line could have those. Abaqus's internal nodes are negative."""
+    """Returns the row and the column of each line, if every line could have those. Internal nodes are negative."""
     found = []
     for row in rows:
         if len(row) != 5 or not all(re.fullmatch(r"-?[1-9][0-9]{0,17}", cell) for cell in row[:4]):
@@ -26,7 +26,7 @@ def places(rows: Sequence[Sequence[str]]) -> list[tuple[Freedom, Freedom]] | Non
 
 
 def entries(where: Sequence[tuple[Freedom, Freedom]], rows: Sequence[Sequence[str]], path: Path) -> Entries:
-    """Unless some entry is given on both sides of the diagonal, they are one half of a symmetric matrix."""
+    """Returns the whole matrix. Unless some entry is given on both sides of the diagonal, the lines are one half."""
     given: Entries = {}
     for (i, j), row in zip(where, rows, strict=True):
         if (i, j) in given:
@@ -38,7 +38,7 @@ def entries(where: Sequence[tuple[Freedom, Freedom]], rows: Sequence[Sequence[st
 
 
 def ordered(freedoms: Iterable[Freedom], path: Path) -> tuple[Freedom, ...]:
-    """The coordinates: by node, with the internal nodes −1, −2, … last, and then by degree of freedom."""
+    """Sorts the coordinates: by node, with the internal nodes −1, −2, … last, and then by degree of freedom."""
     result = tuple(sorted(set(freedoms), key=lambda each: (each[0] < 0, abs(each[0]), each[1])))
     if len(result) > values.MAX_STATES:
         raise InputError(f"{path} has {len(result)} coordinates, beyond the limit of {values.MAX_STATES} states.")
@@ -46,6 +46,7 @@ def ordered(freedoms: Iterable[Freedom], path: Path) -> tuple[Freedom, ...]:
 
 
 def note(freedoms: Sequence[Freedom]) -> str:
+    """Says which node and degree of freedom each coordinate is."""
     shown = "; ".join(f"{j} is {_named(each)}" for j, each in enumerate(freedoms[:SHOWN], 1))
     rest = "; and so on by node and degree of freedom, with the internal nodes last" if len(freedoms) > SHOWN else ""
     return f"Of the {len(freedoms)} coordinates, {shown}{rest}."

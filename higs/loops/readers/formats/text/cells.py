@@ -28,12 +28,16 @@ TITLES = 1000  # lines, besides those of the entries
 
 
 class Line(NamedTuple):
+    """One line of a file."""
+
     place: int  # from 1
     text: str
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A text file's names and rows of cells, with what was passed over."""
+
     path: Path
     separator: str
     header: list[str]  # empty if there is none
@@ -46,7 +50,7 @@ class Grid:
 
     @property
     def notes(self) -> list[str]:
-        """What was passed over."""
+        """The remarks that name what was passed over."""
         notes = []
         if self.skipped:
             shown = [f"line {place} ({text.strip()[:40]})" for place, text in self.skipped[:8]]
@@ -59,6 +63,7 @@ class Grid:
 
 
 def text_of(path: Path, *, is_model: bool = True) -> str:
+    """Reads the file's text, and refuses a binary file or a format that is not read."""
     text = text_files.decode(text_files.read_bytes(path, LARGEST))
     unread_formats.refuse(path, text)
     if "\0" in text:
@@ -69,7 +74,7 @@ def text_of(path: Path, *, is_model: bool = True) -> str:
 
 
 def lines(text: str) -> Iterator[Line]:
-    """Each line that is not blank."""
+    """Yields each line that is not blank."""
     return (line for line in _every_line(text) if line.text.strip(" \t,;"))
 
 
@@ -78,15 +83,16 @@ def _every_line(text: str) -> Iterator[Line]:
 
 
 def number(cell: str) -> str:
-    """Fortran writes 1.0D+00, and 1.0-100 where the exponent has three digits."""
+    """Returns the cell with its exponent as Python writes it. Fortran writes 1.0D+00, and 1.0-100."""
     match = FORTRAN.fullmatch(cell)
     return "e".join(filter(None, match.groups())) if match else cell
 
 
 def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collection[int] = ()) -> Grid:
-    """Lines of words above the numbers are titles. One of them, even a comment, may name the columns.
+    """Splits the text into names and rows.
 
-    The lines `uncommented` are rows, though they start like comments. A model's size is limited, and a drive's is not.
+    Lines of words above the numbers are titles. One of them, even a comment, may name the columns. The lines
+    `uncommented` are rows, though they start like comments. A model's size is limited, and a drive's is not.
     """
     every = list(lines(text))
     declared = DECLARED.fullmatch(every.pop(0).text) if every and DECLARED.fullmatch(every[0].text) else None
@@ -97,9 +103,7 @@ def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collectio
     rows = _split(body, separator, path, is_model)
     titles = [line for line in every[:start] if not _is_commented_out(line.text, separator, rows[0])]
     titles = _down_to_the_header(titles, separator, rows)
-    upper, last = (_header(_uncommented(title), separator, rows) for _, title in [(0, ""), (0, ""), *titles][-2:])
-    header = _with_units(upper, last)
-    named = titles[-1 if header is last else -2 :] if header else []
+    header, upper, named = _names(titles, separator, rows)
     rows = _padded(rows, body, separator, header, path)
     kept = _used_columns(rows, header, separator)
     if len(kept) < len(rows[0]):
@@ -108,7 +112,7 @@ def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collectio
         path,
         separator,
         header,
-        upper if len(named) == 1 else [],
+        upper,
         _as_numbers([[row[j] for j in kept] for row in rows], separator, path, is_model),
         [line.place for line in body],
         [line for j, line in enumerate(every) if (j < start or line.place in comments) and line not in named],
@@ -117,8 +121,21 @@ def grid(text: str, path: Path, *, is_model: bool = True, uncommented: Collectio
     )
 
 
+def _names(titles: list[Line], separator: str, rows: Sequence[list[str]]) -> tuple[list[str], list[str], list[Line]]:
+    """Returns the header, the line of as many names above it, and the titles that the header was made of.
+
+    The last title names the columns, unless it gives the units of the names above it.
+    """
+    last = _header(_uncommented(titles[-1].text), separator, rows) if titles else []
+    upper = _header(_uncommented(titles[-2].text), separator, rows) if len(titles) > 1 else []
+    units = [cell.strip("()[]") for cell in last] + [""] * (len(upper) - len(last))
+    if upper and any(map(_is_modal_unit, units)):
+        return list(map(_with_unit, upper, units)), [], titles[-2:]
+    return (last, upper, titles[-1:]) if last else ([], [], [])
+
+
 def _down_to_the_header(titles: list[Line], separator: str, rows: Sequence[list[str]]) -> list[Line]:
-    """The titles without the remarks between the header and the numbers. A line of units is no remark.
+    """Returns the titles without the remarks between the header and the numbers. A line of units is no remark.
 
     The header is the line with the most names that are known, and is a comment only if no other has as many.
     """
@@ -141,7 +158,7 @@ def _down_to_the_header(titles: list[Line], separator: str, rows: Sequence[list[
 
 
 def _bare(name: str) -> str:
-    """The name without its unit in brackets."""
+    """Returns the name without its unit in brackets."""
     return re.split(r"\s*[(\[]", name)[0]
 
 
@@ -163,7 +180,7 @@ def _is_commented_out(text: str, separator: str, row: list[str]) -> bool:
 
 
 def _first_row(every: Sequence[Line], comments: Collection[int], declared: str | None, path: Path) -> tuple[int, str]:
-    """Its position among the lines, and the separator that it suggests."""
+    """Returns the first row's position among the lines, and the separator that it suggests."""
     most, positions = values.MAX_STATES + 1, [j for j, line in enumerate(every) if line.place not in comments]
     for count, j in enumerate(positions):
         above = _uncommented(every[j - 1].text) if j else ""
@@ -175,7 +192,10 @@ def _first_row(every: Sequence[Line], comments: Collection[int], declared: str |
 
 
 def _is_heading(above: list[str], cells: list[str], below: list[str]) -> bool:
-    """A row of numbers may begin with a label. Above labels, pandas leaves a gap and then numbers the columns."""
+    """Whether these cells, between those two lines, are a title or a header.
+
+    A row of numbers may begin with a label. Above labels, pandas leaves a gap and then numbers the columns.
+    """
     cells, pattern = trimmed(cells), _are_numbers(trimmed(cells))
     if not any(pattern):
         return not (cells and any(above) and all(map(MISSING.fullmatch, cells)))
@@ -196,10 +216,12 @@ def _are_numbers(cells: Sequence[str]) -> list[bool]:
 
 
 def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether the cells count up from 0 or from 1."""
     return any(all(cell == str(j) for j, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def _split(body: Sequence[Line], separator: str, path: Path, is_model: bool) -> list[list[str]]:
+    """Splits each line into cells, and refuses a table beyond the limits."""
     widest = values.MAX_STATES + 1
     most = 3 * widest**2 if is_model else math.inf  # Triplets take three cells for an entry.
     rows: list[list[str]] = []
@@ -212,25 +234,20 @@ def _split(body: Sequence[Line], separator: str, path: Path, is_model: bool) -> 
 
 
 def _header(line: str, separator: str, rows: Sequence[list[str]]) -> list[str]:
-    """The line as a name for each column, if it is that. Names may be separated otherwise than the numbers."""
+    """Returns the line as a name for each column, if it is that. It may have another separator than the rows."""
     least, most = max(len(trimmed(row)) for row in rows), max(map(len, rows))
+    if not line:
+        return []
     splits = [separators.split(line, mark, most) for mark in (separator, "\t", ",") if mark]
     words = [word.strip('"') for word in WORD.findall(line[: separators.LOOKED_AT])]
-    for cells in (*splits, words) if line else ():
+    for cells in (*splits, words):
         if least <= len(cells) and len(trimmed(cells)) <= most:
             return cells[: max(least, len(trimmed(cells)))]
     return []
 
 
-def _with_units(header: list[str], last: list[str]) -> list[str]:
-    """The last line above the numbers names the columns, unless it gives the units of the names above it."""
-    units = [cell.strip("()[]") for cell in last] + [""] * (len(header) - len(last))
-    if header and any(map(_is_modal_unit, units)):
-        return list(map(_with_unit, header, units))
-    return last
-
-
 def _with_unit(name: str, unit: str) -> str:
+    """Returns the name with the unit in brackets, unless it says so already."""
     says_so = names.unit(name) and names.unit(name) in (names.unit(f"freq {unit}"), names.unit(f"zeta {unit}"))
     return name if says_so or not unit else f"{name} ({unit})"
 
@@ -238,7 +255,7 @@ def _with_unit(name: str, unit: str) -> str:
 def _padded(
     rows: list[list[str]], body: Sequence[Line], separator: str, header: Sequence[str], path: Path
 ) -> list[list[str]]:
-    """The rows at one length. Editors strip the tabs that end a line, and a header shows which cells a row lacks."""
+    """Brings the rows to one length. Editors strip the tabs that end a line, and a header shows what is lacking."""
     if separator == SPACES or not (header or separator == "\t"):
         for line, row in zip(body, rows, strict=True):
             if len(row) != len(rows[0]) and len(trimmed(row)) != len(trimmed(rows[0])):
@@ -251,19 +268,23 @@ def _padded(
 
 
 def _used_columns(rows: Sequence[list[str]], header: Sequence[str], separator: str) -> list[int]:
-    """A column with no name and no cell is a margin if it is at either side, or comes from doubled tabs."""
+    """Returns the columns that are no margins.
+
+    One with no name and no cell is a margin if it is at either side, or comes from doubled tabs.
+    """
     used = [j for j in range(len(rows[0])) if any(header[j : j + 1]) or any(row[j] for row in rows)]
     return used if separator == "\t" else list(range(used[0], used[-1] + 1))
 
 
 def _empty_rows(text: str, body: Sequence[Line]) -> list[int]:
+    """Returns the lines that hold only separators, and those that are blank between rows."""
     first, last = body[0].place, body[-1].place
     empty = (line for line in _every_line(text) if not line.text.strip(" \t,;"))
     return [place for place, marks in empty if marks or first < place < last]
 
 
 def _as_numbers(rows: list[list[str]], separator: str, path: Path, is_model: bool) -> list[list[str]]:
-    """The cells with decimal points, and with exponents as Python writes them.
+    """Returns the cells with decimal points, and with exponents as Python writes them.
 
     A comma may also group thousands. So may a point, where a spreadsheet puts semicolons between a model's cells.
     """
@@ -272,7 +293,7 @@ def _as_numbers(rows: list[list[str]], separator: str, path: Path, is_model: boo
         points, commas = ([cell for cell in numeric if mark in cell] for mark in ".,")
         if points and commas and is_model:
             raise InputError(f"{path} has both points and commas in its numbers. Use only a decimal point.")
-        grouped = commas or (points if separator == ";" and is_model else [])
+        grouped = points if not commas and separator == ";" and is_model else commas
         if grouped and all(map(THOUSANDS.fullmatch, grouped)):
             raise InputError(
                 f"{path} has numbers such as {grouped[0]}, whose last digits could be decimals or thousands. "

@@ -21,18 +21,22 @@ WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.*)[)\]]")
 
 
 class Record(NamedTuple):
+    """The samples of one signal, with the notes on its file."""
+
     values: Floats
     notes: list[str]  # the warnings among them are labelled
 
 
 class _Heading(NamedTuple):
+    """A column's title as it is written, and its name and its unit apart."""
+
     written: str
     name: str
     unit: str
 
 
 def read(path: Path, column: str | None, signal: str, sample: Fraction) -> Record:
-    """`column` is a name, or a number from 1. By default it is the one with the signal's name, or the only one."""
+    """Reads the signal's column: by its name, by its number from 1, or else the one called like the signal."""
     grid = _with_header(cells.grid(cells.text_of(path, is_model=False), path, is_model=False))
     if gaps := [place for place in grid.empty_rows if grid.places[0] < place < grid.places[-1]]:
         row = sum(place < gaps[0] for place in grid.places) + 1
@@ -45,7 +49,9 @@ def read(path: Path, column: str | None, signal: str, sample: Fraction) -> Recor
     header = f", below '{grid.header[position]}'" if any(grid.header[position : position + 1]) else ""
     notes = [f"{signal} is column {position + 1} of {path.name}, from line {grid.places[0]}{header}.", *grid.notes]
     unused = []
-    for j in (j for j in range(len(headings)) if j != position):
+    for j in range(len(headings)):
+        if j == position:
+            continue
         if time := next((heading for heading in headings[j] if _holds_times(grid, j, heading)), None):
             notes += _checked_times(grid, j, time, sample)
         else:
@@ -65,7 +71,7 @@ def _holds_times(grid: Grid, j: int, heading: _Heading) -> bool:
 
 
 def _with_header(grid: Grid) -> Grid:
-    """A first row with a word above a number names the columns, even if its other names are numbers."""
+    """Takes a first row with a word above a number as the header, even if its other names are numbers."""
     first, *rest = grid.rows
     is_named = rest and any(
         a and not NUMBER.fullmatch(a) and NUMBER.fullmatch(b) for a, b in zip(first, rest[0], strict=True)
@@ -76,22 +82,25 @@ def _with_header(grid: Grid) -> Grid:
 
 
 def _headings(grid: Grid, j: int) -> list[_Heading]:
-    """What a column may be called: its header, or the name above that, whose unit the header then is."""
-    found = []
-    for written in grid.header[j : j + 1]:
-        match = WITH_UNIT.fullmatch(written)
-        found.append(_Heading(written, *match.groups()) if match else _Heading(written, written, ""))
-        found += [_Heading(upper, upper, written.strip("()[]")) for upper in grid.upper[j : j + 1]]
+    """Returns what a column may be called: its header, or the name above that, whose unit the header then is."""
+    if j >= len(grid.header):
+        return []
+    written = grid.header[j]
+    match = WITH_UNIT.fullmatch(written)
+    found = [_Heading(written, *match.groups()) if match else _Heading(written, written, "")]
+    if j < len(grid.upper):
+        found.append(_Heading(grid.upper[j], grid.upper[j], written.strip("()[]")))
     return found
 
 
 def _position(grid: Grid, headings: list[list[_Heading]], column: str | None, signal: str) -> int:
+    """Finds the column that is asked for. With none asked for, the only one will do."""
     wanted, count = column or signal, len(headings)
+    with_units = [[heading.written for heading in each] for each in headings]
+    without_units = [[heading.name for heading in each] for each in headings]
     for spelling in (str, str.lower):
-        for field in ("written", "name"):
-            found = [
-                j for j, each in enumerate(headings) if spelling(wanted) in [spelling(getattr(h, field)) for h in each]
-            ]
+        for called in (with_units, without_units):
+            found = [j for j, names in enumerate(called) if spelling(wanted) in map(spelling, names)]
             if len(found) == 1:
                 return found[0]
     if column is None and count == 1:
@@ -104,6 +113,7 @@ def _position(grid: Grid, headings: list[list[_Heading]], column: str | None, si
 
 
 def _values(grid: Grid, j: int) -> Floats:
+    """Reads one column as floats."""
     found = np.empty(len(grid.rows))
     for i, row in enumerate(grid.rows):
         try:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
@@ -19,6 +20,7 @@ from higs.loops.readers.formats.text.separators import NUMBER
 
 SYMMETRIC, SQUARE = ("M", "K", "D"), ("M", "K", "D", "A", "E", "P")
 ROW, COLUMN = "(i|r|rows?)(index|idx)?", "(j|c|cols?|columns?)(index|idx)?"
+Labels = tuple[str, ...]
 REMEDY = "Put the line 'row,column,value' or the line 'dense' above its numbers."
 
 
@@ -27,8 +29,8 @@ class TwoLayoutsError(InputError):
 
 
 @dataclass(frozen=True)
-class Export:
-    """A matrix from a file, with the interface of a sparse one."""
+class MatrixFile:
+    """A matrix from a text file, with the interface of a sparse one. Its entries are still text."""
 
     path: Path
     shape: tuple[int, int]
@@ -40,40 +42,45 @@ class Export:
     name: str = ""  # of the matrix that they were read as
     freedoms: tuple[abaqus.Freedom, ...] = ()  # the node and the degree of freedom of each row, if the file has those
     passed_over: tuple[str, ...] = ()  # notes on the file's other lines
-    labels: tuple[tuple[str, ...], ...] = ()  # what its rows or its columns call the model's coordinates
+    labels: tuple[Labels, ...] = ()  # what its rows or its columns call the model's coordinates
 
     @property
     def notes(self) -> list[str]:
+        """The remarks that say how the file was read."""
         read = f"Read {self.path.name} as {self.how}, {self.shape[0]}×{self.shape[1]}."
-        return [read, *self.passed_over, *([abaqus.note(self.freedoms)] if self.freedoms else [])]
+        coordinates = [abaqus.note(self.freedoms)] if self.freedoms else []
+        return [read, *self.passed_over, *coordinates]
 
     @property
     def counts_from_zero(self) -> bool:
+        """Whether one of its triplets has the row or the column 0."""
         return any(0 in place for place in self.entries)
 
-    def placed(self, first: int, shape: tuple[int, int]) -> "Export":
+    def placed(self, first: int, shape: tuple[int, int]) -> "MatrixFile":
+        """Returns the triplets in a matrix of this shape, given the number of its first row."""
         entries = {(i - first, j - first): value for (i, j), value in self.entries.items()}
         return replace(self, shape=shape, entries=entries, how=f"{self.how}, counted from {first}", is_open=False)
 
-    def over(self, freedoms: tuple[abaqus.Freedom, ...]) -> "Export":
-        """The matrix with these coordinates, which include its own."""
+    def over(self, freedoms: tuple[abaqus.Freedom, ...]) -> "MatrixFile":
+        """Returns the matrix with these coordinates, which include its own."""
         position = {freedom: j for j, freedom in enumerate(freedoms)}
         moved = [position[freedom] for freedom in self.freedoms]
         entries = {(moved[i], moved[j]): value for (i, j), value in self.entries.items()}
         return replace(self, shape=(len(freedoms), len(freedoms)), entries=entries, freedoms=freedoms)
 
-    def toarray(self) -> Any:
+    def toarray(self) -> NDArray[np.object_]:
+        """Returns the dense array of the texts."""
         array = np.full(self.shape, "0", dtype=object)
         for place, value in self.entries.items():
             array[place] = value
         return array
 
 
-def read(path: Path, name: str) -> Export:
-    """`name` is the format's own name for the matrix, which says what shapes it can have."""
+def read(path: Path, name: str) -> MatrixFile:
+    """Reads one matrix. `name` is the format's own name for it, which says what shapes it can have."""
     text = cells.text_of(path)
     if matrix_market.is_market(text):
-        return Export(path, *matrix_market.read(text, path))
+        return MatrixFile(path, *matrix_market.read(text, path))
     grid = cells.grid(text, path)
     export = _from_grid(grid, name, says_dense=bool(re.search(r"(?im)^\W*dense\W*$", text[:1000])))
     height, width = export.shape
@@ -85,7 +92,8 @@ def read(path: Path, name: str) -> Export:
     return replace(export, passed_over=tuple(grid.notes))
 
 
-def _from_grid(grid: Grid, name: str, *, says_dense: bool) -> Export:
+def _from_grid(grid: Grid, name: str, *, says_dense: bool) -> MatrixFile:
+    """Decides between a dense matrix, triplets and the five columns of Abaqus, and reads that."""
     path, header, rows = grid.path, grid.header, grid.rows
     if picked := _by_header(header):
         return _triplets(path, name, [[row[j] for j in picked] for row in rows])
@@ -99,20 +107,22 @@ def _from_grid(grid: Grid, name: str, *, says_dense: bool) -> Export:
         freedoms = abaqus.ordered((freedom for place in places for freedom in place), path)
         position = {freedom: j for j, freedom in enumerate(freedoms)}
         entries = {(position[i], position[j]): value for (i, j), value in abaqus.entries(places, rows, path).items()}
-        return Export(path, (len(freedoms), len(freedoms)), entries, "Abaqus's nodes and values", freedoms=freedoms)
-    return _dense(grid, name, top=int(name in SQUARE and _is_numbered(rows)))
+        return MatrixFile(path, (len(freedoms), len(freedoms)), entries, "Abaqus's nodes and values", freedoms=freedoms)
+    if name in SQUARE and _is_numbered(rows):
+        return _dense(grid, name, top=1)
+    return _dense(grid, name)
 
 
 def _by_header(header: Sequence[str]) -> list[int] | None:
-    """Where the row, the column and the value are, if the header names them and nothing else."""
+    """Returns where the row, the column and the value are, if the header names them and nothing else."""
     words = {names.plain(word): j for j, word in enumerate(header) if word}
     found = [j for pattern in (ROW, COLUMN) for word, j in words.items() if re.fullmatch(pattern, word)]
     rest = [j for j in words.values() if j not in found]
     return [*found, *rest] if (len(found), len(rest)) == (2, 1) else None
 
 
-def _dense(grid: Grid, name: str, *, top: int = 0, left: int = 0) -> Export:
-    """The grid without so many rows of numbering at its top, and columns of labels at its left."""
+def _dense(grid: Grid, name: str, *, top: int = 0, left: int = 0) -> MatrixFile:
+    """Reads a dense matrix, without so many rows of numbering at its top, and columns of labels at its left."""
     path, rows = grid.path, [row[left:] for row in grid.rows[top:]]
     if len(rows) > values.MAX_STATES:
         raise InputError(f"{path} has {len(rows)} rows, beyond the limit of {values.MAX_STATES} states. Reduce it.")
@@ -123,17 +133,22 @@ def _dense(grid: Grid, name: str, *, top: int = 0, left: int = 0) -> Export:
                 f"{name}[{i + 1}, {j + 1}] is '', an empty cell on line {grid.places[top + i]} of {path}. "
                 "Write 0 where you mean zero."
             )
-    details = ["its rows labelled"] * left + ["its columns numbered"] * top + ["its columns named"] * bool(grid.header)
+    features = {"its rows labelled": left, "its columns numbered": top, "its columns named": grid.header}
+    details = [words for words, applies in features.items() if applies]
     how = f"a dense matrix with {' and '.join(details)}" if details else "a dense matrix"
-    across = tuple(grid.header[left:])
+    shape = len(rows), len(rows[0])
     down = tuple(row[0] for row in grid.rows[top:]) if left else ()
-    if name == "B":  # Its columns are inputs, unless it is flat. The like holds for C.
-        labels = [down if len(rows) > 1 else across]
-    elif name == "C":
-        labels = [across if len(rows[0]) > 1 else down]
-    else:
-        labels = [down, across] if name in SQUARE else []
-    return Export(path, (len(rows), len(rows[0])), entries, how, labels=tuple(filter(None, labels)))
+    labels = _labels_of_coordinates(name, shape, down, tuple(grid.header[left:]))
+    return MatrixFile(path, shape, entries, how, labels=tuple(order for order in labels if order))
+
+
+def _labels_of_coordinates(name: str, shape: tuple[int, int], down: Labels, across: Labels) -> list[Labels]:
+    """Picks the labels that are of coordinates. B's columns are inputs, and C's rows outputs, unless it is a vector."""
+    if name == "B":
+        return [down if shape[0] > 1 else across]
+    if name == "C":
+        return [across if shape[1] > 1 else down]
+    return [down, across] if name in SQUARE else []
 
 
 def _is_numbered(rows: Sequence[Sequence[str]]) -> bool:
@@ -142,7 +157,7 @@ def _is_numbered(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _are_triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> bool:
-    """For three columns. Only a shape or a symmetry that the matrix must have can rule out the dense reading."""
+    """Whether three columns are triplets. Only a shape or a symmetry can rule out that they are dense."""
     if name in SQUARE and len(rows) != 3 and not _is_numbered(rows):
         return True
     places = [(_index(i), _index(j)) for i, j, _ in rows]
@@ -171,12 +186,13 @@ def _are_nodes(grid: Grid, places: Sequence[tuple[abaqus.Freedom, abaqus.Freedom
     return True
 
 
-def could_be_semidefinite(places: Collection[tuple[Any, Any]]) -> bool:
+def could_be_semidefinite(places: Collection[tuple[object, object]]) -> bool:
     """Whether each entry off the diagonal comes with its two on it."""
     return all((i, i) in places and (j, j) in places for i, j in places)
 
 
-def _triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> Export:
+def _triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> MatrixFile:
+    """Reads lines of a row, a column and a value. One triangle of a symmetric matrix is mirrored."""
     entries: Entries = {}
     size = list(map(_index, rows[0]))
     for count, (row, column, value) in enumerate(rows):
@@ -204,10 +220,11 @@ def _triplets(path: Path, name: str, rows: Sequence[Sequence[str]]) -> Export:
         entries |= {(j, i): value for (i, j), value in entries.items()}
         how += " for one triangle of a symmetric matrix"
     shape = (max(shape), max(shape)) if name in SQUARE else shape
-    return Export(path, shape, entries, how, is_open=True, name=name)
+    return MatrixFile(path, shape, entries, how, is_open=True, name=name)
 
 
-def _value(cell: str) -> Any:
+def _value(cell: str) -> Fraction | str:
+    """Returns the number in the cell, or the cell if it holds none."""
     try:
         return numbers.exact(cell, "")
     except InputError:
@@ -215,6 +232,8 @@ def _value(cell: str) -> Any:
 
 
 def _index(cell: str) -> int | None:
-    """MATLAB's save -ascii writes the index 2 as 2.0000000e+00."""
-    value = int(cell) if matrix_market.is_index(cell) else _value(cell)
+    """Returns the cell as a row or a column, if it can be one. MATLAB's save -ascii writes 2 as 2.0000000e+00."""
+    if matrix_market.is_index(cell):
+        return int(cell)
+    value = _value(cell)
     return None if isinstance(value, str) or value.denominator != 1 or value < 0 else int(value)

@@ -11,10 +11,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from higs.basics.errors import InputError
 from higs.loops.readers import names
+from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.text import cells, matrix_market, separators
 from higs.loops.readers.formats.text.cells import Grid
 from higs.loops.readers.formats.text.separators import NUMBER
@@ -29,44 +30,38 @@ STATISTICS: dict[str, Statistic | None] = {  # by the patterns of their names
     "max(imum)?": max,
     r"std|st\.? ?dev|standard deviation|variance|count|range": None,  # too many definitions to test
 }
+Columns = dict[str, list[str]]
 CLOSE = 0.01  # relative: a sum is of the unrounded numbers
 
 
-class Dispute(NamedTuple):
-    """Another reading of some lines."""
-
-    taken: str
-    instead: str  # completes "With …"
-    remedy: str
-    columns: Mapping[str, list[str]]
-
-
 @dataclass(frozen=True)
-class File:
+class ModeFile:
+    """The file that a table of modes came from, with what there is to say of its lines."""
+
     path: Path
     extent: str  # which lines were read
     notes: tuple[str, ...]
-    disputes: tuple[Dispute, ...]
+    doubts: tuple[Doubt[Columns], ...]
 
 
 class Column(list[str]):
     """The cells of one column, which know the file that they came from."""
 
-    file: File
+    file: ModeFile
 
 
-def file_of(table: Any) -> File | None:
-    """The file that a table's columns came from, if they came from one."""
+def file_of(table: Any) -> ModeFile | None:
+    """Returns the file that a table's columns came from, if they came from one."""
     columns = table.values() if isinstance(table, Mapping) else ()
     return next((column.file for column in columns if isinstance(column, Column)), None)
 
 
 def read(path: Path) -> dict[str, Column]:
-    """The columns by their names. Empty if they have none."""
+    """Returns the columns by their names, or nothing if they have no names."""
     text = cells.text_of(path)
     if matrix_market.is_market(text):
         return {}
-    grid, disputes = _with_marked_rows(text, path)
+    grid, doubts = _with_marked_rows(text, path)
     if not grid.header:
         return {}
     totals, doubtful = _totals(grid)
@@ -74,18 +69,21 @@ def read(path: Path) -> dict[str, Column]:
     if doubtful:
         taken = f"{_lines(doubtful)} of {path.name} could sum up the other lines, but was read as a mode"
         remedy = "If it is a total, remove it; if not, move it to the top, with another label."
-        disputes.append(Dispute(taken, f"{_lines(doubtful)} left out", remedy, _columns(grid, totals + doubtful)))
+        doubts.append(Doubt(taken, remedy, f"{_lines(doubtful)} left out", _columns(grid, totals + doubtful)))
     places = [place for place in grid.places if place not in totals]
     extent = f"lines {places[0]} to {places[-1]}" if len(places) > 1 else f"line {places[0]}"
-    file, columns = File(path, f"{extent} of {path.name}", tuple(notes), tuple(disputes)), {}
+    file, columns = ModeFile(path, f"{extent} of {path.name}", tuple(notes), tuple(doubts)), {}
     for name, column in _columns(grid, totals).items():
         columns[name] = Column(column)
         columns[name].file = file
     return columns
 
 
-def _with_marked_rows(text: str, path: Path) -> tuple[Grid, list[Dispute]]:
-    """A label may start with a comment's mark. `#2` is taken for a label, unless the other labels are bare numbers."""
+def _with_marked_rows(text: str, path: Path) -> tuple[Grid, list[Doubt[Columns]]]:
+    """Splits the text, in which a label may start with a comment's mark.
+
+    `#2` is taken for a label, unless the other labels are bare numbers. The other reading comes as a doubt.
+    """
     numbered = {place for place, line in cells.lines(text) if NUMBERED.match(line)}
     try:
         grid = cells.grid(text, path)
@@ -98,37 +96,37 @@ def _with_marked_rows(text: str, path: Path) -> tuple[Grid, list[Dispute]]:
         return grid, []
     has_words = any(not NUMBER.fullmatch(row[0]) for row in grid.rows)
     labels = marked & numbered if has_words else set()
-    grid, disputes = cells.grid(text, path, uncommented=labels), []
+    grid, doubts = cells.grid(text, path, uncommented=labels), []
     remedy = "If it is a mode, start its label with a letter; if not, put a space after the mark."
     for lines, taken, instead in ((labels, "a mode", "a comment"), (marked - labels, "a comment", "a mode")):
         with suppress(InputError):
             if lines:
                 other = cells.grid(text, path, uncommented=labels ^ lines)
                 columns, which = _columns(other, _totals(other)[0]), _lines(sorted(lines))
-                disputes.append(
-                    Dispute(f"{which} of {path.name} was read as {taken}", f"{which} as {instead}", remedy, columns)
+                doubts.append(
+                    Doubt(f"{which} of {path.name} was read as {taken}", remedy, f"{which} as {instead}", columns)
                 )
-    return grid, disputes
+    return grid, doubts
 
 
 def _marked_rows(grid: Grid) -> Iterator[int]:
-    """The comments that would be rows, if their mark were the start of a label."""
-    if not grid.header or names.column(grid.header[0])[0]:
-        return
+    """Yields the comments that would be rows, if their mark were the start of a label."""
     parts = _parts(grid)
-    for place, line in grid.skipped if parts else ():
+    if not parts or 0 in parts:  # There is no column of labels.
+        return
+    for place, line in grid.skipped:
         comment, row = cells.COMMENT.match(line), separators.split(line, grid.separator, len(grid.header))
         if comment and comment[1][:1].strip() and all(NUMBER.fullmatch("".join(row[j : j + 1])) for j in parts):
             yield place
 
 
 def _parts(grid: Grid) -> list[int]:
-    """The columns of frequencies, dampings and gains."""
+    """Returns the positions of the frequencies, the dampings and the gains."""
     return [j for j, name in enumerate(grid.header) if names.column(name)[0]]
 
 
 def _totals(grid: Grid) -> tuple[list[int], list[int]]:
-    """The lines whose label and numbers both say that they sum up the others, and those of which only one says so."""
+    """Returns the lines whose label and numbers both make them totals, and those of which only one does."""
     parts, rows = _parts(grid), dict(zip(grid.places, grid.rows, strict=True))
     labelled = {place: pattern for place, row in rows.items() if (pattern := _statistic_named(row))}
     modes = {place: row for place, row in rows.items() if place not in labelled}
@@ -152,7 +150,7 @@ def _totals(grid: Grid) -> tuple[list[int], list[int]]:
 
 
 def _statistic_named(row: Sequence[str]) -> str | None:
-    """The key of `STATISTICS` that the row's first cell starts with, or that a later cell is. A note may say more."""
+    """Returns the key of `STATISTICS` that the first cell starts with, or that a later one is and no more."""
     first, *later = filter(None, row)
     for pattern in STATISTICS:
         word = rf"(?i)\W*({pattern})"
@@ -179,8 +177,10 @@ def _value(cell: str) -> float:
     return float(cell.removesuffix("%").replace("−", "-"))
 
 
-def _columns(grid: Grid, without: Collection[int]) -> dict[str, list[str]]:
-    header = [name or (f"column {j + 1}" if j else "") for j, name in enumerate(grid.header)]
+def _columns(grid: Grid, without: Collection[int]) -> Columns:
+    """Returns the columns by their names, without those lines."""
+    first, *others = grid.header  # Labels often have no name.
+    header = [first, *(name or f"column {j}" for j, name in enumerate(others, 2))]
     if len(set(header)) < len(header):
         raise InputError(f"Two columns of {grid.path} have the same name. Keep one.")
     rows = [row for place, row in zip(grid.places, grid.rows, strict=True) if place not in without]
@@ -188,7 +188,7 @@ def _columns(grid: Grid, without: Collection[int]) -> dict[str, list[str]]:
 
 
 def _unmarked(name: str, column: Sequence[str]) -> tuple[str, list[str]]:
-    """A spreadsheet writes the sign of percent in every cell. It moves to the name."""
+    """Moves the sign of percent, which a spreadsheet writes in every cell, to the name of the column."""
     if not all(cell.endswith("%") for cell in column):
         return name, list(column)
     return name if names.unit(name) == "percent" else f"{name} (%)", [cell[:-1].strip() for cell in column]

@@ -11,7 +11,7 @@ LOOKED_AT = 10_000  # characters of a line
 
 
 def split(line: str, separator: str, most: int) -> list[str]:
-    """No more than one cell too many."""
+    """Splits the line into cells. It stops at one cell more than `most`."""
     if separator != ";":  # MATLAB ends a row with a semicolon.
         line = line.rstrip("; ") if separator else line.rstrip(";, \t")
     if not separator:
@@ -22,7 +22,7 @@ def split(line: str, separator: str, most: int) -> list[str]:
 
 
 def trimmed(cells: list[str]) -> list[str]:
-    """Without the empty cells at the end."""
+    """Returns the cells without the empty ones at the end."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1
@@ -30,7 +30,7 @@ def trimmed(cells: list[str]) -> list[str]:
 
 
 def of_line(line: str, above: str) -> str:
-    """The mark at which the line splits like the names above it. Failing that, the line itself must tell."""
+    """Returns the mark at which the line splits like the names above it. Failing that, the line itself must tell."""
     line, above = line[:LOOKED_AT], above[:LOOKED_AT]
     for mark in ";\t,":
         names, cells = trimmed(split(above, mark, LOOKED_AT)), split(line, mark, LOOKED_AT)
@@ -48,7 +48,10 @@ def of_line(line: str, above: str) -> str:
 
 
 def of_rows(lines: Sequence[str], first: str) -> str:
-    """`first` is what the first row suggests. Whether tabs separate cells or only indent them depends on every row."""
+    """Returns the separator of all the rows, given the one that the first suggests.
+
+    Whether tabs separate cells or only indent them depends on every row.
+    """
     if first not in (SPACES, "\t"):
         return first
     counts = {line.count("\t") for line in lines}

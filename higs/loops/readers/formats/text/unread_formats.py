@@ -20,7 +20,7 @@ START = 4096  # characters that are looked at
 
 
 def kind(path: Path, text: str | None = None) -> str | None:
-    """What the file is, and how to convert it, if it is in one of these formats."""
+    """Says what the file is, and how to convert it, if it is in one of these formats."""
     if text is None:
         text = ""
         with suppress(OSError), path.open("rb") as file:
@@ -30,5 +30,6 @@ def kind(path: Path, text: str | None = None) -> str | None:
 
 
 def refuse(path: Path, text: str | None = None) -> None:
+    """Raises an `InputError` if the file is in one of these formats."""
     if words := kind(path, text):
         raise InputError(f"{path} is {words}")

@@ -1,4 +1,4 @@
-"""The ignored variables that could belong to a model. Each draws a warning."""
+"""Warns of each ignored variable that could belong to the model, such as K2 beside K."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -7,52 +7,54 @@ from typing import Any
 from higs.loops.readers import names, values
 from higs.loops.readers.interpretation import find_models, modal, time_base
 from higs.loops.readers.interpretation.find_models import Model
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
+from higs.loops.readers.doubt import Doubt
 
 NO_DAMPING = "The file has no damping. Give it as the matrix D or with --rayleigh, or add D = 0."
 MODE_IS = "A mode is its freq_hz, damping and gain, and nothing else."
 
 
-def suspects(model: Model, sample: Fraction | None) -> Iterator[tuple[str, str]]:
-    """Each ignored variable whose name and shape could belong to the model, with what to do about it."""
-    for key, value in model.spare.items():
-        advice = None
+def doubts(model: Model, sample: Fraction | None) -> Iterator[Doubt[LoadedPlant]]:
+    """Yields a warning for each ignored variable whose name and shape could be those of a part or a setting."""
+    modes = modal.as_matrix(model.parts["modes"]).nrows() if model.form == "modal" else 0
+    for key, value in model.ignored.items():
+        remedy = None
         if values.numeric_shape(value):
-            advice = _as_a_matrix(model, key, value) or _as_a_setting(model, key, value, sample)
-        if advice and values.holds_zeros(value):  # Last, as a large matrix takes long to convert.
-            advice = None
-        if advice := advice or _as_a_mistake(model, key, value):
-            yield key, advice
+            remedy = _as_a_matrix(model, key, value) or _as_a_column(key, value, modes)
+            remedy = remedy or _as_a_setting(model, key, value, sample)
+        if remedy and values.holds_zeros(value):  # Last, as a large matrix takes long to convert.
+            remedy = None
+        if remedy := remedy or _as_a_mistake(model, key, value):
+            yield Doubt(f"{key} was ignored, but could belong to the model", remedy, variable=key)
 
 
 def _as_a_mistake(model: Model, key: str, value: Any) -> str | None:
-    """A matrix under another tool's name for a part that the model lacks, but of the wrong size or ill-formed."""
+    """Returns the remedy for an ill-formed matrix under another tool's name for a part that the model lacks."""
     if _is_undamped(model) and names.among(key, (names.RAYLEIGH,)):
         return f"Give it as [alpha, beta]. {NO_DAMPING}"
     is_matrix = isinstance(value, list | tuple) or 1 < max(getattr(value, "shape", ()), default=1) <= values.MAX_STATES
     for name, aliases in names.ALIASES.get(model.form, {}).items():
-        if is_matrix and name not in model.named and names.among(key, aliases):
+        if is_matrix and name not in model.parts and names.among(key, aliases):
             return f"If it is the {names.ROLES[name]}, check its size and its entries, or call it {name}."
     return None
 
 
 def _as_a_matrix(model: Model, key: str, value: Any) -> str | None:
+    """Returns the remedy for what has the shape and nearly the name of one of the model's matrices."""
     if model.form not in names.ALIASES:
         return None
     aliases = names.ALIASES[model.form]
     parts = (*names.REQUIRED[model.form], "D" if model.form == "second order" else "E", "C")
-    for name in [*(name for name in aliases if names.among(key, aliases[name])), names.variant_of(key)]:
-        if name in parts and find_models.fits(value, name, model.size) and not _is_same(value, model.named.get(name)):
+    by_alias = [name for name in aliases if names.among(key, aliases[name])]
+    for name in [*by_alias, names.variant_of(key)]:
+        if name in parts and find_models.fits(value, name, model.size) and not _is_same(value, model.parts.get(name)):
             return f"It has the shape of {name}. If it is the one you mean, call it {name}; if not, remove it."
     return None
 
 
 def _as_a_setting(model: Model, key: str, value: Any, sample: Fraction | None) -> str | None:
+    """Returns the remedy for what is named like a delay, a period, a damping, a constraint or a factor."""
     is_scalar = values.numeric_shape(value) == (1, 1)
-    if key.endswith(find_models.IN_MODES):
-        is_label = names.among(key.removesuffix(find_models.IN_MODES), names.LABELS)
-        return None if is_label else MODE_IS
-    if model.form == "modal" and _is_another_column(model, key, value):
-        return MODE_IS
     if names.among(key, names.DELAY):
         return "Give a delay in samples, with --delay."
     if names.among(key, names.PERIOD) and is_scalar and not time_base.is_period(value, sample):
@@ -73,15 +75,16 @@ def _as_a_setting(model: Model, key: str, value: Any, sample: Fraction | None) -
 
 
 def _is_undamped(model: Model) -> bool:
-    return model.form == "second order" and "D" not in model.named and names.RAYLEIGH not in model.named
+    return model.form == "second order" and "D" not in model.parts and names.RAYLEIGH not in model.parts
 
 
-def _is_another_column(model: Model, key: str, value: Any) -> bool:
-    """The phase of a residue, or anything else but a label that there is one of for each mode."""
-    if names.plain(key).startswith("phase"):
-        return True
-    shape, count = values.numeric_shape(value), modal.table(model.named["modes"]).nrows()
-    return count > 1 and shape in ((count, 1), (1, count)) and not names.among(key, names.LABELS)
+def _as_a_column(key: str, value: Any, modes: int) -> str | None:
+    """Returns the remedy for the phase of a residue, or anything else but a label that each mode has one of."""
+    if not modes or names.among(key.removesuffix(find_models.IN_MODES), names.LABELS):
+        return None
+    has_one_each = modes > 1 and values.numeric_shape(value) in ((modes, 1), (1, modes))
+    is_a_column = has_one_each or key.endswith(find_models.IN_MODES) or names.plain(key).startswith("phase")
+    return MODE_IS if is_a_column else None
 
 
 def _is_same(value: Any, other: Any) -> bool:

@@ -3,6 +3,7 @@
 Rounding has then given a massless motion a tiny mass, of either sign, and that sign can decide the verdict.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,32 +11,28 @@ import flint
 import numpy as np
 
 from higs.loops import balls, rounding_errors
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.reductions import listed
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
+from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 
 PLAINLY_INVERTIBLE = 0.01  # a singular value of the scaled matrix that no rounding to four digits or more explains
 
 
-def with_mass_doubted(plant: LoadedPlant) -> LoadedPlant:
-    """The second-order plant with a warning, and with its reading without those motions, if its M is such a matrix."""
-    if not (lost := _lost_coordinates(plant.matrices["M"])):
-        return plant
-    remedy = "Give that motion a mass, or condense it out before the export."
-    where = listed([plant.coordinates[j] - 1 for j in lost])
-    warning = f"M is singular to rounding, in a motion of {where}: its last digits are all the mass there. {remedy}"
-    other = _without(plant, lost)
-    return plant.warned([warning], [Doubt("that motion left out", remedy, other)] if other else [])
+def doubts(plant: LoadedPlant, E: ExactMatrix | None) -> Iterator[Doubt[LoadedPlant]]:
+    """Yields a doubt if the plant's M, or the E that it was solved for, is such a matrix."""
+    if plant.form == "second order" and (lost := _lost_coordinates(plant.matrices["M"])):
+        where = listed([plant.coordinates[j] - 1 for j in lost])
+        taken = f"M is singular to rounding, in a motion of {where}: its last digits are all the mass there"
+        remedy = "Give that motion a mass, or condense it out before the export."
+        other = _without(plant, lost)
+        yield Doubt(taken, remedy, "that motion left out", other) if other else Doubt(taken, remedy)
+    elif E is not None and _lost_coordinates(E):
+        yield Doubt("E is singular to rounding, so its last digits make a pole", "Eliminate that algebraic equation.")
 
 
-def descriptor_warnings(E: Matrix) -> list[str]:
-    if not _lost_coordinates(E):
-        return []
-    return ["E is singular to rounding, so its last digits make a pole. Eliminate that algebraic equation."]
-
-
-def _lost_coordinates(exact: Matrix) -> list[int]:
-    """For each direction that the matrix maps to rounding errors, a coordinate that takes part in it."""
+def _lost_coordinates(exact: ExactMatrix) -> list[int]:
+    """Returns, for each direction that the matrix maps to rounding errors, a coordinate that takes part in it."""
     with flint.ctx.workprec(balls.PRECISIONS[0]):  # so that each double is the nearest, and prints as it was typed
         M = balls.to_floats(exact)
     if not np.isfinite(M).all() or np.count_nonzero(M) <= len(M):
@@ -60,7 +57,7 @@ def _lost_coordinates(exact: Matrix) -> list[int]:
 
 
 def _without(plant: LoadedPlant, lost: list[int]) -> LoadedPlant | None:
-    """Those motions follow the others statically (Guyan's reduction). None if that cannot be worked out exactly."""
+    """Returns the plant in which those motions follow the others statically (Guyan's reduction), if it can."""
     M, K, D, B, C = (plant.matrices[name] for name in "MKDBC")
     every = range(M.nrows())
     kept, I = [j for j in every if j not in lost], balls.eye(M, M.nrows())
