@@ -8,20 +8,25 @@ from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, im
 
 
 class Citation(NamedTuple):
+    """A textbook fact: what it says in words, where it is proved, and its formula."""
+
     summary: str
     source: str
     statement: Formula
 
 
 def exp(X: Term) -> Term:
+    """Returns the matrix exponential. Only the cited facts say anything about it."""
     return Term("exp", (X,))
 
 
 def cos(a: Term) -> Term:
+    """Returns the cosine of a scalar. Only the cited facts say anything about it."""
     return Term("cos", (a,))
 
 
 def sin(a: Term) -> Term:
+    """Returns the sine of a scalar. Only the cited facts say anything about it."""
     return Term("sin", (a,))
 
 

@@ -20,51 +20,51 @@ from higs.kernel.syntax import (
 )
 
 
-def new(name: str, rows: Dim, *beside: Node, kind: Literal["real", "sequence", "time", "channel"] = "real") -> Term:
-    """A column variable that is not free in any of `beside`."""
-    return var(fresh(Symbol(name, (rows, 1), kind), (s for node in beside for s in node.free)))
+def new(name: str, rows: Dim, *avoid: Node, kind: Literal["real", "sequence", "time", "channel"] = "real") -> Term:
+    """Returns a column variable that is not free in any of `avoid`."""
+    return var(fresh(Symbol(name, (rows, 1), kind), (s for node in avoid for s in node.free)))
 
 
 def square(v: Term) -> Term:
-    """The squared Euclidean length of a column."""
+    """Returns the squared Euclidean length of a column."""
     return named("|·|²", v.T @ v, v)
 
 
 def semidefinite(Y: Term) -> Formula:
-    """Y ⪰ 0: symmetric, with vᵀYv ≥ 0 for every v."""
+    """States Y ⪰ 0: Y is symmetric, with vᵀYv ≥ 0 for every v."""
     v = new("v", Y.shape[0], Y)
     return named("⪰ 0", (Y.T == Y) & forall(v, v.T @ Y @ v >= 0), Y)
 
 
 def definite(Y: Term) -> Formula:
-    """Y ≻ 0: symmetric, with vᵀYv > 0 for every v ≠ 0."""
+    """States Y ≻ 0: Y is symmetric, with vᵀYv > 0 for every v ≠ 0."""
     v = new("v", Y.shape[0], Y)
     return named("≻ 0", (Y.T == Y) & forall(v, (v.T @ Y @ v >= 0) & implies(v.T @ Y @ v == 0, v == 0)), Y)
 
 
 def invertible(X: Term) -> Formula:
-    """det X ≠ 0: X has an inverse."""
+    """States that X has an inverse, that is det X ≠ 0."""
     return named("invertible", (inv(X) @ X == eye(X.shape[0])) & (X @ inv(X) == eye(X.shape[0])), X)
 
 
 def observable(A: Term, C: Term) -> Formula:
-    """Only the zero state gives zero output for ever."""
+    """States that (A, C) is observable: only the zero state gives zero output for ever."""
     v, t = new("v", A.shape[0], A, C), new("j", 1, A, C, kind="time")
     return named("observable", forall(v, implies(forall(t, C @ A**t @ v == 0), v == 0)), A, C)
 
 
 def controllable(A: Term, B: Term) -> Formula:
-    """No direction is orthogonal to all of B, AB, A²B, …"""
+    """States that (A, B) is controllable: no direction is orthogonal to all of B, AB, A²B, …"""
     return named("controllable", unnamed(observable(A.T, B.T)), A, B)
 
 
 def eigenpair(A: Term, a: Term, b: Term, v: Term, w: Term) -> Formula:
-    """A(v + iw) = (a + ib)(v + iw), in real arithmetic."""
+    """States A(v + iw) = (a + ib)(v + iw), in real arithmetic."""
     return (A @ v == a * v - b * w) & (A @ w == b * v + a * w)
 
 
 def detectable(A: Term, C: Term) -> Formula:
-    """The eigenvector test: C sees every mode on or outside the unit circle."""
+    """States that (A, C) is detectable, by the eigenvector test: C sees every mode on or outside the unit circle."""
     a, b, v, w = new("a", 1, A, C), new("b", 1, A, C), new("v", A.shape[0], A, C), new("w", A.shape[0], A, C)
     hidden = all_of(eigenpair(A, a, b, v, w), C @ v == 0, C @ w == 0, a**2 + b**2 >= 1)
     return named("detectable", forall([a, b, v, w], implies(hidden, (v == 0) & (w == 0))), A, C)

@@ -23,7 +23,8 @@ class Letter(str):
     unit: int | None  # i, if this is the unit vector eᵢ of a fixed dimension or its transpose
 
     @staticmethod
-    def of(meaning: Term, *identity: object, unit: int | None = None) -> Letter:
+    def for_term(meaning: Term, *identity: object, unit: int | None = None) -> Letter:
+        """Makes the letter that stands for a term, and its transpose. Its text is `identity` and the shape."""
         text = repr((*identity, meaning.shape))
         letter, transpose = Letter(text), Letter(text + "T")
         letter.term, letter.T, letter.unit = meaning, transpose, unit
@@ -42,7 +43,9 @@ FALSE: Key = ("or",)
 R = TypeVar("R")
 
 
-def _remembered(function: Callable[[N], R]) -> Callable[[N], R]:
+def _cached_on_node(function: Callable[[N], R]) -> Callable[[N], R]:
+    """Makes a function keep its result on the node, so that the two live equally long."""
+
     @wraps(function)
     def lookup(node: N) -> R:
         memory: dict[str, R] = vars(node)
@@ -54,6 +57,7 @@ def _remembered(function: Callable[[N], R]) -> Callable[[N], R]:
 
 
 def add(terms: Iterable[tuple[Monomial, Coefficient]]) -> Polynomial:
+    """Returns the sum of the terms, with like monomials collected and zeros dropped."""
     total: Polynomial = {}
     for monomial, coefficient in terms:
         total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
@@ -61,21 +65,24 @@ def add(terms: Iterable[tuple[Monomial, Coefficient]]) -> Polynomial:
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
-    return add(
-        ((tuple(sorted(atoms + more + split[0])), split[1]), a * b)
-        for (atoms, word), a in left.items()
-        for (more, rest), b in right.items()
-        if (split := _split(word + rest))
-    )
+    """Returns the product of two polynomials, in this order."""
+    products = []
+    for (left_atoms, left_word), a in left.items():
+        for (right_atoms, right_word), b in right.items():
+            if split := _split(left_word + right_word):
+                new_atoms, word = split
+                products.append(((tuple(sorted(left_atoms + right_atoms + new_atoms)), word), a * b))
+    return add(products)
 
 
 def transposed(word: Word) -> Word:
+    """Returns the transpose of a product of letters."""
     return tuple(letter.T for letter in reversed(word))
 
 
 @cache
 def _split(word: Word) -> Monomial | None:
-    """Pull the 1×1 stretches out of a word. None if one of them is eᵢᵀeⱼ = 0."""
+    """Pulls the 1×1 stretches out of a word, as atoms. Returns None if one of them is eᵢᵀeⱼ = 0."""
     atoms: list[Word] = []
     rest: list[Letter] = []
     start = None
@@ -94,10 +101,10 @@ def _split(word: Word) -> Monomial | None:
 
 @cache
 def _units(size: Dim) -> list[Word]:
-    """The unit vectors of a fixed dimension. For dimension 1 or "n", the one empty word."""
+    """Returns the unit vectors of a fixed dimension. For dimension 1 or "n", it returns the one empty word."""
     if size == 1 or isinstance(size, str):
         return [()]
-    return [(Letter.of(matrix([[int(i == j)] for j in range(size)]), i, unit=i),) for i in range(size)]
+    return [(Letter.for_term(matrix([[int(i == j)] for j in range(size)]), i, unit=i),) for i in range(size)]
 
 
 def _identity(size: Dim) -> Polynomial:
@@ -105,13 +112,15 @@ def _identity(size: Dim) -> Polynomial:
 
 
 def _opaque(t: Term) -> Polynomial:
+    """Returns the expansion of a term as one letter, identified by its operator and its expanded arguments."""
     parts = [a.data if a.op == "var" and a.data.kind == "sequence" else sorted(expand(a).items()) for a in t.args]
-    alone: Polynomial = {((), (Letter.of(t, t.op, t.data, parts),)): 1}
+    alone: Polynomial = {((), (Letter.for_term(t, t.op, t.data, parts),)): 1}
     return multiply(multiply(_identity(t.shape[0]), alone), _identity(t.shape[1]))
 
 
-@_remembered
+@_cached_on_node
 def expand(t: Term) -> Polynomial:
+    """Returns the normal form of a term, as a sum of monomials."""
     match t.op, t.args:
         case "number", _:
             return add([(ONE, t.data)])
@@ -137,18 +146,28 @@ def expand(t: Term) -> Polynomial:
             return add([(ONE, Fraction(1, expand(a)[ONE]))])
         case "**", (base, exponent):  # X^(t+2) = X·X·X^t
             times = [atom[0].term for (atoms, _), c in expand(exponent).items() for atom in atoms * int(c)]
-            last = _opaque(base ** Term("+", times)) if times else _identity(t.shape[0])
-            return reduce(multiply, [expand(base)] * int(expand(exponent).get(ONE, 0)) + [last])
+            variable_power = _opaque(base ** Term("+", times)) if times else _identity(t.shape[0])
+            constant = int(expand(exponent).get(ONE, 0))
+            return reduce(multiply, [expand(base)] * constant + [variable_power])
     return _opaque(t)
 
 
 def negated(k: Key) -> Key:
-    return k[1] if k[0] == "not" else FALSE if k == TRUE else TRUE if k == FALSE else ("not", k)
+    """Returns the key of the negation."""
+    if k[0] == "not":
+        inner: Key = k[1]
+        return inner
+    if k in (TRUE, FALSE):
+        return FALSE if k == TRUE else TRUE
+    return ("not", k)
 
 
-@_remembered
+@_cached_on_node
 def key(f: Formula) -> Key:
-    """The formula in terms of and, or, not, for-all, "= 0" and "≥ 0", with standard bound names."""
+    """Returns the normal form of a formula.
+
+    It has only and, or, not, for-all, "= 0" and "≥ 0", and standard names for its bound variables.
+    """
     match f.op, f.args:
         case "named", (meaning, *_):
             return key(meaning)
@@ -156,7 +175,8 @@ def key(f: Formula) -> Key:
             gap = expand(a - b)
             if set(gap) <= {ONE}:
                 return FALSE if gap else TRUE
-            return ("=", a.shape, frozenset(expand(a - b if gap[min(gap)] > 0 else b - a).items()))
+            oriented = gap if gap[min(gap)] > 0 else expand(b - a)  # so that a = b and b = a have one key
+            return ("=", a.shape, frozenset(oriented.items()))
         case ">=", (a, b):
             gap = expand(a - b)
             if set(gap) <= {ONE}:
@@ -181,4 +201,5 @@ def key(f: Formula) -> Key:
 
 
 def same(a: Term, b: Term | int) -> bool:
+    """Returns whether two terms have the same expansion."""
     return key(a == term(b, a.shape)) == TRUE

@@ -33,7 +33,7 @@ Source = tuple[str, str]  # ("lemma", id), ("fact", name) or ("query", SMT-LIB t
 
 
 class Theorem:
-    """What the rules below return. There is no other way to make one."""
+    """A proved statement Γ ⊢ φ. The rules below return one, and there is no other way to make it."""
 
     hypotheses: tuple[Formula, ...]
     conclusion: Formula
@@ -56,36 +56,38 @@ def _theorem(
     hypotheses: Iterable[Formula] | None = None,
     source: Source | None = None,
 ) -> Theorem:
+    """Makes a theorem, with no check of its logic. By default it has the hypotheses of all its premises."""
     require(all(type(p) is Theorem for p in premises), "a premise is not a theorem")
     require(type(conclusion) is Formula, "a conclusion is not a formula")
     if hypotheses is None:
         hypotheses = (h for p in premises for h in p.hypotheses)
     own = frozenset([source] if source else [])
+    is_lemma = source is not None and source[0] == "lemma"
     theorem = object.__new__(Theorem)
     vars(theorem).update(
         hypotheses=tuple({key(h): h for h in hypotheses}.values()),
         conclusion=conclusion,
         premises=tuple(premises),
         rule=rule,
-        basis=own if source and source[0] == "lemma" else own.union(*(p.basis for p in premises)),
+        basis=own if is_lemma else own.union(*(p.basis for p in premises)),
         support=own.union(*(p.support for p in premises)),
     )
     return theorem
 
 
 def assume(formula: Formula) -> Theorem:
-    """φ ⊢ φ."""
+    """Concludes φ ⊢ φ."""
     return _theorem(("assume",), formula, hypotheses=[formula])
 
 
 def discharge(formula: Formula, premise: Theorem) -> Theorem:
-    """From Γ, φ ⊢ ψ, conclude Γ ⊢ φ ⇒ ψ."""
+    """From Γ, φ ⊢ ψ, concludes Γ ⊢ φ ⇒ ψ."""
     others = [h for h in premise.hypotheses if key(h) != key(formula)]
     return _theorem(("discharge",), implies(formula, premise.conclusion), [premise], others)
 
 
 def generalize(variable: Term, premise: Theorem) -> Theorem:
-    """From Γ ⊢ φ, conclude Γ ⊢ ∀v. φ, if Γ does not mention v."""
+    """From Γ ⊢ φ, concludes Γ ⊢ ∀v. φ, if Γ does not mention v."""
     conclusion = forall(variable, premise.conclusion)
     fixed = any(variable.data in h.free for h in premise.hypotheses)
     require(not fixed, f"{variable.data.name} is not arbitrary: an open hypothesis mentions it")
@@ -93,7 +95,7 @@ def generalize(variable: Term, premise: Theorem) -> Theorem:
 
 
 def specialize(premise: Theorem, value: Term) -> Theorem:
-    """From Γ ⊢ ∀v. φ(v), conclude Γ ⊢ φ(value)."""
+    """From Γ ⊢ ∀v. φ(v), concludes Γ ⊢ φ(value)."""
     universal = unnamed(premise.conclusion)
     require(universal.op == "forall", "only a for-all statement can be specialised")
     variable, body = universal.args
@@ -101,30 +103,30 @@ def specialize(premise: Theorem, value: Term) -> Theorem:
 
 
 def instantiate(premise: Theorem, values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Theorem:
-    """Replace free variables and dimensions in the conclusion and the hypotheses alike."""
+    """Replaces free variables and dimensions in the conclusion and the hypotheses alike."""
     hypotheses = [substitute(h, values, dims) for h in premise.hypotheses]
     conclusion = substitute(premise.conclusion, values, dims)
     return _theorem(("instantiate", dict(values), dict(dims)), conclusion, [premise], hypotheses)
 
 
 def lemma(name: str, premise: Theorem) -> Theorem:
-    """The same theorem, marked so that whatever uses it records `name`."""
+    """Returns the same theorem, marked so that whatever uses it records `name`."""
     return _theorem(("lemma", name), premise.conclusion, [premise], source=("lemma", name))
 
 
 def tautology(goal: Formula, *premises: Theorem) -> Theorem:
-    """The goal follows from the premises by propositional logic."""
+    """Concludes the goal if it follows from the premises by propositional logic."""
     require(not _satisfiable(_denial(goal, premises)), "it does not follow by propositional logic")
     return _theorem(("tautology",), goal, premises)
 
 
 def arithmetic(goal: Formula, *premises: Theorem) -> Theorem:
-    """Z3 shows that no real numbers satisfy the premises and deny the goal."""
+    """Concludes the goal if Z3 shows that no real numbers satisfy the premises and deny it."""
     return _theorem(("arithmetic",), goal, premises, source=("query", z3_query.refute(_denial(goal, premises))))
 
 
 class Multiple(NamedTuple):
-    """scale · left (a − b) right, for a proved equation a = b or, with `flip`, its transpose."""
+    """The term scale · left (a − b) right, for a proved equation a = b or, with `flip`, its transpose."""
 
     scale: Term
     left: Term
@@ -134,7 +136,7 @@ class Multiple(NamedTuple):
 
 
 def identity(goal: Formula, *multiples: Multiple) -> Theorem:
-    """The two sides of the goal differ by a sum of multiples of proved equations."""
+    """Concludes an equation whose two sides differ by a sum of multiples of proved equations."""
     difference = _difference(goal)
     parts = [term(0, difference.shape)]
     for scale, left, equation, right, flip in multiples:
@@ -145,31 +147,31 @@ def identity(goal: Formula, *multiples: Multiple) -> Theorem:
 
 
 def nonnegative(equation: Theorem, *signs: Theorem) -> Theorem:
-    """From a = b, conclude a ≥ 0 if b is built from squares and terms of known sign. No solver is used."""
+    """From a = b, concludes a ≥ 0 if b is built from squares and terms of known sign. No solver is used."""
     require(_difference(equation.conclusion).shape == SCALAR, "only a scalar has a sign")
     left, right = unnamed(equation.conclusion).args
     known = {key(sign.conclusion) for sign in signs} | {TRUE}
 
-    def evident(t: Term) -> bool:
+    def is_nonnegative(t: Term) -> bool:
         if t.shape != SCALAR:
             return False
         match t.op, t.args:
             case _ if key(t >= 0) in known or key(t > 0) in known:
                 return True
             case "+" | "*", parts:
-                return all(map(evident, parts))
+                return all(map(is_nonnegative, parts))
             case "**", (base, power):
-                return evident(base) or (power.op == "number" and power.data % 2 == 0)
+                return is_nonnegative(base) or (power.op == "number" and power.data % 2 == 0)
             case "inv", (divisor,):
                 return key(divisor > 0) in known
-        return t.op == "named" and evident(t.args[0])
+        return t.op == "named" and is_nonnegative(t.args[0])
 
-    require(evident(right), "the right side is not built from squares and nonnegative terms")
+    require(is_nonnegative(right), "the right side is not built from squares and nonnegative terms")
     return _theorem(("nonnegative",), left >= 0, [equation, *signs])
 
 
 class Product(NamedTuple):
-    """weight · root² · the product of some literals, which are given by their positions."""
+    """The term weight · root² · the product of some literals, which are given by their positions."""
 
     weight: Fraction
     root: Term
@@ -177,7 +179,7 @@ class Product(NamedTuple):
 
 
 def incompatible(literals: Sequence[Formula], products: Sequence[Product], multiples: Mapping[int, Term]) -> Theorem:
-    """⊢ the literals do not all hold, by a Positivstellensatz certificate. No solver is used.
+    """Concludes that the literals do not all hold, by a Positivstellensatz certificate. No solver is used.
 
     Each literal compares two scalars by ≥, >, = or ≠, and stands for their difference, or for its square if ≠.
     The products of the inequalities, one of them positive, and the multiples of the equations, add up to zero.
@@ -203,20 +205,23 @@ def _difference(equation: Formula) -> Term:
 
 
 def _denial(goal: Formula, premises: Sequence[Theorem]) -> Key:
+    """Returns the key of "the premises hold and the goal does not"."""
     return ("and", negated(key(goal)), *(key(p.conclusion) for p in premises))
 
 
 def _satisfiable(k: Key, chosen: Key = TRUE, value: Key = TRUE) -> bool:
-    """Give one atom a truth value, simplify, and try both values of the next."""
-    k = atom = _assigned(k, chosen, value)
+    """Returns whether the formula can be true once the chosen atom has the value. It tries both values of the next."""
+    k = _assigned(k, chosen, value)
     if k in (TRUE, FALSE):
         return k == TRUE
+    atom = k
     while atom[0] in ("and", "or", "not"):
-        atom = min(atom[1:], key=lambda part: part[0] in ("and", "or"))
+        atom = min(atom[1:], key=lambda part: part[0] in ("and", "or"))  # A literal is taken first, if there is one.
     return _satisfiable(k, atom, TRUE) or _satisfiable(k, atom, FALSE)
 
 
 def _assigned(k: Key, atom: Key, value: Key) -> Key:
+    """Returns the formula with a truth value in place of the atom, simplified."""
     if k[0] == "not":
         return negated(_assigned(k[1], atom, value))
     if k[0] not in ("and", "or"):

@@ -24,6 +24,7 @@ class Rejected(ValueError):
 
 
 def require(condition: object, complaint: str) -> None:
+    """Raises `Rejected` with the complaint unless the condition holds."""
     if not condition:
         raise Rejected(complaint)
 
@@ -36,11 +37,12 @@ class Symbol(NamedTuple):
     kind: Literal["real", "sequence", "time", "channel"] = "real"
 
     def resized(self, dims: Mapping[str, Dim]) -> Symbol:
+        """Returns the symbol with its named dimensions replaced."""
         return self._replace(shape=_resized(self.shape, dims))
 
 
-class _Shared(type):
-    """Building the same tree twice gives the same object, so its normal form is worked out once."""
+class _Interning(type):
+    """The metaclass by which building a tree twice gives one object, so its normal form is worked out once."""
 
     def __call__(cls, op: str, args: Iterable[Node] = (), data: Any = None) -> Any:
         args = tuple(args)
@@ -53,12 +55,17 @@ _alive: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
 @lru_cache(maxsize=200_000)  # Recent trees are kept alive, with their normal forms.
 def _build(*tree: Any) -> Any:
-    node = _alive.get(tree)
-    return _alive.setdefault(tree, type.__call__(*tree)) if node is None else node
+    """Returns the one node for (class, op, args, data), and constructs it if there is none yet."""
+    if (node := _alive.get(tree)) is not None:
+        return node
+    return _alive.setdefault(tree, type.__call__(*tree))
 
 
-class Node(metaclass=_Shared):
-    """What terms and formulas share. A "named" node means its first argument; the rest is for display."""
+class Node(metaclass=_Interning):
+    """The base of terms and formulas: an operator, its arguments, other data, and the free variables.
+
+    A "named" node means its first argument. Its other arguments are for display.
+    """
 
     op: str
     args: tuple[Any, ...]
@@ -90,7 +97,8 @@ class Term(Node):
 
     def __init__(self, op: str, args: Iterable[Term] = (), data: Any = None) -> None:
         super().__init__(op, args, data)
-        require(all(map(_is_value, self.args[op == "at" :])), "expected a term; a sequence needs an index")
+        values = self.args[1:] if op == "at" else self.args  # In z[t], the first argument is a sequence.
+        require(all(map(_is_value, values)), "expected a term; a sequence needs an index")
         shape = _shape(op, self.args, data)
         require(all(type(d) is str or (type(d) is int and d > 0) for d in shape), f"bad dimensions {shape}")
         vars(self).update(shape=shape)
@@ -123,6 +131,7 @@ class Term(Node):
 
     @property
     def T(self) -> Term:
+        """The transpose."""
         return Term("T", (self,))
 
 
@@ -155,11 +164,12 @@ N = TypeVar("N", bound=Node)
 
 
 def _is_value(node: Node) -> bool:
+    """Returns whether the node is a term that stands for a matrix, and not for a whole sequence."""
     return type(node) is Term and not (node.op == "var" and node.data.kind == "sequence")
 
 
 def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
-    """The typing rules of terms."""
+    """Returns the shape of a term with these parts, or rejects it. These are the typing rules of terms."""
     match op, [a.shape for a in args]:
         case "var", [] if type(data) is not Symbol or type(data.name) is not str:
             raise Rejected("a variable's name is a string")
@@ -199,13 +209,16 @@ def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
 
 
 def _is_natural(t: Term) -> bool:
+    """Returns whether the term is a sum of times and natural numbers."""
     if t.op == "number":
         return bool(t.data >= 0 and t.data.denominator == 1)
-    return t.data.kind == "time" if t.op == "var" else t.op == "+" and all(map(_is_natural, t.args))
+    if t.op == "var":
+        return bool(t.data.kind == "time")
+    return t.op == "+" and all(map(_is_natural, t.args))
 
 
 def term(value: Operand, shape: Shape = SCALAR) -> Term:
-    """Read an exact number as a term. Zero takes any shape."""
+    """Returns an exact number as a term, and a term as it is. Zero takes any shape."""
     if isinstance(value, Term):
         return value
     require(type(value) in (int, Fraction), f"{value!r} is not exact: use an int or a Fraction")
@@ -215,56 +228,58 @@ def term(value: Operand, shape: Shape = SCALAR) -> Term:
 
 
 def var(symbol: Symbol) -> Term:
+    """Returns the term that consists of one variable."""
     return Term("var", data=symbol)
 
 
 def eye(size: Dim) -> Term:
-    """The identity matrix."""
+    """Returns the identity matrix."""
     return Term("eye", data=(size, size))
 
 
 def inv(square: Term) -> Term:
-    """The inverse. Nothing can be proved about it until the matrix is known to have one."""
+    """Returns the inverse. Nothing can be proved about it until the matrix is known to have one."""
     return Term("inv", (square,))
 
 
 def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
-    """A matrix of fixed size, from rows of scalars."""
+    """Returns a matrix of fixed size, from rows of scalars."""
     require(len({len(row) for row in rows}) == 1, "the rows of a matrix have one length")
     return Term("matrix", [term(entry) for row in rows for entry in row], (len(rows), len(rows[0])))
 
 
 def named(label: str, meaning: N, *shown: Node) -> N:
-    """An abbreviation. It prints as label(shown) and is `meaning` for every other purpose."""
+    """Returns an abbreviation, which prints as label(shown) and is `meaning` for every other purpose."""
     return type(meaning)("named", (meaning, *shown), label)
 
 
 def unnamed(node: N) -> N:
+    """Returns what the node means, without the names around it."""
     return unnamed(node.args[0]) if node.op == "named" else node
 
 
 def all_of(*formulas: Formula) -> Formula:
-    """The conjunction. Of no formulas, it is true."""
+    """Returns the conjunction of the formulas. That of no formulas is true."""
     return formulas[0] if len(formulas) == 1 else Formula("and", formulas)
 
 
 def implies(premise: Formula, conclusion: Formula) -> Formula:
-    """If the premise, then the conclusion."""
+    """Returns the formula "if the premise, then the conclusion"."""
     return Formula("implies", (premise, conclusion))
 
 
 def iff(left: Formula, right: Formula) -> Formula:
-    """Both or neither."""
+    """Returns the formula "left if and only if right"."""
     return Formula("iff", (left, right))
 
 
 def forall(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """The body holds for all values of one variable, or of a list of them."""
+    """Returns the formula that the body holds for all values of one variable, or of a list of them."""
     return _quantified("forall", variables, body)
 
 
 def exists(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """The body holds for some values of one variable, or of a list of them."""
+    """Returns the formula that the body holds for some values of one variable, or of a list of them."""
     return _quantified("exists", variables, body)
 
 
@@ -275,7 +290,7 @@ def _quantified(op: str, variables: Term | Sequence[Term], body: Formula) -> For
 
 
 def fresh(symbol: Symbol, taken: Iterable[Symbol]) -> Symbol:
-    """`symbol`, primed until it is none of `taken`."""
+    """Returns the symbol, primed until it is none of `taken`."""
     taken = set(taken)
     while symbol in taken:
         symbol = symbol._replace(name=symbol.name + "'")
@@ -283,19 +298,21 @@ def fresh(symbol: Symbol, taken: Iterable[Symbol]) -> Symbol:
 
 
 def substitute(node: N, values: Mapping[Symbol, Term], dims: Mapping[str, Dim] | None = None) -> N:
-    """Replace free variables and dimensions, all at once. Bound variables are renamed to avoid capture."""
+    """Replaces free variables and dimensions, all at once. Bound variables are renamed to avoid capture."""
     dims = dims or {}
     for symbol, value in values.items():
         same_kind = type(value) is Term and value.op == "var" and value.data.kind == symbol.kind
-        fits = same_kind or (symbol.kind == "real" and _is_value(value))
-        require(fits or (symbol.kind == "time" and _is_natural(value)), f"{symbol.name} is a {symbol.kind}")
+        fits = (symbol.kind == "real" and _is_value(value)) or (symbol.kind == "time" and _is_natural(value))
+        require(same_kind or fits, f"{symbol.name} is a {symbol.kind}")
         wanted = _resized(var(symbol).shape, dims)
         require(value.shape == wanted, f"{symbol.name} has shape {wanted}, not {value.shape}")
-    result: N = _replacement(values, dims)(node)
+    result: N = _substituter(values, dims)(node)
     return result
 
 
-def _replacement(values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Callable[[Any], Any]:
+def _substituter(values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Callable[[Any], Any]:
+    """Returns the function that carries out a substitution which has been checked."""
+
     @cache
     def visit(node: Any) -> Any:
         if not dims and node.free.isdisjoint(values):
@@ -304,11 +321,12 @@ def _replacement(values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Call
             return values[node.data] if node.data in values else var(node.data.resized(dims))
         if node.op in ("forall", "exists"):
             bound = node.args[0].data
-            renamed = fresh(bound.resized(dims), (s for free in node.free for s in visit(var(free)).free))
+            free_afterwards = (s for free in node.free for s in visit(var(free)).free)
+            renamed = fresh(bound.resized(dims), free_afterwards)
             inner = {s: value for s, value in values.items() if s != bound}
             if renamed != bound:
                 inner[bound] = var(renamed)
-            return Formula(node.op, map(_replacement(inner, dims), node.args))
+            return Formula(node.op, map(_substituter(inner, dims), node.args))
         data = _resized(node.data, dims) if node.op in ("zero", "eye") else node.data
         return type(node)(node.op, map(visit, node.args), data)
 

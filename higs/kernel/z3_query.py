@@ -24,7 +24,7 @@ class Satisfiable(Rejected):
 
 
 def refute(formula: Key) -> str:
-    """Return the query if Z3 answers "unsat". Raise otherwise."""
+    """Asks Z3 whether the formula has a solution. Returns the query if the answer is "unsat", and raises if not."""
     import z3
 
     reals: dict[Word, str] = {}
@@ -66,4 +66,7 @@ def refute(formula: Key) -> str:
 
 
 def _applied(operator: str, operands: list[str], neutral: str) -> str:
-    return f"({operator} {' '.join(operands)})" if len(operands) > 1 else [*operands, neutral][0]
+    """Returns the SMT-LIB text of an operator on any number of operands. Of none it is `neutral`."""
+    if len(operands) > 1:
+        return f"({operator} {' '.join(operands)})"
+    return operands[0] if operands else neutral
