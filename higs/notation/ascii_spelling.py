@@ -1,4 +1,4 @@
-"""Unicode mathematics in ASCII, for output that cannot hold it."""
+"""Spells Unicode mathematics in ASCII, for output that cannot hold it."""
 
 import re
 import unicodedata
@@ -19,7 +19,10 @@ TOKEN = re.compile(rf"([{RAISED}]+)|([{LOWERED}]+)|[^\0-\x7f]")
 
 
 def text(original: str, encoding: str = "ascii") -> str:
-    """Symbols are always spelt out, since a reader may guess another encoding. Letters stay if this one has them."""
+    """Returns the text with its mathematics spelt in ASCII.
+
+    Symbols are always spelt out, since a reader may guess another encoding. Letters stay if this encoding has them.
+    """
     return TOKEN.sub(lambda match: _token(match, encoding), original)
 
 
@@ -37,8 +40,10 @@ def _token(match: re.Match[str], encoding: str) -> str:
 
 
 def _spelt(character: str) -> str:
-    if character.isascii() or unicodedata.combining(character):
-        return character if character.isascii() else ACCENTS.get(character, "")
+    if character.isascii():
+        return character
+    if unicodedata.combining(character):
+        return ACCENTS.get(character, "")
     name = unicodedata.name(character, f"U+{ord(character):04X}").replace("LAMDA", "LAMBDA")
     if letter := re.fullmatch(r"(?:GREEK|LATIN) (SMALL|CAPITAL) LETTER (?:DOTLESS |FINAL )?(\w+)(?: WITH .*)?", name):
         return letter[2].lower() if letter[1] == "SMALL" else letter[2].capitalize()

@@ -32,10 +32,11 @@ DISPLAYS = (
     *("|·|²", "|z|²", "[·]", "⪰ 0", "≻ 0", "min(·)", "max(·)"),
     *("[⋮]", "[⋯]", "|[⋮]|²", "[⋮] ⪰ 0", "[⋮] ≻ 0", "[⋮] = [⋮]"),
 )
-TRANSPARENT = ("as printed", "as corrected")
+TRANSPARENT = ("as printed", "as corrected")  # labels that are not printed: the formula under them is
 
 
 def text(node: Node) -> str:
+    """Returns a term or a formula as Unicode text."""
     return _Printer(None).show(node)
 
 
@@ -44,43 +45,54 @@ def _words(phrase: str) -> str:
 
 
 def latex(node: Node, *, words: Callable[[str], str] = _words) -> str:
-    """`words` sets a phrase inside the formula."""
+    """Returns a term or a formula as LaTeX. `words` typesets any phrase inside it."""
     return _Printer(words).show(node)
 
 
 def name(identifier: str) -> str:
-    """A variable's name as mathematics: "s_next" is s⁺, and "wh" is ω_h."""
+    """Returns a variable's name as mathematics: "s_next" is s⁺, and "wh" is ω_h."""
     return _Printer(None).name(identifier)
 
 
 def _script(mark: str, content: str | None) -> str:
-    """A subscript or a superscript in LaTeX, unless it is empty."""
+    """Returns a subscript or a superscript in LaTeX, or "" if it has no content."""
     return f"{mark}{{{content}}}" if content else ""
 
 
 class _Printer:
+    """Prints LaTeX if it is given `words`, which typesets a phrase, and plain text if not.
+
+    A method that returns a pair gives the text and its precedence, from which `show` decides on parentheses.
+    """
+
     def __init__(self, words: Callable[[str], str] | None) -> None:
-        self.latex, self.words = words is not None, words or str
+        self.latex = words is not None
+        self.words = words or str
 
     def name(self, identifier: str) -> str:
         stem = identifier.rstrip("'")
         if stem == "I":  # That alone is the identity.
             identifier += "'"
-        primes, following, stem = len(identifier) - len(stem), stem.endswith("_next"), stem.removesuffix("_next")
+        primes = len(identifier) - len(stem)
+        is_successor = stem.endswith("_next")
+        stem = stem.removesuffix("_next")
         parts = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))?", SPELLING.get(stem, stem))
         if not parts:
             return self.words(identifier)
         base, index = parts[1], parts[2] or parts[3]
         if self.latex:
-            base = f"\\{base}" if base in GREEK else base if len(base) == 1 else rf"\mathit{{{base}}}"
-            raised = ("+" if following else "") + r"\prime" * primes
+            if base in GREEK:
+                base = f"\\{base}"
+            elif len(base) > 1:
+                base = rf"\mathit{{{base}}}"
+            raised = ("+" if is_successor else "") + r"\prime" * primes
             return base + _script("_", index) + _script("^", raised)
         if index:
             index = index.translate(SUBSCRIPTS) if index.isdigit() else f"_{index}"
-        return GREEK.get(base, base) + (index or "") + ("⁺" if following else "") + "'" * primes
+        return GREEK.get(base, base) + (index or "") + ("⁺" if is_successor else "") + "'" * primes
 
     def label(self, label: str) -> str:
-        """An abbreviation's label: a letter, perhaps with an index or primes, or else a phrase."""
+        """Prints an abbreviation's label, which is a letter, perhaps with an index or primes, or else a phrase."""
         parts = re.fullmatch(r"(d̃|[^\W\d₀-₉_])([₀-₉]*)(\(1\))?(′*)", label)
         if not (self.latex and parts and (parts[1].isascii() or parts[1] in MATH)):
             return self.words(label)
@@ -91,6 +103,7 @@ class _Printer:
         return typeset if self.latex else plain
 
     def show(self, node: Node, context: int = QUANTIFIER) -> str:
+        """Prints the node, in parentheses if it binds less tightly than the context asks."""
         shown, precedence = self.formula(node) if isinstance(node, Formula) else self.term(node)  # type: ignore[arg-type]
         return shown if precedence >= context else f"({shown})"
 
@@ -110,8 +123,13 @@ class _Printer:
             truth = "true" if f.op == "and" else "a contradiction"
             return self.words(truth), ATOM
         plain, typeset, precedence = OPERATORS[f.op]
-        inner = SUM if f.op in COMPARISONS else NOT if f.op in ("and", "or") else OPERATORS["or"][2]
-        parts = [self.show(a, precedence if a.op == f.op and f.op in ("and", "or") else inner) for a in f.args]
+        if f.op in COMPARISONS:
+            parts = [self.show(a, SUM) for a in f.args]
+        elif f.op in ("and", "or"):
+            parts = [self.show(a, precedence if a.op == f.op else NOT) for a in f.args]
+        else:
+            _, _, precedence_of_or = OPERATORS["or"]
+            parts = [self.show(a, precedence_of_or) for a in f.args]
         return self.pick(plain, typeset).join(parts), precedence
 
     def binder(self, variable: Term) -> str:
@@ -129,8 +147,10 @@ class _Printer:
                 return self.name(t.data.name), ATOM
             case "number", _:
                 return self.number(t.data)
-            case "zero" | "eye", _:
-                return "0" if t.op == "zero" else "1" if t.shape == SCALAR else "I", ATOM
+            case "zero", _:
+                return "0", ATOM
+            case "eye", _:
+                return "1" if t.shape == SCALAR else "I", ATOM
             case "named", _:
                 return self.abbreviation(t)
             case "matrix", entries:
@@ -141,10 +161,10 @@ class _Printer:
             case "+", (first, *rest):
                 shown = self.show(first, SUM)
                 for part in rest:
-                    minus = self.pick(" − ", " - ")
-                    shown += (
-                        minus + self.show(part.args[0], PRODUCT) if part.op == "-" else " + " + self.show(part, SUM)
-                    )
+                    if part.op == "-":
+                        shown += self.pick(" − ", " - ") + self.show(part.args[0], PRODUCT)
+                    else:
+                        shown += " + " + self.show(part, SUM)
                 return shown.replace(self.pick("+ −", "+ -"), self.pick("− ", "- ")), SUM
             case "-", (a,):
                 return self.pick("−", "-") + self.show(a, PRODUCT), SUM
@@ -174,11 +194,9 @@ class _Printer:
 
     def number(self, value: Fraction) -> tuple[str, int]:
         size = abs(value)
-        shown = (
-            str(size)
-            if size.denominator == 1
-            else self.pick(str(size), rf"\tfrac{{{size.numerator}}}{{{size.denominator}}}")
-        )
+        shown = str(size)
+        if self.latex and size.denominator != 1:
+            shown = rf"\tfrac{{{size.numerator}}}{{{size.denominator}}}"
         if value < 0:
             return self.pick("−", "-") + shown, SUM
         return shown, ATOM if size.denominator == 1 else PRODUCT
@@ -210,14 +228,19 @@ class _Printer:
         return shown + self.pick(plain, f"^{{{typeset}}}"), POWER
 
     def script(self, value: Term, table: dict[int, int], fallback: str) -> str:
+        """Prints a term in raised or lowered characters, or after `fallback` if the table lacks one of them."""
         shown = self.show(value).replace(" ", "")
         return shown.translate(table) if all(ord(c) in table for c in shown) else f"{fallback}({shown})"
 
     def index(self, moment: Term) -> str:
-        flat, parts = [moment], []
-        for part in flat:
-            flat += part.args if part.op == "+" else ()
-            parts += [] if part.op == "+" else [part]
+        """Prints the index of a sequence, with its numbers added up at the end."""
+        waiting, parts = [moment], []
+        while waiting:
+            part = waiting.pop(0)
+            if part.op == "+":
+                waiting += part.args
+            else:
+                parts.append(part)
         offset = sum(part.data for part in parts if part.op == "number")
         shown = [self.show(part) for part in parts if part.op != "number"]
         if offset or not shown:

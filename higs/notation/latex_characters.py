@@ -37,7 +37,7 @@ LETTERS = {
     "ı": r"\i",
 }  # fmt: skip
 # LaTeX's default encoding lacks these, so they come from T1.
-BORROWED = {
+FROM_T1 = {
     "Ð": "DH", "ð": "dh", "Þ": "TH", "þ": "th", "Đ": "DJ", "đ": "dj", "Ŋ": "NG", "ŋ": "ng", "«": "guillemotleft",
     "»": "guillemotright", "‹": "guilsinglleft", "›": "guilsinglright", "„": "quotedblbase", "‚": "quotesinglbase",
 }  # fmt: skip
@@ -53,9 +53,9 @@ TEXT = {c: f"\\{c}" for c in "#$%&_{}"} | {
 }  # fmt: skip
 TEXT |= {letter: f"{{{command}}}" for letter, command in LETTERS.items()}
 TEXT |= {sign: f"{{\\{name}}}" for sign, name in SIGNS.items()}
-TEXT |= {sign: rf"\UseTextSymbol{{T1}}{{\{name}}}" for sign, name in BORROWED.items()}
+TEXT |= {sign: rf"\UseTextSymbol{{T1}}{{\{name}}}" for sign, name in FROM_T1.items()}
 
-# By their combining characters.
+# The commands for accents above a letter, below it and in mathematics, by their combining characters.
 ABOVE = {
     "\u0300": r"\`", "\u0301": r"\'", "\u0302": r"\^", "\u0303": r"\~", "\u0304": r"\=", "\u0306": r"\u",
     "\u0307": r"\.", "\u0308": r"\"", "\u030a": r"\r", "\u030b": r"\H", "\u030c": r"\v",

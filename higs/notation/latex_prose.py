@@ -1,4 +1,4 @@
-"""Prose with Unicode mathematics in it, as LaTeX that any engine compiles. Nothing in it acts as a command.
+"""Turns prose with Unicode mathematics in it into LaTeX that any engine compiles. Nothing in it acts as a command.
 
 The result is ASCII, so it is the same under every locale. A character that LaTeX cannot set is shown by its number.
 """
@@ -9,17 +9,21 @@ import unicodedata
 from higs.notation.latex_characters import ABOVE, BELOW, MATH, MATH_ACCENTS, TEXT
 
 RAISED, LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᴴᴺᵀⁱʲᵏᵐⁿᵗ", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜₓ"
-OF_VARIABLES = "\u0302\u0303\u0304\u0307\u0308"  # a hat, a tilde, a bar, a dot and two dots
+VARIABLE_ACCENTS = "\u0302\u0303\u0304\u0307\u0308"  # a hat, a tilde, a bar, a dot and two dots
 TOKEN = re.compile(
     rf"(?<![A-Za-z])([A-Za-zωΩ])_([a-z])(?![A-Za-z])|([{RAISED}]+)|([{LOWERED}]+)|(.[\u0300-\u036f]*)", re.DOTALL
 )
 
 
 def latex(prose: str) -> str:
-    return TOKEN.sub(_token, re.sub(r'(?<!\S)"', "“", " ".join(unicodedata.normalize("NFC", prose).split())))
+    """Returns the prose as LaTeX, on one line."""
+    one_line = " ".join(unicodedata.normalize("NFC", prose).split())
+    with_opening_quotes = re.sub(r'(?<!\S)"', "“", one_line)
+    return TOKEN.sub(_token, with_opening_quotes)
 
 
 def _token(match: re.Match[str]) -> str:
+    """Returns the LaTeX for a letter with an index, a superscript, a subscript, or one character with its accents."""
     base, index, raised, lowered, single = match.groups()
     if base:
         return rf"\ensuremath{{{MATH.get(base, base)}_{index}}}"
@@ -32,13 +36,16 @@ def _token(match: re.Match[str]) -> str:
         return _character(single)
     # x̃ is mathematics anywhere, and so are ŷ and ẋ outside a word.
     is_variable = len(single) > 1 or not (single <= "ÿ" or re.search("[a-z]", neighbours))
-    if is_variable and letter.isascii() and len(marks) == 1 and marks[0] in OF_VARIABLES:
+    if is_variable and letter.isascii() and len(marks) == 1 and marks[0] in VARIABLE_ACCENTS:
         return rf"\ensuremath{{{MATH_ACCENTS[marks[0]]} {letter}}}"
     return _accented(letter, marks)
 
 
 def _accented(letter: str, marks: list[str]) -> str:
-    """A text accent fits only over a bare letter. Over Greek or over another accent, it takes that of mathematics."""
+    """Returns the LaTeX for a letter with accents.
+
+    A text accent fits only over a bare letter. Over Greek or over another accent, that of mathematics is used.
+    """
     shown = f"\\{letter}" if letter in "ij" and any(mark in ABOVE for mark in marks) else _character(letter)
     bare = letter.isascii() or letter in TEXT
     for mark in sorted(marks, key=lambda mark: (mark not in ABOVE, mark not in BELOW)):
@@ -61,4 +68,5 @@ def _character(single: str) -> str:
     parts = unicodedata.normalize("NFKD", single)
     if len(parts) == 1 and parts == single:
         return f"{{[}}U+{ord(single):04X}{{]}}"
-    return r"\," * ("⁄" in parts) + "".join(map(_character, parts))
+    space = r"\," if "⁄" in parts else ""  # so that 1¾ does not read as 13/4
+    return space + "".join(map(_character, parts))
