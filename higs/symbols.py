@@ -1,11 +1,11 @@
-"""Making variables and abbreviations, and substituting for variables by name."""
+"""Makes variables and abbreviations, and substitutes for variables by name."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from higs.kernel.syntax import Dim, N, Node, Operand, Rejected, Symbol, Term, substitute, var
 from higs.language.argument_checks import (
@@ -16,8 +16,8 @@ from higs.language.argument_checks import (
     as_term,
     as_variables,
     described,
+    did_you_mean,
     guarded,
-    nearest,
     with_usage,
 )
 from higs.language.block_matrices import Block
@@ -31,7 +31,7 @@ _VARIABLES: set[str] = set()
 _DIMENSIONS: set[str] = set()
 
 
-def _made(name: object, rows: object, columns: object, kind: Any) -> Term:
+def _declare(name: object, rows: object, columns: object, kind: Literal["real", "sequence", "time", "channel"]) -> Term:
     symbol = Symbol(as_name(name), (as_dimension(rows), as_dimension(columns)), kind)
     _VARIABLES.add(symbol.name)
     _DIMENSIONS.update(size for size in symbol.shape if isinstance(size, str))
@@ -40,64 +40,71 @@ def _made(name: object, rows: object, columns: object, kind: Any) -> Term:
 
 @with_usage
 def variable(name: str, rows: Dim = 1, columns: Dim = 1) -> Term:
-    """A real scalar, column or matrix. A dimension is a positive integer or a name such as "n"."""
-    return _made(name, rows, columns, "real")
+    """Returns a real scalar, column or matrix variable. A dimension is a positive integer or a name such as "n"."""
+    return _declare(name, rows, columns, "real")
 
 
 @with_usage
 def scalars(names: str) -> list[Term]:
-    """Real scalars, one for each word."""
+    """Returns a list of real scalar variables, one for each word."""
     return Scalars(variable(name) for name in as_name(names).replace(",", " ").split())
 
 
 @with_usage
 def sequence(name: str, rows: Dim = 1, columns: Dim = 1) -> Term:
-    """A sequence of scalars, columns or matrices, indexed by time: `z[t + 1]`."""
-    return _made(name, rows, columns, "sequence")
+    """Returns a variable for a sequence of scalars, columns or matrices, indexed by time: `z[t + 1]`."""
+    return _declare(name, rows, columns, "sequence")
 
 
 @with_usage
 def time(name: str) -> Term:
-    """A variable that ranges over 0, 1, 2, …"""
-    return _made(name, 1, 1, "time")
+    """Returns a variable that ranges over 0, 1, 2, …"""
+    return _declare(name, 1, 1, "time")
 
 
 @with_usage
 def channel(name: str, rows: Dim) -> Term:
-    """A variable that ranges over the unit vectors, so that `i.T @ v` is any entry of v."""
-    return _made(name, rows, 1, "channel")
+    """Returns a variable that ranges over the unit vectors, so that `i.T @ v` is any entry of v."""
+    return _declare(name, rows, 1, "channel")
 
 
-def apart(bound: Term, *beside: Node) -> Term:
-    """The variable, primed until nothing that is free in the nodes has its name."""
-    taken, name = {symbol.name for node in beside for symbol in node.free}, bound.data.name
+def apart(bound: Term, *avoid: Node) -> Term:
+    """Returns the variable, primed until nothing that is free in the nodes has its name."""
+    taken = {symbol.name for node in avoid for symbol in node.free}
+    name = bound.data.name
     while name in taken:
         name += "'"
     return var(bound.data._replace(name=name))
 
 
 def walk(node: Node) -> Iterator[Node]:
-    """The node and everything in it, parents first and each shared part once."""
+    """Yields the node and everything in it, parents first and each shared part once."""
     seen, stack = set(), [node]
     while stack:
-        if id(node := stack.pop()) not in seen:
+        node = stack.pop()
+        if id(node) not in seen:
             seen.add(id(node))
             yield node
             stack += reversed(node.args)
 
 
 def dimensions(*nodes: Node) -> list[str]:
-    """The names of the symbolic dimensions that occur."""
+    """Returns the names of the symbolic dimensions that occur in the nodes, sorted."""
     shapes = (part.shape for node in nodes for part in walk(node) if isinstance(part, Term))
     return sorted({d for shape in shapes for d in shape if isinstance(d, str)})
 
 
 def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[Symbol, Term], dict[str, Dim]]:
-    """Match bindings to free variables and dimensions by name. Shapes settle the other dimensions."""
+    """Matches bindings to free variables and dimensions by name, for `substitute`.
+
+    Shapes settle the other dimensions.
+    """
     nodes = list(nodes)
     _check_names(nodes, bindings)
     sizes = {name: value for name, value in bindings.items() if isinstance(value, int | str)}
-    dims: dict[str, Dim] = {name: sizes[name] for name in dimensions(*nodes) if name in sizes} if sizes else {}
+    dims: dict[str, Dim] = {}
+    if sizes:  # Otherwise the walk through the nodes is spared.
+        dims = {name: sizes[name] for name in dimensions(*nodes) if name in sizes}
     values = {}
     for symbol in {symbol for node in nodes for symbol in node.free}:
         value = bindings.get(symbol.name)
@@ -106,12 +113,16 @@ def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[S
         value = as_term(value)
         if (symbol.kind == "sequence") == (value.op == "var" and value.data.kind == "sequence"):
             values[symbol] = value
-            dims = {d: e for d, e in zip(symbol.shape, value.shape, strict=True) if isinstance(d, str)} | dims
-    return values, {d: e for d, e in dims.items() if d != e}
+            by_shape = {old: new for old, new in zip(symbol.shape, value.shape, strict=True) if isinstance(old, str)}
+            dims = by_shape | dims
+    return values, {old: new for old, new in dims.items() if old != new}
 
 
 def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None:
-    """A variable that does not occur may be given a value, as `at(t)` does. A name that nothing has is misspelt."""
+    """Warns of a misspelt name, and refuses a term for a dimension or a dimension for a term.
+
+    A variable that does not occur may be given a value, as `at(t)` does. A name that nothing has is misspelt.
+    """
     variables = sorted({symbol.name for node in nodes for symbol in node.free})
     if all(name in variables and not isinstance(value, str) for name, value in bindings.items()):
         return
@@ -119,7 +130,7 @@ def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None
     present = f"The names here are {', '.join([*variables, *sizes]) or 'none'}"
     for name, value in bindings.items():
         if name not in (*variables, *sizes) and name not in _VARIABLES | _DIMENSIONS:
-            complaint = f"no variable or dimension is called '{name}'.{nearest(name, variables)} {present}"
+            complaint = f"no variable or dimension is called '{name}'.{did_you_mean(name, variables)} {present}"
             warnings.warn(complaint, stacklevel=5)
             return
         if name in variables and name not in sizes and isinstance(value, str):
@@ -132,7 +143,7 @@ def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None
 
 @with_usage
 def where(node: Substituted, **bindings: Binding) -> Substituted:
-    """Substitute by name: `where(formula, s=0, n=2)`."""
+    """Substitutes for variables and dimensions by name, as in `where(formula, s=0, n=2)`."""
     if isinstance(node, Block):
         values, dims = bind([node.picture()], bindings)
         return node.map(lambda entry: substitute(entry, values, dims))  # type: ignore[return-value]
@@ -165,16 +176,18 @@ class Abbreviation(Generic[N]):
         return substitute(named(self.label, self.body, *self.parameters), values)
 
     def where(self, **bindings: Binding) -> "Abbreviation[N]":
+        """Returns the abbreviation with variables and dimensions substituted by name."""
         body, *parameters = where(self(*self.parameters), **bindings).args
         return Abbreviation(self.label, parameters, body)
 
 
+# Every abbreviation made: by its label and number of parameters, and then by its use at those parameters.
 _DEFINED: dict[tuple[str, int], dict[Node, Abbreviation[Any]]] = {}
 
 
 @lru_cache(maxsize=10_000)
 def in_general(use: Node) -> Node | None:
-    """The `Abbreviation` of which this is a use, at its own parameters."""
+    """Returns the `Abbreviation` of which this is a use, applied to its own parameters, or None."""
     for general, abbreviation in _DEFINED.get((use.data, len(use.args) - 1), {}).items():
         with suppress(Rejected):
             if abbreviation(*use.args[1:]) is use:

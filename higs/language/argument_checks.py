@@ -35,7 +35,7 @@ class Misuse(Mistake, TypeError):
     """A mistake that Python's own protocols need to see as a `TypeError`."""
 
 
-class Missing(Mistake, AttributeError):
+class MissingAttribute(Mistake, AttributeError):
     """A mistake that `hasattr`, pickling and notebooks need to see as an `AttributeError`."""
 
 
@@ -44,12 +44,12 @@ def _no_operator(self: object, *_: object) -> NoReturn:
 
 
 class Scalars(list[Term]):
-    """What `scalars` returns: a list, which says so when it is taken for its one variable."""
+    """The list that `scalars` returns. It names the mistake when it is used as if it were its one variable."""
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: object) -> list[Any]:
         return Scalars([*self, *other]) if isinstance(other, list) else _no_operator(self)
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: object) -> "Scalars":
         return Scalars(list(self) * other) if isinstance(other, int) else _no_operator(self)
 
     __rmul__ = __mul__
@@ -58,7 +58,7 @@ class Scalars(list[Term]):
 
 
 def described(value: object) -> str:
-    """What the value is and, where there is a usual one, the remedy."""
+    """Describes a value for an error message: what it is and, where there is a usual one, the remedy."""
     kind = type(value)
     if isinstance(value, Formula):
         return f"the formula {value!r}"
@@ -83,7 +83,7 @@ def described(value: object) -> str:
 
 
 def as_term(value: object, shape: Shape = SCALAR) -> Term:
-    """A term, or an exact number as a term. Zero takes any shape."""
+    """Returns a term as it is, and an exact number as a term. Zero takes any shape."""
     if isinstance(value, Term):
         return value
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
@@ -96,6 +96,7 @@ def as_term(value: object, shape: Shape = SCALAR) -> Term:
 
 
 def as_formula(value: object) -> Formula:
+    """Returns the value if it is a formula, and raises a `Mistake` if not."""
     if isinstance(value, Formula):
         return value
     if isinstance(value, Term):
@@ -106,7 +107,7 @@ def as_formula(value: object) -> Formula:
 
 
 def as_variables(value: object) -> list[Term]:
-    """One variable or a list of them, as a list."""
+    """Returns one variable, or a list of them, as a list."""
     variables: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
     for variable in variables:
         if not (isinstance(variable, Term) and variable.op == "var"):
@@ -115,6 +116,7 @@ def as_variables(value: object) -> list[Term]:
 
 
 def as_dimension(value: object) -> Dim:
+    """Returns the value as a dimension, which is a positive integer or a name."""
     if isinstance(value, str):
         return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) > 0:
@@ -123,20 +125,21 @@ def as_dimension(value: object) -> Dim:
 
 
 def as_name(value: object) -> str:
+    """Returns the value if it is a string, and raises a `Mistake` if not."""
     if not isinstance(value, str):
         raise Mistake(f"a name is a string, and it comes first; this is {described(value)}")
     return value
 
 
-def nearest(name: str, valid: Iterable[str]) -> str:
-    """A sentence that offers the valid name most like this one, if there is one."""
-    by_spelling = {each.lower(): each for each in valid}
+def did_you_mean(name: str, valid: Iterable[str]) -> str:
+    """Returns a sentence that offers the valid name most like this one, or "" if none is close."""
+    by_spelling = {candidate.lower(): candidate for candidate in valid}
     close = difflib.get_close_matches(name.lower(), by_spelling, n=1, cutoff=0.5)
     return f" Did you mean '{by_spelling[close[0]]}'?" if close else ""
 
 
 def with_usage(function: Callable[P, R]) -> Callable[P, R]:
-    """Make a call with the wrong arguments say which ones the function takes."""
+    """Makes a call with the wrong arguments say which ones the function takes."""
 
     @functools.wraps(function)
     def call(*args: P.args, **keywords: P.kwargs) -> R:
@@ -151,26 +154,41 @@ def with_usage(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def guarded(noun: str) -> Callable[[type[R]], type[R]]:
-    """Make a class answer a misspelt attribute with those that it has, and a wrong call with the right one."""
+    """Makes a class answer a misspelt attribute with those that it has, and a wrong call with the right one."""
 
     def missing(self: object, name: str) -> NoReturn:
-        valid = [each for each in dir(self) if not each.startswith("_")]
-        raise Missing(f"{noun} has no '{name}'.{nearest(name, valid)} It has {', '.join(valid)}")
+        valid = [attribute for attribute in dir(self) if not attribute.startswith("_")]
+        raise MissingAttribute(f"{noun} has no '{name}'.{did_you_mean(name, valid)} It has {', '.join(valid)}")
 
     def decorate(owner: type[R]) -> type[R]:
-        methods = {name: with_usage(each) for name, each in vars(owner).items() if inspect.isfunction(each)}
-        public = {name: each for name, each in methods.items() if name == "__init__" or not name.startswith("_")}
-        refused = {f"__{name}__": _no_operator for name in OPERATORS.split() if f"__{name}__" not in methods}
-        for name, method in (public | refused | {"__getattr__": missing}).items():
-            setattr(owner, name, method)
+        methods = {name: member for name, member in vars(owner).items() if inspect.isfunction(member)}
+        replacements: dict[str, object] = {"__getattr__": missing}
+        for name, method in methods.items():
+            if name == "__init__" or not name.startswith("_"):
+                replacements[name] = with_usage(method)
+        for operator in OPERATORS.split():
+            if f"__{operator}__" not in methods:
+                replacements[f"__{operator}__"] = _no_operator
+        for name, replacement in replacements.items():
+            setattr(owner, name, replacement)
         return owner
 
     return decorate
 
 
-def _usage(function: Callable[..., Any]) -> str:
-    forms = {inspect.Parameter.VAR_POSITIONAL: "*{}", inspect.Parameter.VAR_KEYWORD: "name=value"}
-    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
-    shown = [forms.get(p.kind, "{}" if p.default is p.empty else "{}=…").format(p.name) for p in parameters]  # type: ignore[call-overload]
+def _usage(function: Callable[..., object]) -> str:
+    """Returns how the function is called, as in "variable(name, rows=…, columns=…)"."""
+    shown = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.name == "self":
+            continue
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            shown.append(f"*{parameter.name}")
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            shown.append("name=value")
+        elif parameter.default is parameter.empty:
+            shown.append(parameter.name)
+        else:
+            shown.append(f"{parameter.name}=…")
     name = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
     return f"{name}({', '.join(shown)})"

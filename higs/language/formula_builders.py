@@ -1,4 +1,4 @@
-"""What statements are written with: the kernel's functions, with their arguments checked, and those built on them."""
+"""The functions that statements are written with: the kernel's, with their arguments checked, and a few more."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -13,51 +13,51 @@ from higs.language.block_matrices import Block
 
 @with_usage
 def all_of(*formulas: Formula) -> Formula:
-    """The conjunction. Of no formulas, it is true."""
+    """Returns the conjunction of the formulas. That of no formulas is true."""
     return syntax.all_of(*map(as_formula, formulas))
 
 
 @with_usage
 def implies(premise: Formula, conclusion: Formula) -> Formula:
-    """If the premise, then the conclusion."""
+    """Returns the formula "if the premise, then the conclusion"."""
     return syntax.implies(as_formula(premise), as_formula(conclusion))
 
 
 @with_usage
 def iff(left: Formula, right: Formula) -> Formula:
-    """Both or neither."""
+    """Returns the formula "left if and only if right"."""
     return syntax.iff(as_formula(left), as_formula(right))
 
 
 @with_usage
 def forall(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """The body holds for all values of one variable, or of a list of them."""
+    """Returns the formula that the body holds for all values of one variable, or of a list of them."""
     return syntax.forall(as_variables(variables), as_formula(body))
 
 
 @with_usage
 def exists(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """The body holds for some values of one variable, or of a list of them."""
+    """Returns the formula that the body holds for some values of one variable, or of a list of them."""
     return syntax.exists(as_variables(variables), as_formula(body))
 
 
 @with_usage
 def named(label: str, meaning: N, *shown: Node) -> N:
-    """A name for one term or formula. It prints as label(shown) and is `meaning` for every other purpose."""
+    """Gives a name to one term or formula. It prints as label(shown) and is `meaning` for every other purpose."""
     parts: list[Any] = [part if isinstance(part, Node) else as_term(part) for part in (meaning, *shown)]
     return syntax.named(as_name(label), *parts)  # type: ignore[no-any-return]
 
 
 @with_usage
 def eye(size: Dim) -> Term:
-    """The identity matrix."""
+    """Returns the identity matrix."""
     return syntax.eye(as_dimension(size))
 
 
 @with_usage
 def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
-    """A matrix of fixed size, from rows of scalars or of smaller such matrices."""
-    entries = block_matrices.grid(rows)
+    """Returns a matrix of fixed size, from rows of scalars or of smaller such matrices."""
+    entries = block_matrices.as_rows(rows)
     if all(entry.shape == SCALAR for row in entries for entry in row):
         return syntax.matrix(entries)
     return block_matrices.assembled(block_matrices.block(entries))
@@ -65,60 +65,60 @@ def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
 
 @with_usage
 def inv(square: Operand) -> Term:
-    """The inverse. Nothing can be proved about it until the matrix is known to have one."""
+    """Returns the inverse. Nothing can be proved about it until the matrix is known to have one."""
     return syntax.inv(_square_matrix(square, "have an inverse"))
 
 
 @with_usage
 def square(v: Operand | Block) -> Term:
-    """The squared Euclidean length of a column."""
+    """Returns the squared Euclidean length of a column."""
     return block_matrices.square(v) if isinstance(v, Block) else definitions.square(as_term(v))
 
 
 @with_usage
 def semidefinite(Y: Term | Block) -> Formula:
-    """Y ⪰ 0: symmetric, with vᵀYv ≥ 0 for every v."""
+    """States Y ⪰ 0: Y is symmetric, with vᵀYv ≥ 0 for every v."""
     if isinstance(Y, Block):
-        return block_matrices.positive(Y, strictly=False)
+        return block_matrices.definiteness(Y, strictly=False)
     return definitions.semidefinite(_square_matrix(Y, "be semidefinite"))
 
 
 @with_usage
 def definite(Y: Term | Block) -> Formula:
-    """Y ≻ 0: symmetric, with vᵀYv > 0 for every v ≠ 0."""
+    """States Y ≻ 0: Y is symmetric, with vᵀYv > 0 for every v ≠ 0."""
     if isinstance(Y, Block):
-        return block_matrices.positive(Y, strictly=True)
+        return block_matrices.definiteness(Y, strictly=True)
     return definitions.definite(_square_matrix(Y, "be definite"))
 
 
 @with_usage
 def invertible(X: Term) -> Formula:
-    """det X ≠ 0: X has an inverse."""
+    """States that X has an inverse, that is det X ≠ 0."""
     return definitions.invertible(_square_matrix(X, "be invertible"))
 
 
 @with_usage
 def observable(A: Term, C: Term) -> Formula:
-    """Only the zero state gives zero output for ever."""
+    """States that (A, C) is observable: only the zero state gives zero output for ever."""
     return definitions.observable(_square_matrix(A, "be the A of a pair"), as_term(C))
 
 
 @with_usage
 def controllable(A: Term, B: Term) -> Formula:
-    """No direction is orthogonal to all of B, AB, A²B, …"""
+    """States that (A, B) is controllable: no direction is orthogonal to all of B, AB, A²B, …"""
     return definitions.controllable(_square_matrix(A, "be the A of a pair"), as_term(B))
 
 
 @with_usage
 def minimum(*values: Operand) -> Term:
-    """The least of two or more scalars."""
+    """Returns the least of two or more scalars."""
     scalars = _scalars(values)
     return syntax.named("min(·)", reduce(lambda a, b: (a + b - abs(a - b)) / 2, scalars), *scalars)
 
 
 @with_usage
 def maximum(*values: Operand) -> Term:
-    """The greatest of two or more scalars."""
+    """Returns the greatest of two or more scalars."""
     scalars = _scalars(values)
     return syntax.named("max(·)", reduce(lambda a, b: (a + b + abs(a - b)) / 2, scalars), *scalars)
 

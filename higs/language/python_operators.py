@@ -11,12 +11,12 @@ from typing import Any, NoReturn
 
 from higs import notation
 from higs.kernel.syntax import SCALAR, Formula, Node, Term
-from higs.language.argument_checks import Missing, Mistake, Misuse, as_formula, as_term, described
+from higs.language.argument_checks import MissingAttribute, Mistake, Misuse, as_formula, as_term, described
 from higs.language.block_matrices import Block
 
-PARENTHESES = "&, | and ~ join formulas, and each comparison needs its parentheses: (a > 0) & (b > 0)"
-ENTRY = "pick an entry with a product, as in matrix([[1, 0]]) @ x"
-INSTEAD = {
+PARENTHESES_ADVICE = "&, | and ~ join formulas, and each comparison needs its parentheses: (a > 0) & (b > 0)"
+ENTRY_ADVICE = "pick an entry with a product, as in matrix([[1, 0]]) @ x"
+ATTRIBUTE_ADVICE = {
     "dot matmul": "write x.T @ y",
     "inv inverse I": "write inv(X)",
     "t transpose H": "write X.T",
@@ -36,35 +36,39 @@ UFUNCS: dict[str, Callable[..., Any]] = {
 }  # fmt: skip
 
 
-def _reading(kernels: Callable[[Term, Any], Any]) -> Callable[[Term, object], Any]:
-    """The kernel's operator, which also takes other libraries' exact numbers and leaves blocks to `Block`."""
-    scales = "mul" in kernels.__name__ or "div" in kernels.__name__
+def _checked_operator(kernel_operator: Callable[[Term, object], Node]) -> Callable[[Term, object], object]:
+    """Wraps a kernel operator, so that it also takes other libraries' exact numbers and leaves blocks to `Block`."""
+    scales = "mul" in kernel_operator.__name__ or "div" in kernel_operator.__name__
 
-    def method(self: Term, other: object) -> Any:
+    def method(self: Term, other: object) -> object:
         if type(other) in (int, Fraction) and other and self.shape != SCALAR and not scales:
             raise Mistake(f"{other} is a scalar, and the other side has shape {self.shape}; the identity is eye(n)")
         if type(other) in (Term, int, Fraction):
-            return kernels(self, other)
-        return NotImplemented if isinstance(other, Block) else kernels(self, _operand(other))
+            return kernel_operator(self, other)
+        if isinstance(other, Block):
+            return NotImplemented
+        return kernel_operator(self, _operand(other))
 
     return method
 
 
 def _operand(value: object) -> Term | Fraction:
-    """A number stays a number, so that zero can take any shape."""
+    """Returns a term as it is, and a number as a `Fraction`. It stays a number so that zero can take any shape."""
     return value if isinstance(value, Term) else as_term(value).data
 
 
-def _joining(op: str, *, reflected: bool = False) -> Callable[[Formula, object], Formula]:
+def _connective(op: str, *, reflected: bool = False) -> Callable[[Formula, object], Formula]:
+    """Returns the method for & or |, which catches a comparison that lacks its parentheses."""
+
     def method(self: Formula, other: object) -> Formula:
         if isinstance(other, Term | int | Fraction) and not isinstance(other, bool):
-            raise Mistake(PARENTHESES)
+            raise Mistake(PARENTHESES_ADVICE)
         return Formula(op, (as_formula(other), self) if reflected else (self, as_formula(other)))
 
     return method
 
 
-def _product(self: Term, other: object) -> Any:
+def _product(self: Term, other: object) -> object:
     if type(other) is Term:
         return Term("@", (self, other))
     if isinstance(other, Block):
@@ -88,47 +92,54 @@ def _power_of_number(self: Term, base: object) -> Term:
 
 def _index(self: Term, time: object) -> Term:
     if not (self.op == "var" and self.data.kind == "sequence"):
-        raise Mistake(f"only a sequence takes an index, and {self!r} is not one; {ENTRY}")
+        raise Mistake(f"only a sequence takes an index, and {self!r} is not one; {ENTRY_ADVICE}")
     if isinstance(time, slice | tuple):
-        raise Mistake(f"a sequence takes one index, which is a time; {ENTRY}")
-    if any(part.op == "-" or (part.op == "number" and part.data < 0) for part in _parts(as_term(time))):
+        raise Mistake(f"a sequence takes one index, which is a time; {ENTRY_ADVICE}")
+    if any(part.op == "-" or (part.op == "number" and part.data < 0) for part in summands(as_term(time))):
         raise Mistake("an index cannot subtract, since time starts at 0; write z[t + 1] and z[t] for z[t] and z[t - 1]")
     return Term("at", (self, as_term(time)))
 
 
-def _parts(value: Term) -> list[Term]:
-    return [part for each in value.args for part in _parts(each)] if value.op == "+" else [value]
+def summands(value: Term) -> list[Term]:
+    """Returns the parts of a sum, however it is nested. Any other term is its own only part."""
+    if value.op != "+":
+        return [value]
+    return [part for argument in value.args for part in summands(argument)]
 
 
-def _attribute(self: Node, name: str) -> NoReturn:
+def _missing_attribute(self: Node, name: str) -> NoReturn:
     if name.startswith("_"):
         raise AttributeError(name)
     if isinstance(self, Formula):
-        raise Missing(f"a formula has no '{name}'; use &, |, ~, implies, iff, forall, exists and where")
-    advice = next((text for names, text in INSTEAD.items() if name in names.split()), "it has .T and .shape")
-    raise Missing(f"a term has no '{name}'; {advice}")
+        raise MissingAttribute(f"a formula has no '{name}'; use &, |, ~, implies, iff, forall, exists and where")
+    for names, advice in ATTRIBUTE_ADVICE.items():
+        if name in names.split():
+            raise MissingAttribute(f"a term has no '{name}'; {advice}")
+    raise MissingAttribute(f"a term has no '{name}'; it has .T and .shape")
 
 
-def _ufunc(self: Term, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
-    """NumPy comes here with `np.int64(2) * a` as well as with `np.sin(a)`."""
+def _numpy_ufunc(self: Term, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
+    """Applies NumPy's arithmetic to a term, as in `np.int64(2) * a`, and refuses the rest, such as `np.sin(a)`."""
     if ufunc.__name__ not in UFUNCS or method != "__call__" or options:
-        _function(self, ufunc)
-    plain = [each.item() if getattr(each, "ndim", None) == 0 else each for each in operands]
+        _refuse_numpy_function(self, ufunc)
+    plain = [operand.item() if getattr(operand, "ndim", None) == 0 else operand for operand in operands]
     return UFUNCS[ufunc.__name__](*map(_operand, plain))
 
 
-def _function(self: Term, function: Any, *_: object) -> NoReturn:
+def _refuse_numpy_function(self: Term, function: Any, *_: object) -> NoReturn:
     raise Misuse(f"NumPy's {function.__name__} does not apply to terms; use @, .T, inv, block, minimum and maximum")
 
 
-def _for_sympy(self: Term) -> NoReturn:
-    """SymPy then leaves `Rational(1, 2) * a` to the term."""
+def _refuse_sympify(self: Term) -> NoReturn:
+    """Refuses to become a SymPy expression, so that SymPy leaves `Rational(1, 2) * a` to the term."""
     from sympy import SympifyError
 
     raise SympifyError(self)
 
 
 def _refusing(message: str) -> Callable[..., NoReturn]:
+    """Returns a method that only raises the message, with a description of its object in place of {}."""
+
     def method(self: Node, *_: object, **__: object) -> NoReturn:
         raise Misuse(message.format(described(self)))
 
@@ -136,37 +147,38 @@ def _refusing(message: str) -> Callable[..., NoReturn]:
 
 
 def _attach(owner: type, names: str, method: object) -> None:
+    """Sets the method as each of the special methods named, which are written without their underscores."""
     for name in names.split():
         setattr(owner, f"__{name}__", method)
 
 
 Node._repr_latex_ = lambda node: f"${notation.latex(node)}$"  # type: ignore[attr-defined]
 _attach(Node, "repr", notation.text)
-_attach(Node, "getattr", _attribute)
+_attach(Node, "getattr", _missing_attribute)
 _attach(Node, "xor rxor", _refusing("^ is not an operator here: a power is a**2, and 'or' is |"))
 _attach(Node, "call", _refusing("{} is not a function; write * for a product, and Abbreviation to define one"))
 _attach(Formula, "rshift rrshift lshift rlshift", _refusing("write implies(p, q)"))
 _attach(Term, "rshift rrshift lshift rlshift", _refusing("write semidefinite(X - Y), or definite(X - Y)"))
 
 for _name in ("add", "radd", "sub", "rsub", "mul", "rmul", "truediv", "rtruediv", "eq", "ne", "ge", "gt", "le", "lt"):
-    _attach(Term, _name, _reading(getattr(Term, f"__{_name}__")))
+    _attach(Term, _name, _checked_operator(getattr(Term, f"__{_name}__")))
 _attach(Term, "matmul rmatmul", _product)
-Term._sympy_ = _for_sympy  # type: ignore[attr-defined]
+Term._sympy_ = _refuse_sympify  # type: ignore[attr-defined]
 _attach(Term, "pow", _power)
 _attach(Term, "rpow", _power_of_number)
 _attach(Term, "pos", lambda self: self)
 _attach(Term, "getitem", _index)
-_attach(Term, "array_ufunc", _ufunc)
-_attach(Term, "array_function", _function)
-_attach(Term, "and rand or ror invert", _refusing(PARENTHESES))
+_attach(Term, "array_ufunc", _numpy_ufunc)
+_attach(Term, "array_function", _refuse_numpy_function)
+_attach(Term, "and rand or ror invert", _refusing(PARENTHESES_ADVICE))
 _attach(Term, "len iter", _refusing("{} is not a list; its dimensions are .shape, and a sum of products is x.T @ y"))
 _attach(Term, "float index round", _refusing("{} has no numerical value, so math, range and the like do not apply"))
 _attach(Term, "floordiv rfloordiv mod rmod", _refusing("terms are real, so there is / but no // or %"))
 _attach(Term, "setitem", _refusing("a term cannot be assigned to; state an equation with =="))
 
 for _name in ("and", "or"):
-    _attach(Formula, _name, _joining(_name))
-    _attach(Formula, f"r{_name}", _joining(_name, reflected=True))
+    _attach(Formula, _name, _connective(_name))
+    _attach(Formula, f"r{_name}", _connective(_name, reflected=True))
 _attach(
     Formula,
     "add radd sub rsub mul rmul truediv rtruediv matmul rmatmul pow rpow neg abs ge gt le lt getitem",

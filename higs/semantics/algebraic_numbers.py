@@ -7,6 +7,10 @@ from typing import Any
 
 import flint
 
+Ball = Any  # flint.arb
+Poly = Any  # flint.fmpq_mpoly
+Rational = Any  # flint.fmpq
+
 MAX_DEGREE = 64  # of all the different numbers in a witness, multiplied
 
 
@@ -20,22 +24,29 @@ class Algebraic:
     def __float__(self) -> float:
         return float(self.ball())
 
-    def ball(self) -> Any:
+    def ball(self) -> Ball:
+        """Returns a ball around the number, at the working precision."""
         return real_roots(self.coefficients)[self.index - 1]
 
 
-def real_roots(coefficients: Iterable[int]) -> list[Any]:
-    """Disjoint balls at the working precision, in order. FLINT gives a real root an imaginary part of exactly 0."""
+def real_roots(coefficients: Iterable[int]) -> list[Ball]:
+    """Returns the real roots in order, as disjoint balls at the working precision.
+
+    FLINT gives a real root an imaginary part of exactly 0.
+    """
     roots = flint.fmpz_poly(list(coefficients)).complex_roots()
     return sorted(root.real for root, _ in roots if root.imag.is_zero())
 
 
-def manageable(numbers: Iterable[object]) -> bool:
+def within_degree_limit(numbers: Iterable[object]) -> bool:
+    """Returns whether the degrees of the different algebraic numbers multiply to at most `MAX_DEGREE`."""
     return prod(len(n.coefficients) - 1 for n in set(numbers) if isinstance(n, Algebraic)) <= MAX_DEGREE
 
 
-def sign(polynomial: Any, roots: Mapping[int, Algebraic], spare: Any) -> int:
-    """The sign where each generator, by its position, is its root. `spare` is a generator that does not occur.
+def sign(polynomial: Poly, roots: Mapping[int, Algebraic], spare: Poly) -> int:
+    """Returns the sign of the polynomial where each generator, by its position, is its root.
+
+    `spare` is a generator that does not occur.
 
     Balls tell a value from zero. That it is zero follows once it is smaller than any other value it could have.
     """
@@ -57,8 +68,11 @@ def sign(polynomial: Any, roots: Mapping[int, Algebraic], spare: Any) -> int:
         precision *= 2
 
 
-def _gap(equation: Any, minimal: Mapping[int, Any]) -> Any:
-    """Resultants leave a polynomial with the value among its roots. Cauchy's bound keeps those from 0 that are not."""
+def _gap(equation: Poly, minimal: Mapping[int, Poly]) -> Rational:
+    """Returns a size below which the value can only be zero.
+
+    Resultants leave a polynomial with the value among its roots. Cauchy's bound keeps its other roots away from 0.
+    """
     for j, modulus in minimal.items():
         if equation.degrees()[j]:
             equation = equation.resultant(modulus, j)

@@ -30,13 +30,12 @@ AGAINST_STABILITY: dict[str, instability.Argument] = {
 
 
 def opened(formula: Formula, argument: str = "") -> Formula:
-    """A formula that implies this one, with free variables for the things this one says exist.
+    """Returns a formula that implies this one, with free variables for the things this one says exist.
 
     A denial of stability becomes what the argument asks for, such as an orbit that does not decay.
     """
     taken = {(symbol.name, symbol.kind == "sequence") for symbol in formula.free}
-
-    named = ("real", "sequence", "time") if argument == "start" else ("real", "sequence")
+    kinds_to_open = ("real", "sequence", "time") if argument == "start" else ("real", "sequence")
 
     def new(variable: Term) -> Term:
         symbol: Symbol = variable.data
@@ -46,12 +45,12 @@ def opened(formula: Formula, argument: str = "") -> Formula:
         return var(symbol)
 
     def visit(f: Formula, positive: bool) -> Formula:
-        system = instability.stated(f) if not positive and argument in AGAINST_STABILITY else None
+        system = instability.stability_statement(f) if not positive and argument in AGAINST_STABILITY else None
         if system and (unstable := AGAINST_STABILITY[argument](system, new)) is not None:
             return ~unstable
         if f.op == "named" and not formula_truth.is_defined(f):
             return visit(f.args[0], positive)
-        if f.op == ("exists" if positive else "forall") and f.args[0].data.kind in named:
+        if f.op == ("exists" if positive else "forall") and f.args[0].data.kind in kinds_to_open:
             return visit(substitute(f.args[1], {f.args[0].data: new(f.args[0])}), positive)
         if f.op in ("exists", "forall") and argument == "limit":  # One choice then serves for all values.
             new(f.args[0])
@@ -65,7 +64,7 @@ def opened(formula: Formula, argument: str = "") -> Formula:
 
 
 def variables(formula: Node) -> list[Symbol]:
-    """The variables that a witness must give values for: parameters first, then states."""
+    """Returns the variables that a witness must give values for: parameters first, then states."""
 
     def rank(s: Symbol) -> tuple[bool, bool, bool, bool, int, str]:
         return s.kind == "sequence", "[" in s.name, not s.name[:1].isupper(), s.shape == (1, 1), len(s.name), repr(s)
@@ -74,38 +73,42 @@ def variables(formula: Node) -> list[Symbol]:
 
 
 def denial(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
+    """Returns the formula that the hypotheses hold and the statement does not."""
     return all_of(*hypotheses, ~statement)
 
 
 def refutation(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
-    """What a counterexample satisfies, if it has no argument."""
+    """Returns the opened formula that a counterexample satisfies, if it has no argument."""
     return opened(denial(hypotheses, statement))
 
 
 def at_times(formula: Formula, times: Mapping[Symbol, Any]) -> Formula:
-    """For the argument "start": the formula at these times, and with its recurrences written out if they can be."""
+    """Returns the formula at these times, with its recurrences written out if they can be, for the argument "start"."""
     then = substitute(formula, {symbol: term(moment) for symbol, moment in times.items()})
     start = recurrences.unrolled(then)
     return then if start is None else start
 
 
 def condition(formula: Formula, at: Valuation, argument: str) -> formula_truth.Condition:
+    """Returns a condition that is enough for the opened formula, when the values are read by this argument."""
     if argument == "limit":
         steps = {len(at.values[symbol]) for symbol in formula.free if symbol.kind == "sequence"}
         return steps <= {2} and FACTOR.data not in formula.free and limits.in_closed_form(formula, at)
-    return limits.when_small(formula, at) if SMALL.data in formula.free else formula_truth.condition(formula, at)
+    if SMALL.data in formula.free:
+        return limits.when_small(formula, at)
+    return formula_truth.condition(formula, at)
 
 
 def confirms(witness: Witness, formula: Formula) -> bool:
-    """Whether the witness is well formed and satisfies the opened formula, in exact arithmetic."""
+    """Returns whether the witness is well formed and satisfies the opened formula, in exact arithmetic."""
     if not fits(witness, formula):
         return False
     at = formula_truth.valuation(witness)
-    return formula_truth.settled(condition(formula, at, witness.argument), at)
+    return formula_truth.holds_at_roots(condition(formula, at, witness.argument), at)
 
 
 def fits(witness: Witness, formula: Formula) -> bool:
-    """Whether each variable has a value of its shape and kind."""
+    """Returns whether the witness gives each variable a value of its shape and kind."""
     at = formula_truth.valuation(witness)
     for symbol in variables(formula):
         period = witness.values.get(symbol, ())

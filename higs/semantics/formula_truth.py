@@ -6,7 +6,7 @@ and "fails" can both be denied, and never both affirmed.
 """
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
@@ -17,6 +17,7 @@ from higs.kernel import definitions
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import COMPARISONS, Formula, Node, Rejected, Symbol, Term, unnamed
 from higs.language import block_matrices
+from higs.language.python_operators import summands
 from higs.semantics import algebraic_numbers
 from higs.semantics.term_values import (
     GENERATORS,
@@ -31,7 +32,7 @@ from higs.semantics.term_values import (
     identity,
     minor_sums,
     number,
-    undivided,
+    without_reciprocals,
 )
 from higs.semantics.witness_format import Number, Witness
 
@@ -44,7 +45,7 @@ OPPOSITE = {"==": "!=", "!=": "==", ">=": "<", ">": "<=", "<=": ">", "<": ">="}
 
 
 def valuation(witness: Witness) -> Valuation:
-    """Each irrational number is an unknown here, until `settled` puts in its value."""
+    """Returns the witness as a valuation. Each irrational number is an unknown until `holds_at_roots` fills it in."""
     at = Valuation(witness.dims, {}, constant(1))
 
     @cache
@@ -63,48 +64,57 @@ def valuation(witness: Witness) -> Valuation:
 
 
 def holds(formula: Formula, witness: Witness) -> bool:
-    """True only if the formula is certainly true at the witness."""
+    """Returns True only if the formula is certainly true at the witness."""
     at = valuation(witness)
-    return settled(condition(formula, at), at)
+    return holds_at_roots(condition(formula, at), at)
 
 
-def settled(found: Condition, at: Valuation) -> bool:
-    """Whether a condition holds at a witness's irrational numbers. It does not if it divides by zero there."""
+def holds_at_roots(found: Condition, at: Valuation) -> bool:
+    """Returns whether a condition holds at a witness's irrational numbers. It does not if it divides by zero there."""
     if not at.roots:
         return found is True
 
     def sign(p: Poly) -> int:
-        return algebraic_numbers.sign(undivided(p, list(at.reciprocals.values())), at.roots, GENERATORS[-1])
+        return algebraic_numbers.sign(without_reciprocals(p, list(at.reciprocals.values())), at.roots, GENERATORS[-1])
 
     defined = all(sign(determinant) for determinant, _ in at.reciprocals.values())
-    return defined and mapped(found, lambda op, p: TESTS[op](sign(p), 0)) is True
+    return defined and map_comparisons(found, lambda op, p: TESTS[op](sign(p), 0)) is True
 
 
-def mapped(found: Condition, rule: Callable[[str, Poly], Condition]) -> Condition:
-    """The condition with each of its comparisons replaced."""
+def map_comparisons(found: Condition, rule: Callable[[str, Poly], Condition]) -> Condition:
+    """Returns the condition with each of its comparisons replaced by what the rule gives."""
     if isinstance(found, bool):
         return found
     op, *parts = found
-    return join(op == "and", (mapped(part, rule) for part in parts)) if op in ("and", "or") else rule(op, parts[0])
+    if op in ("and", "or"):
+        return join(op == "and", (map_comparisons(part, rule) for part in parts))
+    return rule(op, parts[0])
 
 
 def join(conjunction: bool, parts: Iterable[Condition]) -> Condition:
+    """Returns the "and" of the parts if `conjunction`, and otherwise their "or". It stops at a part that decides it."""
+    neutral, decisive = conjunction, not conjunction
     kept = []
     for part in parts:
-        if part is (not conjunction):
+        if part is decisive:
             return part
-        if part is not conjunction:
+        if part is not neutral:
             kept.append(part)
-    return conjunction if not kept else kept[0] if len(kept) == 1 else ("and" if conjunction else "or", *kept)
+    if not kept:
+        return neutral
+    if len(kept) == 1:
+        return kept[0]
+    return ("and" if conjunction else "or", *kept)
 
 
 def compare(op: str, values: Iterable[Poly], truth: bool = True) -> Condition:
-    """Every value stands in the relation to zero; or, for `truth` False, some value does not."""
+    """Returns the condition that every value stands in the relation to zero or, if not `truth`, that some does not."""
     op = op if truth else OPPOSITE[op]
     return join(truth, (TESTS[op](number(v), 0) if v.is_constant() else (op, v) for v in values))
 
 
 def condition(f: Formula, at: Valuation, truth: bool = True) -> Condition:
+    """Returns a condition that is enough for the formula to have this truth value. It is False if none is known."""
     try:
         return _condition(f, at, truth)
     except Unsupported:
@@ -114,10 +124,12 @@ def condition(f: Formula, at: Valuation, truth: bool = True) -> Condition:
 def _condition(f: Formula, at: Valuation, truth: bool) -> Condition:
     match f.op, f.args:
         case "named", (meaning, *shown):
-            if rows := block_matrices.said_definite(f):
+            if rows := block_matrices.definite_blocks(f):
                 return _semidefinite(np.block([[at(entry) for entry in row] for row in rows]), ">", truth)
             decision = _decision(f)
-            return condition(meaning, at, truth) if decision is None else decision(*map(at, shown), truth)
+            if decision is None:
+                return condition(meaning, at, truth)
+            return decision(*map(at, shown), truth)
         case "not", (a,):
             return condition(a, at, not truth)
         case "and" | "or", parts:
@@ -134,16 +146,16 @@ def _condition(f: Formula, at: Valuation, truth: bool) -> Condition:
 
 
 def _comparison(f: Formula, at: Valuation, truth: bool, splits: int) -> Condition:
-    """An absolute value whose sign is not known is taken both ways."""
+    """Returns the condition for a comparison. An absolute value whose sign is not known is taken both ways."""
     try:
         gaps = (at(f.args[0]) - at(f.args[1])).flat
     except UnknownSign as unknown:
         if not splits:
             raise
-        [size] = unknown.args
-        inside = at(size.args[0])
+        [absolute] = unknown.args
+        inside = at(absolute.args[0])
         cases = [
-            [compare(">=", value.flat), _comparison(f, at.taking(size, value), truth, splits - 1)]
+            [compare(">=", value.flat), _comparison(f, at.with_term_value(absolute, value), truth, splits - 1)]
             for value in (inside, -inside)
         ]
         return join(False, (join(True, case) for case in cases))
@@ -151,6 +163,7 @@ def _comparison(f: Formula, at: Valuation, truth: bool, splits: int) -> Conditio
 
 
 def _universal(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Condition:
+    """Returns the condition for "the body holds for all values of the symbol", by the symbol's kind."""
     if symbol.kind == "channel":
         units = identity(at.shape(symbol.shape)[0])
         return join(truth, (condition(body, at.given(symbol, units[:, [j]]), truth) for j in range(len(units))))
@@ -161,20 +174,24 @@ def _universal(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Con
         periods = {len(period) for s, period in at.values.items() if s.kind == "sequence"}
         if len(periods) > 1:
             raise Unsupported
-        laps = 1 if truth and at.factor == 1 else 2  # With the factor 1, each period is the first one again.
+        laps = 1 if truth and at.factor == 1 else 2  # With the factor 1, at_every_moment period is the first one again.
         moments = range(laps * max(periods, default=1))
-        each = join(truth, (condition(body, at.given(symbol, constants([[t]])), truth) for t in moments))
-        return join(True, [each, compare("!=", [at.factor], True)]) if truth else each
+        at_every_moment = join(truth, (condition(body, at.given(symbol, constants([[t]])), truth) for t in moments))
+        return join(True, [at_every_moment, compare("!=", [at.factor], True)]) if truth else at_every_moment
     if symbol.kind == "sequence":
         raise Unsupported
     return _quadratic(symbol, body, at, truth)
 
 
 def _quadratic(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Condition:
-    """For all real values: a weak inequality or an equation of degree two holds if its matrix says so."""
+    """Returns the condition for a weak inequality or an equation of degree two to hold at all real values.
+
+    It holds if the matrix of its form is semidefinite, or zero.
+    """
     symbols, body = [symbol], unnamed(body)
     while body.op == "forall" and body.args[0].data.kind == "real":
-        symbols, body = [*symbols, body.args[0].data], unnamed(body.args[1])
+        symbols.append(body.args[0].data)
+        body = unnamed(body.args[1])
     if body.op not in ("==", ">=", "<="):
         raise Unsupported
     entries: list[Poly] = []
@@ -197,7 +214,10 @@ def _quadratic(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Con
 
 
 def _semidefinite(Y: Matrix, op: str, truth: bool) -> Condition:
-    """A symmetric matrix is semidefinite exactly when its sums of principal minors are nonnegative."""
+    """Returns the condition that Y is semidefinite, for `op` ">=", or definite, for ">".
+
+    A symmetric matrix is semidefinite exactly when its sums of principal minors are nonnegative.
+    """
     blocks: list[set[int]] = []  # Blocks that do not touch are tested apart, which keeps the degrees low.
     for i in range(len(Y)):
         touching = [block for block in blocks if any(not Y[i, j].is_zero() for j in block)]
@@ -207,7 +227,7 @@ def _semidefinite(Y: Matrix, op: str, truth: bool) -> Condition:
 
 
 def _observable(A: Matrix, C: Matrix, truth: bool) -> Condition:
-    """The rank test: some n rows of the observability matrix O are independent, so det OᵀO ≠ 0."""
+    """Returns the rank test: some n rows of the observability matrix O are independent, so det OᵀO ≠ 0."""
     blocks = [C]
     while len(blocks) < len(A):
         blocks.append(blocks[-1] @ A)
@@ -216,7 +236,10 @@ def _observable(A: Matrix, C: Matrix, truth: bool) -> Condition:
 
 
 def _detectable(A: Matrix, C: Matrix, truth: bool) -> Condition:
-    """Enough for it: observable, or a contraction. Enough against it: A − I or A + I shares a null vector with C."""
+    """Returns a condition that is enough for detectability, or against it.
+
+    For it: the pair is observable, or A is a contraction. Against it: A − I or A + I shares a null vector with C.
+    """
     I = identity(len(A))
     if truth:
         return join(False, [_observable(A, C, True), _semidefinite(I - A.T @ A, ">", True)])
@@ -234,16 +257,20 @@ DECISIONS: list[tuple[Callable[..., Formula], Callable[..., Condition]]] = [
 
 
 def is_defined(f: Formula) -> bool:
-    """Whether the formula is one of the notions above. It must be that definition, whatever its label."""
-    return _decision(f) is not None or block_matrices.said_definite(f) is not None
+    """Returns whether the formula is a notion with a test of its own, such as `definite`.
+
+    It must be that definition, whatever its label.
+    """
+    return _decision(f) is not None or block_matrices.definite_blocks(f) is not None
 
 
 @lru_cache(maxsize=1024)
 def _decision(f: Formula) -> Callable[..., Condition] | None:
-    return next((test for define, test in DECISIONS if _is(f, define)), None)
+    """Returns the test in `DECISIONS` for the notion that the formula states, or None."""
+    return next((test for define, test in DECISIONS if _is_instance_of(f, define)), None)
 
 
-def _is(f: Formula, define: Callable[..., Formula]) -> bool:
+def _is_instance_of(f: Formula, define: Callable[..., Formula]) -> bool:
     try:
         definition = define(*f.args[1:])
     except (Rejected, TypeError, AttributeError):
@@ -252,16 +279,16 @@ def _is(f: Formula, define: Callable[..., Formula]) -> bool:
 
 
 def repeats(f: Formula, t: Symbol, *, scaled: bool) -> bool:
-    """Whether time enters only as z[t + …] and, if `scaled`, every comparison is homogeneous in those."""
+    """Returns whether time enters only as z[t + …] and, if `scaled`, every comparison is homogeneous in those."""
 
     def degree(node: Node) -> int | None:
-        """None for zero, which has any degree."""
+        """Returns the node's degree in the sequences. It is None for zero, which has any degree."""
         if node.op == "zero" or (node.op == "number" and node.data == 0):
             return None
         if node.op == "named":
             return degree(node.args[0])
         if node.op == "at":
-            if scaled and sum(part.op == "var" and part.data == t for part in _summands(node.args[1])) != 1:
+            if scaled and sum(part.op == "var" and part.data == t for part in summands(node.args[1])) != 1:
                 raise Unsupported
             return int(scaled)
         if node.op == "var" and node.data == t:
@@ -273,20 +300,16 @@ def repeats(f: Formula, t: Symbol, *, scaled: bool) -> bool:
         if node.op == "**" and node.args[1].op == "number":
             return int((degrees[0] or 0) * node.args[1].data)
         additive = node.op in ("+", "-", "T", "matrix", "abs", *COMPARISONS)
-        if len(known) > 1 if additive else isinstance(node, Term) and any(known):
+        if additive:
+            if len(known) > 1:
+                raise Unsupported
+            return next(iter(known), None)
+        if isinstance(node, Term) and any(known):
             raise Unsupported
-        return next(iter(known), None) if additive else 0
+        return 0
 
     try:
         degree(f)
     except Unsupported:
         return False
     return True
-
-
-def _summands(moment: Term) -> Iterator[Term]:
-    if moment.op == "+":
-        for part in moment.args:
-            yield from _summands(part)
-    else:
-        yield moment

@@ -11,7 +11,7 @@ from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, Node, Symbol, Term, term, var
 from higs.semantics import formula_truth, recurrences
 from higs.semantics.formula_truth import Condition, compare, join
-from higs.semantics.recurrences import offset, times
+from higs.semantics.recurrences import offset, time_variables
 from higs.semantics.term_values import (
     FACTOR,
     GENERATORS,
@@ -20,9 +20,9 @@ from higs.semantics.term_values import (
     Unsupported,
     Valuation,
     array,
-    cleared,
+    at_reciprocal,
     coefficients,
-    undivided,
+    without_reciprocals,
 )
 from higs.symbols import walk
 
@@ -33,31 +33,42 @@ STRICT = {"!=": "!=", ">=": ">", ">": ">", "<=": "<", "<": "<"}
 
 
 def when_small(f: Formula, at: Valuation) -> Condition:
-    """Enough for the formula to hold at every small enough positive value of `SMALL`."""
-    small = GENERATORS.index(multiplier := at.unknown()[0, 0])
+    """Returns a condition that is enough for the formula to hold at every small enough positive value of `SMALL`."""
+    multiplier = at.unknown()[0, 0]
+    small = GENERATORS.index(multiplier)
     at = at.given(SMALL.data, array([multiplier], (1, 1)))
     found = formula_truth.condition(f, at)
     divisions = list(at.reciprocals.values())  # Their divisors may vary with ε, so they are cleared here.
     at.reciprocals.clear()
 
     def lowest(op: str, p: Poly) -> Condition:
-        """The first coefficient that is not zero has the sign of the whole."""
+        """Compares p with zero for small ε, where its first nonzero coefficient has the sign of the whole."""
         rest: Condition = formula_truth.TESTS[op](0, 0)
-        for _, c in sorted(coefficients(undivided(p, divisions), [small]).items(), reverse=True):
-            rest = join(False, [op != "==" and compare(STRICT[op], [c]), join(True, [compare("==", [c]), rest])])
+        for _, c in sorted(coefficients(without_reciprocals(p, divisions), [small]).items(), reverse=True):
+            decides = False if op == "==" else compare(STRICT[op], [c])
+            vanishes = compare("==", [c])
+            rest = join(False, [decides, join(True, [vanishes, rest])])
         return rest
 
-    return join(True, [formula_truth.mapped(found, lowest), *(lowest("!=", divisor) for divisor, _ in divisions)])
+    holds = formula_truth.map_comparisons(found, lowest)
+    divisors_nonzero = [lowest("!=", divisor) for divisor, _ in divisions]
+    return join(True, [holds, *divisors_nonzero])
 
 
 def in_closed_form(f: Formula, at: Valuation) -> Condition:
-    """Enough for the formula to hold where each sequence is z[t] = z[0] + (1 + λ + … + λᵗ⁻¹)(z[1] − z[0])."""
-    return _holds(recurrences.pushed(f), at, (), frozenset())
+    """Returns a condition that is enough for the formula when its sequences are in closed form.
+
+    Each is then z[t] = z[0] + (1 + λ + … + λᵗ⁻¹)(z[1] − z[0]).
+    """
+    return _holds(recurrences.negation_normal_form(f), at, (), frozenset())
 
 
 def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset[Symbol]) -> Condition:
-    """It must hold whatever the `constants` are: the generators of the enclosing ∀. The `rates` lie in [0, 1)."""
-    if at.bound.isdisjoint(f.free) and not any(part.op == "at" or _is_clock(part) for part in walk(f)):
+    """Returns a condition that is enough for the formula, whatever the `constants` are.
+
+    Those are the generators of the enclosing ∀. The `rates` lie in [0, 1).
+    """
+    if at.bound.isdisjoint(f.free) and not any(part.op == "at" or _quantifies_time(part) for part in walk(f)):
         return formula_truth.condition(f, at)
     try:
         match f.op, f.args:
@@ -66,27 +77,27 @@ def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset
             case "or", parts:
                 rates |= _rates(parts, at)
                 return join(False, (_holds(part, at, constants, rates) for part in parts))
-            case "forall", (t, body) if _is_clock(f) and not any(map(_is_clock, walk(body))):
-                at, growing = _formal(at, SUM, t)
-                each = formula_truth.condition(_closed(body, t.data, frozenset()), at)
-                return formula_truth.mapped(each, partial(_always, at.factor, growing, constants))
+            case "forall", (t, body) if _quantifies_time(f) and not any(map(_quantifies_time, walk(body))):
+                at, growing = _with_unknowns(at, SUM, t)
+                at_any_time = formula_truth.condition(_closed_form(body, t.data, frozenset()), at)
+                return formula_truth.map_comparisons(at_any_time, partial(_at_all_times, at.factor, growing, constants))
             case "forall", (variable, body) if variable.data.kind != "sequence":
-                at, more = _formal(at, variable)
+                at, more = _with_unknowns(at, variable)
                 return _holds(body, at, [*constants, *more], rates - {variable.data})
-            case "exists", (t, body) if _is_clock(f):
-                return _late(_closed(body, t.data, rates), t, at, constants)
-        return formula_truth.mapped(
-            formula_truth.condition(_closed(f, None, rates), at), partial(_always, at.factor, [], constants)
-        )
+            case "exists", (t, body) if _quantifies_time(f):
+                return _at_late_times(_closed_form(body, t.data, rates), t, at, constants)
+        timeless = formula_truth.condition(_closed_form(f, None, rates), at)
+        return formula_truth.map_comparisons(timeless, partial(_at_all_times, at.factor, [], constants))
     except Unsupported:
         return False
 
 
-def _is_clock(f: Node) -> bool:
+def _quantifies_time(f: Node) -> bool:
     return f.op in ("forall", "exists") and f.args[0].data.kind == "time"
 
 
-def _formal(at: Valuation, *variables: Term) -> tuple[Valuation, list[int]]:
+def _with_unknowns(at: Valuation, *variables: Term) -> tuple[Valuation, list[int]]:
+    """Returns the valuation with new unknowns for the variables, and the positions of their generators."""
     positions: list[int] = []
     for variable in variables:
         entries = at.unknown(variable.shape)
@@ -96,23 +107,26 @@ def _formal(at: Valuation, *variables: Term) -> tuple[Valuation, list[int]]:
 
 
 def _rates(alternatives: Sequence[Formula], at: Valuation) -> set[Symbol]:
-    """The variables that may be taken to lie in [0, 1), because otherwise one of the alternatives holds."""
+    """Returns the variables that may be taken to lie in [0, 1), because otherwise one of the alternatives holds."""
     keys = set(map(key, alternatives))
     scalars = (var(symbol) for symbol in at.values if symbol == Symbol(symbol.name))
     return {r.data for r in scalars if key(r >= 1) in keys and (key(r < 0) in keys or key(r <= 0) in keys)}
 
 
-def _closed(f: Formula, t: Symbol | None, rates: frozenset[Symbol]) -> Formula:
-    """The formula in terms of `SUM` and `FADING`. Where it has T + t for t throughout, they are taken at that time."""
+def _closed_form(f: Formula, t: Symbol | None, rates: frozenset[Symbol]) -> Formula:
+    """Returns the formula in terms of `SUM` and `FADING`.
+
+    Where it has T + t for t throughout, they are taken at that time.
+    """
     clocks: set[tuple[Symbol, ...]] = set()
     bases: set[Symbol] = set()
 
     def varies(moment: Term) -> bool:
-        if not times(moment):
+        if not time_variables(moment):
             return False
-        if times(moment).count(t) != 1:  # type: ignore[arg-type]
+        if time_variables(moment).count(t) != 1:  # type: ignore[arg-type]
             raise Unsupported
-        clocks.add(tuple(sorted(times(moment))))
+        clocks.add(tuple(sorted(time_variables(moment))))
         return True
 
     def replacement(node: Node) -> Node | None:
@@ -141,8 +155,11 @@ def _closed(f: Formula, t: Symbol | None, rates: frozenset[Symbol]) -> Formula:
     return closed
 
 
-def _always(factor: Poly, growing: Sequence[int], constants: Sequence[int], op: str, p: Poly) -> Condition:
-    """It holds at the start, and no term pulls the other way. Time is nonnegative, and so is `SUM` if λ ≥ −1."""
+def _at_all_times(factor: Poly, growing: Sequence[int], constants: Sequence[int], op: str, p: Poly) -> Condition:
+    """Returns the condition that a comparison holds at the start, and that no term pulls the other way.
+
+    Time is nonnegative, and so is `SUM` if λ ≥ −1.
+    """
     parts = coefficients(p, [*growing, *constants])
     start = parts.pop((0,) * (len(growing) + len(constants)), 0 * p)
     arbitrary = [c for powers, c in parts.items() if any(powers[len(growing) :])]
@@ -150,28 +167,34 @@ def _always(factor: Poly, growing: Sequence[int], constants: Sequence[int], op: 
     return join(True, [compare(op, [start]), join(False, [compare("==", parts.values()), along])])
 
 
-def _late(f: Formula, t: Term, at: Valuation, constants: Sequence[int]) -> Condition:
-    """It holds at all late odd times. There `SUM` tends to 1/(1 − λ), is 1, or grows without bound."""
-    at, [total, clock, fading] = _formal(at, SUM, t, FADING)
-    each, factor = formula_truth.condition(f, at), at.factor
+def _at_late_times(f: Formula, t: Term, at: Valuation, constants: Sequence[int]) -> Condition:
+    """Returns a condition that is enough for the formula to hold at all late odd times.
+
+    There `SUM` tends to 1/(1 − λ), is 1, or grows without bound.
+    """
+    at, [total, clock, fading] = _with_unknowns(at, SUM, t, FADING)
+    at_any_time, factor = formula_truth.condition(f, at), at.factor
 
     def leading(op: str, p: Poly) -> Condition:
+        if op == "==":
+            return False
         fast, other = (clock, total) if p.degrees()[clock] > 0 else (total, clock)
-        return op != "==" and _leading(STRICT[op], coefficients(p, [fast, other, fading, *constants]))
+        return _leading_term_has_sign(STRICT[op], coefficients(p, [fast, other, fading, *constants]))
 
     def where(regime: Condition, value: Callable[[Poly], Poly]) -> Condition:
-        return join(True, [regime, formula_truth.mapped(each, lambda op, p: leading(op, value(p)))])
+        return join(True, [regime, formula_truth.map_comparisons(at_any_time, lambda op, p: leading(op, value(p)))])
 
-    settles = where(compare(">", [1 - factor, 1 + factor]), lambda p: cleared(p, total, 1 - factor))
+    settles = where(compare(">", [1 - factor, 1 + factor]), lambda p: at_reciprocal(p, total, 1 - factor))
     flips = where(compare("==", [1 + factor]), lambda p: p.subs({total: 1}))
     grows = where(join(False, [compare(">=", [factor - 1]), compare("<", [factor + 1])]), lambda p: p)
     return join(False, [settles, flips, grows])
 
 
-def _leading(op: str, parts: dict[tuple[int, ...], Poly]) -> Condition:
-    """Some pure power of the first variable has the sign, and each term that could keep up with it is zero.
+def _leading_term_has_sign(op: str, parts: dict[tuple[int, ...], Poly]) -> Condition:
+    """Returns the condition that a pure power of the first variable has the sign, and outgrows the rest.
 
-    The second variable may be large too, the third tends to zero, and the rest are constant.
+    Each term that could keep up with it must be zero. The second variable may be large too, the third tends to zero,
+    and the rest are constant.
     """
     options = []
     for pure, c in parts.items():

@@ -12,44 +12,65 @@ from higs.semantics import examples, formula_truth, recurrences
 from higs.semantics.witness_format import Rows, Witness
 from higs.symbols import dimensions
 
+Values = dict[Symbol, tuple[Rows, ...]]
+
 LARGEST = 4
 BUDGET = {2: 200, 3: 250, 4: 100}  # evaluations, by the largest dimension
 TRIES = 6  # for one part of the formula, before starting afresh
 
 
 def find(formula: Formula) -> Witness | None:
-    """A witness for an opened formula with no sequences. Its parts are met in turn, those with few variables first."""
+    """Looks for a witness for an opened formula with no sequences.
+
+    The formula's parts are met in turn, those with few variables first.
+    """
     random, names = Random(0), dimensions(formula)
-    parts = sorted(recurrences.conjuncts(recurrences.pushed(formula)), key=lambda part: len(part.free))
+    parts = sorted(recurrences.conjuncts(recurrences.negation_normal_form(formula)), key=lambda part: len(part.free))
     for largest, budget in BUDGET.items():
         while budget > 0:
             dims = {name: random.choice([largest, random.randint(1, largest)]) for name in names}
-            dims |= {random.choice(names): largest} if names else {}
-            values: dict[Symbol, tuple[Rows, ...]] = {}
-            for part in parts:
-                new = [symbol for symbol in examples.variables(part) if symbol not in values]
-                for _ in range(TRIES if new else 1):
-                    budget -= 1
-                    values |= {symbol: (_drawn(symbol, dims, random),) for symbol in new}
-                    if formula_truth.holds(part, Witness(dims, {symbol: values[symbol] for symbol in part.free})):
-                        break
-                else:
-                    break
-            else:
-                ordered = {s: values.get(s) or (_drawn(s, dims, random),) for s in examples.variables(formula)}
-                if examples.confirms(witness := Witness(dims, ordered), formula):
-                    return _thinned(witness, formula)
+            if names:
+                dims[random.choice(names)] = largest
+            values, evaluations = _meet_parts(parts, dims, random)
+            budget -= evaluations
+            if values is None:
+                continue
+            ordered = {s: values.get(s) or (_random_value(s, dims, random),) for s in examples.variables(formula)}
+            witness = Witness(dims, ordered)
+            if examples.confirms(witness, formula):
+                return _simplified(witness, formula)
     return None
 
 
-def _drawn(symbol: Symbol, dims: dict[str, int], random: Random) -> Rows:
-    """Often sparse, and if square often of a kind that hypotheses ask for."""
+def _meet_parts(parts: list[Formula], dims: dict[str, int], random: Random) -> tuple[Values | None, int]:
+    """Draws values for each part in turn. Returns them, or None if a part is not met, and the number of evaluations."""
+    values: Values = {}
+    evaluations = 0
+    for part in parts:
+        new = [symbol for symbol in examples.variables(part) if symbol not in values]
+        for _ in range(TRIES if new else 1):
+            evaluations += 1
+            values |= {symbol: (_random_value(symbol, dims, random),) for symbol in new}
+            if formula_truth.holds(part, Witness(dims, {symbol: values[symbol] for symbol in part.free})):
+                break
+        else:
+            return None, evaluations
+    return values, evaluations
+
+
+def _random_value(symbol: Symbol, dims: dict[str, int], random: Random) -> Rows:
+    """Draws a value for the symbol. It is often sparse, and if square often of a kind that hypotheses ask for."""
     rows, columns = (dims[d] if isinstance(d, str) else d for d in symbol.shape)
     density = random.choice([0.3, 0.5, 0.9]) if rows * columns > 1 else 0.9
-    entries = [random.choice([1, 1, -1, -1, 2, -2, 3]) * (random.random() < density) for _ in range(rows * columns)]
+    entries = []
+    for _ in range(rows * columns):
+        entry = random.choice([1, 1, -1, -1, 2, -2, 3])
+        entries.append(entry if random.random() < density else 0)
     X, I = np.array(entries).reshape(rows, columns), np.eye(rows, columns, dtype=int)
-    if symbol.kind != "real":
-        X = abs(X) if symbol.kind == "time" else np.roll(I, random.randrange(rows), axis=0)
+    if symbol.kind == "time":
+        X = abs(X)
+    elif symbol.kind != "real":
+        X = np.roll(I, random.randrange(rows), axis=0)
     elif rows == columns > 1:
         shuffled = I[random.sample(range(rows), rows)]
         X = random.choice([X, X, X + X.T, X @ X.T, X @ X.T + I, X - X.T, np.triu(X, 1), np.triu(X), shuffled])
@@ -57,8 +78,8 @@ def _drawn(symbol: Symbol, dims: dict[str, int], random: Random) -> Rows:
     return tuple(tuple(Fraction(int(entry), divisor) for entry in row) for row in X)
 
 
-def _thinned(witness: Witness, formula: Formula) -> Witness:
-    """With zeros and ones wherever they will do."""
+def _simplified(witness: Witness, formula: Formula) -> Witness:
+    """Returns the witness with zeros and ones wherever they will do."""
     for symbol, (rows,) in list(witness.values.items()):
         for i, j in product(range(len(rows)), range(len(rows[0]))):
             for simple in map(Fraction, (0, 1)):

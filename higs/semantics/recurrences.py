@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any, NamedTuple
 
-from higs.kernel.normal_forms import expand
+from higs.kernel.normal_forms import Coefficient, Monomial, expand
 from higs.kernel.syntax import (
     COMPARISONS,
     SCALAR,
@@ -28,11 +28,14 @@ from higs.symbols import walk
 
 HORIZON = 48  # the latest time that is written out
 MAX_GUARDS = 5
-Gap = frozenset[Any]  # the expanded difference of the sides of a comparison
+Gap = frozenset[tuple[Monomial, Coefficient]]  # the expanded difference of the sides of a comparison
 
 
 class Recurrence(NamedTuple):
-    """For all t the law holds. Whatever came before, it does so with one of the values for the target, z[t + lead]."""
+    """A law that defines a sequence step by step, and holds for all t.
+
+    Whatever came before, the law holds with one of the `values` for the `target`, which is z[t + lead].
+    """
 
     t: Symbol
     target: Term
@@ -41,11 +44,12 @@ class Recurrence(NamedTuple):
 
     @property
     def lead(self) -> int:
+        """How many steps ahead of t the target is."""
         return offset(self.target.args[1])
 
 
 def conjuncts(formula: Formula) -> Iterator[Formula]:
-    """The parts of a conjunction, through labels. ∀t. p and q gives ∀t. p and ∀t. q."""
+    """Yields the parts of a conjunction, looking through labels. ∀t. p and q gives ∀t. p and ∀t. q."""
     if formula.op == "named" and not formula_truth.is_defined(formula):
         yield from conjuncts(formula.args[0])
     elif formula.op == "and":
@@ -57,26 +61,30 @@ def conjuncts(formula: Formula) -> Iterator[Formula]:
         yield formula
 
 
-def pushed(f: Formula, positive: bool = True) -> Formula:
-    """The same statement with no "implies", and with "not" pushed inwards as far as it goes."""
+def negation_normal_form(f: Formula, positive: bool = True) -> Formula:
+    """Returns the formula, or its negation if not `positive`, with no "implies" and with "not" pushed inwards."""
     match f.op, f.args:
         case "named", (meaning, *_) if not formula_truth.is_defined(f):
-            return pushed(meaning, positive)
+            return negation_normal_form(meaning, positive)
         case "not", (a,):
-            return pushed(a, not positive)
+            return negation_normal_form(a, not positive)
         case "implies", (a, b):
-            return pushed(~a | b, positive)
+            return negation_normal_form(~a | b, positive)
         case "and" | "or", parts:
             op = "and" if (f.op == "and") == positive else "or"
-            inner = [pushed(part, positive) for part in parts]
-            return Formula(op, [each for part in inner for each in (part.args if part.op == op else [part])])
+            flattened: list[Formula] = []
+            for part in parts:
+                inner = negation_normal_form(part, positive)
+                flattened += inner.args if inner.op == op else [inner]
+            return Formula(op, flattened)
         case "forall" | "exists", (variable, body):
-            return Formula("forall" if (f.op == "forall") == positive else "exists", [variable, pushed(body, positive)])
+            op = "forall" if (f.op == "forall") == positive else "exists"
+            return Formula(op, [variable, negation_normal_form(body, positive)])
     return f if positive else ~f
 
 
 def replaced(node: N, replacement: Callable[[Any], Node | None]) -> N:
-    """The node with each outermost part replaced that has a replacement. Binding is not minded."""
+    """Returns the node with each outermost part replaced that has a replacement. It does not avoid capture."""
 
     @cache
     def visit(part: Node) -> Any:
@@ -87,19 +95,21 @@ def replaced(node: N, replacement: Callable[[Any], Node | None]) -> N:
     return result
 
 
-def times(moment: Term) -> list[Symbol]:
-    """The variables that an index adds up, with repetitions."""
-    return [moment.data] if moment.op == "var" else [symbol for part in moment.args for symbol in times(part)]
+def time_variables(moment: Term) -> list[Symbol]:
+    """Returns the variables that an index adds up, with repetitions."""
+    return [moment.data] if moment.op == "var" else [symbol for part in moment.args for symbol in time_variables(part)]
 
 
 def offset(moment: Term) -> int:
+    """Returns the sum of the numbers in an index: 2 for t + 2."""
     return int(moment.data) if moment.op == "number" else sum(map(offset, moment.args))
 
 
 def unrolled(formula: Formula) -> Formula | None:
-    """A formula about the first values of the defined sequences, each of whose examples extends to one of `formula`.
+    """Returns a formula about the first values of the defined sequences, or None if there is none.
 
-    That is so if each has one recurrence, which looks only backwards, and all else is said of fixed times.
+    Each of its examples extends to one of `formula`. That is so if each sequence has one recurrence, which looks only
+    backwards, and all else is said of fixed times.
     """
     if FACTOR.data in formula.free:
         return None
@@ -123,10 +133,10 @@ def unrolled(formula: Formula) -> Formula | None:
 
 @lru_cache(maxsize=64)
 def definitions(formula: Formula) -> tuple[dict[Symbol, Recurrence], list[Formula]]:
-    """The formula's recurrences, in an order in which a step can be worked out, and the rest of what it says."""
+    """Returns the formula's recurrences, in an order in which a step can be worked out, and the rest of it."""
     laws: dict[Symbol, list[Formula]] = {}
     others = []
-    for part in conjuncts(pushed(formula)):
+    for part in conjuncts(negation_normal_form(formula)):
         if (target := _target(part)) is None:
             others.append(part)
         else:
@@ -137,25 +147,26 @@ def definitions(formula: Formula) -> tuple[dict[Symbol, Recurrence], list[Formul
             defined[run] = recurrence
         else:
             others += parts
+    dependencies = {run: _same_time_dependencies(defined[run], defined) for run in defined}
     try:
-        order = TopologicalSorter({run: _simultaneous(defined[run], defined) for run in defined}).static_order()
+        order = TopologicalSorter(dependencies).static_order()
         return {run: defined[run] for run in order}, others
     except CycleError:
         raise Unsupported from None
 
 
 def _target(formula: Formula) -> Term | None:
-    """In a statement for all t, the latest z[t + …] that is a whole side of a comparison."""
+    """Returns the latest z[t + …] that is a whole side of a comparison, in a statement for all t."""
     if formula.op != "forall":
         return None
     sides = [side for atom in walk(formula) if atom.op in ("==", "<=", ">=") for side in atom.args]
-    entries = [side for side in sides if side.op == "at" and times(side.args[1]) == [formula.args[0].data]]
+    entries = [side for side in sides if side.op == "at" and time_variables(side.args[1]) == [formula.args[0].data]]
     return max(entries, key=lambda entry: offset(entry.args[1]), default=None)
 
 
 @lru_cache(maxsize=64)
 def _recurrence(parts: Sequence[Formula]) -> Recurrence | None:
-    """The parts as one recurrence, if some value satisfies them however their other comparisons come out."""
+    """Returns the parts as one recurrence, if some value satisfies them however their other comparisons come out."""
     t, target = parts[0].args[0], _target(parts[0])
     if target is None or any(t.data in part.free for part in parts):
         return None
@@ -178,7 +189,7 @@ def _recurrence(parts: Sequence[Formula]) -> Recurrence | None:
     for outcome in product((-1, 0, 1), repeat=len(guards)):
         signs = dict(zip(guards.values(), (-sign for sign in outcome), strict=True))
         signs |= dict(zip(guards, outcome, strict=True))
-        if not any(_met(law, signs, {atom: v is value for atom, v in options.items()}) for value in values):
+        if not any(_law_holds(law, signs, {atom: v is value for atom, v in options.items()}) for value in values):
             return None
     return Recurrence(t.data, target, values, law)
 
@@ -195,29 +206,36 @@ def _atoms(f: Formula) -> Iterator[Formula]:
         yield f
 
 
-def _met(f: Formula, signs: Mapping[Gap, int], chosen: Mapping[Node, bool]) -> bool:
-    """Whether the law certainly holds, given the signs of its guards and the comparisons that the choice makes true."""
-    if f.op in ("and", "or"):
-        return (all if f.op == "and" else any)(_met(part, signs, chosen) for part in f.args)
+def _law_holds(f: Formula, signs: Mapping[Gap, int], chosen: Mapping[Node, bool]) -> bool:
+    """Returns whether the law certainly holds, given its guards' signs and the comparisons that are `chosen` true."""
+    if f.op == "and":
+        return all(_law_holds(part, signs, chosen) for part in f.args)
+    if f.op == "or":
+        return any(_law_holds(part, signs, chosen) for part in f.args)
     if f.op == "not":
-        return f.args[0] not in chosen and not _met(f.args[0], signs, chosen)
-    return chosen[f] if f in chosen else bool(formula_truth.TESTS[f.op](signs[_gap(*f.args)], 0))
+        return f.args[0] not in chosen and not _law_holds(f.args[0], signs, chosen)
+    if f in chosen:
+        return chosen[f]
+    return bool(formula_truth.TESTS[f.op](signs[_gap(*f.args)], 0))
 
 
-def _simultaneous(recurrence: Recurrence, defined: Mapping[Symbol, Recurrence]) -> list[Symbol]:
-    """The sequences whose values at the target's own time it needs. It may need no later ones, nor divide by zero."""
+def _same_time_dependencies(recurrence: Recurrence, defined: Mapping[Symbol, Recurrence]) -> list[Symbol]:
+    """Returns the sequences whose values the recurrence needs at its target's own time.
+
+    Raises `Unsupported` if it needs later ones, or may divide by zero.
+    """
     t, target, values, law = recurrence
-    if any(part.op == "inv" and t in part.free and not _positive(part.args[0]) for part in walk(law)):
+    if any(part.op == "inv" and t in part.free and not _is_positive(part.args[0]) for part in walk(law)):
         raise Unsupported
     uses = [use for use in _uses(law, defined) if use is not target]
     uses += [use for value in values for use in _uses(value, defined)]
-    if any(times(use.args[1]) not in ([], [t]) or offset(use.args[1]) > recurrence.lead for use in uses):
+    if any(time_variables(use.args[1]) not in ([], [t]) or offset(use.args[1]) > recurrence.lead for use in uses):
         raise Unsupported
     return [use.args[0].data for use in uses if offset(use.args[1]) == recurrence.lead]
 
 
-def _positive(divisor: Term) -> bool:
-    """Whether it is a positive number plus squares and absolute values."""
+def _is_positive(divisor: Term) -> bool:
+    """Returns whether the divisor is a positive number plus squares and absolute values."""
     numbers, parts = [], [divisor]
     while parts:
         part = unnamed(parts.pop())
@@ -235,14 +253,15 @@ def _is_square(t: Term) -> bool:
 
 
 def _uses(node: Node, defined: Mapping[Symbol, Recurrence]) -> list[Node]:
+    """Returns the entries of the defined sequences that occur in the node."""
     return [part for part in walk(node) if part.op == "at" and part.args[0].data in defined]
 
 
 def _written_out(formula: Formula, defined: Mapping[Symbol, Recurrence]) -> Formula:
-    """The formula with a variable for each value of a defined sequence."""
+    """Returns the formula with a variable for each value of a defined sequence."""
 
     def replacement(node: Node) -> Node | None:
-        if node.op == "at" and node.args[0].data in defined and not times(node.args[1]):
+        if node.op == "at" and node.args[0].data in defined and not time_variables(node.args[1]):
             run = node.args[0].data
             return var(Symbol(f"{run.name}[{offset(node.args[1])}]", run.shape))
         if node.op == "var" and node.data in defined:

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from higs.kernel.syntax import Shape, Symbol, Term, var
-from higs.semantics.algebraic_numbers import Algebraic
+from higs.semantics.algebraic_numbers import Algebraic, Rational
+from higs.semantics.algebraic_numbers import Poly as Poly
 
-Poly = Any  # flint.fmpq_mpoly
 Matrix = NDArray[np.object_]
+NumPyResult = Any  # a `Matrix` too, but NumPy's operators on arrays of objects are untyped
 RING = flint.fmpq_mpoly_ctx.get(("z", 96), "lex")
 GENERATORS = RING.gens()
 FACTOR = var(Symbol("factor of the orbit"))  # lets a formula speak of `Valuation.factor`
@@ -30,30 +31,35 @@ class UnknownSign(Unsupported):
 
 
 def constant(value: Fraction | int) -> Poly:
+    """Returns a rational number as a constant polynomial."""
     return RING.constant(flint.fmpq(value.numerator, value.denominator))
 
 
 def number(value: Poly) -> Fraction:
+    """Returns the value of a constant polynomial, and raises `Unsupported` for any other."""
     if not value.is_constant():
         raise Unsupported
     return Fraction(0) if value.is_zero() else Fraction(int(value.coeffs()[0].p), int(value.coeffs()[0].q))
 
 
 def constants(rows: Sequence[Sequence[Fraction | int]]) -> Matrix:
+    """Returns rows of rational numbers as a matrix of constant polynomials."""
     return array([constant(entry) for row in rows for entry in row], (len(rows), len(rows[0])))
 
 
 def array(entries: Sequence[Poly], shape: tuple[int, int]) -> Matrix:
+    """Returns a matrix of this shape, from its entries row by row."""
     return np.fromiter(entries, object, len(entries)).reshape(shape)
 
 
 def identity(size: int) -> Matrix:
+    """Returns the identity matrix."""
     return constants([[int(i == j) for j in range(size)] for i in range(size)])
 
 
 def coefficients(p: Poly, positions: Sequence[int]) -> dict[tuple[int, ...], Poly]:
-    """The polynomial as one in some of the generators: its coefficients, by their powers."""
-    terms: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+    """Returns the coefficients of p as a polynomial in the generators at these positions, by their powers."""
+    terms: dict[tuple[int, ...], dict[tuple[int, ...], Rational]] = {}
     for powers, c in p.terms():
         rest = list(powers)
         for j in positions:
@@ -62,22 +68,28 @@ def coefficients(p: Poly, positions: Sequence[int]) -> dict[tuple[int, ...], Pol
     return {powers: RING.from_dict(part) for powers, part in terms.items()}
 
 
-def cleared(p: Poly, position: int, divisor: Poly) -> Poly:
-    """A polynomial with the sign that p has where that generator is 1/divisor: that times an even power of it."""
+def at_reciprocal(p: Poly, position: int, divisor: Poly) -> Poly:
+    """Returns a polynomial with the sign that p has where the generator at `position` is 1/divisor.
+
+    It is that value times an even power of the divisor.
+    """
     degree = p.degrees()[position]
     parts = coefficients(p, [position])
     return sum((c * divisor ** (degree + degree % 2 - power) for (power,), c in parts.items()), constant(0))
 
 
-def undivided(p: Poly, reciprocals: Sequence[tuple[Poly, Poly]]) -> Poly:
-    """A polynomial with the same sign and none of the reciprocals. A divisor may hold those before it."""
+def without_reciprocals(p: Poly, reciprocals: Sequence[tuple[Poly, Poly]]) -> Poly:
+    """Returns a polynomial with the sign of p and none of the reciprocals. A divisor may hold those before it."""
     for divisor, reciprocal in reversed(reciprocals):
-        p = cleared(p, GENERATORS.index(reciprocal), divisor)
+        p = at_reciprocal(p, GENERATORS.index(reciprocal), divisor)
     return p
 
 
 def minor_sums(X: Matrix) -> tuple[list[Poly], Matrix]:
-    """The sums of the principal minors of each order, ending in det X, and the adjugate (Faddeev–LeVerrier)."""
+    """Returns the sums of the principal minors of each order, ending in det X, and the adjugate.
+
+    The method is Faddeev–LeVerrier.
+    """
     sums, I = [], identity(len(X))
     adjugate = following = I
     for order in range(1, len(X) + 1):
@@ -89,7 +101,10 @@ def minor_sums(X: Matrix) -> tuple[list[Poly], Matrix]:
 
 @dataclass(frozen=True)
 class Valuation:
-    """Dimensions and values. A sequence lists one period, after which it repeats times `factor`."""
+    """The dimensions and values at which terms are evaluated. Calling it on a term gives the term's value.
+
+    A sequence lists one period, after which it repeats times `factor`.
+    """
 
     dims: Mapping[str, int]
     values: Mapping[Symbol, Sequence[Matrix]]
@@ -101,10 +116,12 @@ class Valuation:
     _memory: dict[int, tuple[Term, Matrix]] = field(default_factory=dict)
 
     def shape(self, shape: Shape) -> tuple[int, int]:
+        """Returns the shape with numbers for its named dimensions."""
         rows, columns = (self.dims[d] if isinstance(d, str) else d for d in shape)
         return rows, columns
 
     def unknown(self, shape: Shape = (1, 1)) -> Matrix:
+        """Returns a matrix of generators that are not yet in use. Raises `Unsupported` if they have run out."""
         rows, columns = self.shape(shape)
         indices = [next(self.unknowns) for _ in range(rows * columns)]
         if indices[-1] >= len(GENERATORS):
@@ -112,10 +129,12 @@ class Valuation:
         return array([GENERATORS[index] for index in indices], (rows, columns))
 
     def given(self, symbol: Symbol, value: Matrix, *, bound: bool = False) -> "Valuation":
+        """Returns the valuation with a value for one variable. `bound` marks it as quantified, with unknown entries."""
         variables = self.bound | {symbol} if bound else self.bound - {symbol}
         return replace(self, values={**self.values, symbol: [value]}, bound=variables, _memory={})
 
-    def taking(self, t: Term, value: Matrix) -> "Valuation":
+    def with_term_value(self, t: Term, value: Matrix) -> "Valuation":
+        """Returns the valuation in which a whole term is taken to have this value."""
         return replace(self, _memory={**self._memory, id(t): (t, value)})
 
     def __call__(self, t: Term) -> Matrix:
@@ -123,7 +142,7 @@ class Valuation:
             self._memory[id(t)] = t, self._value(t)
         return self._memory[id(t)][1]
 
-    def _value(self, t: Term) -> Any:
+    def _value(self, t: Term) -> NumPyResult:
         match t.op, t.args:
             case "var", _:
                 return array([self.factor], (1, 1)) if t is FACTOR else self.values[t.data][0]
@@ -165,8 +184,8 @@ class Valuation:
                 return period[position] * array([self.factor**laps], (1, 1))
         raise Unsupported
 
-    def _inverse(self, X: Matrix) -> Any:
-        """A singular matrix has no value here, so no example rests on a division by zero."""
+    def _inverse(self, X: Matrix) -> NumPyResult:
+        """Returns the inverse. A singular matrix has no value here, so no example rests on a division by zero."""
         (*_, determinant), adjugate = minor_sums(X)
         if determinant.is_zero():
             raise Unsupported

@@ -18,7 +18,7 @@ Rows = tuple[tuple[Number, ...], ...]
 ARGUMENTS = ("start", "limit", "cycle", "small", "jump", "ray", "creep", "form", "tangent")
 SHOWN_BY = "shown by"
 MAX_STEPS, MAX_DIMENSION = 64, 8
-LATEST = 1000  # value of a time, which may be an exponent
+MAX_TIME = 1000  # value of a time, which may be an exponent
 
 
 @dataclass(frozen=True)
@@ -38,55 +38,66 @@ class Witness:
 
     @property
     def numbers(self) -> list[Number]:
+        """The factor and every entry of every value."""
         return [self.factor, *(v for period in self.values.values() for rows in period for row in rows for v in row)]
 
     @property
     def rational(self) -> bool:
+        """Whether all its numbers are rational."""
         return not any(isinstance(number, Algebraic) for number in self.numbers)
 
 
 def to_json(witness: Witness) -> dict[str, Any]:
-    """Scalars are strings and matrices are lists of rows. A sequence x is x0, x1, …, each a flat list."""
+    """Returns the witness as JSON.
+
+    Scalars are strings and matrices are lists of rows. A sequence x is x0, x1, …, each a flat list.
+    """
     data: dict[str, Any] = {}
-    for symbol, names in _names(witness.values, witness.steps).items():
+    for symbol, names in _json_names(witness.values, witness.steps).items():
         for name, rows in zip(names, witness.values[symbol], strict=True):
-            texts = [[_written(entry) for entry in row] for row in rows]
+            texts = [[_number_to_json(entry) for entry in row] for row in rows]
             flat = [row[0] for row in texts]
-            data[name] = flat[0] if symbol.shape == SCALAR else flat if symbol.kind == "sequence" else texts
+            if symbol.shape == SCALAR:
+                data[name] = flat[0]
+            elif symbol.kind == "sequence":
+                data[name] = flat
+            else:
+                data[name] = texts
     if any(symbol.kind == "sequence" for symbol in witness.values):
-        data |= {"steps": witness.steps, "factor": _written(witness.factor)}
+        data |= {"steps": witness.steps, "factor": _number_to_json(witness.factor)}
     if witness.argument:
         data[SHOWN_BY] = witness.argument
     return data | {"dimensions": dict(witness.dims)}
 
 
-def _written(number: Number) -> Any:
+def _number_to_json(number: Number) -> str | dict[str, object]:
     if isinstance(number, Algebraic):
         return {"root": number.index, "of": [str(c) for c in reversed(number.coefficients)]}
     return str(number)
 
 
 def from_json(data: object, symbols: Iterable[Symbol], dimensions: Iterable[str]) -> Witness:
-    """Read values for the symbols. Whether they are any good is for the caller to check."""
+    """Reads a witness with values for the symbols. Whether they satisfy anything is for the caller to check."""
     if not isinstance(data, dict):
         raise InputError("'witness' must be a table of values.")
     symbols, sizes = list(symbols), data.get("dimensions", {})
     if not isinstance(sizes, dict):
         raise InputError("In the witness, 'dimensions' must be a table of sizes, by name.")
-    dims = {name: _count(sizes.get(name), f"the dimension {name}", MAX_DIMENSION) for name in dimensions}
+    dims = {name: _read_count(sizes.get(name), f"the dimension {name}", MAX_DIMENSION) for name in dimensions}
     steps = 1
     factor: Number = Fraction(1)
     if any(symbol.kind == "sequence" for symbol in symbols):
-        steps, factor = (_count(data.get("steps"), "steps", MAX_STEPS), _number(data.get("factor"), "factor"))
-    values = {s: tuple(_rows(data, name) for name in names) for s, names in _names(symbols, steps).items()}
+        steps = _read_count(data.get("steps"), "steps", MAX_STEPS)
+        factor = _read_number(data.get("factor"), "factor")
+    values = {s: tuple(_read_rows(data, name) for name in names) for s, names in _json_names(symbols, steps).items()}
     for symbol, period in values.items():
-        if symbol.kind == "time" and isinstance(moment := period[0][0][0], Fraction) and moment > LATEST:
-            raise InputError(f"In the witness, the time {symbol.name} is beyond the limit of {LATEST}.")
+        if symbol.kind == "time" and isinstance(moment := period[0][0][0], Fraction) and moment > MAX_TIME:
+            raise InputError(f"In the witness, the time {symbol.name} is beyond the limit of {MAX_TIME}.")
     argument = data.get(SHOWN_BY, "")
     if SHOWN_BY in data and argument not in ARGUMENTS:
         raise InputError(f"In the witness, '{SHOWN_BY}' must be one of {', '.join(ARGUMENTS)}.")
     witness = Witness(dims, values, steps, factor, argument)
-    if not algebraic_numbers.manageable(witness.numbers):
+    if not algebraic_numbers.within_degree_limit(witness.numbers):
         raise InputError(
             f"In the witness, the degrees of the roots multiply to more than {algebraic_numbers.MAX_DEGREE}."
         )
@@ -94,13 +105,14 @@ def from_json(data: object, symbols: Iterable[Symbol], dimensions: Iterable[str]
 
 
 def unread(data: Mapping[str, Any], witness: Witness) -> list[str]:
-    """What the data holds beside the witness that was read from it."""
+    """Returns the names of what the data holds beside the witness that was read from it."""
     read = to_json(witness)
     sizes = [f"the dimension '{name}'" for name in data.get("dimensions", {}) if name not in witness.dims]
     return [f"'{name}'" for name in data if name not in read] + sizes
 
 
-def _names(symbols: Iterable[Symbol], steps: int) -> dict[Symbol, list[str]]:
+def _json_names(symbols: Iterable[Symbol], steps: int) -> dict[Symbol, list[str]]:
+    """Returns each symbol's keys in the JSON: one for each step of a sequence, and primed where they would clash."""
     taken, names = {"steps", "factor", "dimensions"}, {}
     for symbol in symbols:
         stem = "xh" if (symbol.name, symbol.kind) == ("s", "sequence") else symbol.name
@@ -112,15 +124,15 @@ def _names(symbols: Iterable[Symbol], steps: int) -> dict[Symbol, list[str]]:
     return names
 
 
-def _count(value: object, what: str, most: int) -> int:
+def _read_count(value: object, what: str, most: int) -> int:
     count = numbers.exact(value, what)
     if count.denominator != 1 or not 1 <= count <= most:
         raise InputError(f"In the witness, {what} must be a whole number from 1 to {most}.")
     return int(count)
 
 
-def _number(value: object, what: str) -> Number:
-    """A rational, or {"root": 1, "of": [1, 0, -2]} for the least real root of x² − 2."""
+def _read_number(value: object, what: str) -> Number:
+    """Reads a rational, or a root such as {"root": 1, "of": [1, 0, -2]}, the least real root of x² − 2."""
     if not isinstance(value, dict):
         return numbers.exact(value, what)
     if set(value) != {"root", "of"} or not isinstance(value["of"], list):
@@ -132,17 +144,18 @@ def _number(value: object, what: str) -> Number:
             f"In the witness, {what} needs whole coefficients, of degree 2 to {algebraic_numbers.MAX_DEGREE}."
         )
     _, factors = flint.fmpz_poly(list(coefficients)).factor()
-    roots = algebraic_numbers.real_roots(coefficients) if [f.length() for f, _ in factors] == [len(read)] else []
+    irreducible = [f.length() for f, _ in factors] == [len(read)]
+    roots = algebraic_numbers.real_roots(coefficients) if irreducible else []
     if not roots:
         raise InputError(f"In the witness, the polynomial of {what} must be irreducible and have a real root.")
-    return Algebraic(coefficients, _count(value["root"], f"the root of {what}", len(roots)))
+    return Algebraic(coefficients, _read_count(value["root"], f"the root of {what}", len(roots)))
 
 
-def _rows(data: Mapping[str, Any], name: str) -> Rows:
+def _read_rows(data: Mapping[str, Any], name: str) -> Rows:
     if name not in data:
         raise InputError(f"The witness has no value for {name}.")
     rows = data[name] if isinstance(data[name], list) else [data[name]]
-    read = tuple(tuple(_number(v, name) for v in (row if isinstance(row, list) else [row])) for row in rows)
+    read = tuple(tuple(_read_number(v, name) for v in (row if isinstance(row, list) else [row])) for row in rows)
     if len({len(row) for row in read}) != 1 or not read[0]:
         raise InputError(f"In the witness, {name} is not a rectangular matrix.")
     return read

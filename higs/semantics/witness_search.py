@@ -1,4 +1,4 @@
-"""What is tried in the search for a witness, simplest first. It is bounded, and says what it has covered."""
+"""Searches for a witness, trying the simplest things first. The search is bounded, and says what it has covered."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -35,18 +35,23 @@ AGAINST_STABILITY = {
 
 @dataclass(frozen=True)
 class Search:
+    """The result of a search: a witness if one was found, and what was tried in vain."""
+
     witness: Witness | None
     tried: tuple[str, ...]  # what gave nothing, and why
 
 
 def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) -> Search:
-    """A witness for an opened formula at one of the sizes, rational if possible."""
+    """Looks for a witness for an opened formula at one of the sizes, rational if possible."""
     tried, irrational = [], None
-    for dims, size in _shapes(formula, sizes):
+    for dims, size in _dimension_choices(formula, sizes):
         outcome = z3_search.attempt(formula, dims, size, tidy=tidy)
         if isinstance(outcome, str):
-            period = [f"period {size.steps}"] if _has_sequences(formula) else []
-            place = [*_named(dims), *(["decoupled states"] if size.decoupled else []), *period]
+            place = [f"{name} = {value}" for name, value in dims.items()]
+            if size.decoupled:
+                place.append("decoupled states")
+            if _has_sequences(formula):
+                place.append(f"period {size.steps}")
             tried.append(f"{', '.join(place) or 'all real values'}: {outcome}")
         elif outcome.rational:
             return Search(outcome, tuple(tried))
@@ -56,25 +61,28 @@ def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) 
 
 
 def briefly(formula: Formula) -> Search:
+    """Looks for a witness for any formula, at the smallest sizes only."""
     return find(examples.opened(formula), sizes=SMALLEST)
 
 
 def thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
-    """A witness for any formula: by `find`, or else with more dimensions, at later times, or by another argument."""
+    """Looks for a witness for any formula: by `find`, or else with more dimensions, later times or another argument."""
     first = find(examples.opened(formula), tidy=tidy)
     if first.witness:
         return first
-    further = _Further(formula, tidy)
-    witness = next(filter(None, further.candidates()), None)
+    further = _FurtherSearches(formula, tidy)
+    witness = next((found for found in further.candidates() if found is not None), None)
     tried = (*first.tried, *further.tried())
-    return Search(witness, tuple(line for line in tried if not line.endswith(UNCONFIRMABLE)) or first.tried)
+    informative = tuple(line for line in tried if not line.endswith(UNCONFIRMABLE))
+    return Search(witness, informative or first.tried)
 
 
 def example(formula: Formula) -> Witness | None:
+    """Returns any witness that a thorough search finds, with no effort to make its numbers simple."""
     return thoroughly(formula, tidy=False).witness
 
 
-class _Further:
+class _FurtherSearches:
     """The searches after the first. They ask Z3 only briefly, and no more once it has given up a few times."""
 
     def __init__(self, formula: Formula, tidy: bool) -> None:
@@ -83,11 +91,18 @@ class _Further:
         self._patience = PATIENCE
 
     def tried(self) -> Iterator[str]:
+        """Yields a line for each search that gave nothing, with the most telling reason."""
         for what, outcomes in self._outcomes.items():
             failures = [outcome for outcome in outcomes if outcome not in (NONE, UNCONFIRMABLE)]
-            yield f"{what}: {failures[0] if failures else NONE if NONE in outcomes else UNCONFIRMABLE}"
+            if failures:
+                yield f"{what}: {failures[0]}"
+            elif NONE in outcomes:
+                yield f"{what}: {NONE}"
+            else:
+                yield f"{what}: {UNCONFIRMABLE}"
 
     def candidates(self) -> Iterator[Witness | None]:
+        """Runs the searches one at a time, and yields what each finds."""
         yield from self._against_stability()
         yield from self._over_time()
         yield from self._larger()
@@ -113,18 +128,22 @@ class _Further:
             yield self._ask("sequences a + b·λᵗ and a + b·t", formula, sizes, "limit")
 
     def _starts(self) -> Iterator[Witness | None]:
+        """Tries the first values of the recurrences, at later and later times."""
         formula = examples.opened(self._formula, "start")
         clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time"]
         if not clocks and recurrences.unrolled(formula) is None:
             return
-        outcomes, latest, patience = self._outcomes.setdefault("times", []), 0, self._patience
-        for moments in islice(sorted(product(TIMES, repeat=min(len(clocks), 3)), key=sum), 2 * len(TIMES)):
+        outcomes = self._outcomes.setdefault("times", [])
+        latest, patience = 0, self._patience
+        earliest_first = sorted(product(TIMES, repeat=min(len(clocks), 3)), key=sum)
+        for moments in earliest_first[: 2 * len(TIMES)]:
             times = dict.fromkeys(clocks, 0) | dict(zip(clocks, moments, strict=False))
             then, last = examples.at_times(formula, times), max(moments, default=0)
             written_out = any("[" in symbol.name for symbol in then.free)
-            if written_out and _growth(formula) ** last > MAX_GROWTH:
+            if written_out and _recurrence_degree(formula) ** last > MAX_GROWTH:
                 break
-            latest, sizes = max(latest, last), [*PERIODIC, *SMALLEST[:1]]
+            latest = max(latest, last)
+            sizes = [*PERIODIC, *SMALLEST[:1]]
             if last <= 3 and self._patience == patience:
                 sizes += [Size(2, 1, decoupled=True), Size(2, 1, periodic=True)]
             if found := self._ask("times", then, sizes, "start"):
@@ -136,6 +155,7 @@ class _Further:
         self._outcomes[what] = self._outcomes.pop("times")
 
     def _larger(self) -> Iterator[Witness | None]:
+        """Tries more dimensions: by a random sample, and then by Z3."""
         if any(part.op == "at" for part in walk(self._plain)):
             if not _has_sequences(self._plain):
                 return  # It speaks of every sequence.
@@ -144,14 +164,14 @@ class _Further:
             up_to = f" in up to {random_search.LARGEST} dimensions" if dimensions(self._plain) else ""
             self._outcomes[f"a sample of small matrices{up_to}"] = [NONE]
         if names := dimensions(self._plain):
-            searched = {tuple(dims.values()) for dims, _ in _shapes(self._plain, SIZES)}
-            for dims, size in islice(_shapes(self._plain, [Size(3, 1)]), 27):
+            searched = {tuple(dims.values()) for dims, _ in _dimension_choices(self._plain, SIZES)}
+            for dims, size in islice(_dimension_choices(self._plain, [Size(3, 1)]), 27):
                 if tuple(dims.values()) not in searched:
                     what = f"{names[0]} = 3" if len(names) == 1 else "dimensions up to 3"
                     yield self._attempt(what, self._plain, dims, size, "", BRIEF._replace(unknowns=20))
 
     def _ask(self, what: str, formula: Formula, sizes: Sequence[Size], argument: str = "") -> Witness | None:
-        for dims, size in _shapes(formula, sizes):
+        for dims, size in _dimension_choices(formula, sizes):
             if found := self._attempt(what, formula, dims, size, argument, BRIEF):
                 return found
             if self._outcomes[what][-1] == GAVE_UP:
@@ -166,13 +186,14 @@ class _Further:
             outcome = z3_search.attempt(formula, dims, size, tidy=self._tidy, argument=argument, effort=effort)
         if isinstance(outcome, Witness):
             return outcome
-        self._patience -= outcome == GAVE_UP
+        if outcome == GAVE_UP:
+            self._patience -= 1
         self._outcomes.setdefault(what, []).append(outcome)
         return None
 
 
-def _growth(formula: Formula) -> int:
-    """The degree of the formula's recurrences in their sequences."""
+def _recurrence_degree(formula: Formula) -> int:
+    """Returns the degree of the formula's recurrences in their sequences."""
     try:
         defined, _ = recurrences.definitions(formula)
     except Unsupported:
@@ -185,19 +206,22 @@ def _degree(node: Node) -> int:
     degrees = list(map(_degree, node.args))
     if node.op == "**":
         return degrees[0] * max(recurrences.offset(node.args[1]), 1)
-    return 1 if node.op == "at" else sum(degrees) if node.op in ("*", "@") else max(degrees, default=0)
+    if node.op == "at":
+        return 1
+    if node.op in ("*", "@"):
+        return sum(degrees)
+    return max(degrees, default=0)
 
 
 def _has_sequences(formula: Formula) -> bool:
     return any(symbol.kind == "sequence" for symbol in formula.free)
 
 
-def _named(dims: Mapping[str, int]) -> list[str]:
-    return [f"{name} = {value}" for name, value in dims.items()]
-
-
 def extended(witness: Witness, formula: Formula) -> Witness | None:
-    """The witness with zeros and ones for the formula's other variables, if that satisfies it. No solver is used."""
+    """Returns the witness with zeros and ones for the formula's other variables, if that satisfies it.
+
+    No solver is used.
+    """
     dims = {name: witness.dims.get(name, 1) for name in dimensions(formula)}
 
     def guess(symbol: Symbol) -> tuple[Rows, ...]:
@@ -212,17 +236,19 @@ def extended(witness: Witness, formula: Formula) -> Witness | None:
 
 
 def find_from(formula: Formula, example: Mapping[str, Example]) -> Witness | None:
-    """A witness that has the given values. Their shapes settle the dimensions, and the others are 1.
+    """Looks for a witness that has the given values. Their shapes settle the dimensions, and the others are 1.
 
     The names X[0], X[1], … give one period of a sequence X.
     """
     dims, fixed = dict.fromkeys(dimensions(formula), 1), {}
     for symbol in formula.free:
-        if period := _suggested(symbol, example):
+        if period := _given_period(symbol, example):
             fixed[symbol] = period
             dims |= {d: size for d, size in zip(symbol.shape, period[0].shape, strict=True) if isinstance(d, str)}
-    if any(v.shape != tuple(dims.get(str(d), d) for d in s.shape) for s, period in fixed.items() for v in period):
-        return None
+    for symbol, period in fixed.items():
+        shape = tuple(dims.get(str(d), d) for d in symbol.shape)
+        if any(value.shape != shape for value in period):
+            return None
     steps = lcm(*map(len, fixed.values()))
     fixed = {s: period * (steps // len(period)) if s.kind == "sequence" else period for s, period in fixed.items()}
     outcome = z3_search.attempt(formula, dims, Size(1, steps, periodic=True), fixed=fixed)
@@ -231,13 +257,20 @@ def find_from(formula: Formula, example: Mapping[str, Example]) -> Witness | Non
     return outcome if isinstance(outcome, Witness) else None
 
 
-def _suggested(symbol: Symbol, example: Mapping[str, Example]) -> list[Matrix]:
-    names = {"real": [symbol.name], "sequence": [f"{symbol.name}[{index}]" for index in range(len(example))]}
-    values = [example[name] for name in takewhile(example.__contains__, names.get(symbol.kind, []))]
+def _given_period(symbol: Symbol, example: Mapping[str, Example]) -> list[Matrix]:
+    """Returns the values that the example gives the symbol: one for a real variable, and a period for a sequence."""
+    if symbol.kind == "real":
+        names = [symbol.name]
+    elif symbol.kind == "sequence":
+        names = [f"{symbol.name}[{index}]" for index in range(len(example))]
+    else:
+        return []
+    values = [example[name] for name in takewhile(example.__contains__, names)]
     return [constants(value if isinstance(value, Sequence) else [[value]]) for value in values]
 
 
-def _shapes(formula: Formula, sizes: Sequence[Size]) -> Iterator[tuple[dict[str, int], Size]]:
+def _dimension_choices(formula: Formula, sizes: Sequence[Size]) -> Iterator[tuple[dict[str, int], Size]]:
+    """Yields each choice of the formula's dimensions within the sizes, once, with the size that it amounts to."""
     names, seen = dimensions(formula), set()
     has_sequences = _has_sequences(formula)
     for dimension, steps, decoupled, periodic in sizes:

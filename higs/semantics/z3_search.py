@@ -1,4 +1,4 @@
-"""Z3 looks for a witness of one size. Exact evaluation confirms whatever it finds."""
+"""Asks Z3 for a witness of one size. Exact evaluation confirms whatever it finds."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -23,14 +23,21 @@ from higs.semantics.term_values import (
     identity,
     number,
 )
-from higs.semantics.witness_format import Number, Witness
+from higs.semantics.witness_format import Number, Rows, Witness
 
+Z3Expression = Any
+Z3Answer = Any  # sat, unsat or unknown
+Z3Model = Any
+
+# Why an attempt gave no witness.
 NONE, GAVE_UP, TOO_LARGE = "none", "Z3 gave up", "too many unknowns"
 UNCONFIRMABLE = "nothing that exact replay can confirm"
-SMALL = [Fraction(v) for v in ("1", "0", "1/2", "-1", "2", "-1/2", "1/4", "-2", "3", "4", "3/2", "1/3", "3/4")]
+SIMPLE_NUMBERS = [Fraction(v) for v in ("1", "0", "1/2", "-1", "2", "-1/2", "1/4", "-2", "3", "4", "3/2", "1/3", "3/4")]
 
 
 class Size(NamedTuple):
+    """The size and form of the witness to look for."""
+
     dimension: int  # of every symbolic dimension
     steps: int  # of the orbit
     decoupled: bool = False  # square matrices are diagonal, and the other matrices touch only the first state
@@ -38,6 +45,8 @@ class Size(NamedTuple):
 
 
 class Effort(NamedTuple):
+    """The limits on the work of one attempt."""
+
     units: int  # Z3's resource units for one query: unlike seconds, the same on every machine
     probes: int
     seconds: int  # for the work that Z3 does not count
@@ -57,7 +66,10 @@ def attempt(
     argument: str = "",
     effort: Effort = FULL,
 ) -> Witness | str:
-    """A witness for an opened formula, or why there is none. `tidy` spends queries on making its numbers simple."""
+    """Returns a witness for an opened formula, or why there is none.
+
+    `tidy` spends queries on simplifying its numbers.
+    """
     _, steps, decoupled, periodic = size
     values: dict[Symbol, list[Matrix]] = {}
     has_sequences = any(symbol.kind == "sequence" for symbol in formula.free)
@@ -74,7 +86,8 @@ def attempt(
     except Unsupported:
         return TOO_LARGE
     if constraints[0] is False:
-        return NONE if not argument and formula_truth.condition(formula, at, False) is True else UNCONFIRMABLE
+        certainly_false = not argument and formula_truth.condition(formula, at, False) is True
+        return NONE if certainly_false else UNCONFIRMABLE
     constraints += [("==", value * reciprocal - 1) for value, reciprocal in at.reciprocals.values()]
     if not has_sequences:
         constraints.append(("==", at.factor - 1))
@@ -85,14 +98,18 @@ def attempt(
     def exact(entry: Poly) -> Number:
         return number(entry) if entry.is_constant() else solution[str(entry)]
 
-    found = {s: tuple(tuple(tuple(map(exact, row)) for row in v) for v in period) for s, period in values.items()}
+    def exact_rows(value: Matrix) -> Rows:
+        return tuple(tuple(map(exact, row)) for row in value)
+
+    found = {symbol: tuple(map(exact_rows, period)) for symbol, period in values.items()}
     witness = Witness(dims, found, steps, exact(at.factor), argument)
-    if not algebraic_numbers.manageable(witness.numbers):
+    if not algebraic_numbers.within_degree_limit(witness.numbers):
         return "only irrational ones of too high a degree"
     return witness if examples.confirms(witness, formula) else "Z3's answer failed the exact replay"
 
 
 def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> list[Matrix]:
+    """Returns the symbol's value, or one for each step, with unknowns for the entries that Z3 may choose."""
     rows, columns = at.shape(symbol.shape)
     if decoupled and symbol.kind == "real" and symbol.name[:1].isupper():
         kept = range(rows if symbol.shape[0] == symbol.shape[1] else 1)
@@ -108,30 +125,33 @@ def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> lis
 
 
 class _Problem:
+    """Polynomial constraints as a problem for Z3."""
+
     def __init__(self, constraints: list[formula_truth.Condition], unknowns: int, effort: Effort) -> None:
         declarations = "".join(f"(declare-const {name} Real)" for name in GENERATORS[:unknowns])
         self.context, self.effort = z3.Context(), effort
         text = f"{declarations}(assert {_smtlib(formula_truth.join(True, constraints))})"
         self.assertions = list(z3.parse_smt2_string(text, ctx=self.context))
 
-    def check(self, *extra: Any) -> tuple[Any, Any]:
+    def check(self, *extra: Z3Expression) -> tuple[Z3Answer, Z3Model | None]:
+        """Asks Z3 about the constraints and the extra ones. Returns its answer, and its model if there is one."""
         solver = z3.Tactic("qfnra-nlsat", self.context).solver()
         solver.set(rlimit=self.effort.units, timeout=1000 * self.effort.seconds)
         solver.add(*self.assertions, *extra)
         answer = solver.check()
         return answer, solver.model() if answer == z3.sat else None
 
-    def probe(self, names: list[str]) -> Any:
-        """Where Z3 gives up, guess small values for some of the unknowns, fewest guesses first."""
+    def equals(self, name: str, value: Fraction) -> Z3Expression:
+        return z3.Real(name, self.context) == z3.RealVal(str(value), self.context)
+
+    def probe(self, names: list[str]) -> Z3Model | None:
+        """Looks for a model where Z3 gives up, by guessing small values for some unknowns, fewest guesses first."""
         guesses: deque[tuple[Fraction, ...]] = deque([()])
         for _ in range(self.effort.probes):
             if not guesses:
                 break
             guess = guesses.popleft()
-            values = zip(names, guess, strict=False)
-            answer, model = self.check(
-                *(z3.Real(n, self.context) == z3.RealVal(str(v), self.context) for n, v in values)
-            )
+            answer, model = self.check(*(self.equals(name, value) for name, value in zip(names, guess, strict=False)))
             if model is not None:
                 return model
             if answer == z3.unknown and len(guess) < len(names):
@@ -139,7 +159,10 @@ class _Problem:
         return None
 
     def solve(self, names: list[str], tidy: bool) -> dict[str, Number] | str:
-        """Values for the names. Each is fixed in turn, at a small number where one will do, or else at a rational."""
+        """Returns values for the names, or why there are none.
+
+        Each is fixed in turn, at a small number where one will do, or else at a rational.
+        """
         answer, model = self.check()
         self.effort = self.effort._replace(units=FULL.units // 10)
         if answer == z3.unknown:
@@ -151,27 +174,31 @@ class _Problem:
             value = model.eval(unknown, model_completion=True)
             rational = z3.is_rational_value(value)
             current = Fraction((value if rational else value.approx(6)).as_fraction())
-            nearby = [current.limit_denominator(d) for d in (4, 20, 1000)]
-            for candidate in [] if rational and not tidy else dict.fromkeys(SMALL + nearby):
-                if rational and candidate == current:
-                    break
-                _, better = self.check(unknown == z3.RealVal(str(candidate), self.context))
-                if better is not None:
-                    model, current, rational = better, candidate, True
-                    break
+            if tidy or not rational:
+                nearby = [current.limit_denominator(d) for d in (4, 20, 1000)]
+                for candidate in dict.fromkeys(SIMPLE_NUMBERS + nearby):
+                    if rational and candidate == current:
+                        break
+                    _, better = self.check(unknown == z3.RealVal(str(candidate), self.context))
+                    if better is not None:
+                        model, current, rational = better, candidate, True
+                        break
             if rational:
                 self.assertions.append(unknown == z3.RealVal(str(current), self.context))
         return {name: _exact(model.eval(z3.Real(name, self.context), model_completion=True)) for name in names}
 
 
-def _exact(value: Any) -> Number:
+def _exact(value: Z3Expression) -> Number:
+    """Returns a number of Z3's as a rational, or as a root of an irreducible polynomial."""
     if z3.is_rational_value(value):
         return Fraction(value.as_fraction())
     _, factors = flint.fmpz_poly([c.as_long() for c in value.poly()]).factor()
     polynomials = [tuple(map(int, factor.coeffs())) for factor, _ in factors]
     roots = [Algebraic(p, j + 1) for p in polynomials for j in range(len(algebraic_numbers.real_roots(p)))]
     nearest = min(roots, key=lambda root: abs(float(root) - float(value.approx(20).as_fraction())))
-    return nearest if len(nearest.coefficients) > 2 else Fraction(-nearest.coefficients[0], nearest.coefficients[1])
+    if len(nearest.coefficients) > 2:
+        return nearest
+    return Fraction(-nearest.coefficients[0], nearest.coefficients[1])
 
 
 def _smtlib(condition: formula_truth.Condition) -> str:
@@ -185,4 +212,7 @@ def _smtlib(condition: formula_truth.Condition) -> str:
         factors = [f"z{j}" for j, power in enumerate(powers) if power for _ in range(power)]
         terms.append(f"(* (/ {c.p} {c.q}) {' '.join(factors)})")
     total = f"(+ {' '.join(terms)})"
-    return f"(not (= {total} 0))" if op == "!=" else f"({'=' if op == '==' else op} {total} 0)"
+    if op == "!=":
+        return f"(not (= {total} 0))"
+    relation = "=" if op == "==" else op
+    return f"({relation} {total} 0)"

@@ -22,7 +22,7 @@ from higs import (
     where,
 )
 from higs.kernel.normal_forms import same
-from higs.language.block_matrices import said_definite
+from higs.language.block_matrices import definite_blocks
 from higs.semantics import formula_truth
 from higs.semantics.witness_format import Witness
 
@@ -64,8 +64,8 @@ def test_an_unsymmetric_matrix_is_not_semidefinite():
 
 
 def test_a_label_alone_does_not_make_a_matrix_definite():
-    assert said_definite(definite(Z))[0][1] is M
-    assert said_definite(named("[⋮] ≻ 0", semidefinite(Z), Z.picture())) is None
+    assert definite_blocks(definite(Z))[0][1] is M
+    assert definite_blocks(named("[⋮] ≻ 0", semidefinite(Z), Z.picture())) is None
 
 
 def test_blocks_of_fixed_size_make_a_term():

@@ -9,7 +9,7 @@ from test_truth import witness as rational
 from higs import block, definite, input_to_state_stable, semidefinite, stability
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, iff, implies, inv, matrix, named, var
 from higs.semantics import algebraic_numbers, examples, formula_truth, instability, recurrences
-from higs.semantics.algebraic_numbers import Algebraic, manageable
+from higs.semantics.algebraic_numbers import Algebraic, within_degree_limit
 from higs.semantics.term_values import FACTOR, GENERATORS, SMALL
 from higs.semantics.witness_format import Witness
 from higs.stability import System, asymptotically_stable, exponentially_stable
@@ -91,8 +91,8 @@ def test_only_real_roots_are_counted():
 
 def test_the_degrees_are_limited():
     roots = [Algebraic((-n, 0, 1), 2) for n in (2, 3, 5, 7, 11, 13, 17)]
-    assert manageable([*roots[:6], *roots[:6], HALF]) and not manageable(roots)
-    assert not manageable([Algebraic((-2, *[0] * 64, 1), 1)])
+    assert within_degree_limit([*roots[:6], *roots[:6], HALF]) and not within_degree_limit(roots)
+    assert not within_degree_limit([Algebraic((-2, *[0] * 64, 1), 1)])
 
 
 def test_an_irrational_number_may_be_a_factor_but_no_time():
@@ -361,7 +361,7 @@ def test_a_start_obeys_its_recurrence_up_to_the_time_in_question(values, moment,
 def test_formulas_come_apart_through_labels_but_not_through_definitions():
     p, q, r = a > 0, definite(b), forall(c, (c > 0) & (a > 1))
     assert list(recurrences.conjuncts(named("both", p & q, a) & r)) == [p, q, r]
-    assert recurrences.pushed(implies(p, implies(q, p))) is Formula("or", [~p, ~q, p])
+    assert recurrences.negation_normal_form(implies(p, implies(q, p))) is Formula("or", [~p, ~q, p])
 
 
 def test_the_horizon_itself_is_written_out():
@@ -527,6 +527,6 @@ def test_only_the_two_definitions_are_stability():
         forall(y, implies((a > 0) & (y[0] == 0), y[1] == 0)),
         forall(y, implies(iff(a > 0, a < 0), y[1] == 0)),
     ]
-    assert [instability.stated(formula) for formula in others] == [None] * 4
-    found = instability.stated(exponentially_stable(scalar(x + d, inputs=[d])))
+    assert [instability.stability_statement(formula) for formula in others] == [None] * 4
+    found = instability.stability_statement(exponentially_stable(scalar(x + d, inputs=[d])))
     assert [[run.data.name for run in runs] for runs in (found.runs, found.inputs)] == [["x"], ["d"]]

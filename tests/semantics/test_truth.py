@@ -302,7 +302,7 @@ def test_it_is_the_start_of_an_orbit_that_must_not_be_zero():
 
 
 def orbit(formula):
-    system = instability.stated(formula)
+    system = instability.stability_statement(formula)
     return system and instability.orbit(system, lambda variable: variable)
 
 
