@@ -40,7 +40,7 @@ class Hypothesis:
             as_formula(self.otherwise)
 
     def sized(self, **dims: Dim) -> Hypothesis:
-        """The same hypothesis at particular dimensions, such as one channel."""
+        """Returns the same hypothesis at particular dimensions, such as one channel."""
         otherwise = None if self.otherwise is None else substitute(self.otherwise, {}, dims)
         sized = replace(self, formula=substitute(self.formula, {}, dims), otherwise=otherwise)
         object.__setattr__(sized, "_general", self.general)
@@ -48,6 +48,7 @@ class Hypothesis:
 
     @property
     def general(self) -> Hypothesis:
+        """The hypothesis from which this one was `sized`, or else this one itself."""
         return self._general or self
 
 
@@ -69,18 +70,26 @@ class Claim:
 
     @property
     def erratum(self) -> bool:
+        """Whether the claim says that a printed formula is false and a corrected one true."""
         return self.statement.op == "and" and [part.data for part in self.statement.args[1:]] == ["as corrected"]
 
     @property
     def built_in(self) -> bool:
+        """Whether the claim belongs to the suite, and not to a user."""
         return self.script.__module__.startswith("higs.")
 
     def without(self, names: Collection[str]) -> Claim:
-        """The claim with hypotheses dropped. Each keeps its name, so the script runs, but says only what remains."""
-        given = [
-            Hypothesis(h.name, all_of() if h.otherwise is None else h.otherwise) if h.name in names else h
-            for h in self.given
-        ]
+        """Returns the claim with the named hypotheses dropped.
+
+        Each keeps its name, so that the script still runs, but says only what remains of it.
+        """
+        given = []
+        for hypothesis in self.given:
+            if hypothesis.name in names:
+                remainder = all_of() if hypothesis.otherwise is None else hypothesis.otherwise
+                given.append(Hypothesis(hypothesis.name, remainder))
+            else:
+                given.append(hypothesis)
         return replace(self, given=tuple(given))
 
 
@@ -101,7 +110,7 @@ def claim(
     place: str = "",
     part_of: str = "",
 ) -> Callable[[Script], Claim]:
-    """Turn a proof script into a claim. The function's name is the id, and its docstring the title.
+    """Turns a proof script into a claim. The function's name is the id, and its docstring the title.
 
     A script with no steps leaves the whole statement to the automation. `example` gives values, by name,
     from which to look for an example of the hypotheses and premises. `equations` and `place` locate the claim in
@@ -116,7 +125,8 @@ def claim(
         raise InputError("`given` lists two hypotheses under one name.")
 
     free = all_of(statement, *(h.formula for h in given)).free
-    for (printed, _), count in Counter((notation.name(s.name), s.kind == "sequence") for s in free).items():
+    spellings = Counter((notation.name(symbol.name), symbol.kind == "sequence") for symbol in free)
+    for (printed, _), count in spellings.items():
         if count > 1:
             raise InputError(f"Two different variables print as {printed}. Rename one, or import it from higs.siso.")
 
@@ -127,7 +137,8 @@ def claim(
             inspect.signature(script).bind(None)
         except TypeError:
             raise InputError(f"A proof takes one argument: def {script.__name__}(pf).") from None
-        name, (title, notes) = script.__name__.replace("_", "-"), title_and_notes(script)
+        name = script.__name__.replace("_", "-")
+        title, notes = title_and_notes(script)
         if inspect.isgeneratorfunction(script) or inspect.iscoroutinefunction(script):
             raise InputError(f"The proof of {name} must be a plain function: it has `yield` or `async`.")
         numbers = tuple(sorted(set(equations)))
@@ -140,12 +151,12 @@ def claim(
 
 
 def erratum(printed: Formula, corrected: Formula, **details: Any) -> Callable[[Script], Claim]:
-    """The claim that the printed formula is false and the corrected one true."""
+    """Turns a proof script into the claim that the printed formula is false and the corrected one true."""
     return claim(~named("as printed", printed) & named("as corrected", corrected), **details)
 
 
 def hypothesis_names(claim_id: str, stated: Sequence[str], asked: Sequence[str]) -> tuple[str, ...]:
-    """The stated hypotheses that the names asked for stand for, in the claim's order."""
+    """Returns the stated hypotheses that were asked for, by name or by group, in the claim's order."""
     groups = {name: members for name, members in TOGETHER.items() if set(members) & set(stated)}
     for name in asked:
         if name not in stated and name not in groups:
@@ -155,11 +166,11 @@ def hypothesis_names(claim_id: str, stated: Sequence[str], asked: Sequence[str])
 
 
 def remains(given: Sequence[Hypothesis], dropped: Collection[str]) -> dict[str, str]:
-    """What each dropped hypothesis leaves behind, if anything, as text."""
+    """Returns, as text, what each dropped hypothesis leaves behind, for those that leave something."""
     return {h.name: notation.text(h.otherwise) for h in given if h.name in dropped and h.otherwise is not None}
 
 
 def title_and_notes(function: Callable[..., object]) -> tuple[str, str]:
-    """The first paragraph of a docstring, and the rest."""
+    """Returns the first paragraph of a function's docstring, and the rest, each on one line."""
     title, _, notes = (inspect.getdoc(function) or "").partition("\n\n")
     return " ".join(title.split()), " ".join(notes.split())

@@ -30,7 +30,10 @@ class Piece(NamedTuple):
 
 
 def letters(element: Element, s: Value, e: Value, kh: Value, wh: Value) -> list[Letter]:
-    """For `model.higs` or `model.projected`. Capitals keep the sign of s, and small letters change it."""
+    """Returns the letters of `model.higs` or `model.projected`.
+
+    Capitals keep the sign of s, and small letters change it.
+    """
     after = {mode.name: mode.next_state for mode in element(s, e, kh, wh)}
     v, gain = after["integrator"], after["gain"]
     return [
@@ -43,7 +46,10 @@ def letters(element: Element, s: Value, e: Value, kh: Value, wh: Value) -> list[
 
 
 def pieces(element: Element, F: Value, E: Value, s: Value, e: Value, kh: Value, wh: Value) -> list[Piece]:
-    """The letters of the loop z⁺ = Fz + E(s⁺ − s). The rows `s` and `e` read the element's state and input from z."""
+    """Returns the letters of the loop z⁺ = Fz + E(s⁺ − s).
+
+    The rows `s` and `e` read the element's state and input from z.
+    """
     zero = 0 * kh
     table = []
     for by_s, by_e in zip(

@@ -18,25 +18,28 @@ class Stacked(NamedTuple):
 
 
 def stacked(A: Value, B: Value, C: Value, K: Value, Jx: Value, Js: Value) -> Stacked:
-    """For the state z = Jx·x + Js·s."""
+    """Returns the loop in the stacked state z = Jx·x + Js·s."""
     E = Jx @ B + Js
     return Stacked(Jx @ A @ Jx.T + E @ Js.T, E, K @ C @ Jx.T - Js.T)
 
 
 def ends(kh: Value, wh: Value) -> tuple[Value, Value]:
-    """An element's step is Δ = θσ, for some θ between these two."""
+    """Returns the least and the greatest θ for which an element's step is Δ = θσ."""
     return wh / (wh + kh), 1
 
 
 def vertices(loop: Stacked, X: Value, rate: Value, kh: Value, wh: Value) -> list[Value]:
-    """ρ²X − (F + θEH)ᵀX(F + θEH) at both ends of θ. With one channel, each must be semidefinite."""
+    """Returns ρ²X − (F + θEH)ᵀX(F + θEH) at both ends of θ. With one channel, each must be semidefinite."""
     zz, zd, dz, dd = _fall(loop, X, rate)
     steps = [theta * loop.H for theta in ends(kh, wh)]
     return [zz + zd @ step + step.T @ (dz + dd @ step) for step in steps]
 
 
 def multiplier_blocks(loop: Stacked, X: Value, rate: Value, K: Value, Omega: Value, Lambda: Value) -> list[list[Value]]:
-    """The form in (z, Δ) of ρ²zᵀXz − z⁺ᵀXz⁺ − ((Ω + K)Δ − Ωσ)ᵀΛ(σ − Δ). It must never be negative."""
+    """Returns the blocks of the form in (z, Δ) of ρ²zᵀXz − z⁺ᵀXz⁺ − ((Ω + K)Δ − Ωσ)ᵀΛ(σ − Δ).
+
+    It must never be negative.
+    """
     zz, zd, dz, dd = _fall(loop, X, rate)
     by_gap, by_step = (Omega @ loop.H).T @ Lambda, (Omega + K).T @ Lambda
     return [[zz + by_gap @ loop.H, zd - by_gap], [dz - by_step @ loop.H, dd + by_step]]
@@ -45,7 +48,10 @@ def multiplier_blocks(loop: Stacked, X: Value, rate: Value, K: Value, Omega: Val
 def cascade_blocks(
     loop: Stacked, D: Value, Js: Value, X: Value, rate: Value, K: Value, Omega: Value, Lambda: Value
 ) -> list[list[Value]]:
-    """The same form for elements that feed one another. Their input is Cx + D·s⁺, so their gap is σ = Hz + JΔ."""
+    """Returns the form of `multiplier_blocks` for elements that feed one another.
+
+    Their input is Cx + D·s⁺, so their gap is σ = Hz + JΔ.
+    """
     J = K @ D
     H = loop.H + J @ Js.T
     zz, zd, dz, dd = _fall(loop, X, rate)
@@ -54,43 +60,58 @@ def cascade_blocks(
 
 
 def _fall(loop: Stacked, X: Value, rate: Value) -> tuple[Value, Value, Value, Value]:
-    """The blocks of the form in (z, Δ) of ρ²zᵀXz − z⁺ᵀXz⁺. Only two of the products are of large matrices."""
+    """Returns the blocks of the form in (z, Δ) of ρ²zᵀXz − z⁺ᵀXz⁺. Only two of the products are of large matrices."""
     F, E, _ = loop
     XF, XE = X @ F, X @ E
     return rate**2 * X - F.T @ XF, -(F.T @ XE), -(E.T @ XF), -(E.T @ XE)
 
 
 def floor(ceiling: Value, overshoot: Value) -> Value:
-    """If X ⪯ ceiling·I, then X ⪰ floor·I gives this overshoot."""
+    """Returns the floor for which floor·I ⪯ X ⪯ ceiling·I gives this overshoot."""
     return ceiling / overshoot**2
 
 
 def above_floor(X: Value, I: Value, least: Value) -> Value:
-    """It must be semidefinite."""
+    """Returns X − least·I, which must be semidefinite."""
     return X - least * I
 
 
 def value(X: Value, z: Value) -> Value:
-    """The form that must fall. Where it is negative at a rate of 1 or more, a trajectory starts that never settles."""
+    """Returns zᵀXz, the form that must fall.
+
+    Where it is negative at a rate of 1 or more, a trajectory starts that never settles.
+    """
     return z.T @ X @ z
 
 
 def edge(X: Value, X_next: Value, M: Value, rate: Value, steps: Value, R: Value, Lambda: Value) -> Value:
-    """For `steps` steps that take z to Mz and need Rz ≥ 0. It must be semidefinite, with no negative entry in Λ."""
+    """Returns the matrix that shows the form to fall over `steps` steps, which take z to Mz and need Rz ≥ 0.
+
+    It must be semidefinite, with no negative entry in Λ.
+    """
     return (rate**2) ** steps * X - M.T @ (X_next @ M) - R.T @ (Lambda @ R)
 
 
 def above_floor_on_cone(X: Value, I: Value, least: Value, R: Value, Lambda: Value) -> Value:
-    """For the cone Rz ≥ 0. It must be semidefinite, with no negative entry in Λ."""
+    """Returns the matrix that shows zᵀXz ≥ least·|z|² on the cone Rz ≥ 0.
+
+    It must be semidefinite, with no negative entry in Λ.
+    """
     return above_floor(X, I, least) - R.T @ (Lambda @ R)
 
 
 def inside_edge(M: Value, I: Value, rate: Value, steps: Value, swell: Value) -> Value:
-    """For the first `steps` steps of an edge, which take z to Mz. It must be semidefinite."""
+    """Returns the matrix that bounds the growth of z over the first `steps` steps of an edge, which take z to Mz.
+
+    It must be semidefinite.
+    """
     return swell * (rate**2) ** steps * I - M.T @ M
 
 
 def orbit_gain(kh: Value, wh: Value, growth: Value) -> tuple[Mode, Mode]:
-    """On an orbit z⁺ = growth·z, with growth > 1, an element is a constant gain: that of its first active mode."""
+    """Returns the modes of an element on an orbit z⁺ = growth·z, with growth > 1.
+
+    There the element is a constant gain: that of its first active mode.
+    """
     integrating = wh * growth / (growth - 1)
     return Mode("integrator", integrating, integrating <= kh), Mode("gain", kh)

@@ -85,11 +85,12 @@ DC_GAIN_MATRIX = Hypothesis("dc-gain-matrix", definite(inv(K) - G))
 
 
 def entry(of: Term) -> Term:
-    """Channel i's entry of a column, or of the diagonal of a square matrix."""
+    """Returns channel i's entry of a column, or of the diagonal of a square matrix."""
     return named("[·]", i.T @ of if of.shape[1] == 1 else i.T @ of @ i, of, i)
 
 
 def positive_diagonal(D: Term) -> Formula:
+    """States that D is diagonal, with positive entries on its diagonal."""
     return named("positive diagonal", (D.T == D) & forall(i, (D @ i == entry(D) * i) & (entry(D) > 0)), D)
 
 
@@ -98,7 +99,7 @@ FREQUENCIES_POSITIVE = Hypothesis("frequencies-positive", positive_diagonal(Omeg
 
 
 def sector_inequality(s: Term, e: Term, s_next: Term, kh: Term, wh: Term) -> Formula:
-    """s moves a fraction θ of the way to k_h·e, with ω_h/(ω_h + k_h) ≤ θ ≤ 1. Division-free."""
+    """States, with no division, that s moves a fraction θ of the way to k_h·e, where ω_h/(ω_h + k_h) ≤ θ ≤ 1."""
     step, gap = s_next - s, kh * e - s
     return ((wh + kh) * step - wh * gap) * (gap - step) >= 0
 
@@ -112,7 +113,7 @@ MULTI_HIGS, MULTI_SECTOR = multi_higs(s, e, s_next), multi_sector(s, e, s_next)
 
 
 def closed(name: str, feedback: Formula) -> System:
-    """The plant, driven by u = s⁺, with a relation between s, Cx and s⁺."""
+    """Returns the loop of the plant, driven by u = s⁺, and a relation between s, Cx and s⁺."""
     return System(name, [x, s], [x_next, s_next], feedback & plant_steps)
 
 

@@ -23,13 +23,13 @@ Element = Callable[[Value, Value, Value, Value], Sequence[Mode]]
 
 
 def higs(s: Value, e: Value, kh: Value, wh: Value) -> Sequence[Mode]:
-    """The discrete-time HIGS, (5). Its switching condition is (6) multiplied by k_h."""
+    """Returns the modes of the discrete-time HIGS, (5). Its switching condition is (6) multiplied by k_h."""
     v = s + wh * e
     return Mode("integrator", v, kh * v * e >= v * v), Mode("gain", kh * e)
 
 
 def projected(s: Value, e: Value, kh: Value, wh: Value) -> Sequence[Mode]:
-    """The trimodal element: the integrator's value, clamped between 0 and k_h·e."""
+    """Returns the modes of the trimodal element: the integrator's value, clamped between 0 and k_h·e."""
     integrator, gain = higs(s, e, kh, wh)
     return integrator, Mode("zero", 0 * e, integrator.next_state * e < 0), gain
 
@@ -38,7 +38,7 @@ ELEMENTS: dict[str, Element] = {"higs": higs, "projected": projected}
 
 
 def plant_step(A: Value, B: Value, x: Value, u: Value) -> Value:
-    """The plant's next state, (3)."""
+    """Returns the plant's next state, (3)."""
     return A @ x + B @ u
 
 
@@ -54,7 +54,7 @@ class Loop(NamedTuple):
     wiring: tuple[Value, Value] | None = None  # (sign, delay). The paper's loop has (1, 0).
 
     def step(self, x: Value, s: Value, select: Callable[[Sequence[Mode]], Value]) -> tuple[Value, Value]:
-        """The next (x, s). `select` turns the element's modes into its next state."""
+        """Returns the next (x, s). `select` turns the element's modes into its next state."""
         u = s_next = select(self.element(s, self.C @ x, self.kh, self.wh))
         if self.wiring is not None:
             sign, delay = self.wiring
@@ -63,10 +63,10 @@ class Loop(NamedTuple):
 
 
 def storage(P: Value, x: Value) -> Value:
-    """A quadratic storage function: V with the plant's P, and Ṽ of (7) with P = 1/k_h."""
+    """Returns the quadratic storage function xᵀPx/2. It is V with the plant's P, and Ṽ of (7) with P = 1/k_h."""
     return x.T @ P @ x / 2
 
 
 def lyapunov(P: Value, C: Value, inverse_gain: Value, x: Value, s: Value) -> Value:
-    """W, the Lyapunov function of Theorem 2."""
+    """Returns W, the Lyapunov function of Theorem 2."""
     return storage(P, x) + storage(inverse_gain, s) - s.T @ C @ x

@@ -85,23 +85,26 @@ STABILITY = (NI, NO_UNIT_POLE, OBSERVABLE, KH_POSITIVE, WH_POSITIVE, DC_GAIN)
 
 
 def law(element: model.Element) -> Formula:
-    """The element takes state s and input e to s⁺."""
+    """States that the element takes state s and input e to s⁺."""
     return Abbreviation(_name(element), [s, e, s_next], follows(element(s, e, kh, wh), s_next))(s, e, s_next)
 
 
 def loop(element: model.Element, *, wired: bool = False) -> System:
-    """The plant in positive feedback with the element. `wired` leaves the sign and the delay variable."""
-    name, feedback = _name(element), []
+    """Returns the plant in positive feedback with the element. `wired` leaves the sign and the delay variable."""
+    name = _name(element)
+    feedback = []  # `select` leaves the element's law here, when the step calls it.
 
     def select(modes: Sequence[model.Mode]) -> Term:
         feedback.append(named(law(element).data, follows(modes, s_next), s, C @ x, s_next))
         return s_next
 
-    after, _ = model.Loop(A, B, C, kh, wh, element, (sign, delay) if wired else None).step(x, s, select)
+    wiring = (sign, delay) if wired else None
+    after, _ = model.Loop(A, B, C, kh, wh, element, wiring).step(x, s, select)
     return System(f"the {name} loop", [x, s], [x_next, s_next], feedback[0] & (x_next == after), element=element)
 
 
 def _name(element: model.Element) -> str:
+    """Returns the element's name for display, after checking that it takes an element's arguments."""
     try:
         inspect.signature(element).bind(s, e, kh, wh)
     except TypeError:
@@ -118,5 +121,5 @@ xs, ss = LOOP.runs
 
 
 def at(moment: Operand) -> dict[str, Term]:
-    """Bindings that turn a claim about one step into a claim about one time along a trajectory."""
+    """Returns the bindings that turn a claim about one step into a claim about one time along a trajectory."""
     return LOOP.at(moment) | {"e": C @ xs[term(moment)]}

@@ -17,26 +17,28 @@ b, c, rho, gamma, epsilon, delta = scalars("b c rho gamma epsilon delta")
 
 
 def decays(runs: Sequence[Term], trajectory: Formula, factor: Term, rate: Term, inputs: Sequence[Term] = ()) -> Formula:
-    """Every trajectory has |z_t|² ≤ factor · rateᵗ · |z₀|²."""
+    """States that every trajectory has |z_t|² ≤ factor · rateᵗ · |z₀|²."""
     now = apart(t, trajectory, factor, rate)
     envelope = forall(now, size(runs, now) <= factor * rate**now * size(runs, 0))
     return forall([*runs, *inputs], implies(trajectory, envelope))
 
 
 def exponential(runs: Sequence[Term], trajectory: Formula, inputs: Sequence[Term] = ()) -> Formula:
+    """States that the trajectories decay, for some factor c > 0 and some rate 0 ≤ ρ < 1."""
     factor, rate = apart(c, trajectory), apart(rho, trajectory)
     bound = decays(runs, trajectory, factor, rate, inputs)
     return exists([factor, rate], all_of(factor > 0, rate >= 0, rate < 1, bound))
 
 
 def converges(runs: Sequence[Term]) -> Formula:
+    """States that the sequences tend to zero."""
     small, late, now = (apart(bound, *runs) for bound in (epsilon, T, t))
     settles = exists(late, forall(now, size(runs, late + now) < small))
     return named("z tends to 0", forall(small, implies(small > 0, settles)))
 
 
 def near_zero(runs: Sequence[Term], trajectory: Formula, behaviour: Formula, inputs: Sequence[Term] = ()) -> Formula:
-    """Every trajectory that starts close enough to zero has the behaviour."""
+    """States that every trajectory that starts close enough to zero has the behaviour."""
     radius = apart(delta, trajectory, behaviour)
     behaves = implies(trajectory & (size(runs, 0) < radius), behaviour)
     return exists(radius, (radius > 0) & forall([*runs, *inputs], behaves))
@@ -45,6 +47,7 @@ def near_zero(runs: Sequence[Term], trajectory: Formula, behaviour: Formula, inp
 def asymptotic(
     runs: Sequence[Term], trajectory: Formula, name: str = "the system", inputs: Sequence[Term] = ()
 ) -> Formula:
+    """States that the origin is Lyapunov stable, and attracts the trajectories that start near it."""
     small, now = apart(epsilon, trajectory), apart(t, trajectory)
     stays_close = near_zero(runs, trajectory, forall(now, size(runs, now) < small), inputs)
     stable = named(f"{name} is Lyapunov stable", forall(small, implies(small > 0, stays_close)))
@@ -53,7 +56,10 @@ def asymptotic(
 
 @with_usage
 def exponentially_stable(system: System) -> Formula:
-    """There are c > 0 and 0 ≤ ρ < 1 with |z_t|² ≤ c·ρᵗ·|z₀|² on every trajectory, whatever its start and inputs."""
+    """States that the system is globally exponentially stable.
+
+    There are c > 0 and 0 ≤ ρ < 1 with |z_t|² ≤ c·ρᵗ·|z₀|² on every trajectory, whatever its start and inputs.
+    """
     _require_system(system)
     bound = exponential(system.runs, system.trajectory, system.input_runs)
     return named(f"{system.name} is globally exponentially stable{_for_every_input(system)}", bound)
@@ -61,7 +67,10 @@ def exponentially_stable(system: System) -> Formula:
 
 @with_usage
 def asymptotically_stable(system: System) -> Formula:
-    """The origin is Lyapunov stable, and the trajectories that start near it tend to it, whatever their inputs."""
+    """States that the system is asymptotically stable.
+
+    The origin is Lyapunov stable, and the trajectories that start near it tend to it, whatever their inputs.
+    """
     _require_system(system)
     both = asymptotic(system.runs, system.trajectory, system.name, system.input_runs)
     return named(f"{system.name} is asymptotically stable{_for_every_input(system)}", both)
@@ -69,7 +78,10 @@ def asymptotically_stable(system: System) -> Formula:
 
 @with_usage
 def input_to_state_stable(system: System) -> Formula:
-    """There are c > 0, 0 ≤ ρ < 1 and γ ≥ 0 with |z_t|² ≤ c·ρᵗ·|z₀|² + γ·b whenever |u|² ≤ b at all times."""
+    """States that the system is input-to-state stable.
+
+    There are c > 0, 0 ≤ ρ < 1 and γ ≥ 0 with |z_t|² ≤ c·ρᵗ·|z₀|² + γ·b whenever |u|² ≤ b at all times.
+    """
     _require_system(system)
     if not system.inputs:
         raise Mistake(f"{system.name} has no inputs; name them with inputs=[u], or each is a constant parameter")

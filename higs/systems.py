@@ -61,19 +61,19 @@ class System:
         return [sequence(u.data.name, u.shape[0]) for u in self.inputs]
 
     def at(self, moment: Operand) -> dict[str, Term]:
-        """The state variables, their successors and the inputs along the sequences, by name."""
+        """Returns the state variables, their successors and the inputs at one time along the sequences, by name."""
         moment = as_term(moment)
         present = zip([*self.now, *self.inputs], [*self.runs, *self.input_runs], strict=True)
         following = {v.data.name: z[moment + 1] for v, z in zip(self.then, self.runs, strict=True)}
         return {v.data.name: z[moment] for v, z in present} | following
 
     def size(self, moment: Operand) -> Term:
-        """|z|², the squared length of the whole state at one time."""
+        """Returns |z|², the squared length of the whole state at one time."""
         return size(self.runs, moment)
 
     @cached_property
     def trajectory(self) -> Formula:
-        """The sequences obey the step relation at every time."""
+        """The formula that the sequences obey the step relation at every time."""
         now = apart(t, self.step, *self.now)
         along = self.at(now)
         step = substitute(self.step, {v.data: along[v.data.name] for v in (*self.now, *self.then, *self.inputs)})
@@ -82,15 +82,20 @@ class System:
         return trajectory
 
     def where(self, *, inputs: Sequence[Term] = (), **bindings: Binding) -> "System":
-        """The system with values for parameters, dimensions or inputs, as in `where(u=K @ x + d, inputs=[d])`."""
+        """Returns the system with values for parameters, dimensions or inputs.
+
+        An example is `where(u=K @ x + d, inputs=[d])`.
+        """
         if states := [v.data.name for v in (*self.now, *self.then) if v.data.name in bindings]:
             raise Mistake(f"{states[0]} belongs to the state of {self.name}, and cannot be given a value")
         shaped = {u.data.name: as_term(bindings[u.data.name], u.shape) for u in self.inputs if u.data.name in bindings}
         values, dims = bind([self.step, *self.now], bindings | shaped)
         step = substitute(self.step, values, dims)
-        now, then, old = ([substitute(v, {}, dims) for v in group] for group in (self.now, self.then, self.inputs))
+        now, then, old_inputs = (
+            [substitute(v, {}, dims) for v in group] for group in (self.now, self.then, self.inputs)
+        )
         given = ", ".join(f"{notation.name(name)} = {value}" for name, value in bindings.items())
-        remaining = dict.fromkeys([*(u for u in old if u.data in step.free), *as_variables(inputs)])
+        remaining = dict.fromkeys([*(u for u in old_inputs if u.data in step.free), *as_variables(inputs)])
         return System(f"{self.name} with {given}", now, then, step, inputs=list(remaining))
 
 
@@ -105,7 +110,7 @@ def system(
     inputs: Sequence[Term] = (),
     such_that: Formula | None = None,
 ) -> System:
-    """The system x⁺ = f(x, u), as in `system("the plant", {x: A @ x + B @ u}, inputs=[u])`.
+    """Returns the system x⁺ = f(x, u), as in `system("the plant", {x: A @ x + B @ u}, inputs=[u])`.
 
     An update is a term or a list of modes. It may use the new value of another state s, which is the variable
     called "s_next". `such_that` restricts the inputs.
@@ -115,7 +120,9 @@ def system(
     now, inputs = as_variables(list(updates)), as_variables(inputs)
     then = [variable(f"{v.data.name}_next", *v.shape) for v in now]
     laws = {after.data: _law(after, update) for after, update in zip(then, updates.values(), strict=True)}
-    uses = {after.data: _uses(update) & laws.keys() for after, update in zip(then, updates.values(), strict=True)}
+    uses = {
+        after.data: _free_variables(update) & laws.keys() for after, update in zip(then, updates.values(), strict=True)
+    }
     try:
         TopologicalSorter(uses).prepare()
     except CycleError as error:
@@ -134,6 +141,7 @@ def system(
 
 
 def _law(after: Term, update: Operand | Sequence[Mode]) -> Formula:
+    """Returns the formula that the successor `after` is what the update gives."""
     if isinstance(update, list | tuple):
         return follows(update, after)
     value = as_term(update, after.shape)
@@ -142,30 +150,33 @@ def _law(after: Term, update: Operand | Sequence[Mode]) -> Formula:
     return after == value
 
 
-def _uses(update: Operand | Sequence[Mode]) -> set[Symbol]:
+def _free_variables(update: Operand | Sequence[Mode]) -> set[Symbol]:
     parts = [part for mode in update for part in mode] if isinstance(update, list | tuple) else [update]
     return {symbol for part in parts if isinstance(part, Node) for symbol in part.free}
 
 
 def size(runs: Sequence[Term], moment: Operand) -> Term:
-    """|z|², the squared length of the whole state at one time."""
+    """Returns |z|², the squared length of the whole state at one time."""
     return named("|z|²", Term("+", [square(z[moment]) for z in runs]), as_term(moment))
 
 
 def branches(modes: Sequence[Mode], result: Term) -> list[Formula]:
-    """For each mode, the formula saying that it is the active one and gives `result`."""
+    """Returns, for each mode, the formula that it is the active one and gives `result`."""
     if not (isinstance(modes, Sequence) and all(isinstance(mode, Mode) for mode in modes)):
         raise Mistake("An element returns a list of Mode(name, next_state, when).")
     # An element with a gap in its law has no trajectories there, and would be "stable" for that reason.
     if not modes or modes[-1].when is not None or any(mode.when is None for mode in modes[:-1]):
         raise Mistake("An element must cover every case: give each mode a `when`, except the last.")
     conditions = [as_formula(mode.when) for mode in modes[:-1]]
-    return [
-        all_of(*(~passed for passed in conditions[:j]), *conditions[j : j + 1], result == mode.next_state)
-        for j, mode in enumerate(modes)
-    ]
+    formulas = []
+    for j, mode in enumerate(modes):
+        active = [~earlier for earlier in conditions[:j]]
+        if mode.when is not None:
+            active.append(conditions[j])
+        formulas.append(all_of(*active, result == mode.next_state))
+    return formulas
 
 
 def follows(modes: Sequence[Mode], result: Term) -> Formula:
-    """`result` is the next state that the modes give."""
+    """States that `result` is the next state that the modes give."""
     return reduce(Formula.__or__, branches(modes, result))
