@@ -16,12 +16,12 @@ Derive = Callable[[Formula, Sequence[Theorem]], Theorem]
 
 
 def derive(goal: Formula, premises: Sequence[Theorem], witnesses: Sequence[Term] = ()) -> Theorem:
-    """Prove the goal, or raise `Rejected`. `witnesses` are values for its existential quantifiers."""
+    """Proves the goal, or raises `Rejected`. `witnesses` are values for its existential quantifiers."""
     return derived_rules.entailed(goal, premises) or _derive(goal, saturate(premises), witnesses)
 
 
 def saturate(premises: Iterable[Theorem]) -> list[Theorem]:
-    """Split conjunctions, and detach the conclusions that Z3 could not use inside an implication."""
+    """Splits conjunctions, and detaches the conclusions that Z3 could not use inside an implication."""
     known = [part for premise in premises for part in derived_rules.conjuncts(premise)]
     for premise in known:
         formula = unnamed(premise.conclusion)
@@ -34,8 +34,9 @@ def saturate(premises: Iterable[Theorem]) -> list[Theorem]:
 
 
 def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ()) -> Theorem:
-    alone = next((k for k in known if key(k.conclusion) == key(goal)), None)
-    found = derived_rules.entailed(goal, [alone] if alone else known)
+    """Proves the goal by taking it apart along its outermost connective. The premises are saturated already."""
+    identical = next((k for k in known if key(k.conclusion) == key(goal)), None)
+    found = derived_rules.entailed(goal, [identical] if identical else known)
     if found:
         return found
     formula = unnamed(goal)
@@ -56,9 +57,12 @@ def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ())
         case "exists", _ if witnesses:
             example = _derive(derived_rules.instance(goal, witnesses[0]), known, witnesses[1:])
             return derived_rules.witness(goal, witnesses[0], example)
-        case "==", (left, _) if _units(left):
-            entries = [(row @ column.T, _derive(_entry(goal, row, column), known)) for row, column in _units(left)]
-            return rules.identity(goal, *(Multiple(place, term(1), entry, term(1)) for place, entry in entries))
+        case "==", (left, _) if _entry_selectors(left):
+            multiples = []
+            for row, column in _entry_selectors(left):
+                entry = _derive(_entry(goal, row, column), known)
+                multiples.append(Multiple(row @ column.T, term(1), entry, term(1)))
+            return rules.identity(goal, *multiples)
         case "==", (left, _):
             try:
                 return expansion(goal, known)
@@ -66,17 +70,19 @@ def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ())
                 try:
                     return _arithmetic(goal, known)
                 except Satisfiable as failure:
-                    raise failure if left.shape == SCALAR else remainder from None
+                    if left.shape == SCALAR:
+                        raise failure from None
+                    raise remainder from None
     return _arithmetic(goal, known)
 
 
 def expansion(equation: Formula, known: Sequence[Theorem]) -> Theorem:
-    """Prove an equation from the known ones by expansion. No solver is used."""
+    """Proves an equation from the known ones by expansion. No solver is used."""
     return rewriter_for(equation, known).prove(equation)
 
 
 def rewriter_for(equation: Formula, known: Sequence[Theorem]) -> Rewriter:
-    """The known equations, and a·a⁻¹ = 1 for each divisor that is known not to be zero."""
+    """Returns a rewriter with the known equations, and a·a⁻¹ = 1 for each divisor that is known not to be zero."""
     equations = _equations(known)
     for divisor in z3_steps.divisors([equation, *(e.conclusion for e in equations)]):
         nonzero = _nonzero(divisor, known)
@@ -87,7 +93,7 @@ def rewriter_for(equation: Formula, known: Sequence[Theorem]) -> Rewriter:
 
 
 def transfer(goal: Formula, theorem: Theorem, premises: Sequence[Theorem], derive: Derive = derive) -> Theorem:
-    """Prove the goal from a theorem of the same outline, deriving the parts in which they differ."""
+    """Proves the goal from a theorem of the same outline, deriving the parts in which they differ."""
     new, old = unnamed(goal), unnamed(theorem.conclusion)
     if key(new) == key(old):
         return rules.tautology(goal, theorem)
@@ -108,18 +114,20 @@ def transfer(goal: Formula, theorem: Theorem, premises: Sequence[Theorem], deriv
         return derived_rules.choose(theorem, [name], derived_rules.witness(goal, name, inner))
     links = []
     for position, (wanted, had) in enumerate(zip(new.args, old.args, strict=True)):
-        source, target = (wanted, had) if position == 0 and new.op in ("implies", "not") else (had, wanted)
+        source, target = had, wanted
+        if position == 0 and new.op in ("implies", "not"):  # In a condition or under a denial, it goes the other way.
+            source, target = wanted, had
         links.append(rules.discharge(source, transfer(target, rules.assume(source), premises, derive)))
     return rules.tautology(goal, theorem, *links)
 
 
 def with_entries(known: Sequence[Theorem]) -> list[Theorem]:
-    """The theorems, and the entries of those that are equations of a fixed size."""
+    """Returns the theorems, and the entries of those that are equations of a fixed size."""
     return [*known, *(e for e in _equations(known) if e not in known)]
 
 
 def matrix_equations(known: Sequence[Theorem]) -> list[Theorem]:
-    """The equations that Z3 cannot see into."""
+    """Returns the known equations that Z3 cannot see into."""
     return [e for e in _equations(known) if not z3_steps.is_scalar(e.conclusion)]
 
 
@@ -128,26 +136,34 @@ def _arithmetic(goal: Formula, known: Sequence[Theorem]) -> Theorem:
 
 
 def _equations(known: Iterable[Theorem]) -> list[Theorem]:
-    """The equations among the theorems, those of a fixed size split into their entries."""
+    """Returns the equations among the theorems, with those of a fixed size split into their entries."""
     equations = []
     for theorem in known:
         formula = unnamed(theorem.conclusion)
-        if formula.op == "==":
-            equations += [
-                rules.identity(_entry(formula, row, column), Multiple(term(1), row.T, theorem, column))
-                for row, column in _units(formula.args[0])
-            ] or [theorem]
+        if formula.op != "==":
+            continue
+        units = _entry_selectors(formula.args[0])
+        if not units:
+            equations.append(theorem)
+        for row, column in units:
+            equations.append(rules.identity(_entry(formula, row, column), Multiple(term(1), row.T, theorem, column)))
     return equations
 
 
-def _units(value: Term) -> list[tuple[Term, Term]]:
-    """For a matrix of fixed size, other than a scalar, the pairs of unit vectors that pick its entries."""
+def unit_vectors(size: Dim) -> list[Term]:
+    """Returns the columns of the identity matrix of a fixed size. A named dimension has none."""
+    if not isinstance(size, int):
+        return []
+    return [matrix([[int(i == j)] for j in range(size)]) for i in range(size)]
 
-    def basis(size: Dim) -> list[Term]:
-        fixed = range(size if isinstance(size, int) else 0)
-        return [matrix([[int(i == j)] for j in fixed]) for i in fixed]
 
-    return [] if value.shape == SCALAR else list(product(basis(value.shape[0]), basis(value.shape[1])))
+def _entry_selectors(value: Term) -> list[tuple[Term, Term]]:
+    """Returns the pairs of unit vectors that pick a matrix's entries. A scalar, or a matrix of named size, has none."""
+
+    if value.shape == SCALAR:
+        return []
+    rows, columns = value.shape
+    return list(product(unit_vectors(rows), unit_vectors(columns)))
 
 
 def _entry(equation: Formula, row: Term, column: Term) -> Formula:
@@ -156,7 +172,7 @@ def _entry(equation: Formula, row: Term, column: Term) -> Formula:
 
 
 def _nonzero(value: Term, known: Sequence[Theorem]) -> Theorem | None:
-    """value ≠ 0, if that or value > 0 is among the known theorems."""
+    """Proves value ≠ 0, if that or value > 0 is among the known theorems."""
     sign = next((k for k in known if key(k.conclusion) in (key(value > 0), key(value != 0))), None)
     if sign is None:
         return None
@@ -166,7 +182,7 @@ def _nonzero(value: Term, known: Sequence[Theorem]) -> Theorem | None:
 
 
 def arbitrary_for(bound: Term, goal: Formula, known: Iterable[Theorem]) -> Term:
-    """The bound variable itself, unless the goal or an open hypothesis has it free."""
+    """Returns a variable to generalize over: the bound one, renamed if the goal or an open hypothesis has it free."""
     return var(fresh(bound.data, goal.free.union(*(h.free for k in known for h in k.hypotheses))))
 
 

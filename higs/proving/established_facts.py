@@ -12,7 +12,7 @@ from higs.kernel.syntax import Formula, Operand, Term, all_of, require, unnamed,
 from higs.language.argument_checks import as_term, guarded
 from higs.proving import derived_rules, instantiations
 from higs.proving.step_records import Values
-from higs.symbols import Binding, bind
+from higs.symbols import Binding
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,11 @@ class Frame:
 @guarded("a fact")
 @dataclass(frozen=True, eq=False)
 class Fact:
-    """Something established in a proof. Call it to put values for its universal quantifiers."""
+    """A formula that has been established in a proof. Pass it to later steps as a premise.
+
+    Call it to put values for its universal quantifiers: if `fact` says `forall(t, y[t] >= 0)`, then `fact(0)` says
+    `y[0] >= 0`.
+    """
 
     _theorem: Theorem
     _labels: tuple[str, ...]
@@ -36,43 +40,57 @@ class Fact:
 
     @property
     def formula(self) -> Formula:
+        """The formula that the fact states."""
         return self._theorem.conclusion
 
     def __call__(self, *values: Operand) -> Fact:
+        """Returns the fact with these values for its leading for-all variables, outermost first.
+
+        In a conjunction, each value goes to every part that begins with a for-all, and the other parts are kept.
+        """
         theorem, pairs = self._theorem, []
         for value in values:
             parts = list(derived_rules.conjuncts(theorem))
             universal = [part for part in parts if unnamed(part.conclusion).op == "forall"]
             require(universal, "the fact has no for-all quantifier left to take a value")
             bound = unnamed(universal[0].conclusion).args[0]
-            pairs.append((bound, as_term(value, bound.shape)))
-            parts = [rules.specialize(part, pairs[-1][1]) if part in universal else part for part in parts]
+            chosen = as_term(value, bound.shape)
+            pairs.append((bound, chosen))
+            parts = [rules.specialize(part, chosen) if part in universal else part for part in parts]
             theorem = rules.tautology(all_of(*(part.conclusion for part in parts)), *parts)
         own, *others = self._values or [Values("premise", self._labels[0], ())]
-        own = replace(own, pairs=own.pairs + instantiations.telling(pairs))
+        own = replace(own, pairs=own.pairs + instantiations.without_trivial(pairs))
         return Fact(theorem, self._labels, self._frames, (own, *others))
 
 
 Premise = Fact | Hypothesis
 
 
-def instance(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> tuple[Theorem, Values]:
-    values, dims = bind([theorem.conclusion, *theorem.hypotheses], bindings)
-    pairs = [(var(s.resized(dims)), value) for name in bindings for s, value in values.items() if s.name == name]
-    result = rules.instantiate(theorem, values, dims) if values or dims else theorem
-    return result, Values("premise", label, instantiations.telling(pairs))
+def bind_premise(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> tuple[Theorem, Values]:
+    """Returns a lemma or a cited fact at the script's bindings, and the record of the values that it was given."""
+    instance = derived_rules.instantiate_by_name(theorem, bindings)
+    _, values, dims = instance.rule
+    pairs = []
+    for name in bindings:
+        pairs += [(var(symbol.resized(dims)), value) for symbol, value in values.items() if symbol.name == name]
+    record = Values("premise", label, instantiations.without_trivial(pairs))
+    if not values and not dims:
+        return theorem, record
+    return instance, record
 
 
 def values_given(facts: Sequence[Fact]) -> list[Values]:
+    """Returns the records of all the values that were given to these facts."""
     return [values for fact in facts for values in fact._values]
 
 
 def labels(facts: Sequence[Fact]) -> tuple[str, ...]:
+    """Returns the labels of the steps, hypotheses and lemmas that these facts came from, each once."""
     return tuple(dict.fromkeys(label for fact in facts for label in fact._labels))
 
 
 def theorem_within(fact: Fact, frames: Sequence[Frame]) -> Theorem:
-    """Its theorem as seen from inside these frames: what its closed blocks assumed is discharged."""
+    """Returns a fact's theorem as seen from inside these frames. What its closed blocks assumed is discharged."""
     theorem = fact._theorem
     for frame in reversed(fact._frames):
         if frame in frames or not derived_rules.depends_on(theorem, frame.formula):

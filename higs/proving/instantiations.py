@@ -11,40 +11,43 @@ NORM = "|·|² ≥ 0"
 Pairs = tuple[tuple[Term, Term], ...]
 
 
-def telling(pairs: Iterable[tuple[Term, Term]]) -> Pairs:
-    """The pairs, less those that give a variable itself."""
+def without_trivial(pairs: Iterable[tuple[Term, Term]]) -> Pairs:
+    """Returns the pairs of a variable and its value, less those whose value is the variable itself."""
     return tuple((variable, value) for variable, value in pairs if variable is not value)
 
 
-def made(theorem: Theorem, labels: Mapping[Theorem, str]) -> list[Values]:
-    """The choices between the labelled premises and the theorem."""
+def values_chosen(theorem: Theorem, labels: Mapping[Theorem, str]) -> list[Values]:
+    """Returns the witnesses and instances that were chosen on the way from the labelled premises to the theorem."""
     witnesses, uses = [], []
     for step in _derivation(theorem, labels):
         if (value := derived_rules.witness_of(step)) is not None:
             witnesses.append((unnamed(step.conclusion).args[0], value))
         elif step.rule[0] == "specialize":
-            uses.append(_use(step, labels))
+            uses.append(_trace_instance(step, labels))
         elif step.rule[0] == "instantiate" and (source := _label(step.premises[0])):
             _, values, dims = step.rule
             uses.append((source, tuple((var(s.resized(dims)), values[s]) for s in sorted(values, key=repr))))
-    found = [Values("witness", "", telling(witnesses))]
+    found = [Values("witness", "", without_trivial(witnesses))]
     for source, pairs in uses:
-        begins_another = any(s == source and len(p) > len(pairs) and _same(p[: len(pairs)], pairs) for s, p in uses)
-        if not begins_another:
-            found.append(Values("premise", source, telling(pairs)))
+        continued = any(other == source and _is_proper_prefix(pairs, longer) for other, longer in uses)
+        if not continued:
+            found.append(Values("premise", source, without_trivial(pairs)))
     return distinct(found)
 
 
-def unasked(theorem: Theorem, known: Iterable[Theorem]) -> tuple[str, ...]:
-    """The labels of the lemmas, facts and lengths that the automation brought in."""
-    return tuple(dict.fromkeys(filter(None, map(_label, _derivation(theorem, known)))))
+def lemmas_brought_in(theorem: Theorem, known: Iterable[Theorem]) -> tuple[str, ...]:
+    """Returns the labels of the lemmas, cited facts and norm axioms that the automation brought in."""
+    labels = [_label(step) for step in _derivation(theorem, known)]
+    return tuple(dict.fromkeys(label for label in labels if label))
 
 
 def by_induction(theorem: Theorem, known: Iterable[Theorem]) -> bool:
+    """Returns whether the derivation of the theorem from the known ones uses induction."""
     return any(step.rule == ("induction",) for step in _derivation(theorem, known))
 
 
 def _label(theorem: Theorem) -> str:
+    """Returns the label of a lemma, a cited fact or a norm axiom, and "" for any other theorem."""
     match theorem.rule:
         case ("lemma", str(name)):
             return name
@@ -56,25 +59,34 @@ def _label(theorem: Theorem) -> str:
 
 
 def distinct(choices: Iterable[Values]) -> list[Values]:
-    """Each choice once, and no empty one."""
-    by_identity = {(c.source, c.role, *(id(term) for pair in c.pairs for term in pair)): c for c in choices if c.pairs}
+    """Returns each record of values once, and leaves out the empty ones."""
+    by_identity = {}
+    for choice in choices:
+        if choice.pairs:
+            term_ids = tuple(id(term) for pair in choice.pairs for term in pair)
+            by_identity[choice.source, choice.role, term_ids] = choice
     return list(by_identity.values())
 
 
 def _derivation(theorem: Theorem, known: Iterable[Theorem]) -> Iterator[Theorem]:
+    """Yields the steps that lead to the theorem, without entering the known theorems or those with a label."""
     seen, waiting = set(known), [theorem]
     while waiting:
         current = waiting.pop()
-        if current not in seen:
-            seen.add(current)
-            yield current
-            # The first premise of an ∃ only denies it at the witness.
-            premises = current.premises if derived_rules.witness_of(current) is None else current.premises[1:]
-            waiting += [] if _label(current) else reversed(premises)
+        if current in seen:
+            continue
+        seen.add(current)
+        yield current
+        if _label(current):
+            continue
+        premises = current.premises
+        if derived_rules.witness_of(current) is not None:
+            premises = premises[1:]  # The first premise of an ∃ only denies it at the witness.
+        waiting += reversed(premises)
 
 
-def _use(step: Theorem, labels: Mapping[Theorem, str]) -> tuple[str, Pairs]:
-    """The premise that an instance comes from, and all the values given on the way."""
+def _trace_instance(step: Theorem, labels: Mapping[Theorem, str]) -> tuple[str, Pairs]:
+    """Returns the label of the premise that an instance comes from, and all the values given on the way."""
     pairs = []
     while step not in labels and step.premises and not _label(step):
         if step.rule[0] == "specialize":
@@ -83,5 +95,7 @@ def _use(step: Theorem, labels: Mapping[Theorem, str]) -> tuple[str, Pairs]:
     return labels.get(step) or _label(step), tuple(reversed(pairs))
 
 
-def _same(some: Pairs, others: Pairs) -> bool:
-    return all(a is b for pair, other in zip(some, others, strict=True) for a, b in zip(pair, other, strict=True))
+def _is_proper_prefix(pairs: Pairs, longer: Pairs) -> bool:
+    if len(pairs) >= len(longer):
+        return False
+    return all(a is c and b is d for (a, b), (c, d) in zip(pairs, longer, strict=False))

@@ -11,26 +11,27 @@ from higs.kernel import axioms, rules
 from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
-from higs.kernel.z3_query import Satisfiable, Unknown
+from higs.kernel.z3_query import Satisfiable
 from higs.language.argument_checks import as_formula, as_term, as_variables, guarded
-from higs.proving import automation, derived_rules, established_facts, instantiations, z3_steps
+from higs.proving import automation, derived_rules, established_facts, instantiations, strategy, z3_steps
 from higs.proving.certificate_hints import Hints
 from higs.proving.cofactors import Remainder
 from higs.proving.established_facts import Fact, Frame, Premise
-from higs.proving.exploring import goals
 from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.lyapunov import method as lyapunov
 from higs.proving.step_records import Step, Values
-from higs.proving.z3_budget import bounded
 from higs.symbols import Binding
-
-FIRST_TRY = 300_000  # Z3's resource units before exploring has a turn. It is ample for the suite's queries.
 
 
 @guarded("a proof")
 class Proof:
-    """The state of one claim's proof. Every method ends in calls to the kernel."""
+    """The proof of one claim, which its script receives as `pf`. `pf.goal` is the statement to prove.
+
+    Each step returns a `Fact`. A step sees only the premises passed to it, which are hypotheses of the claim and facts
+    from earlier steps. Its `why` is a remark for the printed proof. The kernel checks every step, and one that cannot
+    be proved raises `Rejected`.
+    """
 
     def __init__(
         self,
@@ -39,14 +40,15 @@ class Proof:
         watch: Callable[[int, Formula], None] | None = None,
         built_in: Callable[[str], Theorem] | None = None,
     ) -> None:
-        """`watch` is told the number and the formula of each step as it starts.
+        """Starts a proof of the claim. `lemmas` returns the theorem of another claim, by its id.
 
-        The automation takes its lemmas from `built_in`, where an id never means a claim of the user's.
+        `watch` is called with the number and the formula of each step as it starts. The automation takes its lemmas
+        from `built_in`, where an id never means a claim of the user's.
         """
         self.goal = claim.statement
         self.steps: list[Step] = []
         self.attempt: Formula | None = None  # the step under way, for the report of a failure
-        self.asked_for: list[str] = []  # likewise; a theorem knows its own lemmas
+        self.asked_for: list[str] = []  # ids of lemmas, for that report too; a theorem knows its own
         self.established: dict[int, tuple[Theorem, Hints]] = {}  # by the number of the step
         self._claim, self._lemmas, self._watch = claim, lemmas, watch
         self._built_in = built_in or lemmas
@@ -62,11 +64,13 @@ class Proof:
         split: Sequence[Term] = (),
         why: str = "",
     ) -> Fact:
-        """Prove a formula from the premises. `witness` gives values for its existential quantifiers.
+        """Proves a formula from the premises `by`, and returns it as a fact.
 
-        A search for the step's certificates is offered the squares of `squares`, and tries each sign of `split`.
+        `witness` gives values for its existential quantifiers, outermost first. `squares` and `split` are lists of
+        scalars that guide the search for the step's certificates: it is offered the square of each of `squares`, and
+        tries each sign of each of `split`.
         """
-        values, hints = _terms(witness), Hints.of(squares, split)
+        values, hints = _terms(witness), Hints.checked(squares, split)
         return self._step(formula, by, why, lambda known: self._derive(formula, known, values), hints=hints)
 
     def qed(
@@ -77,11 +81,11 @@ class Proof:
         split: Sequence[Term] = (),
         why: str = "",
     ) -> Fact:
-        """Prove the claim's statement from the premises."""
+        """Proves the claim's statement from the premises `by`. It is short for `have(pf.goal, …)`."""
         return self.have(self.goal, *by, witness=witness, squares=squares, split=split, why=why)
 
     def given(self, hypothesis: Hypothesis | str) -> Fact:
-        """One of the claim's hypotheses, as a fact."""
+        """Returns one of the claim's hypotheses as a fact. Pass the hypothesis itself, or its name."""
         name = hypothesis.name if isinstance(hypothesis, Hypothesis) else hypothesis
         for stated in self._claim.given:
             if stated.name == name:
@@ -89,16 +93,16 @@ class Proof:
         raise Rejected(f"'{name}' is not among the claim's hypotheses")
 
     def use(self, lemma: Claim | str, /, *by: Premise, **bindings: Binding) -> Fact:
-        """Another claim, with values for its variables and dimensions.
+        """Returns the statement of another claim as a fact. Pass the claim itself, or its id.
 
-        Each of its hypotheses must be one of this claim's, or follow from the premises.
+        The keywords give values to its variables and dimensions, as in `pf.use("form-floor", X=P)`. Each of its
+        hypotheses must be one of this claim's, or follow from the premises `by`.
         """
         claim_id = lemma.id if isinstance(lemma, Claim) else str(lemma)
         self.asked_for.append(claim_id)
         built_in = lemma.built_in if isinstance(lemma, Claim) else isinstance(lemma, BuiltIn)
-        theorem, values = established_facts.instance(
-            (self._built_in if built_in else self._lemmas)(claim_id), claim_id, bindings
-        )
+        lemmas = self._built_in if built_in else self._lemmas
+        theorem, values = established_facts.bind_premise(lemmas(claim_id), claim_id, bindings)
         stated = {key(h.formula) for h in self._claim.given}
         premises = self._facts(by)
         for needed in theorem.hypotheses:
@@ -118,13 +122,19 @@ class Proof:
         )
 
     def cite(self, name: str, /, **bindings: Binding) -> Fact:
-        """A textbook fact from the kernel's list, with values for its variables."""
-        theorem, values = established_facts.instance(axioms.cite(name), f"[{name}]", bindings)
+        """Returns the textbook fact of this name from the kernel's list, where it is taken without proof.
+
+        The keywords give values to its variables, as in `pf.cite("injective-is-invertible", X=A)`.
+        """
+        theorem, values = established_facts.bind_premise(axioms.cite(name), f"[{name}]", bindings)
         return Fact(theorem, (values.source,), (), (values,))
 
     @contextmanager
     def suppose(self, formula: Formula, *, why: str = "") -> Iterator[Fact]:
-        """Assume a formula within a `with` block. Outside, the block's facts read "if so, then …"."""
+        """Assumes a formula within a `with` block, as in `with pf.suppose(a > 0) as positive:`.
+
+        After the block, a fact that rests on the assumption reads "if the formula holds, then …".
+        """
         outer, theorem = len(self._frames), rules.assume(as_formula(formula))
         label = self._record("suppose", formula, why=why)
         self._frames.append(Frame(formula))
@@ -133,13 +143,18 @@ class Proof:
 
     @contextmanager
     def block(self) -> Iterator[None]:
-        """Variables obtained within a `with` block are forgotten at its end."""
+        """Opens a `with` block, at whose end the variables that were obtained in it are forgotten."""
         outer = len(self._frames)
         yield
         del self._frames[outer:]
 
     def obtain(self, names: Sequence[Term], *by: Premise, why: str = "") -> Fact:
-        """Name what one of the premises says exists. The others establish its conditions."""
+        """Gives names to what a premise says exists, and returns the fact that is known of them.
+
+        From "there is a c with c > 0", `pf.obtain([a], premise)` returns a > 0. If the premise has conditions, the
+        other premises must establish them. The `names` are variables that are not yet in use. They last until the end
+        of the enclosing `suppose` or `block`.
+        """
         names, premises = as_variables(names), self._facts(by)
         known = automation.saturate(self._theorems(premises))
         found = [theorem for theorem in known if unnamed(theorem.conclusion).op == "exists"]
@@ -160,7 +175,10 @@ class Proof:
         return Fact(rules.assume(formula), label, tuple(self._frames))
 
     def induction(self, formula: Formula, *by: Premise, why: str = "") -> Fact:
-        """Prove "for all t, φ(t)": derive φ(0), and φ(t + 1) from φ(t). The premises may mention t."""
+        """Proves `forall(t, φ(t))` by induction over time: φ(0), and φ(t + 1) from φ(t).
+
+        Both cases are derived from the premises `by`, which may mention t.
+        """
 
         def prove(known: list[Theorem]) -> Theorem:
             require(unnamed(formula).op == "forall", "induction proves a statement about all times")
@@ -177,21 +195,32 @@ class Proof:
         return self._step(formula, by, why, prove, "induction")
 
     def transfer(self, formula: Formula, similar: Premise, *by: Premise, why: str = "") -> Fact:
-        """Prove a formula from a fact of the same outline, such as the stability of a larger system."""
-        return self._step(
-            formula, (similar, *by), why, lambda k: automation.transfer(formula, k[0], k[1:], self._derive)
-        )
+        """Proves a formula from `similar`, a fact with the same outline of quantifiers and connectives.
+
+        The parts in which the two differ are derived with the help of the premises `by`. For example, the stability of
+        a system may follow from that of a larger one.
+        """
+
+        def prove(known: list[Theorem]) -> Theorem:
+            return automation.transfer(formula, known[0], known[1:], self._derive)
+
+        return self._step(formula, (similar, *by), why, prove)
 
     def lyapunov(self, formula: Formula, V: Term, *by: Premise, loss: Operand | None = None) -> Fact:
-        """Prove a system's stability from a quadratic form V in its state, which falls by `loss` or more at each step.
+        """Proves a formula that states a system's stability, from a Lyapunov function V.
 
-        The loss is a quadratic form too. For a linear system it can be left out.
+        V is a positive definite quadratic form in the state, which falls by `loss` or more at each step. The loss is a
+        quadratic form too, positive definite in the state. For a linear system it can be left out. These conditions
+        must follow from the premises `by`.
         """
-        fact: Fact = lyapunov.stable(self, as_formula(formula), as_term(V), by, loss)
-        return fact
+        return lyapunov.prove_stability(self, as_formula(formula), as_term(V), by, loss)
 
     def nonnegative(self, value: Term, certificate: Term, *by: Premise, why: str = "") -> Fact:
-        """Prove value ≥ 0 with no solver: it expands to `certificate`, which is evidently nonnegative."""
+        """Proves value ≥ 0 with no solver, by showing that it expands to `certificate`.
+
+        The certificate must be evidently nonnegative, such as a sum of squares and of products of terms whose signs the
+        premises `by` give. The expansion may use the equations among the premises.
+        """
 
         value, certificate = as_term(value), as_term(certificate)
 
@@ -205,7 +234,10 @@ class Proof:
         return self._step(value >= 0, (equation, *by), "", signs, "each term is nonnegative")
 
     def refute(self, universal: Formula, values: Sequence[Operand], *by: Premise, why: str = "") -> Fact:
-        """Prove a for-all statement false, by the values at which it fails."""
+        """Proves that a for-all statement is false, and returns its negation as a fact.
+
+        `values` are a counterexample, outermost variable first. That it fails there must follow from the premises `by`.
+        """
         instance = rules.assume(as_formula(universal))
         for value in _terms(values):
             instance = rules.specialize(instance, value)
@@ -214,41 +246,43 @@ class Proof:
         return self._step(~universal, [example], "", lambda k: rules.tautology(~universal, link, *k), "example")
 
     def norm(self, *columns: Term) -> Fact:
-        """vᵀv ≥ 0, with equality exactly when v = 0, for each column."""
+        """Returns the fact that vᵀv ≥ 0, with equality exactly when v = 0, for each of the columns v."""
         parts = [axioms.norm(column) for column in _terms(columns)]
         return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (instantiations.NORM,))
 
     def axiom(self, theorem: Theorem, label: str) -> Fact:
-        """An instance of one of the kernel's axiom schemes, as a fact."""
+        """Returns an instance of one of the kernel's axiom schemes as a fact. The printed proof calls it `label`."""
         return Fact(theorem, (label,))
 
     @property
     def assumed(self) -> list[Formula]:
-        """The goal, and all that is assumed here. An obtained variable is in none of them."""
+        """The goal, the hypotheses and all that is assumed here. A variable to obtain must be free in none of them."""
         return [self.goal, *(h.formula for h in self._claim.given), *(frame.formula for frame in self._frames)]
 
     def run(self) -> Theorem:
-        """Run the claim's script. The statement follows from its last step or, if none, from the hypotheses."""
+        """Runs the claim's script, and returns the theorem that it proves. A script does not call this itself.
+
+        The statement must follow from the script's last step or, if it has none, from the hypotheses.
+        """
         self._claim.script(self)
-        last = self._last or self._unaided()
+        last = self._last or self._prove_without_script()
         if key(self._theorems([last])[0].conclusion) != key(self.goal):
             last = self.qed(last)
         self._frames.clear()
         return self._theorems([last])[0]
 
-    def _unaided(self) -> Fact:
-        """The statement from the hypotheses. Where that fails and it states stability, Lyapunov's method is tried."""
+    def _prove_without_script(self) -> Fact:
+        """Proves the statement from the hypotheses. If that fails and it states stability, tries Lyapunov's method."""
         start, frames = len(self.steps), list(self._frames)
         try:
-            return self.qed(*self._needed())
+            return self.qed(*self._needed_hypotheses())
         except Rejected as error:
             attempts = list(lyapunov.attempts(self, self._claim.given))
             if attempts:
                 error.add_note("To prove stability, give a Lyapunov function: `pf.lyapunov(pf.goal, V, loss=…)`.")
             for attempt in attempts:
                 with suppress(Rejected):
-                    fact: Fact = attempt()
-                    return fact
+                    return attempt()
                 del self.steps[start:]
                 self.established = {number: step for number, step in self.established.items() if number <= start}
                 self._frames, self._last, self.attempt = list(frames), None, self.goal
@@ -263,6 +297,7 @@ class Proof:
         method: str = "",
         hints: Hints | None = None,
     ) -> Fact:
+        """Runs `prove` on the theorems of the premises, records the step, and returns its fact."""
         require(isinstance(formula, Formula), f"a step states a formula, not {type(formula).__name__}")
         self._begin(formula)
         premises = self._facts(by)
@@ -277,36 +312,20 @@ class Proof:
             raise
         if instantiations.by_induction(theorem, known):
             method = "induction"
-        queried = any(kind == "query" for kind, _ in theorem.basis.difference(*(k.basis for k in known)))
-        equation = any(leaf.op == "==" for leaf in z3_steps.leaves(formula))
-        expanded = equation and not method and not derived_rules.entailed(formula, known)
-        engine = "Z3" if queried else "expansion" if expanded else ""
-        method = ", ".join(filter(None, [method, engine]))
+        if engine := _engine(formula, theorem, known, method):
+            method = f"{method}, {engine}" if method else engine
         labels = {used: fact._labels[0] for used, fact in zip(known, premises, strict=True)}
-        values = [*established_facts.values_given(premises), *instantiations.made(theorem, labels)]
-        sources = tuple(dict.fromkeys([*established_facts.labels(premises), *instantiations.unasked(theorem, known)]))
+        values = [*established_facts.values_given(premises), *instantiations.values_chosen(theorem, labels)]
+        brought_in = instantiations.lemmas_brought_in(theorem, known)
+        sources = tuple(dict.fromkeys([*established_facts.labels(premises), *brought_in]))
         label = self._record("have", theorem.conclusion, sources, method=method, why=why, values=values)
         self.established[len(self.steps)] = theorem, hints or Hints()
         self.attempt, self._last = None, Fact(theorem, label, tuple(self._frames))
         return self._last
 
     def _derive(self, goal: Formula, known: Sequence[Theorem], witnesses: Sequence[Term] = ()) -> Theorem:
-        """The goal from the premises as they stand or, failing that, from what exploring finds."""
         library, budget = Library(self._built_in), Budget(built_in=self._claim.built_in)
-        try:
-            with bounded(FIRST_TRY):
-                return automation.derive(goal, known, witnesses)
-        except Unknown as complaint:
-            with suppress(Rejected):
-                if found := goals.explore(goal, known, witnesses, library, budget):
-                    return found
-            if "timeout" in str(complaint):  # Z3 has had its full time already.
-                raise
-        except Rejected:
-            if found := goals.explore(goal, known, witnesses, library, budget):
-                return found
-            raise
-        return automation.derive(goal, known, witnesses)
+        return strategy.derive(goal, known, witnesses, library, budget)
 
     def _begin(self, formula: Formula) -> None:
         self.attempt = formula
@@ -324,10 +343,11 @@ class Proof:
         names: tuple[Term, ...] = (),
         values: Sequence[Values] = (),
     ) -> tuple[str]:
-        number, depth = len(self.steps) + 1, sum(frame.existence is None for frame in self._frames)
-        self.steps.append(
-            Step(number, depth, kind, formula, premises, method, why, names, tuple(instantiations.distinct(values)))
-        )
+        """Appends a step to `steps`, and returns the labels by which later steps refer to it."""
+        number = len(self.steps) + 1
+        depth = sum(frame.existence is None for frame in self._frames)  # Only a supposition indents.
+        distinct_values = tuple(instantiations.distinct(values))
+        self.steps.append(Step(number, depth, kind, formula, premises, method, why, names, distinct_values))
         return (str(number),)
 
     def _facts(self, premises: Sequence[Premise]) -> list[Fact]:
@@ -338,13 +358,12 @@ class Proof:
     def _theorems(self, known: Sequence[Fact]) -> list[Theorem]:
         return [established_facts.theorem_within(fact, self._frames) for fact in known]
 
-    def _needed(self) -> list[Hypothesis]:
-        """The hypotheses, less those that the automation does without."""
+    def _needed_hypotheses(self) -> list[Hypothesis]:
+        """Returns the hypotheses, less those that the automation can prove the goal without."""
         self._begin(self.goal)
         needed = list(self._claim.given)
         try:
-            with bounded(FIRST_TRY):
-                automation.derive(self.goal, self._theorems(self._facts(needed)))
+            strategy.first_try(self.goal, self._theorems(self._facts(needed)))
         except Rejected:
             return needed  # Exploring keeps only what it uses.
         for hypothesis in self._claim.given:
@@ -355,6 +374,19 @@ class Proof:
         return needed
 
 
+def _engine(formula: Formula, theorem: Theorem, known: Sequence[Theorem], method: str) -> str:
+    """Returns what did the work of a step: "Z3", "expansion", or "" if it was logic or the named method alone."""
+    new_basis = theorem.basis.difference(*(premise.basis for premise in known))
+    if any(kind == "query" for kind, _ in new_basis):
+        return "Z3"
+    has_equation = any(leaf.op == "==" for leaf in z3_steps.leaves(formula))
+    if has_equation and not method and not derived_rules.entailed(formula, known):
+        return "expansion"
+    return ""
+
+
 def _terms(values: Sequence[Operand] | Operand) -> list[Term]:
-    """A list of values, or one on its own."""
-    return [as_term(value) for value in (values if isinstance(values, Sequence) else [values])]
+    """Reads a list of values, or one on its own, as a list of terms."""
+    if isinstance(values, Sequence):
+        return [as_term(value) for value in values]
+    return [as_term(values)]

@@ -16,12 +16,12 @@ BREADTHS = (2, 4, 12)  # how many values each quantifier takes, in successive at
 
 
 def at_once(formula: Formula) -> bool:
-    """Whether the automation refutes the formula as it stands."""
-    return _absurd([rules.assume(formula)])
+    """Returns whether the automation refutes the formula as it stands."""
+    return _contradictory([rules.assume(formula)])
 
 
 def with_effort(formula: Formula, lemmas: Iterable[Theorem]) -> bool:
-    """Whether instances of its universal parts refute it, alone or with one of the lemmas.
+    """Returns whether instances of the formula's universal parts refute it, alone or with one of the lemmas.
 
     The hypotheses of each lemma must be parts of the formula.
     """
@@ -29,13 +29,13 @@ def with_effort(formula: Formula, lemmas: Iterable[Theorem]) -> bool:
     columns = [var(s) for s in sorted(formula.free, key=repr) if s.kind == "real" and s.shape[1] == 1]
     norms = [axioms.norm(column) for column in columns if column.shape != SCALAR]
     with bounded(EFFORT):
-        if any(_absurd([*_instances(assumed, formula, breadth), *norms]) for breadth in BREADTHS):
+        if any(_contradictory([*_instances(assumed, formula, breadth), *norms]) for breadth in BREADTHS):
             return True
         known = list(_instances(assumed, formula, BREADTHS[0]))
-        return any(_absurd([*known, *_instances(lemma, formula, BREADTHS[-1])]) for lemma in lemmas)
+        return any(_contradictory([*known, *_instances(lemma, formula, BREADTHS[-1])]) for lemma in lemmas)
 
 
-def _absurd(known: Sequence[Theorem]) -> bool:
+def _contradictory(known: Sequence[Theorem]) -> bool:
     try:
         automation.derive(derived_rules.FALSE, known)
     except Rejected:
@@ -44,12 +44,12 @@ def _absurd(known: Sequence[Theorem]) -> bool:
 
 
 def _instances(theorem: Theorem, about: Formula, breadth: int) -> Iterator[Theorem]:
-    """The parts of a theorem, and its universal parts at the first few obvious values."""
+    """Yields the parts of a theorem, and its universal parts at the first `breadth` obvious values."""
 
     def specialized(universal: Theorem) -> Iterator[Theorem]:
         formula = unnamed(universal.conclusion)
         if formula.op == "forall":
-            for value in _values(formula.args[0].data, about)[:breadth]:
+            for value in _obvious_values(formula.args[0].data, about)[:breadth]:
                 for part in derived_rules.conjuncts(rules.specialize(universal, value)):
                     yield part
                     yield from specialized(part)
@@ -59,13 +59,16 @@ def _instances(theorem: Theorem, about: Formula, breadth: int) -> Iterator[Theor
 
 
 def _as_disjunction(theorem: Theorem) -> Theorem:
-    """The automation would try to detach each implication by each of the others, in every order."""
+    """Restates an implication as "not … or …", and leaves any other theorem as it is.
+
+    Otherwise the automation would try to detach each implication by each of the others, in every order.
+    """
     formula = unnamed(theorem.conclusion)
     return rules.tautology(~formula.args[0] | formula.args[1], theorem) if formula.op == "implies" else theorem
 
 
-def _values(bound: Symbol, about: Formula) -> list[Term]:
-    """What a reader would try for a variable: 0 and 1, then what the formula itself mentions."""
+def _obvious_values(bound: Symbol, about: Formula) -> list[Term]:
+    """Returns what a reader would try for a variable: 0 and 1, then what the formula itself mentions."""
     alike = [var(s) for s in sorted(about.free, key=repr) if (s.kind, s.shape) == (bound.kind, bound.shape)]
     if bound.kind == "time":
         moments = [part.args[1] for part in walk(about) if part.op == "at" and part.args[1].free <= about.free]

@@ -1,4 +1,4 @@
-"""A derivation as data, for those who show it."""
+"""The steps of a proof as data, for the code that displays them."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +8,7 @@ from higs.kernel.syntax import Formula, Term
 
 @dataclass(frozen=True)
 class Values:
-    """What one use of a premise gave to its variables, or what a step gave to its own ∃."""
+    """The values that one use of a premise gave to its variables, or that a step gave to its own ∃."""
 
     role: Literal["premise", "witness"]
     source: str  # one of the step's `premises`; empty for a witness, and for the "if" of the step's own formula

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 
 import z3
 
-_limits = [0]  # none, and then those of the enclosing blocks
+_limits = [0]  # a stack: no bound, and then the bounds of the enclosing blocks
 
 
 @contextmanager
 def bounded(units: int) -> Iterator[None]:
-    """With 0 units there is no bound."""
+    """Limits each Z3 query within a `with` block to this many resource units. With 0 there is no bound."""
     context = z3.main_ctx().ref()
     _limits.append(units)
     z3.Z3_update_param_value(context, "rlimit", str(units))

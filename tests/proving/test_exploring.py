@@ -6,7 +6,7 @@ from higs import Hypothesis, claim, definite, exists, forall, implies, inv, inve
 from higs.gate.claim_checker import Checker
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Rejected
-from higs.proving import proof
+from higs.proving import strategy
 from higs.proving.exploring import budget, premise_selection
 
 pytestmark = pytest.mark.xdist_group("suite")
@@ -94,7 +94,7 @@ def test_a_missing_witness_is_asked_for(checker):
 
 
 def test_estimates_are_multiplied_up_where_z3_gives_up(checker, monkeypatch):
-    monkeypatch.setattr(proof, "FIRST_TRY", 1)
+    monkeypatch.setattr(strategy, "FIRST_TRY", 1)
     monkeypatch.setattr(premise_selection, "by_solving", lambda *_: pytest.fail("adding up should be enough"))
     b, c, d = scalars("b c d")
     (step,) = attempt([a * b >= d * c**2, b >= eps * c**2, a >= 0, a * eps >= d], checker)[0].steps
@@ -102,7 +102,7 @@ def test_estimates_are_multiplied_up_where_z3_gives_up(checker, monkeypatch):
 
 
 def test_z3_gets_its_full_time_if_exploring_finds_nothing(checker, monkeypatch):
-    monkeypatch.setattr(proof, "FIRST_TRY", 1)
+    monkeypatch.setattr(strategy, "FIRST_TRY", 1)
     monkeypatch.setattr(budget, "WORK", 0)
     assert attempt([a**4 + 1 > a], checker)[0].steps
 
@@ -120,7 +120,7 @@ def test_a_lemma_that_is_not_to_be_had_is_done_without():
 
 def test_the_suite_has_effort_to_spare(checker, monkeypatch):
     """With another version of Z3 its steps must be the same, or they would have no stored certificates."""
-    monkeypatch.setattr(proof, "FIRST_TRY", proof.FIRST_TRY // 3)
+    monkeypatch.setattr(strategy, "FIRST_TRY", strategy.FIRST_TRY // 3)
     monkeypatch.setattr(budget, "WORK", budget.WORK // 2)
     for claim_id in ("real-orbit", "erratum-example-storage", "w-falls-despite-noise", "sector-noise-stability"):
         assert checker.check(checker.claims[claim_id])[0].solver_free

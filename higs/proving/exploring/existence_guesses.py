@@ -11,13 +11,15 @@ from higs.proving.exploring.term_index import distinct, gaps, inverted, written
 
 
 def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
-    """What the body equates its variable to or bounds it by, then the terms in sight."""
+    """Yields values for the goal's ∃: what its body equates the variable to or bounds it by, then terms in sight."""
     bound, body = unnamed(goal).args
     formulas = [goal, *(theorem.conclusion for theorem in known)]
     if bound.data.kind != "real":
         free = sorted(all_of(*formulas).free, key=repr)
         yield from (var(s) for s in free if (s.kind, s.shape) == (bound.data.kind, bound.data.shape))
-        yield from [term(0), term(1)] if bound.data.kind == "time" else []
+        if bound.data.kind == "time":
+            yield term(0)
+            yield term(1)
         return
     roots = [root for gap in gaps(body) if (root := _root(gap, bound)) is not None]
     near = [(a + b) / 2 for a, b in pairwise(roots)]
@@ -30,7 +32,7 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
 
 
 def _root(value: Term, variable: Term) -> Term | None:
-    """Where the value is zero, if it is the variable times a scalar, plus something without the variable."""
+    """Returns where the value is zero, if it is the variable times a scalar plus something without the variable."""
     if value.shape != variable.shape or variable.data not in value.free:
         return None
     rest = substitute(value, {variable.data: term(0, variable.shape)})

@@ -1,6 +1,6 @@
-"""Values for the ∀ of a premise, and other facts that a step may need. Nothing is proved until it is chosen."""
+"""Values for a premise's ∀ over real variables, and other facts that a step may need. Only those chosen get proved."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice, product
@@ -10,100 +10,39 @@ from higs.kernel import axioms, rules
 from higs.kernel.definitions import new
 from higs.kernel.normal_forms import Key, Polynomial, Word, expand, key, same
 from higs.kernel.rules import Theorem
-from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, fresh, matrix, substitute, term, unnamed, var
-from higs.proving import derived_rules, z3_steps
+from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, fresh, substitute, term, unnamed, var
+from higs.proving import automation, derived_rules
 from higs.proving.cofactors import tidy
 from higs.proving.exploring import completing_squares
 from higs.proving.exploring.library_lemmas import Library
-from higs.proving.exploring.term_index import Sight, atoms_of, distinct, gaps, written
+from higs.proving.exploring.term_index import TermIndex, atoms_of, distinct, gaps
 
 VALUES = 24  # that one variable is tried at
 JOINTLY = 5  # of those, where there are several variables
 INSTANCES = 40  # kept of one premise
 PAIRED = 10  # columns, among which pairs are looked for
 PAIRS = 16
-MOMENTS = 24
 
 
 class Candidate(NamedTuple):
+    """A fact that may help, and the function that proves it if it is chosen."""
+
     formula: Formula
     prove: Callable[[], Theorem]
 
 
 def proved(theorem: Theorem) -> Candidate:
+    """Returns a theorem as a candidate."""
     return Candidate(theorem.conclusion, lambda: theorem)
 
 
 def is_universal(theorem: Theorem) -> bool:
+    """Returns whether the theorem begins with ∀."""
     return unnamed(theorem.conclusion).op == "forall"
 
 
-def at_indices(goal: Formula, known: Sequence[Theorem]) -> list[Theorem]:
-    """The premises, and their instances at the times, channels and sequences in sight.
-
-    These come before all else, because they may be equations to rewrite with. So do a premise's equations between
-    matrices, at the terms that the author wrote.
-    """
-    formulas = [goal, *(theorem.conclusion for theorem in known if not is_universal(theorem))]
-    found = {key(theorem.conclusion): theorem for theorem in known}
-    waiting = [theorem for theorem in known if is_universal(theorem)]
-    while waiting:
-        universal = waiting.pop(0)
-        for value in _indices(unnamed(universal.conclusion), formulas):
-            for part in derived_rules.conjuncts(rules.specialize(universal, value)):
-                if found.setdefault(key(part.conclusion), part) is part and is_universal(part):
-                    waiting.append(part)
-    return detached(found.values())
-
-
-def detached(theorems: Iterable[Theorem]) -> list[Theorem]:
-    """The theorems in their parts, and the conclusion of each "if" whose condition is among them.
-
-    `automation.saturate` tries more, but its cost grows exponentially with the number of implications.
-    """
-    known = [part for theorem in theorems for part in derived_rules.conjuncts(theorem)]
-    for theorem in known:
-        formula = unnamed(theorem.conclusion)
-        if formula.op == "implies" and not z3_steps.is_scalar(formula):
-            with suppress(Rejected):
-                conditions = derived_rules.parts_among(formula.args[0], known)
-                conclusion = rules.tautology(formula.args[1], theorem, *conditions)
-                return detached([conclusion, *(other for other in known if other is not theorem)])
-    return known
-
-
-def _indices(universal: Formula, formulas: Sequence[Formula]) -> list[Term]:
-    bound, body = universal.args
-    free = sorted({symbol for formula in formulas for symbol in formula.free}, key=repr)
-    alike = [var(symbol) for symbol in free if (symbol.kind, symbol.shape) == (bound.data.kind, bound.data.shape)]
-    if bound.data.kind == "time":
-        moments = [part.args[1] for part in written(formulas) if part.op in ("at", "**")]
-        moments = [moment for moment in moments if moment.op != "number" or _has_sequence(body)]
-        return distinct(earlier for moment in [*moments, *alike] for earlier in _up_to(moment))[:MOMENTS]
-    if bound.data.kind != "real":
-        return alike
-    if any(
-        leaf.op == "==" and leaf.args[0].shape != SCALAR
-        for leaf in map(unnamed, derived_rules.parts(_opened(universal)[1]))
-    ):
-        return distinct(part for part in written(formulas) if part.shape == bound.shape)[:JOINTLY]
-    return []
-
-
-def _has_sequence(formula: Formula) -> bool:
-    return any(symbol.kind == "sequence" for symbol in formula.free)
-
-
-def _up_to(moment: Term) -> Iterator[Term]:
-    """t + 2, t + 1 and t."""
-    times = [atom[0].term for (atoms, _), c in expand(moment).items() for atom in atoms * int(c)]
-    for steps in range(int(expand(moment).get(((), ()), 0)), -1, -1):
-        parts = [*times, term(steps)] if steps or not times else times
-        yield parts[0] if len(parts) == 1 else Term("+", parts)
-
-
-def _opened(universal: Formula) -> tuple[list[Term], Formula]:
-    """The leading real variables, under names that nothing else has, and the body."""
+def open_quantifiers(universal: Formula) -> tuple[list[Term], Formula]:
+    """Returns the leading real variables of a universal formula, under names that nothing else has, and its body."""
     variables: list[Term] = []
     while (formula := unnamed(universal)).op == "forall" and formula.args[0].data.kind == "real":
         variables.append(var(fresh(formula.args[0].data._replace(name=f"#{len(variables)}"), formula.free)))
@@ -111,34 +50,34 @@ def _opened(universal: Formula) -> tuple[list[Term], Formula]:
     return variables, universal
 
 
-def candidates(known: Sequence[Theorem], sight: Sight, library: Library) -> list[Candidate]:
-    """The facts that may help, the likeliest first."""
+def candidates(known: Sequence[Theorem], index: TermIndex, library: Library) -> list[Candidate]:
+    """Returns the facts that may help, the likeliest first."""
     universals = [theorem for theorem in known if is_universal(theorem)]
-    sizes = {letter.term.shape[0] for atom in sight.atoms for letter in atom}
-    sizes |= {difference.shape[0] for difference in sight.differences}
+    sizes = {letter.term.shape[0] for atom in index.atoms for letter in atom}
+    sizes |= {difference.shape[0] for difference in index.differences}
     columns = [new("v", size) for size in sorted(sizes, key=str) if isinstance(size, str)]
     universals += [rules.generalize(v, axioms.norm(v)) for v in columns]
-    premises = [_Universal(theorem, sight, library) for theorem in universals]
+    premises = [_Universal(theorem, index, library) for theorem in universals]
     ranked = [pair for premise in premises for pair in premise.ranked()]
     brought_in = {atom for premise in premises for atom in premise.atoms}
     ranked += [(UNRELATED, candidate) for premise in premises for candidate in premise.only_about(brought_in)]
     found: dict[Key, Candidate] = {}
     for _, candidate in sorted(ranked, key=lambda pair: pair[0]):
         found.setdefault(key(candidate.formula), candidate)
-    lengths = [proved(axioms.norm(column)) for column in sight.differences if isinstance(column.shape[0], int)]
-    return [*_about_times(sight, library), *lengths, *found.values()]
+    lengths = [proved(axioms.norm(column)) for column in index.differences if isinstance(column.shape[0], int)]
+    return [*_about_times(index, library), *lengths, *found.values()]
 
 
-def _about_times(sight: Sight, library: Library) -> Iterator[Candidate]:
-    for atom in sorted(sight.atoms):
+def _about_times(index: TermIndex, library: Library) -> Iterator[Candidate]:
+    """Yields the lemmas on the signs of the times and the powers in sight."""
+    for atom in sorted(index.atoms):
         value = atom[0].term
         with suppress(Rejected):
             if value.op == "var" and value.data.kind == "time":
                 yield proved(rules.specialize(library.use("times-are-natural"), value))
             elif value.op == "**" and value.shape == SCALAR:
-                yield proved(
-                    rules.specialize(library.use("powers-follow-their-base", rho=value.args[0]), value.args[1])
-                )
+                base, exponent = value.args
+                yield proved(rules.specialize(library.use("powers-follow-their-base", rho=base), exponent))
 
 
 Rank = tuple[int, int, int]  # new atoms, new monomials and the size of the values: less is better
@@ -149,35 +88,38 @@ UNRELATED: Rank = LAST, LAST, LAST
 class _Universal:
     """One premise ∀v, w, …: φ over real variables."""
 
-    def __init__(self, theorem: Theorem, sight: Sight, library: Library) -> None:
-        self._theorem, self._sight, self._library = theorem, sight, library
-        self._variables, self._body = _opened(theorem.conclusion)
+    def __init__(self, theorem: Theorem, index: TermIndex, library: Library) -> None:
+        self._theorem, self._index, self._library = theorem, index, library
+        self._variables, self._body = open_quantifiers(theorem.conclusion)
         self._gaps = [gap for gap in gaps(self._body) if gap.shape == SCALAR]
         self.atoms: set[Word] = set()  # of the instances that were kept
         self._unrelated: list[Sequence[Term]] = []
 
     def only_about(self, atoms: set[Word]) -> list[Candidate]:
-        """The instances that say nothing of what is in sight, but are all about these atoms."""
+        """Returns the instances that say nothing of what is in sight, but are all about these atoms."""
         fitting = [values for values in self._unrelated if (own := self._atoms(values)) and own <= atoms]
         return [self._instance(values) for values in fitting[:JOINTLY]]
 
     def ranked(self) -> list[tuple[Rank, Candidate]]:
+        """Returns the instances that bear on what is in sight, each with its rank."""
         if not (self._variables and self._gaps):
             return []
         form = self._form()
         if form is None:
-            return self._best(self._jointly())
-        columns, halves = self._values(self._variables[0]), self._sight.halves(self._variables[0].shape)
-        pairs = list(islice(completing_squares.pairs(form, self._related(form, columns), self._sight), PAIRS))
+            return self._best_instances(self._value_tuples())
+        columns, halves = self._likely_values(self._variables[0]), self._index.halves(self._variables[0].shape)
+        pairs = list(islice(completing_squares.pairs(form, self._columns_to_pair(form, columns), self._index), PAIRS))
         sums = [combined for v, w in pairs for combined in (v - w, v + w)]
-        values = distinct([*columns, *completing_squares.completions(form, halves, self._sight), *sums])
-        found = self._best([[value] for value in values])
+        values = distinct([*columns, *completing_squares.completions(form, halves, self._index), *sums])
+        found = self._best_instances([[value] for value in values])
         for v, w in pairs:
-            novelty = self._sight.novelty([self._sight.reduced(form(column)) for column in (v, w, v + w)])
-            found.append(((novelty[0] if novelty else 0, LAST, 0), self._cauchy_schwarz(form, v, w)))
+            novelty = self._index.novelty([self._index.reduced(form(column)) for column in (v, w, v + w)])
+            new_atoms = novelty[0] if novelty else 0
+            found.append(((new_atoms, LAST, 0), self._cauchy_schwarz(form, v, w)))
         return found
 
-    def _best(self, tuples: Sequence[Sequence[Term]]) -> list[tuple[Rank, Candidate]]:
+    def _best_instances(self, tuples: Sequence[Sequence[Term]]) -> list[tuple[Rank, Candidate]]:
+        """Returns the instances at the best of these tuples of values, and notes their atoms and the unrelated ones."""
         ranks = [self._rank(values) for values in tuples]
         kept = sorted((rank, j) for j, rank in enumerate(ranks) if rank)[:INSTANCES]
         self._unrelated += [values for values, rank in zip(tuples, ranks, strict=True) if not rank][:VALUES]
@@ -187,22 +129,28 @@ class _Universal:
     def _atoms(self, values: Sequence[Term]) -> set[Word]:
         return {atom for polynomial in self._polynomials(values) for atom in atoms_of(polynomial)}
 
-    def _related(self, form: completing_squares.Form, columns: Sequence[Term]) -> list[Term]:
-        """The columns to pair: first those whose own forms bring in least."""
-        novelties = [self._sight.novelty([self._sight.reduced(form(column))]) or (LAST, LAST) for column in columns]
+    def _columns_to_pair(self, form: completing_squares.Form, columns: Sequence[Term]) -> list[Term]:
+        """Returns the columns to pair: first those whose own forms bring in least."""
+        novelties = [self._index.novelty([self._index.reduced(form(column))]) or (LAST, LAST) for column in columns]
         return [columns[j] for j in sorted(range(len(columns)), key=lambda j: novelties[j][0])[:PAIRED]]
 
-    def _at(self, value: Term, values: Sequence[Term]) -> Term:
+    def _substituted(self, value: Term, values: Sequence[Term]) -> Term:
         return substitute(value, {v.data: chosen for v, chosen in zip(self._variables, values, strict=True)})
 
+    def _at_column(self, value: Term, column: Term) -> Term:
+        return self._substituted(value, [column])
+
     def _polynomials(self, values: Sequence[Term]) -> list[Polynomial]:
-        return [self._sight.reduced(self._at(gap, values)) for gap in self._gaps]
+        return [self._index.reduced(self._substituted(gap, values)) for gap in self._gaps]
 
     def _rank(self, values: Sequence[Term]) -> Rank | None:
-        novelty = self._sight.novelty(self._polynomials(values))
-        if len(values) == 1 and any(values[0] is difference for difference in self._sight.differences):
+        """Returns the rank of the instance at these values, or None if it has nothing in sight."""
+        novelty = self._index.novelty(self._polynomials(values))
+        if len(values) == 1 and any(values[0] is difference for difference in self._index.differences):
             novelty = 0, 0  # The instance may say that it is zero.
-        return novelty and (*novelty, sum(len(expand(value)) for value in values))
+        if novelty is None:
+            return None
+        return (*novelty, sum(len(expand(value)) for value in values))
 
     def _instance(self, values: Sequence[Term]) -> Candidate:
         return Candidate(derived_rules.instance(self._theorem.conclusion, *values), partial(self._specialized, values))
@@ -213,54 +161,57 @@ class _Universal:
             theorem = rules.specialize(theorem, value)
         return theorem
 
-    def _values(self, variable: Term) -> list[Term]:
-        """What a reader would try for a variable."""
-        as_written = self._sight.written(variable.shape)
+    def _likely_values(self, variable: Term) -> list[Term]:
+        """Returns the values that a reader would try for a variable."""
+        as_written = self._index.written(variable.shape)
         if variable.shape == SCALAR:
-            simple = [atom[0].term for atom in sorted(self._sight.atoms) if atom[0].term.op in ("var", "at")]
+            simple = [atom[0].term for atom in sorted(self._index.atoms) if atom[0].term.op in ("var", "at")]
             simple = [value for value in simple if value.shape == SCALAR]
             shortest = sorted(as_written, key=lambda value: len(expand(value)))[:VALUES]
             return distinct([*simple, *shortest, term(1), *(near for v in simple[:JOINTLY] for near in (v / 2, v + 1))])
-        size = variable.shape[0]
-        fixed = range(size if isinstance(size, int) and variable.shape[1] == 1 else 0)
-        units = [matrix([[int(i == j)] for j in fixed]) for i in fixed]
-        halves = self._sight.halves(variable.shape)[:VALUES]
-        return distinct([*as_written[:VALUES], *units, *halves, *self._sight.preimages(halves[:2])])
+        rows, columns = variable.shape
+        units = automation.unit_vectors(rows) if columns == 1 else []
+        halves = self._index.halves(variable.shape)[:VALUES]
+        return distinct([*as_written[:VALUES], *units, *halves, *self._index.preimages(halves[:2])])
 
-    def _jointly(self) -> list[list[Term]]:
-        """Each variable at the values that fit best while the others are zero, and then at a stationary point."""
+    def _value_tuples(self) -> list[list[Term]]:
+        """Returns tuples of values for all the variables.
+
+        Each variable takes the values that fit best while the others are zero, and then a stationary point.
+        """
         zeros = [term(0, variable.shape) for variable in self._variables]
         choices = []
         for j, variable in enumerate(self._variables):
-            values = self._values(variable)
+            values = self._likely_values(variable)
             if len(zeros) > 1:
                 ranks = [self._rank([*zeros[:j], value, *zeros[j + 1 :]]) or UNRELATED for value in values]
-                best = sorted(zip(ranks, range(len(values)), strict=True))[: JOINTLY if len(zeros) < 4 else 2]
+                keep = JOINTLY if len(zeros) < 4 else 2
+                best = sorted(zip(ranks, range(len(values)), strict=True))[:keep]
                 values = [values[position] for _, position in best]
             choices.append([*values, zeros[j], *(-value for value in values[:2])])
         tuples = [list(values) for values in islice(product(*choices), 10 * INSTANCES)]
         for j, variable in enumerate(self._variables):
             others = [[variable] if k == j else values[:3] for k, values in enumerate(choices)]
             for values in map(list, islice(product(*others), INSTANCES)):
-                for best_value in completing_squares.stationary(
-                    self._at(self._gaps[-1], values), variable, self._sight
-                ):
+                gap = self._substituted(self._gaps[-1], values)
+                for best_value in completing_squares.stationary(gap, variable, self._index):
                     tuples.append([*values[:j], best_value, *values[j + 1 :]])
         return tuples
 
     def _form(self) -> completing_squares.Form | None:
-        """v ↦ q(v), if the premise says that a quadratic form q in one column is never negative."""
+        """Returns v ↦ q(v), if the premise says that a quadratic form q in one column is never negative."""
         if len(self._variables) > 1 or self._variables[0].shape == SCALAR or self._variables[0].shape[1] != 1:
             return None
         for part in map(unnamed, derived_rules.parts(self._body)):
             if part.op in (">=", "<="):
                 larger, smaller = part.args if part.op == ">=" else part.args[::-1]
                 gap = larger if same(smaller, 0) else larger - smaller
-                if expand(gap) and same(self._at(gap, [2 * self._variables[0]]), 4 * gap):
-                    return lambda column, gap=gap: self._at(gap, [column])  # type: ignore[misc]
+                if expand(gap) and same(self._substituted(gap, [2 * self._variables[0]]), 4 * gap):
+                    return partial(self._at_column, gap)
         return None
 
     def _cauchy_schwarz(self, form: completing_squares.Form, v: Term, w: Term) -> Candidate:
+        """Returns the Cauchy–Schwarz inequality for the form, at v and w."""
         a, b, c = form(v), tidy(completing_squares.cross(form, v, w)), form(w)
 
         def prove() -> Theorem:

@@ -16,7 +16,7 @@ from higs.proving.exploring.term_index import inverted
 
 TRIES = 40  # products looked at
 SOLVED = 4  # of those, the shortest get the rewriter's full effort
-DEPTH = 4
+DEPTH = 4  # factors in one product
 
 
 class _Factor(NamedTuple):
@@ -27,57 +27,79 @@ class _Factor(NamedTuple):
     on_left: bool
     equation: Theorem  # that the two multiply to I, in the order needed
 
+    def fits(self, value: Term) -> bool:
+        size = value.shape[0] if self.on_left else value.shape[1]
+        return self.matrix.shape[0] == size
 
-_Product = tuple[int, int, Term, tuple[_Factor, ...]]  # its length, its turn, itself and its factors
+    def times(self, value: Term) -> Term:
+        return self.matrix @ value if self.on_left else value @ self.matrix
+
+    def undoes(self, other: "_Factor") -> bool:
+        return self.on_left == other.on_left and self.undoing is other.matrix
 
 
-def cancelled(goal: Formula, known: Sequence[Theorem]) -> Theorem | None:
-    """The equation, if some product of it with invertible matrices follows from the known equations."""
+class _Product(NamedTuple):
+    """The difference of the goal's sides, times some factors. Products are ordered shortest first."""
+
+    length: int  # of what rewriting leaves of it
+    turn: int  # in which it was made; it settles ties
+    gap: Term
+    used: tuple[_Factor, ...]
+
+
+def by_cancelling(goal: Formula, known: Sequence[Theorem]) -> Theorem | None:
+    """Proves an equation whose product with some invertible matrices follows from the known ones, or returns None."""
     left, right = unnamed(goal).args
-    rewriter, factors, order = automation.rewriter_for(goal, known), _factors(known), count()
-    waiting: list[_Product] = [(0, next(order), left - right, ())]
+    rewriter, factors, turns = automation.rewriter_for(goal, known), _factors(known), count()
+    waiting = [_Product(0, next(turns), left - right, ())]
     tried: list[_Product] = []
     while waiting and len(tried) < TRIES:
         tried.append(heapq.heappop(waiting))
         _, _, gap, used = tried[-1]
-        for factor in factors if len(used) < DEPTH else ():
-            fits = factor.matrix.shape[0] == gap.shape[0 if factor.on_left else 1]
-            if fits and not any(f.on_left == factor.on_left and f.matrix is factor.undoing for f in used[-1:]):
-                product = factor.matrix @ gap if factor.on_left else gap @ factor.matrix
-                rest = rewriter.reduced(expand(product))
-                if not rest:
-                    return _undone(goal, rewriter, (*used, factor))
-                length = sum(len(word) + sum(letter.term.op == "inv" for letter in word) for _, word in rest)
-                heapq.heappush(waiting, (length, next(order), product, (*used, factor)))
-    for *_, used in [tried[0], *sorted(tried[1:], key=lambda entry: entry[:2])[:SOLVED]]:
+        if len(used) >= DEPTH:
+            continue
+        for factor in factors:
+            if not factor.fits(gap) or (used and factor.undoes(used[-1])):
+                continue
+            product = factor.times(gap)
+            rest = rewriter.reduced(expand(product))
+            if not rest:
+                return _prove_and_cancel(goal, rewriter, (*used, factor))
+            length = sum(len(word) + sum(letter.term.op == "inv" for letter in word) for _, word in rest)
+            heapq.heappush(waiting, _Product(length, next(turns), product, (*used, factor)))
+    original, *products = tried
+    for attempt in [original, *sorted(products)[:SOLVED]]:
         with suppress(Remainder):
-            return _undone(goal, rewriter, used)
+            return _prove_and_cancel(goal, rewriter, attempt.used)
     return None
 
 
 def _factors(known: Sequence[Theorem]) -> list[_Factor]:
+    """Returns the matrices that are known to have inverses, with their inverses and transposes, on either side."""
     by_key, factors = {key(theorem.conclusion): theorem for theorem in known}, []
     for Y in inverted([theorem.conclusion for theorem in known]):
         if isinstance(Y.shape[0], int):
             continue  # A matrix of fixed size is expanded into its entries, whose products grow too fast.
+        I = eye(Y.shape[0])
         for first, second in ((inv(Y), Y), (Y, inv(Y))):
-            if equation := by_key.get(key(first @ second == eye(Y.shape[0]))):
-                stated = rules.tautology(first @ second == eye(Y.shape[0]), equation)
-                turned = rules.identity(
-                    second.T @ first.T == eye(Y.shape[0]),
-                    Multiple(term(1), eye(Y.shape[0]), stated, eye(Y.shape[0]), True),
-                )
+            if equation := by_key.get(key(first @ second == I)):
+                stated = rules.tautology(first @ second == I, equation)
+                transposed = rules.identity(second.T @ first.T == I, Multiple(term(1), I, stated, I, True))
                 factors += [_Factor(second, first, True, stated), _Factor(first, second, False, stated)]
                 if key(Y.T == Y) not in by_key:
-                    factors += [_Factor(first.T, second.T, True, turned), _Factor(second.T, first.T, False, turned)]
+                    factors += [
+                        _Factor(first.T, second.T, True, transposed),
+                        _Factor(second.T, first.T, False, transposed),
+                    ]
     return factors
 
 
-def _undone(goal: Formula, rewriter: Rewriter, used: Sequence[_Factor]) -> Theorem:
+def _prove_and_cancel(goal: Formula, rewriter: Rewriter, used: Sequence[_Factor]) -> Theorem:
+    """Proves the goal times the factors by rewriting, and then takes the factors off again, last first."""
     left, right = unnamed(goal).args
     products = [left - right]
     for factor in used:
-        products.append(factor.matrix @ products[-1] if factor.on_left else products[-1] @ factor.matrix)
+        products.append(factor.times(products[-1]))
     theorem, one = rewriter.prove(products.pop() == 0), term(1)
     for factor, gap in zip(reversed(used), reversed(products), strict=True):
         rows, columns = eye(gap.shape[0]), eye(gap.shape[1])

@@ -2,40 +2,50 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import z3
 
 from higs.kernel.normal_forms import Key, Monomial, Polynomial, Word, key, negated
 from higs.kernel.syntax import SCALAR, Formula
 from higs.proving.exploring.budget import QUERY, SECONDS, UNANSWERED
-from higs.proving.exploring.term_index import Sight
+from higs.proving.exploring.term_index import TermIndex
 
 ROUNDS = 24  # of adding a fact that Z3's last solution breaks
 TOO_HARD = 3  # how many facts may be passed over because Z3 gives up on them
 
 
-def by_adding(goal: Formula, facts: Sequence[Formula], sight: Sight) -> list[int] | None:
-    """The positions of facts that give the goal even if each monomial is an unknown of its own.
+def by_adding(goal: Formula, facts: Sequence[Formula], index: TermIndex) -> list[int] | None:
+    """Returns the positions of facts that give the goal even if each monomial is an unknown of its own, or None.
 
-    The last is as early in the list as can be, then the last but one, and so on. So the choice does not depend on
-    Z3's version, and stored certificates stay valid.
+    The last is as early in the list as can be, then the last but one, and so on. So the choice does not depend on Z3's
+    version, and stored certificates stay valid.
     """
-    problem, chosen, end = _Problem(goal, facts, sight, linear=True), list[int](), len(facts)
-    if not problem.refuted(range(end)):
+    problem = _Problem(goal, facts, index, linear=True)
+    if not problem.refuted(range(len(facts))):
         return None
-    while end := bisect_left(range(end), True, key=lambda length: problem.refuted([*range(length), *chosen])):
-        end -= 1
+    chosen: list[int] = []
+    end = len(facts)
+    while True:
+        # The fewest leading facts that are enough, together with those chosen. The last of them is needed.
+        enough = bisect_left(range(end), True, key=lambda length: problem.refuted([*range(length), *chosen]))
+        if enough == 0:
+            break
+        end = enough - 1
         chosen.insert(0, end)
     return chosen
 
 
-def by_solving(goal: Formula, facts: Sequence[Formula], given: int, sight: Sight) -> list[int] | None:
-    """Enough of the facts, none of them spare. The first `given` are the step's own, and the rest come best first."""
-    problem = _Problem(goal, facts, sight, linear=False)
+def by_solving(goal: Formula, facts: Sequence[Formula], given: int, index: TermIndex) -> list[int] | None:
+    """Returns the positions of facts that give the goal in nonlinear arithmetic, none of them spare, or None.
+
+    The first `given` facts are the step's own, and the rest come best first.
+    """
+    problem = _Problem(goal, facts, index, linear=False)
     chosen = problem.by_solutions(given)
-    for spare in reversed(chosen or []):
-        others = [j for j in chosen or [] if j != spare]
+    if chosen is None:
+        return None
+    for spare in reversed(chosen):
+        others = [j for j in chosen if j != spare]
         if problem.refuted(others):
             chosen = others
     return chosen
@@ -44,19 +54,19 @@ def by_solving(goal: Formula, facts: Sequence[Formula], given: int, sight: Sight
 class _Problem:
     """The denial of a goal, and the facts that may contradict it."""
 
-    def __init__(self, goal: Formula, facts: Sequence[Formula], sight: Sight, *, linear: bool) -> None:
-        self._denial, *self._facts = _Writer(sight, linear=linear).parsed([negated(key(goal)), *map(key, facts)])
-        self._linear, self._budget = linear, sight.budget
+    def __init__(self, goal: Formula, facts: Sequence[Formula], index: TermIndex, *, linear: bool) -> None:
+        self._denial, *self._facts = _Writer(index, linear=linear).parsed([negated(key(goal)), *map(key, facts)])
+        self._linear, self._budget = linear, index.budget
 
     def refuted(self, chosen: Iterable[int]) -> bool:
-        return bool(self._asked(chosen)[0] == z3.unsat)
+        return bool(self._ask(chosen)[0] == z3.unsat)
 
     def by_solutions(self, given: int) -> list[int] | None:
-        """Add the best fact that Z3's solution breaks, until there is no solution."""
+        """Adds the best fact that Z3's solution breaks until there is no solution, and returns those chosen."""
         chosen = list(range(given))
         passed_over: list[int] = []
         for _ in range(ROUNDS):
-            answer, solver = self._asked(chosen)
+            answer, solver = self._ask(chosen)
             if answer == z3.unsat:
                 return chosen
             if answer == z3.sat:
@@ -72,10 +82,12 @@ class _Problem:
             chosen.append(broken)
         return None
 
-    def _asked(self, chosen: Iterable[int]) -> tuple[Any, Any]:
-        """Z3's answer about the denial and these facts, and its solver."""
-        solver = z3.SimpleSolver() if self._linear else z3.Tactic("qfnra-nlsat").solver()
-        if not self._linear:
+    def _ask(self, chosen: Iterable[int]) -> tuple[z3.CheckSatResult, z3.Solver]:
+        """Returns Z3's answer about the denial and these facts, and its solver."""
+        if self._linear:
+            solver = z3.SimpleSolver()
+        else:
+            solver = z3.Tactic("qfnra-nlsat").solver()
             solver.set(timeout=1000 * SECONDS)
         solver.add(self._denial, *(self._facts[j] for j in chosen))
         answer = solver.check()
@@ -84,14 +96,17 @@ class _Problem:
 
 
 class _Writer:
-    """Formulas as Z3's expressions, after rewriting. They go by way of text, which is far quicker than Z3's API."""
+    """Turns formulas into Z3's expressions, after rewriting.
 
-    def __init__(self, sight: Sight, *, linear: bool) -> None:
-        self._sight, self._linear = sight, linear
+    They go by way of text, which is far quicker than Z3's API.
+    """
+
+    def __init__(self, index: TermIndex, *, linear: bool) -> None:
+        self._index, self._linear = index, linear
         self._reals: dict[Word | Monomial, str] = {}
         self._booleans: dict[Key, str] = {}
 
-    def parsed(self, keys: Sequence[Key]) -> list[Any]:
+    def parsed(self, keys: Sequence[Key]) -> list[z3.BoolRef]:
         assertions = [f"(assert {self._formula(k)})" for k in keys]
         names = [f"(declare-const {name} Real)" for name in self._reals.values()]
         names += [f"(declare-const {name} Bool)" for name in self._booleans.values()]
@@ -100,7 +115,8 @@ class _Writer:
     def _formula(self, k: Key) -> str:
         match k:
             case ("and" | "or" as connective, *parts):
-                return f"({connective} {str(connective == 'and').lower()} {' '.join(map(self._formula, parts))})"
+                neutral = "true" if connective == "and" else "false"  # so that it is never empty
+                return f"({connective} {neutral} {' '.join(map(self._formula, parts))})"
             case ("not", part):
                 return f"(not {self._formula(part)})"
             case ("≥", gap):
@@ -111,9 +127,10 @@ class _Writer:
 
     def _sum(self, polynomial: Polynomial) -> str:
         products = []
-        for monomial, c in sorted(self._sight.reduced_polynomial(polynomial).items()):
+        for monomial, c in sorted(self._index.reduced_polynomial(polynomial).items()):
             factors = [monomial] if self._linear and monomial[0] else monomial[0]
             names = [self._reals.setdefault(factor, f"r{len(self._reals)}") for factor in factors]
             size = f"(/ {abs(c.numerator)}.0 {c.denominator}.0)"
-            products.append(f"(* {size if c > 0 else f'(- {size})'} 1.0 {' '.join(names)})")
+            coefficient = size if c > 0 else f"(- {size})"
+            products.append(f"(* {coefficient} 1.0 {' '.join(names)})")
         return f"(+ 0.0 0.0 {' '.join(products)})"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations, islice
+from itertools import combinations
 
 from higs.kernel import rules
 from higs.kernel.normal_forms import multiply
@@ -10,7 +10,7 @@ from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Term, unnamed
 from higs.proving import derived_rules
 from higs.proving.exploring.instances import Candidate, proved
-from higs.proving.exploring.term_index import Sight, distinct
+from higs.proving.exploring.term_index import TermIndex, distinct
 
 SQUARES = 8
 INSTANCES = 6  # of the best, to multiply with
@@ -18,20 +18,23 @@ PRODUCTS = 80
 TERMS = 600  # of one product
 
 
-def of(own: Sequence[Theorem], found: Sequence[Candidate], sight: Sight) -> list[Candidate]:
-    """The squares that the author wrote, and the products that have a monomial in sight, likeliest first."""
-    roots = [part.args[0] for part in sight.scalars() if part.op in ("**", "@") and _is_square(part)]
-    squares = [proved(_evident(root**2)) for root in distinct(roots)[:SQUARES]]
+def candidates(own: Sequence[Theorem], found: Sequence[Candidate], index: TermIndex) -> list[Candidate]:
+    """Returns the squares that the author wrote, and the products that have a monomial in sight, likeliest first."""
+    roots = [part.args[0] for part in index.scalars() if part.op in ("**", "@") and _is_square(part)]
+    squares = [proved(_nonnegative(root**2)) for root in distinct(roots)[:SQUARES]]
     signs = [sign for fact in [*map(proved, own), *squares, *found[:INSTANCES]] for sign in _signs(fact)]
     ranked = []
-    reduced = [(fact, p, sight.reduced(p)) for fact, p in signs]
+    reduced = [(fact, p, index.reduced(p)) for fact, p in signs]
     for (first, p, left), (second, q, right) in combinations(reduced, 2):
         if len(left) * len(right) <= TERMS:
-            sight.budget.spend(len(left) * len(right) // 4)
+            index.budget.spend(len(left) * len(right) // 4)
             monomials = set(multiply(left, right))
-            if seen := len(monomials & sight.monomials):
-                ranked.append((-seen / len(monomials), Candidate(p * q >= 0, partial(_product, p, q, first, second))))
-    return [*squares, *islice((product for _, product in sorted(ranked, key=lambda pair: pair[0])), PRODUCTS)]
+            if seen := len(monomials & index.monomials):
+                ranked.append(
+                    (-seen / len(monomials), Candidate(p * q >= 0, partial(_prove_product, p, q, first, second)))
+                )
+    ranked.sort(key=lambda pair: pair[0])
+    return [*squares, *(product for _, product in ranked[:PRODUCTS])]
 
 
 def _is_square(value: Term) -> bool:
@@ -42,16 +45,17 @@ def _is_square(value: Term) -> bool:
 
 
 def _signs(fact: Candidate) -> Iterator[tuple[Candidate, Term]]:
-    """Each part p ≥ 0 or p > 0 of a fact, with its p."""
+    """Yields the fact with p, for each of its parts that says p ≥ 0 or p > 0."""
     for part in map(unnamed, derived_rules.parts(fact.formula)):
         if part.op in (">=", ">", "<=", "<"):
             larger, smaller = part.args if part.op[0] == ">" else part.args[::-1]
             yield fact, larger - smaller
 
 
-def _product(p: Term, q: Term, first: Candidate, second: Candidate) -> Theorem:
-    return _evident(p * q, *derived_rules.conjuncts(first.prove()), *derived_rules.conjuncts(second.prove()))
+def _prove_product(p: Term, q: Term, first: Candidate, second: Candidate) -> Theorem:
+    return _nonnegative(p * q, *derived_rules.conjuncts(first.prove()), *derived_rules.conjuncts(second.prove()))
 
 
-def _evident(value: Term, *signs: Theorem) -> Theorem:
+def _nonnegative(value: Term, *signs: Theorem) -> Theorem:
+    """Proves value ≥ 0, where that is evident from its form and the signs."""
     return rules.nonnegative(rules.identity(value == value), *signs)

@@ -7,13 +7,13 @@ from higs.kernel.normal_forms import Coefficient, Monomial, Polynomial, Word, ad
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import COMPARISONS, SCALAR, Formula, Shape, Term, inv
 from higs.proving import automation, z3_steps
-from higs.proving.cofactors import Rewriter, tidy
+from higs.proving.cofactors import Rewriter, tidy, word_product
 from higs.proving.exploring.budget import POLYNOMIAL, Budget
 from higs.symbols import walk
 
 
 def distinct(terms: Iterable[Term]) -> list[Term]:
-    """The first of each set of terms with one expansion."""
+    """Returns the terms, less each that has the same expansion as an earlier one."""
     found: dict[object, Term] = {}
     for value in terms:
         found.setdefault((value.shape, frozenset(expand(value).items())), value)
@@ -21,7 +21,7 @@ def distinct(terms: Iterable[Term]) -> list[Term]:
 
 
 def written(formulas: Iterable[Formula]) -> Iterator[Term]:
-    """The subterms that mention no bound variable. A sequence counts only with its index."""
+    """Yields the subterms that mention no bound variable. A sequence counts only with its index."""
     for formula in formulas:
         parts = list(walk(formula))
         bound = {part.args[0].data for part in parts if part.op in ("forall", "exists")} - formula.free
@@ -32,27 +32,24 @@ def written(formulas: Iterable[Formula]) -> Iterator[Term]:
 
 
 def inverted(formulas: Sequence[Formula]) -> list[Term]:
-    """The matrices, other than scalars, whose inverses are mentioned. The innermost come first."""
+    """Returns the matrices, other than scalars, whose inverses are mentioned. The innermost come first."""
     found = distinct(part.args[0] for part in written(formulas) if part.op == "inv" and part.shape != SCALAR)
     return sorted(found, key=lambda Y: sum(part.op == "inv" for part in walk(Y)))
 
 
 def gaps(formula: Formula) -> list[Term]:
-    """Left minus right, for each comparison outside the quantifiers."""
+    """Returns left minus right, for each comparison outside the quantifiers."""
     sides = [leaf.args for leaf in z3_steps.leaves(formula) if leaf.op in COMPARISONS]
     return [left if same(right, 0) else left - right for left, right in sides]
 
 
 def atoms_of(polynomial: Polynomial) -> set[Word]:
+    """Returns the atoms that occur in a polynomial."""
     return {atom for atoms, _ in polynomial for atom in atoms}
 
 
-def product(word: Word) -> Term:
-    return reduce(Term.__matmul__, [letter.term for letter in word])
-
-
-class Sight:
-    """What the goal and the premises with no quantifier are about."""
+class TermIndex:
+    """The terms of the goal and of the premises, outside their quantifiers. These terms are said to be in sight."""
 
     def __init__(self, goal: Formula, known: Sequence[Theorem], budget: Budget) -> None:
         self.budget = budget
@@ -72,47 +69,55 @@ class Sight:
         self.atoms = {atom for target in self.targets for atom in atoms_of(target)}
 
     def reduced(self, scalar: Term) -> Polynomial:
+        """Returns the scalar, expanded and rewritten by the step's matrix equations."""
         return self.reduced_polynomial(expand(scalar))
 
     def reduced_polynomial(self, polynomial: Polynomial) -> Polynomial:
+        """Returns the polynomial rewritten by the step's matrix equations, and charges the budget."""
         self.budget.spend(POLYNOMIAL + len(polynomial))
         parts: list[tuple[Monomial, Coefficient]] = []
         for (atoms, _), c in polynomial.items():
-            changed = [atom for atom in atoms if ((atom,), ()) not in self._atom(atom)]
+            changed = [atom for atom in atoms if ((atom,), ()) not in self._reduced_atom(atom)]
             kept: Polynomial = {(tuple(atom for atom in atoms if atom not in changed), ()): c}
-            parts += reduce(multiply, map(self._atom, changed), kept).items()
+            parts += reduce(multiply, map(self._reduced_atom, changed), kept).items()
         return add(parts)
 
     def written(self, shape: Shape) -> list[Term]:
-        """The terms of a shape, as the author wrote them."""
-        turned = [tidy(part.T) for part in self._written if part.shape[::-1] == shape and part.shape != shape]
+        """Returns the terms of a shape, as the author wrote them."""
+        transposes = [tidy(part.T) for part in self._written if part.shape[::-1] == shape and part.shape != shape]
         differences = [gap for gap in self.differences if gap.shape == shape]
-        return distinct([*differences, *(part for part in self._written if part.shape == shape), *turned])
+        return distinct([*differences, *(part for part in self._written if part.shape == shape), *transposes])
 
     def scalars(self) -> list[Term]:
-        """Every scalar that the author wrote, in each of its spellings."""
+        """Returns every scalar that the author wrote, in each of its spellings."""
         return [part for part in self._parts if part.shape == SCALAR]
 
     def halves(self, shape: Shape) -> list[Term]:
-        """The columns that the matrix products in sight can be cut into, shortest first: xᵀAᵀPy has Ax and y."""
-        words = {half[j:] for atom in self.atoms for half in (atom, transposed(atom)) for j in range(1, len(atom))}
-        columns = (product(word) for word in sorted(words, key=lambda word: (len(word), word)))
+        """Returns the columns that the matrix products in sight can be cut into, shortest first.
+
+        For example, xᵀAᵀPy has Ax and y.
+        """
+        words: set[Word] = set()
+        for atom in self.atoms:
+            for spelling in (atom, transposed(atom)):
+                words.update(spelling[j:] for j in range(1, len(atom)))
+        columns = (word_product(word) for word in sorted(words, key=lambda word: (len(word), word)))
         return distinct(column for column in columns if column.shape == shape)
 
     def preimages(self, columns: Sequence[Term]) -> list[Term]:
-        """Y⁻¹v and Y⁻ᵀv, for the inverses in sight."""
+        """Returns Y⁻¹v and Y⁻ᵀv, for each of the columns v and each inverse in sight."""
         fitting = [(inv(Y), v) for Y in self.inverses for v in columns if Y.shape[1] == v.shape[0]]
         return [side @ v for inverse, v in fitting for side in (inverse, inverse.T)]
 
     def novelty(self, polynomials: Sequence[Polynomial]) -> tuple[int, int] | None:
-        """How many atoms and monomials the polynomials would bring in. None if they have no atom in sight."""
+        """Returns how many new atoms and monomials the polynomials bring in, or None if they have no atom in sight."""
         atoms = {atom for polynomial in polynomials for atom in atoms_of(polynomial)}
         monomials = {monomial for polynomial in polynomials for monomial in polynomial}
         if atoms.isdisjoint(self.atoms):
             return None
         return len(atoms - self.atoms), len(monomials - self.monomials)
 
-    def _atom(self, atom: Word) -> Polynomial:
+    def _reduced_atom(self, atom: Word) -> Polynomial:
         if atom not in self._reduced:
             self._reduced[atom] = self.rewriter.reduced({((atom,), ()): 1})
         return self._reduced[atom]

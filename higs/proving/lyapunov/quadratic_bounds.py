@@ -9,15 +9,19 @@ from higs.kernel.syntax import Term, require, term
 from higs.language.block_matrices import Block, assembled
 from higs.language.formula_builders import definite, forall, matrix, named, square
 from higs.proving.cofactors import tidy
+from higs.proving.established_facts import Fact, Premise
 from higs.proving.lyapunov import quadratic_forms
-from higs.proving.lyapunov.step_helpers import Fact, Proof, length, needed, total, unused
+from higs.proving.lyapunov.step_helpers import Proof, have_required, squared_length, total, unused_variable
 from higs.symbols import walk
 
 
-def floor(
-    pf: Proof, name: str, state: Sequence[Term], Q: quadratic_forms.Matrices, premises: Sequence[Fact], why: str
+def lower_bound(
+    pf: Proof, name: str, state: Sequence[Term], Q: quadratic_forms.Matrices, premises: Sequence[Premise], why: str
 ) -> tuple[Term, Fact]:
-    """An a > 0 with a·|z|² ≤ zᵀQz. The parts of the state that have a fixed size count as one."""
+    """Obtains an a > 0 with a·|z|² ≤ zᵀQz, and returns it with that fact.
+
+    The parts of the state that have a fixed size count as one block.
+    """
     fixed = [j for j, part in enumerate(state) if isinstance(part.shape[0], int)]
     groups = [[j] for j in range(len(state)) if j not in fixed]
     if fixed:
@@ -34,62 +38,80 @@ def floor(
         Y, Z = others
         goal = definite(Block([[X, Y], [Y.T, Z]]))
         vectors = [part.args[0] for part in walk(goal) if part.op == "forall"]
-        positive = needed(pf, goal, [*premises, pf.norm(*vectors)], why)
+        positive = have_required(pf, goal, [*premises, pf.norm(*vectors)], why)
         lemma = pf.use(BuiltIn("block-form-floor"), X=X, Y=Y, Z=Z)
     else:
-        positive, lemma = needed(pf, definite(X), premises, why), pf.use(BuiltIn("form-floor"), X=X)
-    a = unused(pf, name)
+        positive = have_required(pf, definite(X), premises, why)
+        lemma = pf.use(BuiltIn("form-floor"), X=X)
+    a = unused_variable(pf, name)
     bound = pf.obtain([a], lemma, positive)
     columns = [state[group[0]] if len(group) == 1 else matrix([[state[j]] for j in group]) for group in groups]
-    return a, pf.have((a > 0) & forall(state, a * length(state) <= _form(Q, state)), bound(*columns))
+    return a, pf.have((a > 0) & forall(state, a * squared_length(state) <= _form(Q, state)), bound(*columns))
 
 
-def ceiling(pf: Proof, V: Term, state: Sequence[Term], Q: quadratic_forms.Matrices) -> tuple[Term, Fact]:
-    """A b > 0 with V ≤ b·|z|²."""
-    costs, facts, gaps = [(term(1), -1)], list[Fact](), list[Term]()  # The 1 falls on no column, and keeps b positive.
+def upper_bound(pf: Proof, V: Term, state: Sequence[Term], Q: quadratic_forms.Matrices) -> tuple[Term, Fact]:
+    """Finds a b > 0 with V ≤ b·|z|², and returns it with that fact."""
+    costs = [(term(1), -1)]  # The 1 falls on no column, and keeps b positive.
+    facts: list[Fact] = []
+    gaps: list[Term] = []
     for i, j in combinations_with_replacement(range(len(state)), 2):
         if expand(Q[i, j]):
             g, fact, gap = _cross_term(pf, state[i], _coupling(Q, i, j), state[j], term(1))
-            costs, facts, gaps = [*costs, (term(1), i), (g, j)], [*facts, fact], [*gaps, gap]
+            costs += [(term(1), i), (g, j)]
+            facts.append(fact)
+            gaps.append(gap)
     high, spare = _pooled("high", costs, dict(enumerate(state)))
-    bound = pf.nonnegative(high * length(state) - V, total([*gaps, *spare]), *facts, pf.norm(*state))
-    return high, pf.have((high > 0) & forall(state, V <= high * length(state)), pf.have(high > 0, *facts), bound)
+    bound = pf.nonnegative(high * squared_length(state) - V, total([*gaps, *spare]), *facts, pf.norm(*state))
+    return high, pf.have(
+        (high > 0) & forall(state, V <= high * squared_length(state)), pf.have(high > 0, *facts), bound
+    )
 
 
-def absorbed(
+def absorb_inputs(
     pf: Proof, loss: Term, state: list[Term], inputs: list[Term], Q: quadratic_forms.Matrices, fall: Term, least: Fact
 ) -> tuple[Term, Fact]:
-    """A g ≥ 0 with loss ≥ (fall/2)·|z|² − g·|u|², given that the loss is at least fall·|z|² with no input."""
+    """Finds a g ≥ 0 with loss ≥ (fall/2)·|z|² − g·|u|², and returns it with that fact.
+
+    `least` says that with no input the loss is at least fall·|z|².
+    """
     z, share = state + inputs, fall / (2 * len(inputs))
-    costs, facts, gaps = [], [least(*state)], [_form(Q, state) - fall * length(state)]
+    costs = []
+    facts = [least(*state)]
+    gaps = [_form(Q, state) - fall * squared_length(state)]
     for i, j in combinations_with_replacement(range(len(z)), 2):
         if j >= len(state):
             weight = share if i < len(state) else term(1)
             g, fact, gap = _cross_term(pf, z[i], -_coupling(Q, i, j), z[j], weight, least)
-            costs += [(g, j)] if i < len(state) else [(g, j), (weight, i)]
-            facts, gaps = [*facts, fact], [*gaps, gap]
+            costs.append((g, j))
+            if i >= len(state):
+                costs.append((weight, i))
+            facts.append(fact)
+            gaps.append(gap)
     gain, spare = _pooled("gain", costs, dict(enumerate(inputs, len(state))))
-    enough = fall / 2 * length(state) - gain * length(inputs)
+    enough = fall / 2 * squared_length(state) - gain * squared_length(inputs)
     bound = pf.nonnegative(loss - enough, total([*gaps, *spare]), *facts, pf.norm(*inputs))
     signs = pf.have((fall / 2 > 0) & (gain >= 0), *facts)
     return gain, pf.have(signs.formula & forall(z, loss >= enough), signs, bound)
 
 
-def _cross_term(pf: Proof, v: Term, Y: Term, w: Term, weight: Term, *by: Fact) -> tuple[Term, Fact, Term]:
-    """A g > 0 with vᵀYw ≤ weight·|v|² + g·|w|², that fact, and the difference of its sides."""
-    g, Y = unused(pf, f"g{len(pf.steps) + 1}"), tidy(Y)
+def _cross_term(pf: Proof, v: Term, Y: Term, w: Term, weight: Term, *by: Premise) -> tuple[Term, Fact, Term]:
+    """Returns a g > 0 with vᵀYw ≤ weight·|v|² + g·|w|², that fact, and the difference of its sides."""
+    g, Y = unused_variable(pf, f"g{len(pf.steps) + 1}"), tidy(Y)
     fact = pf.obtain([g], pf.use(BuiltIn("cross-term-bound"), Y=Y, a=weight), *by)(v, w)
     return g, fact, weight * square(v) + g * square(w) - v.T @ Y @ w
 
 
 def _pooled(name: str, costs: Sequence[tuple[Term, int]], columns: dict[int, Term]) -> tuple[Term, list[Term]]:
-    """One constant for all the columns, where each cost falls on one of them, and what that leaves to spare."""
+    """Returns the sum of the costs as one constant for all the columns, and the terms that this leaves to spare.
+
+    Each cost comes with the position of the one column that it falls on.
+    """
     spare = [cost * square(column) for cost, payer in costs for j, column in columns.items() if j != payer]
     return named(name, total([cost for cost, _ in costs])), spare
 
 
 def _coupling(Q: quadratic_forms.Matrices, i: int, j: int) -> Term:
-    """The matrix of all the form's terms in zᵢ and zⱼ."""
+    """Returns the matrix of all the form's terms in zᵢ and zⱼ."""
     return Q[i, j] if i == j else 2 * Q[i, j]
 
 

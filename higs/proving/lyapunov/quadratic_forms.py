@@ -6,17 +6,17 @@ from functools import reduce
 
 from higs.kernel.normal_forms import Letter, Word, expand, transposed
 from higs.kernel.syntax import Term, eye, term
-from higs.proving.cofactors import tidy
+from higs.proving.cofactors import tidy, word_product
 
 Matrices = dict[tuple[int, int], Term]
 
 
 class NotQuadratic(Exception):
-    pass
+    """The term is not a quadratic form in the variables."""
 
 
 def matrices(form: Term, variables: Sequence[Term]) -> Matrices:
-    """The Q with form = Σ zᵢᵀQᵢⱼzⱼ over all i and j, and Qⱼᵢ = Qᵢⱼᵀ, for the column variables z."""
+    """Returns the Q with form = Σ zᵢᵀQᵢⱼzⱼ over all i and j, and Qⱼᵢ = Qᵢⱼᵀ, for the column variables z."""
     halves: dict[tuple[int, int], list[Term]] = {}
     for (atoms, _), coefficient in expand(form).items():
         i, j, product = _monomial(atoms, variables)
@@ -31,7 +31,7 @@ def matrices(form: Term, variables: Sequence[Term]) -> Matrices:
 
 
 def _monomial(atoms: Sequence[Word], variables: Sequence[Term]) -> tuple[int, int, Term]:
-    """i, j and M such that the product of the atoms is zᵢᵀMzⱼ. A column can only end an atom, or begin it."""
+    """Returns i, j and M such that the product of the atoms is zᵢᵀMzⱼ. A column can only end an atom, or begin it."""
     places = {variable.data: j for j, variable in enumerate(variables)}
 
     def place(letter: Letter) -> int | None:
@@ -41,17 +41,21 @@ def _monomial(atoms: Sequence[Word], variables: Sequence[Term]) -> tuple[int, in
     def product(letters: Word, size: int | str) -> Term:
         if any(letter.term.free & places.keys() for letter in letters):
             raise NotQuadratic
-        return reduce(Term.__matmul__, [letter.term for letter in letters]) if letters else eye(size)
+        return word_product(letters) if letters else eye(size)
 
     scalars, ends, factors = [], [], []
     for atom in atoms:
         word = transposed(atom) if place(atom[-1]) is None else atom
-        first, last = place(word[0]) if len(word) > 1 else None, place(word[-1])
+        first = place(word[0]) if len(word) > 1 else None
+        last = place(word[-1])
         if last is None:
             scalars.append(product(word, 1))
+        elif first is None:
+            ends.append(last)
+            factors.append(product(word[:-1], variables[last].shape[0]))
         else:
-            ends += [last] if first is None else [first, last]
-            factors.append(product(word[first is not None : -1], variables[last].shape[0]))
+            ends += [first, last]
+            factors.append(product(word[1:-1], variables[last].shape[0]))
     if len(ends) != 2:
         raise NotQuadratic
     middle = factors[0] if len(factors) == 1 else factors[0].T @ factors[1]

@@ -1,37 +1,58 @@
-"""Small aids to writing out steps."""
+"""The part of `Proof` that Lyapunov's method uses, and small aids to writing out its steps."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from contextlib import AbstractContextManager
+from typing import Protocol
 
-from higs.kernel.syntax import Formula, Rejected, Term, substitute, term
+from higs.kernel.syntax import Formula, Operand, Rejected, Term, substitute, term
 from higs.language.formula_builders import square
-from higs.symbols import apart, variable
+from higs.proving.established_facts import Fact, Premise
+from higs.proving.step_records import Step
+from higs.symbols import Binding, apart, variable
 from higs.systems import System
 
-# Those of `proof.py`, which imports this package.
-Proof: TypeAlias = Any
-Fact: TypeAlias = Any
+
+class Proof(Protocol):
+    """The part of `higs.Proof` that is used here. That class cannot be imported, since it imports this package."""
+
+    goal: Formula
+    steps: list[Step]
+
+    @property
+    def assumed(self) -> list[Formula]: ...
+    def have(self, formula: Formula, *by: Premise, witness: Sequence[Operand] = (), why: str = "") -> Fact: ...
+    def use(self, lemma: str, /, *by: Premise, **bindings: Binding) -> Fact: ...
+    def cite(self, name: str, /, **bindings: Binding) -> Fact: ...
+    def suppose(self, formula: Formula) -> AbstractContextManager[Fact]: ...
+    def block(self) -> AbstractContextManager[None]: ...
+    def obtain(self, names: Sequence[Term], *by: Premise) -> Fact: ...
+    def induction(self, formula: Formula, *by: Premise) -> Fact: ...
+    def nonnegative(self, value: Term, certificate: Term, *by: Premise) -> Fact: ...
+    def norm(self, *columns: Term) -> Fact: ...
 
 
-def length(columns: Sequence[Term]) -> Term:
+def squared_length(columns: Sequence[Term]) -> Term:
+    """Returns the sum of the squared lengths of the columns."""
     return total([square(column) for column in columns])
 
 
 def total(parts: Sequence[Term]) -> Term:
+    """Returns the sum of the scalars, which is 0 if there are none."""
     return Term("+", parts) if parts else term(0)
 
 
 def successor(value: Term, system: System) -> Term:
-    """The same function of the next state."""
+    """Returns the value with the next state in place of the present one."""
     return substitute(value, {now.data: then for now, then in zip(system.now, system.then, strict=True)})
 
 
-def unused(pf: Proof, name: str, *beside: Formula) -> Term:
-    return apart(variable(name), *pf.assumed, *(step.formula for step in pf.steps), *beside)
+def unused_variable(pf: Proof, name: str, *avoiding: Formula) -> Term:
+    """Returns a scalar variable of this name, primed until it is free nowhere in the proof or in `avoiding`."""
+    return apart(variable(name), *pf.assumed, *(step.formula for step in pf.steps), *avoiding)
 
 
-def needed(pf: Proof, formula: Formula, premises: Sequence[Fact], why: str) -> Fact:
-    """A step that rests on the user's premises. If it fails, they are told what it was for."""
+def have_required(pf: Proof, formula: Formula, premises: Sequence[Premise], why: str) -> Fact:
+    """Proves a step that rests on the user's premises. If it fails, the error says what it was needed for."""
     try:
         return pf.have(formula, *premises, why=why)
     except Rejected as error:

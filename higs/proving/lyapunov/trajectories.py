@@ -1,29 +1,31 @@
-"""From bounds on one step to the stability of every trajectory."""
+"""Proves the stability of every trajectory from bounds on one step."""
 
 from higs import stability
 from higs.claims import BuiltIn
 from higs.kernel.syntax import Operand, Term, substitute, term
 from higs.language.formula_builders import all_of, exists, forall, implies
-from higs.proving.lyapunov.step_helpers import Fact, Proof, length, successor, unused
+from higs.proving.established_facts import Fact, Premise
+from higs.proving.lyapunov.step_helpers import Proof, squared_length, successor, unused_variable
 from higs.symbols import apart, time, variable
 from higs.systems import System
 
 
 def from_bounds(
-    pf: Proof, system: System, V: Term, low: Term, high: Term, fall: Term, gain: Term, *by: Fact, forced: bool = True
+    pf: Proof, system: System, V: Term, low: Term, high: Term, fall: Term, gain: Term, *by: Premise, forced: bool = True
 ) -> Fact:
-    """Input-to-state stability or, if not `forced`, exponential stability, for any V with these bounds.
+    """Proves input-to-state stability or, if not `forced`, exponential stability, from any V with these bounds.
 
-    The premises show that low·|z|² ≤ V ≤ high·|z|² and that each step has V⁺ ≤ V − fall·|z|² + gain·|u|², with
-    low, high and fall positive and gain nonnegative.
+    The premises show that low·|z|² ≤ V ≤ high·|z|² and that each step has V⁺ ≤ V − fall·|z|² + gain·|u|², with low,
+    high and fall positive and gain nonnegative.
     """
-    state, inputs = list(system.now), list(system.inputs) if forced else []
+    state = list(system.now)
+    inputs = list(system.inputs) if forced else []
     moves, t = [*state, *system.inputs, *system.then], apart(time("t"), system.trajectory, V)
     signs = pf.have(all_of(low > 0, high > 0, fall > 0, gain >= 0), *by)
-    between = pf.have(forall(state, (low * length(state) <= V) & (V <= high * length(state))), *by)
-    falls = implies(system.step, successor(V, system) <= V - fall * length(state) + gain * length(inputs))
-    falls = pf.have(forall(moves, falls), *by)
-    c, rho, gamma, k, b = (unused(pf, name, signs.formula) for name in ("c", "rho", "gamma", "k", "b"))
+    between = pf.have(forall(state, (low * squared_length(state) <= V) & (V <= high * squared_length(state))), *by)
+    decrease = successor(V, system) <= V - fall * squared_length(state) + gain * squared_length(inputs)
+    falls = pf.have(forall(moves, implies(system.step, decrease)), *by)
+    c, rho, gamma, k, b = (unused_variable(pf, name, signs.formula) for name in ("c", "rho", "gamma", "k", "b"))
     rules = pf.obtain(
         [c, rho, gamma, k], pf.use(BuiltIn("decay-constants"), low=low, high=high, fall=fall, gain=gain), signs
     )
@@ -32,18 +34,28 @@ def from_bounds(
     def along(value: Term, moment: Operand) -> Term:
         return substitute(value, {v.data: system.at(moment)[v.data.name] for v in moves})
 
-    level, effort = b if forced else term(0), along(length(inputs), t)
-    with pf.suppose(system.trajectory & forall(t, effort <= b) if forced else system.trajectory) as run:
+    level = b if forced else term(0)
+    effort = along(squared_length(inputs), t)
+    assumption = system.trajectory
+    if forced:
+        assumption = assumption & forall(t, effort <= b)
+    with pf.suppose(assumption) as run:
         now, then, start = along(V, t), along(V, t + 1), along(V, 0)
-        here = [run(t), falls(*(along(v, t) for v in moves)), between(*(z[t] for z in system.runs))]
+        step_now = run(t)
+        falls_now = falls(*(along(v, t) for v in moves))
+        between_now = between(*(z[t] for z in system.runs))
         sized = pf.have(system.size(t) >= 0, pf.norm(*(z[t] for z in system.runs)))
         rule = rules(t, system.size(t), system.size(0), now, then, start, effort, level)
-        first = [pf.have(k * b >= 0, run(0), constants, pf.norm(*(u[0] for u in system.input_runs)))] if forced else []
+        base_case = []
+        if forced:
+            base_case.append(pf.have(k * b >= 0, run(0), constants, pf.norm(*(u[0] for u in system.input_runs))))
         below = now <= rho**t * start + k * level
-        onward = pf.have(implies(below, then <= rho ** (t + 1) * start + k * level), rule, sized, *here)
-        decay = pf.induction(forall(t, below), onward, *first)
+        onward = pf.have(
+            implies(below, then <= rho ** (t + 1) * start + k * level), rule, sized, step_now, falls_now, between_now
+        )
+        decay = pf.induction(forall(t, below), onward, *base_case)
         envelope = system.size(t) <= c * rho**t * system.size(0) + gamma * level
-        bound = pf.have(envelope, rule, decay(t), here[2], between(*(z[0] for z in system.runs)))
+        bound = pf.have(envelope, rule, decay(t), between_now, between(*(z[0] for z in system.runs)))
         always = pf.have(forall(t, envelope), bound)
     runs, obeys = [*system.runs, *system.input_runs], implies(run.formula, always.formula)
     if forced:
@@ -54,7 +66,10 @@ def from_bounds(
 
 
 def asymptotic_from_exponential(pf: Proof, system: System, exponential: Fact) -> Fact:
-    """An exponential bound keeps trajectories small, and takes them to zero."""
+    """Proves a system's asymptotic stability from the fact that it is exponentially stable.
+
+    The exponential bound keeps trajectories small, and takes them to zero.
+    """
     runs, inputs, trajectory, size = system.runs, system.input_runs, system.trajectory, system.size
     c, rho, epsilon = (apart(variable(name), trajectory, *pf.assumed) for name in ("c", "rho", "epsilon"))
     t, T = (apart(time(name), trajectory, *pf.assumed) for name in "tT")
@@ -67,8 +82,8 @@ def asymptotic_from_exponential(pf: Proof, system: System, exponential: Fact) ->
         with pf.suppose(trajectory & (size(0) < epsilon / c)) as near:
             inside = pf.have(envelope, bound(*runs, *inputs), near)
             close = pf.have(forall(t, size(t) < epsilon), inside, powers, start, signs, near)
-        stays = stability.near_zero(runs, trajectory, close.formula, inputs)
-        stays = pf.have(stays, close, tolerance, signs, witness=[epsilon / c])
+        neighbourhood = stability.near_zero(runs, trajectory, close.formula, inputs)
+        stays = pf.have(neighbourhood, close, tolerance, signs, witness=[epsilon / c])
     with pf.suppose(trajectory & (size(0) < 1)) as near:
         inside = pf.have(envelope, bound(*runs, *inputs), near)
         with pf.suppose(epsilon > 0) as tolerance:

@@ -10,21 +10,24 @@ MOST_MONOMIALS = 40
 
 
 def evident(system: System) -> list[Poly]:
-    """The unknowns, the literals and their factors, and what completing the square gives."""
-    lefts = _lefts(system)
+    """Returns the first polynomials to square: the unknowns, the literals, their factors and completed squares."""
+    lefts = _left_sides(system)
     roots = [*unknowns(lefts), *lefts]
     for left in lefts:
-        roots += [*factors(left), *_halves(left), *_completed(left), *_completed(-left)]
+        roots += [*factors(left), *_monomial_roots(left), *_completed_squares(left), *_completed_squares(-left)]
         roots += [left.derivative(i) for i, power in enumerate(left.degrees()) if power == 2]
     return distinct(map(system.reduce, roots))
 
 
 def speculative(system: System) -> list[Poly]:
-    """The evident ones, small binomials, factors of derivatives and of sums, and those of a denied sum of squares."""
-    lefts = _lefts(system)
+    """Returns the evident polynomials, and many less likely ones.
+
+    Those are small binomials, factors of derivatives and of sums, and the roots of a denied sum of squares.
+    """
+    lefts = _left_sides(system)
     letters = unknowns(lefts)
     pairs = [x * y for x, y in combinations_with_replacement(letters, 2)] if len(letters) < 9 else []
-    monomials = [system.one, *distinct([*letters, *(half for left in lefts for half in _halves(left))])]
+    monomials = [system.one, *distinct([*letters, *(half for left in lefts for half in _monomial_roots(left))])]
     roots = [*pairs, *_binomials(monomials[:MOST_MONOMIALS])]
     for left in lefts:
         slopes = [left.derivative(i) for i, power in enumerate(left.degrees()) if power > 0]
@@ -37,7 +40,7 @@ def speculative(system: System) -> list[Poly]:
     return distinct([*evident(system), *map(system.reduce, roots)])
 
 
-def _lefts(system: System) -> list[Poly]:
+def _left_sides(system: System) -> list[Poly]:
     lefts = [sign.left for sign in system.signs]
     return distinct([*lefts, *map(system.reduce, lefts)]) or [system.one]
 
@@ -47,15 +50,18 @@ def _binomials(monomials: Sequence[Poly]) -> Iterator[Poly]:
         yield from (first - second, first + second)
 
 
-def _halves(p: Poly) -> list[Poly]:
-    """The monomials whose squares are among those of p."""
+def _monomial_roots(p: Poly) -> list[Poly]:
+    """Returns the monomials whose squares are among those of p."""
     even = [powers for powers in p.monoms() if all(power % 2 == 0 for power in powers)]
     return [p.context().from_dict({tuple(power // 2 for power in powers): 1}) for powers in even]
 
 
-def _completed(p: Poly) -> Iterator[Poly]:
-    """Complete one square after another. For a quadratic, these are the rows of its exact LDLᵀ factorisation."""
-    basis = _halves(p)
+def _completed_squares(p: Poly) -> Iterator[Poly]:
+    """Yields the roots from completing one square after another.
+
+    For a quadratic, these are the rows of its exact LDLᵀ factorisation.
+    """
+    basis = _monomial_roots(p)
     if 0 < degree(p) <= 2:
         basis = [*unknowns([p]), p**0]
     for position, pivot in enumerate(basis[:MOST_MONOMIALS]):

@@ -34,7 +34,7 @@ class Literal(NamedTuple):
 
 
 class Product(NamedTuple):
-    """weight · root² · the inequalities at these positions."""
+    """One nonnegative term of a case: weight · root² · the inequalities at the positions `factors`."""
 
     weight: Fraction
     root: Polynomial
@@ -42,7 +42,7 @@ class Product(NamedTuple):
 
 
 class Case(NamedTuple):
-    """Literals that cannot all hold, and why not."""
+    """Some literals that cannot all hold, and the terms that show it by adding up to zero."""
 
     literals: tuple[Literal, ...]
     products: tuple[Product, ...]
@@ -53,11 +53,12 @@ Certificate = tuple[Case, ...]
 
 
 def polynomial(terms: dict[Monomial, Fraction]) -> Polynomial:
-    """The terms in the order in which they are written: highest degree first."""
+    """Returns the terms as a polynomial, in the order in which they are written: highest degree first."""
     return tuple(sorted(terms.items(), key=lambda term: (-len(term[0]), term[0])))
 
 
 def text(terms: Polynomial) -> str:
+    """Returns a polynomial as text, such as `a^2 - 2*a*b`."""
     written = []
     for monomial, coefficient in terms:
         powers = [(name, len(list(repeats))) for name, repeats in groupby(monomial)]
@@ -69,19 +70,22 @@ def text(terms: Polynomial) -> str:
 
 
 def lines(certificate: Certificate) -> Iterator[str]:
+    """Yields the lines of a certificate's text, which `parse` reads back."""
     for literals, products, multiples in certificate:
         yield "case"
         for j, (left, relation) in enumerate(literals):
             yield f"  h{j + 1}: {text(left)} {relation} 0"
         for weight, root, factors in products:
-            square = [] if root == ONE else [f"({text(root)})^2"]
-            yield " ".join([f"  + {weight}", *(f"h{j + 1}" for j in factors), *square])
+            words = [f"  + {weight}", *(f"h{j + 1}" for j in factors)]
+            if root != ONE:
+                words.append(f"({text(root)})^2")
+            yield " ".join(words)
         for j, cofactor in multiples:
             yield f"  + ({text(cofactor)}) h{j + 1}"
 
 
 def parse(written: Sequence[str]) -> Certificate:
-    """The certificate in these lines. Raises `ValueError` if there is none."""
+    """Reads the certificate in these lines. Raises `ValueError` if they are not one."""
     blocks: list[list[str]] = []
     for line in map(str.strip, written):
         if line == "case":
@@ -90,10 +94,10 @@ def parse(written: Sequence[str]) -> Certificate:
             blocks[-1].append(line)
         else:
             raise ValueError(f"expected a case, not {line!r}")
-    return tuple(map(_case, blocks))
+    return tuple(map(_parse_case, blocks))
 
 
-def _case(written: Sequence[str]) -> Case:
+def _parse_case(written: Sequence[str]) -> Case:
     literals: list[Literal] = []
     products, multiples = [], []
 
@@ -104,18 +108,18 @@ def _case(written: Sequence[str]) -> Case:
 
     for line in written:
         if (found := LITERAL.fullmatch(line)) and int(found[1]) == len(literals) + 1:
-            literals.append(Literal(_polynomial(found[2]), found[3]))
+            literals.append(Literal(_parse_polynomial(found[2]), found[3]))
         elif found := PRODUCT.fullmatch(line):
             factors = tuple(map(position, found[2].split(" h")[1:]))
-            products.append(Product(Fraction(found[1]), _polynomial(found[3]) if found[3] else ONE, factors))
+            products.append(Product(Fraction(found[1]), _parse_polynomial(found[3]) if found[3] else ONE, factors))
         elif found := MULTIPLE.fullmatch(line):
-            multiples.append((position(found[2]), _polynomial(found[1])))
+            multiples.append((position(found[2]), _parse_polynomial(found[1])))
         else:
             raise ValueError(f"expected a literal or a term, not {line!r}")
     return Case(tuple(literals), tuple(products), tuple(multiples))
 
 
-def _polynomial(written: str) -> Polynomial:
+def _parse_polynomial(written: str) -> Polynomial:
     terms = []
     for part in written.replace(" - ", " + -").split(" + "):
         coefficient, names = Fraction(-1 if part.startswith("-") else 1), []

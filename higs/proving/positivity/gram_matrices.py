@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
-from typing import Any
 
 import flint
 import numpy as np
+from numpy.typing import NDArray
 
 from higs.proving.positivity.polynomial_systems import Poly, degree
 
@@ -21,7 +21,7 @@ Places = dict[Powers, list[tuple[int, int]]]  # the entries of Q that multiply e
 
 
 def roots(p: Poly) -> list[Poly]:
-    """Polynomials whose squares, with positive weights, add up to p, if some are found."""
+    """Returns polynomials whose squares, with positive weights, add up to p. The list is empty if none are found."""
     basis = _basis(p)
     places = _places(basis)
     if not basis or not set(p.monoms()) <= set(places):
@@ -30,14 +30,14 @@ def roots(p: Poly) -> list[Poly]:
     for margin in MARGINS:
         approximate = _approximate(p, places, len(basis), margin)
         for grid in GRIDS:
-            rows = _factor(_rounded(approximate, grid, p, places))
+            rows = _ldl_rows(_rounded(approximate, grid, p, places))
             if rows is not None:
                 return [sum(weight * m for weight, m in zip(row, monomials, strict=True)) for row in rows]
     return []
 
 
 def binomials(p: Poly) -> Iterator[Poly]:
-    """The sums and differences of two monomials whose product is one of p's."""
+    """Yields the sums and differences of two monomials whose product is one of p's."""
     basis = _basis(p)
     places = _places(basis)
     for powers in p.monoms():
@@ -47,7 +47,7 @@ def binomials(p: Poly) -> Iterator[Poly]:
 
 
 def _basis(p: Poly) -> list[Powers]:
-    """The monomials that squares adding up to p could have. There are none if there would be too many."""
+    """Returns the monomials that squares adding up to p could have, or none if there would be too many."""
     support = set(p.monoms())
     ranges = [range((min(powers) + 1) // 2, max(powers) // 2 + 1) for powers in zip(*support, strict=True)]
     if degree(p) <= 2:
@@ -70,28 +70,32 @@ def _places(basis: Sequence[Powers]) -> Places:
     return places
 
 
-def _approximate(p: Poly, places: Places, size: int, margin: float) -> Any:
-    """Douglas–Rachford iteration between the Gram matrices of p and the semidefinite matrices."""
+def _approximate(p: Poly, places: Places, size: int, margin: float) -> NDArray[np.float64]:
+    """Returns a Gram matrix of p, in floats, that is nearly semidefinite.
+
+    It runs the Douglas–Rachford iteration between the Gram matrices of p and the semidefinite matrices.
+    """
     labels = np.zeros((size, size), dtype=int)
     for label, pairs in enumerate(places.values()):
         labels[tuple(zip(*pairs, strict=True))] = label
-    counts, scale = np.bincount(labels.flat), _scale(p)
+    counts, scale = np.bincount(labels.flat), _largest_coefficient(p)
     wanted = np.array([float(p[powers] / scale) for powers in places])
     iterate = np.zeros((size, size))
     for _ in range(ROUNDS):
         matching = iterate + ((wanted - np.bincount(labels.flat, iterate.flat)) / counts)[labels]
         values, vectors = np.linalg.eigh(2 * matching - iterate)
         iterate += (vectors * np.maximum(values, margin)) @ vectors.T - matching
-    return (matching + matching.T) / 2
+    symmetric: NDArray[np.float64] = (matching + matching.T) / 2
+    return symmetric
 
 
-def _scale(p: Poly) -> Any:
+def _largest_coefficient(p: Poly) -> flint.fmpq:
     return max(map(abs, p.coeffs()))
 
 
-def _rounded(approximate: Any, grid: int, p: Poly, places: Places) -> list[list[Any]]:
-    """An exact Gram matrix of p that is close to the approximate one."""
-    scale = _scale(p)
+def _rounded(approximate: NDArray[np.float64], grid: int, p: Poly, places: Places) -> list[list[flint.fmpq]]:
+    """Returns an exact Gram matrix of p that is close to the approximate one."""
+    scale = _largest_coefficient(p)
     steps = min(grid * int(scale.ceil()), 2**40)
     exact = [[flint.fmpq(round(entry * steps), steps) * scale for entry in row] for row in approximate.tolist()]
     for powers, pairs in places.items():
@@ -101,14 +105,16 @@ def _rounded(approximate: Any, grid: int, p: Poly, places: Places) -> list[list[
     return exact
 
 
-def _factor(matrix: list[list[Any]]) -> list[list[Any]] | None:
-    """The rows of Lᵀ in LDLᵀ, if the matrix is semidefinite."""
+def _ldl_rows(matrix: list[list[flint.fmpq]]) -> list[list[flint.fmpq]] | None:
+    """Returns the rows of Lᵀ in LDLᵀ, or None if the matrix is not semidefinite."""
     rows = []
     for k in range(len(matrix)):
         top, pivot = matrix[k], matrix[k][k]
         if pivot > 0:
             rows.append([entry / pivot for entry in top])
-            matrix = [[entry - row[k] * by for entry, by in zip(row, rows[-1], strict=True)] for row in matrix]
+            matrix = [
+                [entry - row[k] * multiplier for entry, multiplier in zip(row, rows[-1], strict=True)] for row in matrix
+            ]
         elif any(entry != 0 for entry in top):
             return None
     return rows

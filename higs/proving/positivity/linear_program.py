@@ -1,10 +1,11 @@
 """One attempt at a certificate. A linear program in floats picks the terms, and exact elimination weighs them."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import flint
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
@@ -23,42 +24,45 @@ class Column(NamedTuple):
 
 
 class Sum(NamedTuple):
-    """A case, as the search holds it."""
+    """A case in FLINT's polynomials: some signs, and the terms that refute them by adding up to zero."""
 
     signs: Sequence[Sign]
-    products: list[tuple[Any, Poly, tuple[int, ...]]]  # weight, root and factors
+    products: list[tuple[flint.fmpq, Poly, tuple[int, ...]]]  # weight, root and factors
     multiples: dict[int, Poly]
 
 
-def products(system: System, roots: Sequence[Poly], length: int, top: int) -> list[Column]:
-    """The products of up to `length` inequalities, one of which may be a square, of degree up to `top`.
+def products(system: System, roots: Sequence[Poly], length: int, max_degree: int) -> list[Column]:
+    """Returns the products of up to `length` inequalities, one of which may be a square, up to `max_degree`.
 
     There are none if there would be too many.
     """
     level = plain = [Column(system.one, (), system.one)]
     degrees = [degree(p) for p in system.reduced]
     for _ in range(length):
-        level = [
-            Column(system.one, (*factors, j), value * system.reduced[j])
-            for _, factors, value in level
-            for j in system.inequalities
-            if j >= max(factors, default=0) and degree(value) + degrees[j] <= top
-        ]
+        longer = []
+        for _, factors, value in level:
+            for j in system.inequalities:
+                if j >= max(factors, default=0) and degree(value) + degrees[j] <= max_degree:
+                    longer.append(Column(system.one, (*factors, j), value * system.reduced[j]))
+        level = longer
         plain = plain + level
         if len(plain) > MOST_TERMS:
             return []
     columns = list(plain)
     shorter = [(degree(value), factors, value) for _, factors, value in plain if len(factors) < length]
     for root in roots:
-        square, room = root**2, top - 2 * degree(root)
+        square, room = root**2, max_degree - 2 * degree(root)
         columns += [Column(root, factors, value * square) for used, factors, value in shorter if used <= room]
         if len(columns) > MOST_TERMS:
             return []
     return columns
 
 
-def multiples(system: System, columns: Sequence[Column], top: int, rounds: int) -> list[Column]:
-    """Equations times the monomials that let them cancel part of a column, or in later rounds of each other."""
+def multiples(system: System, columns: Sequence[Column], max_degree: int, rounds: int) -> list[Column]:
+    """Returns the equations times the monomials that let them cancel part of a column.
+
+    Each round after the first adds those that cancel part of the multiples from the round before.
+    """
     found: dict[tuple[int, tuple[int, ...]], Column] = {}
     if not system.equations:
         return []
@@ -72,24 +76,34 @@ def multiples(system: System, columns: Sequence[Column], top: int, rounds: int) 
         values, table = [], np.array(new, dtype=int)
         for j in system.equations:
             equation = system.reduced[j]
-            for powers in equation.monoms():
-                quotients = table - np.array(powers, dtype=int)
-                fitting = (quotients.min(axis=1) >= 0) & (quotients.sum(axis=1) + degree(equation) <= top)
-                for quotient in map(tuple, quotients[fitting].tolist()):
-                    if (j, quotient) not in found and len(found) < MOST_TERMS:
-                        monomial = equation.context().from_dict({quotient: 1})
-                        found[j, quotient] = Column(monomial, (j,), monomial * equation)
-                        values.append(found[j, quotient].value)
+            for quotient in _quotients(table, equation, max_degree):
+                if (j, quotient) not in found and len(found) < MOST_TERMS:
+                    monomial = equation.context().from_dict({quotient: 1})
+                    found[j, quotient] = Column(monomial, (j,), monomial * equation)
+                    values.append(found[j, quotient].value)
     return list(found.values())
 
 
-def vanishing(system: System, signed: Sequence[Column], free: Sequence[Column]) -> Sum | None:
-    """A sum of the columns that is zero, with positive weights on the `signed` ones, of which one is positive."""
+def _quotients(table: NDArray[np.int_], equation: Poly, max_degree: int) -> Iterator[tuple[int, ...]]:
+    """Yields the monomials that, times a monomial of the equation, give one in the table. All are rows of powers."""
+    for powers in equation.monoms():
+        quotients = table - np.array(powers, dtype=int)
+        fitting = (quotients.min(axis=1) >= 0) & (quotients.sum(axis=1) + degree(equation) <= max_degree)
+        yield from map(tuple, quotients[fitting].tolist())
+
+
+def vanishing_sum(system: System, signed: Sequence[Column], free: Sequence[Column]) -> Sum | None:
+    """Returns a sum of the columns that is zero, or None if none is found.
+
+    The `signed` columns get nonnegative weights and the `free` ones any. At least one term is strictly positive.
+    """
     columns = [*signed, *free]
     strict = [c.root == 1 and all(system.signs[j].relation != ">=" for j in c.factors) for c in signed]
     strict += [False] * len(free)
     chosen = _support(columns, strict, len(signed))
-    weights = _weights([columns[j].value for j in chosen], [strict[j] for j in chosen]) if chosen else None
+    if not chosen:
+        return None
+    weights = _exact_weights([columns[j].value for j in chosen], [strict[j] for j in chosen])
     if weights is None:
         return None
     found, total = Sum(system.signs, [], {}), 0 * system.one
@@ -111,7 +125,10 @@ def vanishing(system: System, signed: Sequence[Column], free: Sequence[Column]) 
 
 
 def _support(columns: Sequence[Column], strict: Sequence[bool], signed: int) -> list[int]:
-    """The columns that a solution in floats uses. Row 0 makes the weights of the strict ones add up to one."""
+    """Returns the positions of the columns that a solution in floats uses. The first `signed` have weights ≥ 0.
+
+    Row 0 of the program makes the weights of the strict columns add up to one.
+    """
     rows: dict[tuple[int, ...], int] = {}
     places, entries, starts = [], [], [0]
     for column, counted in zip(columns, strict, strict=True):
@@ -135,10 +152,13 @@ def _support(columns: Sequence[Column], strict: Sequence[bool], signed: int) -> 
     return np.flatnonzero(abs(solution.x) > 1e-11).tolist() if solution.status == 0 else []
 
 
-def _weights(values: Sequence[Poly], strict: Sequence[bool]) -> list[Any] | None:
-    """Exact weights under which the values cancel, and those of the strict ones add up to one."""
+def _exact_weights(values: Sequence[Poly], strict: Sequence[bool]) -> list[flint.fmpq] | None:
+    """Returns exact weights under which the values cancel, and those of the strict ones add up to one."""
     terms = [value.to_dict() for value in values]
-    rows = [[*(each.get(powers, 0) for each in terms), 0] for powers in sorted(set().union(*terms))]
+    rows = []
+    for powers in sorted(set().union(*terms)):
+        row = [coefficients.get(powers, 0) for coefficients in terms]
+        rows.append([*row, 0])
     echelon, rank = flint.fmpq_mat([*rows, [*map(int, strict), 1]]).rref()
     weights = [flint.fmpq(0)] * len(values)
     for row in echelon.tolist()[:rank]:

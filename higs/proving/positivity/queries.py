@@ -7,18 +7,28 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import count
-from typing import Any
+from typing import NamedTuple
 
 from higs.kernel import normal_forms, rules
 from higs.kernel.normal_forms import Key, Word, expand, key, negated
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Term, require, term
+from higs.proving.cofactors import word_product
 from higs.proving.positivity import certificate_format
 from higs.proving.positivity.certificate_format import Case, Certificate, Literal, Polynomial
 from higs.symbols import walk
 
 CONNECTIVES = ("and", "or", "not")
-Tree = Any  # a `Literal`, a number for anything else that is true or false, or a connective with its trees
+
+
+class Connective(NamedTuple):
+    """An "and", "or" or "not" of some trees."""
+
+    op: str
+    parts: tuple["Tree", ...]
+
+
+Tree = Literal | Connective | int  # A number stands for anything else that is true or false.
 
 
 class Query:
@@ -28,31 +38,36 @@ class Query:
         self.goal = step.conclusion
         self._stated = [self.goal, *(premise.conclusion for premise in step.premises)]
         denial = ("and", negated(key(self.goal)), *(key(premise.conclusion) for premise in step.premises))
-        atoms = {atom for leaf in _leaves(denial) if _is_scalar(leaf) for (atoms, _), _ in leaf[-1] for atom in atoms}
+        atoms: set[Word] = set()
+        for leaf in _leaves(denial):
+            if _is_scalar(leaf):
+                for (factors, _), _coefficient in leaf[-1]:
+                    atoms.update(factors)
         self._names = _names(sorted(atoms))
-        self.unknowns = {name: _meaning(atom) for atom, name in self._names.items()}
+        self.unknowns = {name: word_product(atom) for atom, name in self._names.items()}
         self._others: dict[Key, int] = {}
         self.denial: Tree = self._tree(denial)
         self.digest = hashlib.sha256(_text(self.denial).encode()).hexdigest()[:12]
 
     def polynomial(self, value: Term) -> Polynomial | None:
-        """A scalar in the query's unknowns, if it has no others."""
+        """Returns a scalar as a polynomial in the query's unknowns, or None if it has other unknowns."""
         terms = expand(value)
         if all(atom in self._names for atoms, _ in terms for atom in atoms):
             return self._polynomial(terms.items())
         return None
 
     def written_factors(self) -> list[Polynomial]:
-        """The sums that the author wrote as factors or under a power, which expansion has since multiplied out."""
+        """Returns the sums that the author wrote as factors or under a power, before they were multiplied out."""
         products = [part for formula in self._stated for part in walk(formula) if part.op in ("*", "**")]
         factors = [self.polynomial(factor) for part in products for factor in part.args if factor.shape == SCALAR]
         return sorted({factor for factor in factors if factor and len(factor) > 1})
 
     def proved(self, certificate: Certificate, premises: Sequence[Theorem]) -> Theorem:
-        """The goal, with no solver. The kernel raises `Rejected` if a case is wrong or the cases leave a gap."""
+        """Proves the goal with no solver. The kernel raises `Rejected` if a case is wrong or the cases leave a gap."""
         return rules.tautology(self.goal, *premises, *map(self._excluded, certificate))
 
     def _excluded(self, case: Case) -> Theorem:
+        """Proves that the literals of a case do not all hold."""
         literals = [Formula(relation, (self._term(left), term(0))) for left, relation in case.literals]
         products = [rules.Product(weight, self._term(root), factors) for weight, root, factors in case.products]
         return rules.incompatible(literals, products, {j: self._term(cofactor) for j, cofactor in case.multiples})
@@ -65,7 +80,9 @@ class Query:
             if coefficient != 1 or not factors:
                 factors.insert(0, term(coefficient))
             parts.append(reduce(Term.__mul__, factors))
-        return parts[0] if len(parts) == 1 else Term("+", parts or [term(0)])
+        if len(parts) == 1:
+            return parts[0]
+        return Term("+", parts or [term(0)])
 
     def _polynomial(self, terms: Iterable[tuple[normal_forms.Monomial, normal_forms.Coefficient]]) -> Polynomial:
         return certificate_format.polynomial(
@@ -74,7 +91,7 @@ class Query:
 
     def _tree(self, k: Key) -> Tree:
         if k[0] in CONNECTIVES:
-            return (k[0], *map(self._tree, k[1:]))
+            return Connective(k[0], tuple(map(self._tree, k[1:])))
         if _is_scalar(k):
             return Literal(self._polynomial(k[-1]), ">=" if k[0] == "≥" else "==")
         return self._others.setdefault(k, len(self._others))
@@ -92,12 +109,8 @@ def _is_scalar(leaf: Key) -> bool:
     return bool(leaf[0] == "≥" or (leaf[0] == "=" and leaf[1] == SCALAR))
 
 
-def _meaning(atom: Word) -> Term:
-    return reduce(Term.__matmul__, [letter.term for letter in atom])
-
-
 def _names(atoms: Sequence[Word]) -> dict[Word, str]:
-    """A variable keeps its name, if that is plain and its own. The other atoms are v1, v2 and so on."""
+    """Returns a name for each atom. A variable keeps its own, if that is plain and unique; the rest are v1, v2, …."""
     own: dict[Word, str] = {a: a[0].term.data.name for a in atoms if len(a) == 1 and a[0].term.op == "var"}
     uses = Counter(own.values())
     plain = {atom: name for atom, name in own.items() if uses[name] == 1 and re.fullmatch(r"[A-Za-z]\w*'*", name)}
@@ -106,8 +119,9 @@ def _names(atoms: Sequence[Word]) -> dict[Word, str]:
 
 
 def _text(tree: Tree) -> str:
+    """Returns the tree as the text that is hashed, in which the order of a connective's parts does not matter."""
     if isinstance(tree, Literal):
         return f"{certificate_format.text(tree.left)} {tree.relation} 0"
     if isinstance(tree, int):
         return str(tree)
-    return f"{tree[0]}({', '.join(sorted(map(_text, tree[1:])))})"
+    return f"{tree.op}({', '.join(sorted(map(_text, tree.parts)))})"

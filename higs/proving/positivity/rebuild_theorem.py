@@ -9,7 +9,10 @@ Replacement = Callable[[Theorem, Sequence[Theorem]], Theorem | None]  # from a s
 
 
 def rebuilt(theorem: Theorem, replacement: Replacement) -> Theorem:
-    """The theorem with each `arithmetic` step replaced, where there is a replacement. Lemmas stay as they are."""
+    """Returns the theorem with each `arithmetic` step replaced, where there is a replacement.
+
+    Lemmas stay as they are.
+    """
     new: dict[Theorem, Theorem] = {}
     for old in resting_on_z3(theorem):
         premises = [new.get(premise, premise) for premise in old.premises]
@@ -17,12 +20,12 @@ def rebuilt(theorem: Theorem, replacement: Replacement) -> Theorem:
         if replaced:
             new[old] = replaced
         elif any(premise in new for premise in old.premises):
-            new[old] = _again(old, premises)
+            new[old] = _reapply_rule(old, premises)
     return new.get(theorem, theorem)
 
 
 def resting_on_z3(theorem: Theorem) -> list[Theorem]:
-    """The theorems in a derivation that rest on a query, outside its lemmas. Each comes after its premises."""
+    """Returns the theorems in a derivation that rest on a query, outside its lemmas. Each follows its premises."""
     ordered, seen = [], set()
     waiting = [(theorem, False)]
     while waiting:
@@ -35,7 +38,8 @@ def resting_on_z3(theorem: Theorem) -> list[Theorem]:
     return ordered
 
 
-def _again(old: Theorem, premises: Sequence[Theorem]) -> Theorem:
+def _reapply_rule(old: Theorem, premises: Sequence[Theorem]) -> Theorem:
+    """Applies the rule that made `old` to new premises."""
     match old.rule:
         case ("discharge",):
             return rules.discharge(old.conclusion.args[0], premises[0])
