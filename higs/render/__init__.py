@@ -1,1 +1,41 @@
-"""Turning results into text, tables, files and pictures."""
+"""Turns results into text, tables, files and pictures.
+
+The paper and its proofs: outline and results → blocks → terminal, LaTeX or HTML
+
+paper_outline      the paper in its own order, with the claims that check each place
+passages           the types that the outline is made of, and the look-up of a passage by name
+paper_walkthrough  joins the outline to the results of one run, as blocks
+claim_layout       lays out one claim as blocks, in the order for reading
+document           the blocks: titles, headings, rows and entries
+derivation_text    sets blocks for the terminal
+derivation_latex   sets blocks as LaTeX
+
+What the commands print
+
+gate_tables        `check` and `list`
+drop_text          `drop` and `fuzz`
+machine_formats    `check`, `drop` and `fuzz` for other programs: JSON, JUnit XML and SMT-LIB
+show_text          `show`
+loop_text          `certify`
+simulate_text      `simulate`
+tune_text          `tune`
+terminal_layout    the headings, indents and grids that these share
+phrases            the wording that the terminal, LaTeX and HTML share
+witness_text       exact numbers, witnesses and failures in words
+
+HTML
+
+html_report        the page that `report` writes
+html_templates     loads templates/, for the report and for notebooks
+mathml             formulas as MathML
+dependency_graph   lays out the graph of what a result rests on
+
+Figures
+
+plot_style         the colours, settings and legend that all figures share
+plots              turns a figure into PNG, SVG or PDF
+witness_plots      the counterexamples of `drop`
+loop_plots         a simulated trajectory, and a tuning sweep
+bode_plots         the Bode plot of `show`
+diagram_plots      the block diagram of a loop file
+"""

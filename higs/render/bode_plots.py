@@ -1,4 +1,4 @@
-"""`show`'s figure: a Bode plot with the band in which an NI plant's phase lies, under the diagram of a loop file."""
+"""Draws `show`'s figure: a Bode plot with the band of an NI plant's phase, under the diagram of a loop file."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,22 +10,20 @@ from higs.loops.frequency_response import Response
 from higs.loops.readers.loaded import LoadedPlant
 from higs.loops.showing import View
 from higs.render import diagram_plots
-from higs.render.plots import legend, styled
+from higs.render.plot_style import legend, styled
 
 MOST_CHANNELS = 6
-BAND = "#009e73"
+BAND_COLOUR = "#009e73"
 
 
 @styled
 def figure(view: View) -> Figure:
+    """Returns the Bode plot of a plant, or a loop file's diagram over the Bode plot of what its HIGS sees."""
     if isinstance(view.model, LoadedPlant):
         whole = Figure(figsize=(8, 5.2), layout="constrained")
         response = frequency_response.of_plant(view.model, view.modes)
-        _bode(
-            whole.subplots(2, 1, sharex=True),
-            response,
-            "The plant" + ("" if response.is_discrete else ", before sampling"),
-        )
+        title = "The plant" if response.is_discrete else "The plant, before sampling"
+        _draw_bode(whole.subplots(2, 1, sharex=True), response, title)
         return whole
     width, height = diagram_plots.size(view.model.diagram)
     heights = [height, 5.0] if view.loop else [height]
@@ -34,22 +32,26 @@ def figure(view: View) -> Figure:
     diagram_plots.draw(parts[0].subplots(), view.model.diagram)
     if view.loop:
         response = frequency_response.of_loop(view.loop, view.modes)
-        _bode(
+        _draw_bode(
             parts[1].subplots(2, 1, sharex=True), response, "What the HIGS sees, from its output to its input, sampled"
         )
     return whole
 
 
-def _bode(panels: tuple[Axes, Axes], response: Response, title: str) -> None:
-    """(z − 1)G(z) is positive real for an NI plant in discrete time, so there the band falls by half a sample."""
-    (gain, phase), (frequencies, values, paths, period, is_discrete) = panels, response
+def _draw_bode(panels: tuple[Axes, Axes], response: Response, title: str) -> None:
+    """Draws the gain and the phase of each path, with the NI band.
+
+    (z − 1)G(z) is positive real for an NI plant in discrete time, so there the band falls by half a sample.
+    """
+    gain, phase = panels
+    frequencies, values, paths, period, is_discrete = response
     top = -180 * frequencies * (period or 1) if is_discrete else 0 * frequencies
-    phase.fill_between(frequencies, top - 180, top, color=BAND, alpha=0.15, linewidth=0, label="NI band")
+    phase.fill_between(frequencies, top - 180, top, color=BAND_COLOUR, alpha=0.15, linewidth=0, label="NI band")
     for path, channel in zip(paths[:MOST_CHANNELS], values.T, strict=False):
         shown = np.isfinite(channel) & (channel != 0)
         label = path if len(paths) > 1 else None
         gain.loglog(frequencies[shown], abs(channel[shown]), linewidth=1, label=label)
-        phase.semilogx(frequencies[shown], _degrees(channel[shown], top[shown] - 90), linewidth=1)
+        phase.semilogx(frequencies[shown], _phase_in_degrees(channel[shown], top[shown] - 90), linewidth=1)
     if period and not is_discrete:
         for axes in panels:
             axes.axvline(0.5 / period, color="0.4", linestyle=":", label="Nyquist" if axes is phase else None)
@@ -63,7 +65,7 @@ def _bode(panels: tuple[Axes, Axes], response: Response, title: str) -> None:
             legend(axes)
 
 
-def _degrees(values: np.ndarray, middle: np.ndarray) -> np.ndarray:
-    """The phase, within half a turn of the middle of the band. The line is broken where it wraps round."""
+def _phase_in_degrees(values: np.ndarray, middle: np.ndarray) -> np.ndarray:
+    """Returns the phase, within half a turn of the middle of the band. The line is broken where it wraps round."""
     degrees = (np.degrees(np.angle(values)) - middle + 180) % 360 - 180 + middle
     return np.where(abs(np.diff(degrees, prepend=degrees[:1])) > 270, np.nan, degrees)

@@ -15,15 +15,15 @@ from higs.render import phrases
 from higs.render.document import Block, Entry, Heading, Phrase, Row, joined
 from higs.symbols import Binding, where
 
-SHORT = 32  # A hypothesis of more characters than this goes by its name, where a claim is only stated.
-LONG = 80
+SHORT_HYPOTHESIS = 32  # One of more characters than this goes by its name, where a claim is only stated.
+LONG_STATEMENT = 80  # A conjunction of more characters than this is split into lines.
 
 _text = lru_cache(maxsize=4096)(notation.text)
 
 
 @dataclass
 class Reader:
-    """What has been put before the reader so far, and which lemmas they ask to see."""
+    """What has been put before the reader so far, and which lemmas they ask to see. Its methods make the blocks."""
 
     results: Mapping[str, Result] = field(default_factory=dict)
     wanted: frozenset[str] = frozenset()  # to unfold, however deep they lie
@@ -31,66 +31,69 @@ class Reader:
     in_force: dict[object, Node] = field(default_factory=dict)  # what each symbol was last said to mean
     understood: Mapping[str, Binding] = field(default_factory=dict)  # A definition in force also holds at these values.
 
-    def aside(self) -> Reader:
-        """For an inset, whose definitions end with it."""
+    def for_inset(self) -> Reader:
+        """Returns a reader for an inset, whose definitions end with it."""
         return replace(self, in_force=dict(self.in_force))
 
-    def opens(self, name: str, depth: int) -> bool:
-        """Whether a claim's derivation is shown: for its own sake, or on the way to a lemma that is wanted."""
+    def shows_steps(self, name: str, depth: int) -> bool:
+        """Returns whether a claim's derivation is shown: for its own sake, or on the way to a lemma that is wanted."""
         return depth > 0 or name in self.wanted or bool((self.wanted - self.placed) & set(self.results[name].uses))
 
     def definitions(self, nodes: Iterable[Node], entries: Sequence[Node], label: str = "") -> Iterator[Row]:
-        """The abbreviations in the nodes that are not yet in force, each after those that it uses itself."""
+        """Yields the abbreviations in the nodes that are not yet in force, each after those that it uses itself."""
         for use in (use for node in nodes for use in _abbreviations(node)):
             entry = glossary.entry_for(use, entries)
             if entry is None:
                 continue
             yield from self.definitions([entry.args[0]], [other for other in entries if other is not entry], label)
-            if self._is_news(_text(entry), entry.args[0]):
+            if self._introduce(_text(entry), entry.args[0]):
                 yield Row(label, (entry, " := ", entry.args[0]), "definition")
 
-    def stated(self, result: Result, depth: int = 0) -> Iterator[Block]:
-        """A claim in few lines, after the definitions that it needs. It has its derivation if that is asked for."""
+    def brief(self, result: Result, depth: int = 0) -> Iterator[Block]:
+        """Yields a claim in few lines, after the definitions that it needs, and its steps if they are asked for."""
         given = yield from self.given(result, depth)
-        yield from self.definitions(_stated(result), entries_of(result), "let")
-        parts = [] if result.statement is None else _parts(result.statement)
-        statement = [Row("and" if j else "then" if given else "claim", (part,)) for j, part in enumerate(parts)]
+        yield from self.definitions(phrases.stated_formulas(result), notation_of(result), "let")
+        statement = []
+        if result.statement is not None:
+            first, *rest = _statement_lines(result.statement)
+            statement.append(Row("then" if given else "claim", (first,)))
+            statement += [Row("and", (part,)) for part in rest]
         yield self.entry(result, [*given, *statement], depth)
 
     def given(self, result: Result, depth: int) -> Generator[Row, None, list[Row]]:
         """Yields what the hypotheses need defined, and returns the row that lists them, if there are any."""
-        yield from self.definitions([h.formula for h in result.given], entries_of(result), "let")
+        yield from self.definitions([h.formula for h in result.given], notation_of(result), "let")
         shown: list[Phrase] = []
         for h in result.given:
-            short = len(_text(h.formula)) <= SHORT
+            short = len(_text(h.formula)) <= SHORT_HYPOTHESIS
             unused = result.ok and h.name not in result.hypotheses
-            name = f"{h.name}: " if short and self.opens(result.id, depth) else ""  # Steps cite it by name.
+            name = f"{h.name}: " if short and self.shows_steps(result.id, depth) else ""  # Steps cite it by name.
             shown.append((name, h.formula if short else h.name, " (not used)" if unused else ""))
-            if not short and self._is_news(("hypothesis", h.name), h.formula):
+            if not short and self._introduce(("hypothesis", h.name), h.formula):
                 yield Row("let", (f"{h.name} := ", h.formula), "definition")
         return [Row("given", joined(shown, "; "))] if shown else []
 
     def entry(self, result: Result, body: Sequence[Block], depth: int) -> Entry:
-        """The claim with that body, what went wrong with it, and its derivation if that is asked for."""
-        body = [*body, *_troubles(result)]
-        if self.opens(result.id, depth):
-            inside = self.aside()
-            body += inside.definitions(_stated(result), entries_of(result), "let")
+        """Returns the claim with that body, what went wrong with it, and its derivation if that is asked for."""
+        body = [*body, *_trouble_rows(result)]
+        if self.shows_steps(result.id, depth):
+            inside = self.for_inset()
+            body += inside.definitions(phrases.stated_formulas(result), notation_of(result), "let")
             body += inside.steps(result, depth - 1)
         return Entry(result, body)
 
     def preamble(self, result: Result) -> Iterator[Block]:
-        """The variables, the notation, the hypotheses and the statement."""
+        """Yields the variables, the notation, the hypotheses and the statement."""
         if variables := phrases.variables(result):
             yield Heading("For all")
             yield Row("", (variables,))
-        if definitions := list(self.definitions(_stated(result), entries_of(result))):
+        if definitions := list(self.definitions(phrases.stated_formulas(result), notation_of(result))):
             yield Heading("Notation")
             yield from definitions
         if result.given:
             yield Heading("Hypotheses")
         for h in result.given:
-            self._is_news(("hypothesis", h.name), h.formula)
+            self._introduce(("hypothesis", h.name), h.formula)
             unused = result.ok and h.name not in result.hypotheses
             yield Row(h.name, (h.formula,), "name", "stated, not used" if unused else "")
         if result.statement is not None:
@@ -98,19 +101,20 @@ class Reader:
             yield Row("", (result.statement,))
 
     def derivation(self, result: Result, depth: int = 0) -> Iterator[Block]:
-        """The steps, after the statements of the lemmas that have no other place."""
-        steps = list(self.aside().steps(result, depth))
+        """Yields the steps, after the statements of the lemmas that have no other place."""
+        steps = list(self.for_inset().steps(result, depth))
         folded = [name for name in _lemmas(result) if name in self.results and name not in self.placed]
         if folded:
             yield Heading("Lemmas")
-            inside = replace(self.aside(), wanted=frozenset())
+            inside = replace(self.for_inset(), wanted=frozenset())
             for name in folded:
-                yield from inside.stated(self.results[name])
+                yield from inside.brief(self.results[name])
         if steps:
             yield from [Heading("Derivation"), *steps]
 
     def steps(self, result: Result, depth: int) -> Iterator[Block]:
-        declared = {symbol for formula in _stated(result) for symbol in formula.free}
+        """Yields the steps, each after the symbols that it needs and before the lemmas that are unfolded under it."""
+        declared = {symbol for formula in phrases.stated_formulas(result) for symbol in formula.free}
         waiting = _lemmas(result)
         for step in result.steps:
             nodes = [step.formula, *(value for values in step.values for _, value in values.pairs)]
@@ -122,19 +126,23 @@ class Reader:
                 yield replace(row, content=("Let ", *row.content), depth=step.depth)
             first = tuple(name for name in step.premises if name in waiting)
             waiting = [name for name in waiting if name not in first]
-            yield Row(f"({step.number})", _said(step), "step", "", _reasons(step), step.depth, first)
+            yield Row(
+                f"({step.number})", _step_phrase(step), "step", reasons=_reasons(step), depth=step.depth, lemmas=first
+            )
             for name in first:
-                if name in self.results and name not in self.placed and self.opens(name, depth):
+                if name in self.results and name not in self.placed and self.shows_steps(name, depth):
                     self.placed.add(name)
                     yield from self._unfolded(self.results[name], depth)
 
     def _unfolded(self, lemma: Result, depth: int) -> Iterator[Entry]:
-        inside = replace(self.aside(), wanted=self.wanted | {lemma.id})
-        *definitions, entry = inside.stated(lemma, depth)
+        """Yields a lemma as an inset, with its definitions, statement and steps."""
+        inside = replace(self.for_inset(), wanted=self.wanted | {lemma.id})
+        *definitions, entry = inside.brief(lemma, depth)
         assert isinstance(entry, Entry)
         yield Entry(lemma, [*definitions, *entry.body], "unfolded")
 
-    def _is_news(self, symbol: object, meaning: Node) -> bool:
+    def _introduce(self, symbol: object, meaning: Node) -> bool:
+        """Puts the symbol's meaning in force. Returns whether it is new, and so has to be shown."""
         if symbol in self.in_force:
             before = self.in_force[symbol]
             if meaning is before or _text(meaning) in map(_text, [before, where(before, **self.understood)]):
@@ -143,35 +151,34 @@ class Reader:
         return True
 
 
-def argument(result: Result) -> list[Block]:
-    """A claim on its own, from its variables to its last step."""
+def standalone(result: Result) -> list[Block]:
+    """Returns the blocks of a claim on its own, from its variables to its last step."""
     reader = Reader()
     return [*reader.preamble(result), *reader.derivation(result)]
 
 
-def _stated(result: Result) -> list[Node]:
-    return [*(h.formula for h in result.given), *([] if result.statement is None else [result.statement])]
+def notation_of(result: Result) -> Sequence[Node]:
+    """Returns the abbreviations that a claim uses.
+
+    A claim that ran out of time comes back without its notation, so there they are read from its statement.
+    """
+    return result.notation or glossary.unambiguous(phrases.stated_formulas(result))[1]
 
 
-def entries_of(result: Result) -> Sequence[Node]:
-    """A claim that ran out of time comes back without its notation."""
-    return result.notation or glossary.unambiguous(_stated(result))[1]
-
-
-def _parts(statement: Node) -> list[Node]:
-    """A long conjunction reads better one conjunct to a line."""
-    long = statement.op == "and" and len(_text(statement)) > LONG
+def _statement_lines(statement: Node) -> list[Node]:
+    """Returns the statement in lines. A long conjunction reads better one conjunct to a line."""
+    long = statement.op == "and" and len(_text(statement)) > LONG_STATEMENT
     return list(statement.args) if long else [statement]
 
 
 def _lemmas(result: Result) -> list[str]:
-    """Those that the steps name, in the order of their first use."""
+    """Returns the lemmas that the steps name, in the order of their first use."""
     named = dict.fromkeys(name for step in result.steps for name in step.premises)
     return [name for name in named if name in result.lemmas]
 
 
 def _abbreviations(node: Node) -> Iterator[Node]:
-    """Those that show when the node is printed."""
+    """Yields the abbreviations that show when the node is printed."""
     if node.op == "named" and node.data not in notation.TRANSPARENT:
         for shown in node.args[1:]:
             yield from _abbreviations(shown)
@@ -181,26 +188,37 @@ def _abbreviations(node: Node) -> Iterator[Node]:
             yield from _abbreviations(part)
 
 
-def _troubles(result: Result) -> Iterator[Row]:
-    lines = phrases.failure_lines(result.failure) if result.failure else []
-    for line in phrases.vacuity_lines(result) if result.marked else lines:
-        yield Row("", (line,), "trouble")
+def _trouble_rows(result: Result) -> list[Row]:
+    """Returns the rows that say why a claim may be vacuous, or why it failed."""
+    if result.marked:
+        lines = phrases.vacuity_lines(result)
+    elif result.failure:
+        lines = phrases.failure_lines(result.failure)
+    else:
+        lines = []
+    return [Row("", (line,), "trouble") for line in lines]
 
 
-def _said(step: Step) -> Phrase:
+def _step_phrase(step: Step) -> Phrase:
     if step.kind == "obtain":
         return "Choose ", *joined([(name,) for name in step.names]), " with ", step.formula
     return ("Suppose ", step.formula) if step.kind == "suppose" else (step.formula,)
 
 
 def _reasons(step: Step) -> tuple[Phrase, ...]:
-    """Why a step holds, and then the values that it gives to variables. A variable that keeps its name is left out."""
-    reasons: dict[str, Phrase] = {"": (phrases.reason(step),)} if phrases.reason(step) else {}
+    """Returns why a step holds, and the values that it gives to variables. One that keeps its name is left out."""
+    reasons: dict[str, Phrase] = {}  # by their `repr`, so that none is shown twice
+    if reason := phrases.reason(step):
+        reasons[""] = (reason,)
     for values in step.values:
-        pairs = [pair for pair in values.pairs if values.role == "witness" or len(set(map(notation.text, pair))) > 1]
-        if pairs:
+        if values.role == "witness":
+            opening = "witness "
+            pairs = list(values.pairs)
+        else:
             source = phrases.premise(values.source) if values.source else "the premise"
-            opening = "witness " if values.role == "witness" else f"{source} at "
+            opening = f"{source} at "
+            pairs = [(old, new) for old, new in values.pairs if notation.text(old) != notation.text(new)]
+        if pairs:
             phrase = (opening, *joined([(variable, " := ", value) for variable, value in pairs]))
             reasons[repr(phrase)] = phrase
     return tuple(reasons.values())

@@ -1,4 +1,4 @@
-"""Derivations and passages of the paper, for the terminal."""
+"""Sets derivations and passages of the paper for the terminal."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,8 @@ from higs.gate.results import Result
 from higs.kernel.cited_facts import FACTS
 from higs.render import claim_layout, phrases
 from higs.render.document import Block, Entry, Heading, Phrase, Row, Title, grouped
-from higs.render.gate_tables import STYLES, failure, grid, heading, indented, style_of, vacuity
+from higs.render.gate_tables import STYLES, failure, style_of, vacuity
+from higs.render.terminal_layout import grid, heading, indented
 
 TONES = {  # the styles of a row's label and of its content
     "definition": ("dim", ""),
@@ -26,14 +27,18 @@ TONES = {  # the styles of a row's label and of its content
 }
 
 
-def explanation(result: Result, argument: Sequence[Block] | None = None) -> Iterator[RenderableType]:
-    """The statement, the hypotheses and the derivation, from the steps that the kernel accepted."""
+def explanation(result: Result, blocks: Sequence[Block] | None = None) -> Iterator[RenderableType]:
+    """Yields a claim's verdict, its blocks, and then what it cites, its examples and any failure.
+
+    By default, the blocks are the claim on its own: its hypotheses, its statement and the steps that the kernel
+    accepted.
+    """
     yield Text.assemble(
         (result.id, "bold"), "  ", (phrases.status(result), style_of(result)), "  ", (phrases.place(result), "dim")
     )
     yield Text(f"{result.title} {result.notes}".strip())
     yield Text(phrases.engine(result), "dim")
-    yield from text(claim_layout.argument(result) if argument is None else argument)
+    yield from text(claim_layout.standalone(result) if blocks is None else blocks)
     if result.cites:
         yield heading("Cited, not proved")
         facts = [(name, FACTS[name]) for name in result.cites]
@@ -56,7 +61,7 @@ def _examples(result: Result) -> Iterator[RenderableType]:
 
 
 def text(blocks: Sequence[Block]) -> Iterator[RenderableType]:
-    """Labels stand in a margin, which has one width from each heading to the next."""
+    """Yields the blocks for the terminal. Labels stand in a margin, which has one width from a heading to the next."""
     sections: list[list[Block]] = [[]]
     for block in blocks:
         if isinstance(block, Heading):
@@ -77,16 +82,21 @@ def text(blocks: Sequence[Block]) -> Iterator[RenderableType]:
 
 
 def _label(block: Block) -> str:
-    if isinstance(block, Entry):
-        return "" if block.role == "unfolded" else block.result.status
-    return block.label if isinstance(block, Row) else ""
+    """Returns what the block puts in the margin."""
+    if isinstance(block, Row):
+        return block.label
+    if isinstance(block, Entry) and block.role != "unfolded":
+        return block.result.status
+    return ""
 
 
 def _table(rows: Sequence[tuple[Text, RenderableType]], width: int) -> RenderableType:
+    """Returns the rows with their labels in a margin of this width, or with no margin if the width is 0."""
     return grid(rows, widths=[width]) if width else grid([row[1:] for row in rows])
 
 
 def _cells(row: Row) -> Iterator[tuple[Text, RenderableType]]:
+    """Yields a row's label and content, and then a line for each of its reasons."""
     label_style, style = TONES.get(row.tone, ("", ""))
     content = Text.assemble((_phrase(row.content), style), (f"  ({row.remark})" if row.remark else "", "dim"))
     yield Text(row.label, label_style), indented(content, 3 * row.depth)
@@ -95,7 +105,7 @@ def _cells(row: Row) -> Iterator[tuple[Text, RenderableType]]:
 
 
 def _phrase(phrase: Phrase) -> str:
-    """A long matrix gets a line for each row."""
+    """Returns the phrase as text. A long matrix gets a line for each row."""
     parts = []
     for part in phrase:
         shown = part if isinstance(part, str) else notation.text(part)
@@ -105,6 +115,7 @@ def _phrase(phrase: Phrase) -> str:
 
 
 def _entry(entry: Entry, width: int) -> Iterator[RenderableType]:
+    """Yields a claim's verdict and title, with its body under them. An unfolded lemma is set as an inset."""
     result = entry.result
     status = Text(result.status, style_of(result))
     trust = f" ({phrases.ON_TRUST})" if result.trusts_z3 else ""

@@ -19,21 +19,25 @@ Place = tuple[int, int]  # a column and a row
 
 
 class Link(NamedTuple):
+    """An arrow from a block or an external signal to a block, with its factor as the label."""
+
     source: str
     target: str
     label: str
 
 
 def size(diagram: Diagram) -> tuple[float, float]:
-    """In inches."""
+    """Returns the width and the height that the diagram needs, in inches."""
     if len(diagram.blocks) > MOST_BLOCKS:
         return 8, 0.6
     places, links = _places(diagram), _links(diagram)
-    columns, rows = (1 + max(place[k] for place in places.values()) for k in (0, 1))
+    columns = 1 + max(column for column, _ in places.values())
+    rows = 1 + max(row for _, row in places.values())
     return columns * (WIDTH + GAP) + 0.2, rows * ROW + LANE * len(_detours(places, links)) + 0.6
 
 
 def draw(axes: Axes, diagram: Diagram) -> None:
+    """Draws the diagram on the axes, or says there that it has too many blocks."""
     axes.set_axis_off()
     if len(diagram.blocks) > MOST_BLOCKS:
         axes.set_title(f"The diagram has {len(diagram.blocks)} blocks, and at most {MOST_BLOCKS} are drawn.")
@@ -58,46 +62,67 @@ def draw(axes: Axes, diagram: Diagram) -> None:
 
 
 def _summary(block: Block) -> str:
+    """Returns the one or two lines under a block's name."""
     delay = f"delay {decimal(block.delay, 4)}" if block.delay else ""
     if block.elements:
         kh, wh, name = block.elements[0]
+        kind = "HIGS" if name == "higs" else name
         gains = f"k = {decimal(kh, 3)}, ω = {decimal(wh, 3)}" if block.width == 1 else f"{block.width} channels"
-        return "\n".join([", ".join(filter(None, ["HIGS" if name == "higs" else name, delay])), gains])
+        return f"{kind}, {delay}\n{gains}" if delay else f"{kind}\n{gains}"
     if block.model:
-        return "\n".join(filter(None, [f"{block.kind}, {description.counted(block.model_states, 'state')}", delay]))
-    gain = block.feedthrough
-    if gain.nrows() == gain.ncols() and gain == balls.eye(gain, gain.nrows()) * gain[0, 0]:
-        words = "sum" if gain[0, 0] == 1 else f"gain {decimal(balls.fraction(gain[0, 0]), 4)}"
+        lines = [f"{block.kind}, {description.counted(block.model_states, 'state')}"]
     else:
-        words = f"gain, {gain.nrows()}×{gain.ncols()}"
-    return "\n".join(filter(None, [words, delay or ("sampled" if block.kind == "digital" else "")]))
+        lines = [_gain_summary(block)]
+    if delay:
+        lines.append(delay)
+    elif not block.model and block.kind == "digital":
+        lines.append("sampled")
+    return "\n".join(lines)
+
+
+def _gain_summary(block: Block) -> str:
+    gain = block.feedthrough
+    is_scalar = gain.nrows() == gain.ncols() and gain == balls.eye(gain, gain.nrows()) * gain[0, 0]
+    if not is_scalar:
+        return f"gain, {gain.nrows()}×{gain.ncols()}"
+    return "sum" if gain[0, 0] == 1 else f"gain {decimal(balls.fraction(gain[0, 0]), 4)}"
 
 
 def _links(diagram: Diagram) -> list[Link]:
-    """One for each pair of blocks. It is labelled with its factor, where all its entries have the same one."""
+    """Returns a link for each pair of blocks that are wired together."""
     links = []
     for name, block in diagram.blocks.items():
         factors: dict[str, set[Fraction]] = {}
         for terms in block.inputs:
             for (source, _), factor in terms.items():
                 factors.setdefault(source, set()).add(factor)
-        links += [Link(source, name, _label(*each) if len(each) == 1 else "±") for source, each in factors.items()]
+        links += [Link(source, name, _label(factors[source])) for source in factors]
     return links
 
 
-def _label(factor: Fraction) -> str:
-    return ("+" if factor > 0 else "−") + ("" if abs(factor) == 1 else decimal(abs(factor), 3))
+def _label(factors: set[Fraction]) -> str:
+    """Returns a link's label: its factor, where all its entries have the same one."""
+    if len(factors) != 1:
+        return "±"
+    (factor,) = factors
+    sign = "+" if factor > 0 else "−"
+    return sign if abs(factor) == 1 else sign + decimal(abs(factor), 3)
 
 
 def _places(diagram: Diagram) -> dict[str, Place]:
-    """A block stands right of those that feed it, except round a cycle. An external signal is left of its reader."""
-    order, seen = list[str](), set[str]()
+    """Returns the column and the row of each block and external signal.
+
+    A block stands right of those that feed it, except round a cycle. An external signal is left of its reader.
+    """
+    order: list[str] = []
+    seen: set[str] = set()
 
     def visit(name: str) -> None:
         if name not in seen:
             seen.add(name)
-            for reader in (other for other, sources in diagram.sources.items() if name in sources):
-                visit(reader)
+            for reader, sources in diagram.sources.items():
+                if name in sources:
+                    visit(reader)
             order.insert(0, name)
 
     for name in sorted(diagram.blocks, key=lambda name: not _is_a_start(diagram, name)):
@@ -105,10 +130,11 @@ def _places(diagram: Diagram) -> dict[str, Place]:
     columns: dict[str, int] = {}
     for name in order:
         feeding = [columns[source] + 1 for source in diagram.sources[name] if source in columns]
-        columns[name] = max(feeding, default=int(bool(diagram.external)))
+        columns[name] = max(feeding, default=1 if diagram.external else 0)
     for link in sorted(_links(diagram), key=lambda link: columns[link.target]):
         columns.setdefault(link.source, columns[link.target] - 1)
-    places, filled = {}, Counter[int]()
+    places = {}
+    filled: Counter[int] = Counter()
     for name, column in columns.items():
         places[name] = column, filled[column]
         filled[column] += 1
@@ -116,41 +142,46 @@ def _places(diagram: Diagram) -> dict[str, Place]:
 
 
 def _is_a_start(diagram: Diagram, name: str) -> bool:
-    """Whether it is a HIGS, or a gain or a sum that feeds one."""
+    """Returns whether a row of blocks best starts here: at a gain or a sum that feeds a HIGS, or a HIGS with none."""
     block = diagram.blocks[name]
-    feeds_a_higs = any(other.elements and name in diagram.sources[each] for each, other in diagram.blocks.items())
     if block.elements:
         return not any(diagram.blocks[source].kind == "static" for source in diagram.sources[name])
-    return feeds_a_higs and block.kind == "static"
+    readers = [reader for reader, sources in diagram.sources.items() if name in sources]
+    return block.kind == "static" and any(diagram.blocks[reader].elements for reader in readers)
 
 
 def _detours(places: dict[str, Place], links: list[Link]) -> list[Link]:
-    """The links that cannot go straight to the next column. The shortest get the nearest lanes."""
+    """Returns the links that cannot go straight to the next column. The shortest get the nearest lanes."""
     spans = {link: places[link.target][0] - places[link.source][0] for link in links}
     return sorted((link for link in links if spans[link] != 1), key=lambda link: abs(spans[link]))
 
 
 def _draw_link(axes: Axes, link: Link, places: dict[str, Place], links: list[Link]) -> None:
-    (first, first_row), (last, last_row) = places[link.source], places[link.target]
+    """Draws one arrow. A detour takes a lane above the blocks if it runs forwards, and else one below them."""
+    first, first_row = places[link.source]
+    last, last_row = places[link.target]
     detours = _detours(places, links)
 
-    def height(each: Link) -> float:
-        """Where it comes from, so that the links into a block do not cross."""
-        if each not in detours:
-            return -places[each.source][1]
-        return 99 + detours.index(each) if places[each.source][0] < last else -99 - detours.index(each)
+    def height(other: Link) -> float:
+        """Returns how high a link comes from, so that the links into a block do not cross."""
+        if other not in detours:
+            return -places[other.source][1]
+        return 99 + detours.index(other) if places[other.source][0] < last else -99 - detours.index(other)
 
-    arriving = sorted((each for each in links if each.target == link.target), key=height, reverse=True)
+    arriving = sorted((other for other in links if other.target == link.target), key=height, reverse=True)
     y0 = -first_row * ROW
     y1 = -last_row * ROW + HEIGHT * (0.5 - (arriving.index(link) + 0.5) / len(arriving))
     x0, x1 = first * (WIDTH + GAP) + WIDTH, last * (WIDTH + GAP)
     out = x0 + 0.1 + 0.06 * min(first_row, 2)
     points = [(x0, y0), (out, y0), (out, y1)]
     if link in detours:
-        alike = [each for each in detours if (places[each.source][0] < places[each.target][0]) == (first < last)]
-        offset = HEIGHT / 2 + LANE * (1 + alike.index(link))
+        same_direction = [
+            other for other in detours if (places[other.source][0] < places[other.target][0]) == (first < last)
+        ]
+        offset = HEIGHT / 2 + LANE * (1 + same_direction.index(link))
         lane = offset if first < last else -max(row for _, row in places.values()) * ROW - offset
-        into = x1 - 0.36 - 0.05 * ([each for each in detours if places[each.target][0] == last].index(link) % 3)
+        into_this_column = [other for other in detours if places[other.target][0] == last]
+        into = x1 - 0.36 - 0.05 * (into_this_column.index(link) % 3)
         points[2:] = [(out, lane), (into, lane), (into, y1)]
     axes.plot(*zip(*points, (x1 - 0.05, y1), strict=True), color="0.25", linewidth=0.8)
     axes.annotate(

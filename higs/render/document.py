@@ -1,11 +1,10 @@
-"""A text about proofs, before it is set for the terminal, LaTeX or HTML."""
+"""The blocks of a text about proofs, before it is set for the terminal, LaTeX or HTML."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Any, Literal
+from typing import Literal
 
 from higs.gate.results import Result
 from higs.kernel.syntax import Node
@@ -16,7 +15,7 @@ Tone = Literal["plain", "name", "step", "definition", "equation", "sought", "pap
 
 @dataclass(frozen=True)
 class Title:
-    """Opens a passage of the paper, with the verdict on all the claims in it."""
+    """The title of a passage of the paper, with the verdict on all the claims in it."""
 
     text: str
     level: int
@@ -27,6 +26,8 @@ class Title:
 
 @dataclass(frozen=True)
 class Heading:
+    """The heading of a part of a claim, such as its hypotheses."""
+
     text: str
 
 
@@ -54,6 +55,7 @@ class Entry:
 
     @property
     def words(self) -> str:
+        """The claim's title, with its notes unless it is only recalled."""
         return self.result.title if self.role == "recalled" else f"{self.result.title} {self.result.notes}".strip()
 
 
@@ -61,11 +63,25 @@ Block = Title | Heading | Row | Entry
 
 
 def grouped(blocks: Sequence[Block]) -> Iterator[Title | Heading | Entry | list[Row]]:
-    """The blocks, with each run of rows as one table."""
-    for is_row, group in groupby(blocks, lambda block: isinstance(block, Row)):
-        run: list[Any] = list(group)
-        yield from [run] if is_row else run
+    """Yields the blocks, with each run of rows as one list, to be set as a table."""
+    rows: list[Row] = []
+    for block in blocks:
+        if isinstance(block, Row):
+            rows.append(block)
+            continue
+        if rows:
+            yield rows
+            rows = []
+        yield block
+    if rows:
+        yield rows
 
 
 def joined(phrases: Sequence[Phrase], separator: str = ", ") -> Phrase:
-    return tuple(part for phrase in phrases for part in (separator, *phrase))[1:]
+    """Returns the phrases as one, with the separator between them."""
+    parts: list[str | Node] = []
+    for j, phrase in enumerate(phrases):
+        if j > 0:
+            parts.append(separator)
+        parts += phrase
+    return tuple(parts)

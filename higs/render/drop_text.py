@@ -10,37 +10,43 @@ from higs.counterexamples.drop_results import Dropped
 from higs.gate.fuzz_campaign import Campaign
 from higs.gate.results import NO_EXAMPLE
 from higs.render import gate_tables, phrases, witness_text
-from higs.render.gate_tables import grid, heading, indented
+from higs.render.terminal_layout import grid, heading, indented
 
 STYLES = {"counterexample": "red", "not-needed": "green", "undecided": "magenta"}
 
 
-def answer(found: Dropped) -> Iterator[RenderableType]:
-    verdict = Text(found.verdict, f"bold {STYLES[found.verdict]}")
-    yield Text.assemble(verdict, f": {phrases.drop_headline(found)}")
-    yield Text(found.reason)
-    if found.witness:
+def answer(dropped: Dropped) -> Iterator[RenderableType]:
+    """Yields the answer to one question: the verdict, any witness with its orbit, and the lemmas that break."""
+    verdict = Text(dropped.verdict, f"bold {STYLES[dropped.verdict]}")
+    yield Text.assemble(verdict, f": {phrases.drop_headline(dropped)}")
+    yield Text(dropped.reason)
+    if dropped.witness:
         yield heading("Witness, confirmed by exact replay")
-        yield indented(phrases.assignments(found.witness, sequences=not found.orbit))
-    if found.orbit:
-        columns = phrases.orbit_columns(found)
+        yield indented(phrases.assignments(dropped.witness, sequences=not dropped.orbit))
+    if dropped.orbit:
+        columns = phrases.orbit_columns(dropped)
         yield ""
         yield grid(list(zip(*columns.values(), strict=True)), header=list(columns))
-    if found.searched:
+    if dropped.searched:
         yield heading("Searched")
-        yield indented("\n".join(found.searched))
-    yield from gate_tables.footnotes(phrases.cited([found.cites]))
-    if found.broken:
-        contrast = ", although the claim stands" if found.verdict == "not-needed" else ""
+        yield indented("\n".join(dropped.searched))
+    yield from gate_tables.footnotes(phrases.cited([dropped.cites]))
+    yield from _broken_lemmas(dropped)
+
+
+def _broken_lemmas(dropped: Dropped) -> Iterator[RenderableType]:
+    """Yields the lemmas that become false, and then those whose proof breaks with no counterexample."""
+    if dropped.broken:
+        contrast = ", although the claim stands" if dropped.verdict == "not-needed" else ""
         yield heading(f"Lemmas that become false{contrast}")
-        rows = [
-            (b.id, Text.assemble(b.title, (f"\n{phrases.assignments(b.witness)}", "dim")))
-            for b in found.lemmas
-            if b.witness
-        ]
+        rows = []
+        for lemma in dropped.lemmas:
+            if lemma.witness:
+                values = f"\n{phrases.assignments(lemma.witness)}"
+                rows.append((lemma.id, Text.assemble(lemma.title, (values, "dim"))))
         yield grid(rows)
     unsettled: dict[tuple[str, ...], list[str]] = {}
-    for lemma in found.lemmas:
+    for lemma in dropped.lemmas:
         if lemma.witness is None:
             unsettled.setdefault(lemma.searched, []).append(lemma.id)
     if unsettled:
@@ -50,29 +56,40 @@ def answer(found: Dropped) -> Iterator[RenderableType]:
 
 
 def table(answers: Sequence[Dropped]) -> Iterator[RenderableType]:
-    width = max(len(found.name) for found in answers)
-    cited = phrases.cited(found.cites for found in answers)
-    for claim, rows in groupby(answers, lambda found: found.claim):
-        cells = []
-        for found in rows:
-            numbers = f"\n{phrases.assignments(found.witness)}" if found.witness else ""
-            numbers += f"\n{witness_text.searched(found.searched)}" if found.searched else ""
-            more = f" and {len(found.broken) - 3} more" if len(found.broken) > 3 else ""
-            lemmas = f"\nLemmas that become false: {', '.join(found.broken[:3])}{more}." if found.broken else ""
-            detail = Text()
-            if found.remains:
-                detail.append(f"Keeping {found.kept}. ", "bold")
-            if not found.premise_has_example:
-                detail.append(f"({NO_EXAMPLE}) ", gate_tables.MARKED)
-            detail.append(found.reason)
-            detail.append(gate_tables.marks(found.cites, cited) + numbers + lemmas, "dim")
-            cells.append((found.name, Text(found.verdict, STYLES[found.verdict]), detail))
+    """Yields a table for each claim, with a row for each dropped hypothesis."""
+    width = max(len(dropped.name) for dropped in answers)
+    cited = phrases.cited(dropped.cites for dropped in answers)
+    for claim, group in groupby(answers, lambda dropped: dropped.claim):
+        rows = [
+            (dropped.name, Text(dropped.verdict, STYLES[dropped.verdict]), _why(dropped, cited)) for dropped in group
+        ]
         yield heading(claim)
-        yield grid(cells, widths=[width, len("counterexample")], header=["without", "verdict", "why"])
+        yield grid(rows, widths=[width, len("counterexample")], header=["without", "verdict", "why"])
     yield from gate_tables.footnotes(cited)
 
 
+def _why(dropped: Dropped, cited: Sequence[str]) -> Text:
+    """Returns the last cell of a row: the reason for the verdict, and then its evidence."""
+    cell = Text()
+    if dropped.remains:
+        cell.append(f"Keeping {dropped.kept}. ", "bold")
+    if not dropped.premise_has_example:
+        cell.append(f"({NO_EXAMPLE}) ", gate_tables.MARKED)
+    cell.append(dropped.reason)
+    evidence = gate_tables.footnote_marks(dropped.cites, cited)
+    if dropped.witness:
+        evidence += f"\n{phrases.assignments(dropped.witness)}"
+    if dropped.searched:
+        evidence += f"\n{witness_text.searched(dropped.searched)}"
+    if dropped.broken:
+        more = f" and {len(dropped.broken) - 3} more" if len(dropped.broken) > 3 else ""
+        evidence += f"\nLemmas that become false: {', '.join(dropped.broken[:3])}{more}."
+    cell.append(evidence, "dim")
+    return cell
+
+
 def campaign(run: Campaign, command: str) -> Iterator[RenderableType]:
+    """Yields the results of `fuzz`, and the command that repeats the run."""
     rows = [
         (Text(r.status, gate_tables.STYLES[r.status]), r.id, f"{r.coverage.get('cases', 0):6} cases")
         for r in run.results

@@ -1,4 +1,4 @@
-"""Results as tables for the terminal. Text from users' files is never read as markup."""
+"""What `check` and `list` print: the gate's results as tables. Text from users' files is never read as markup."""
 
 import shlex
 from collections import Counter
@@ -7,48 +7,30 @@ from pathlib import Path
 
 from rich.columns import Columns
 from rich.console import RenderableType
-from rich.padding import Padding
-from rich.table import Table
 from rich.text import Text
 
 from higs.coq.export_results import Export
 from higs.gate.results import NO_EXAMPLE, Result
 from higs.kernel.cited_facts import FACTS
 from higs.render import phrases
+from higs.render.terminal_layout import grid, heading, indented
 
 STYLES = {"proved": "green", "erratum": "yellow", "tested": "cyan", "failed": "bold red", "undecided": "bold magenta"}
-MARKED = "bold yellow"
-PAPER = ("lemma-1", "theorem-1", "theorem-2", "example-stable")  # its main results, in its order
+MARKED = "bold yellow"  # the style of a claim that may be vacuous, and of other reservations
+PAPER_RESULTS = ("lemma-1", "theorem-1", "theorem-2", "example-stable")  # its main results, in its order
 BEYOND = "Beyond the paper"  # the `place` of the other main results
 
 
-def heading(title: str) -> Text:
-    return Text(f"\n{title}", "bold")
-
-
-def indented(content: RenderableType, margin: int = 2) -> Padding:
-    return Padding(Text(content) if isinstance(content, str) else content, (0, 0, 0, margin), expand=False)
-
-
-def grid(
-    rows: Sequence[Sequence[RenderableType]], *, widths: Sequence[int] = (), header: Sequence[str] = ()
-) -> Padding:
-    """Rows in aligned columns. Only the last column wraps."""
-    table = Table(box=None, show_header=bool(header), header_style="dim", padding=(0, 2, 0, 0), pad_edge=False)
-    for j in range(len(rows[0])):
-        last = j == len(rows[0]) - 1
-        width = widths[j] if j < len(widths) else None
-        table.add_column(Text(header[j] if header else ""), no_wrap=not last, overflow="fold", min_width=width)
-    for row in rows:
-        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
-    return indented(table)
-
-
-def marks(cites: Sequence[str], facts: Sequence[str]) -> str:
-    return f" [{','.join(str(j) for j, name in enumerate(facts, 1) if name in cites)}]" if cites else ""
+def footnote_marks(cites: Sequence[str], facts: Sequence[str]) -> str:
+    """Returns the numbers that the cited facts have in the `footnotes`, as in " [1,3]"."""
+    if not cites:
+        return ""
+    numbers = [str(j) for j, name in enumerate(facts, 1) if name in cites]
+    return f" [{','.join(numbers)}]"
 
 
 def footnotes(facts: Sequence[str]) -> Iterator[RenderableType]:
+    """Yields the numbered list of cited facts, if there are any."""
     if facts:
         yield heading("Cited, not proved")
         yield grid([(f"[{j}]", name, FACTS[name].summary) for j, name in enumerate(facts, 1)])
@@ -62,6 +44,7 @@ def _by_group(results: Sequence[Result]) -> dict[str, list[Result]]:
 
 
 def listing(results: Sequence[Result]) -> Iterator[RenderableType]:
+    """Yields the id and the title of each claim, by group."""
     width = max(len(result.id) for result in results)
     for group, members in _by_group(results).items():
         yield heading(phrases.GROUPS.get(group, group))
@@ -69,7 +52,7 @@ def listing(results: Sequence[Result]) -> Iterator[RenderableType]:
 
 
 def summary(results: Sequence[Result], seconds: float) -> Iterator[RenderableType]:
-    """A row for each result, the facts that they cite, the failures and the verdict."""
+    """Yields a row for each result, the facts that they cite, the failures and the verdict."""
     facts = phrases.cited(result.cites for result in results)
     yield from _tables(results, facts)
     yield from footnotes(facts)
@@ -79,11 +62,11 @@ def summary(results: Sequence[Result], seconds: float) -> Iterator[RenderableTyp
 
 
 def overview(results: Sequence[Result], seconds: float) -> Iterator[RenderableType]:
-    """The whole suite on one screen: the main results, and each other one that fails or passes with a reservation."""
+    """Yields the suite on one screen: the main results, and each other that fails or passes with a reservation."""
     facts = phrases.cited(result.cites for result in results)
     plain = {result.id: result for result in results if result.ok and not (result.marked or result.trusts_z3)}
     sections = {
-        "Proved: the paper's results": [plain[name] for name in PAPER if name in plain],
+        "Proved: the paper's results": [plain[name] for name in PAPER_RESULTS if name in plain],
         "Proved: beyond the paper": [result for result in plain.values() if result.place.startswith(BEYOND)],
         "Errata, each confirmed": [result for result in plain.values() if result.status == "erratum"],
     }
@@ -104,6 +87,7 @@ def overview(results: Sequence[Result], seconds: float) -> Iterator[RenderableTy
 
 
 def _cases(result: Result) -> str:
+    """Returns how many cases a property was tried on, and how many of its trajectories converged."""
     count = Counter(result.coverage)
     if "converged" not in count:
         return f"{count['cases']} cases"
@@ -114,7 +98,8 @@ def _cases(result: Result) -> str:
 
 
 def _title(result: Result, facts: Sequence[str]) -> Text:
-    aside = f" ({_cases(result)})" if result.coverage else marks(result.cites, facts)
+    """Returns a result's title, with its cases or its footnote marks, and any reservation."""
+    aside = f" ({_cases(result)})" if result.coverage else footnote_marks(result.cites, facts)
     title = Text.assemble(result.title, (aside, "dim"))
     if result.trusts_z3:
         title.append(f" ({phrases.ON_TRUST})", "dim")
@@ -129,6 +114,7 @@ def _tables(results: Sequence[Result], facts: Sequence[str]) -> Iterator[Rendera
 
 
 def _outcome(results: Sequence[Result], seconds: float) -> Iterator[RenderableType]:
+    """Yields the vacuous claims, the undecided ones, the failed ones, and last the gate's verdict."""
     for result in results:
         yield from vacuity(result)
     for result in sorted(results, key=lambda result: result.status == "failed"):
@@ -137,28 +123,31 @@ def _outcome(results: Sequence[Result], seconds: float) -> Iterator[RenderableTy
     yield Text.assemble(("\n" + phrases.verdict(results), style), f": {phrases.tally(results)}, in {seconds:.1f} s.")
 
 
-def exported(export: Export, folder: Path) -> Iterator[RenderableType]:
-    """What was written for Coq, and what was not."""
+def export_summary(export: Export, folder: Path) -> Iterator[RenderableType]:
+    """Yields what was written for Coq, and what was left out."""
     for name, reason in export.omitted.items():
         yield Text(f"{name} is left out of the Coq project: {reason}.", MARKED)
     if export.modules:
-        contents = phrases.claims(len(export.modules)) + (" and Paper.v" if export.has_paper else "")
+        contents = phrases.claim_count(len(export.modules)) + (" and Paper.v" if export.has_paper else "")
         yield Text(f"Wrote {contents}. For Coq's verdict, run: make -C {shlex.quote(str(folder))}")
     else:
         yield Text("There is nothing for Coq to check.", MARKED)
 
 
 def style_of(result: Result) -> str:
+    """Returns the style in which a result's status is printed."""
     return MARKED if result.marked else STYLES[result.status]
 
 
 def vacuity(result: Result) -> Iterator[RenderableType]:
+    """Yields why a claim may be true only vacuously, if it is marked so."""
     if result.marked:
         yield Text(f"\n{result.id}: {phrases.status(result)}", MARKED)
         yield indented("\n".join(phrases.vacuity_lines(result)))
 
 
 def failure(result: Result) -> Iterator[RenderableType]:
+    """Yields what went wrong with a claim, if anything did."""
     if result.failure:
         yield Text(f"\n{result.id}: {result.status}", STYLES[result.status])
         yield indented("\n".join(phrases.failure_lines(result.failure)))

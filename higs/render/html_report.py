@@ -1,11 +1,10 @@
-"""The report: one page with everything that a run found."""
+"""Builds the report: one HTML page with everything that a run found."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -14,13 +13,24 @@ from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result
 from higs.loops.results import Certification
 from higs.loops.simulation import Response
-from higs.render import dependency_graph, html_templates, loop_plots, loop_text, paper_outline, paper_walkthrough, plots
+from higs.render import (
+    dependency_graph,
+    html_templates,
+    loop_plots,
+    loop_text,
+    paper_outline,
+    paper_walkthrough,
+    plots,
+    witness_plots,
+)
 
 LIBRARIES = ("higs", "z3-solver", "sympy", "hypothesis", "python-flint")
 
 
 @dataclass(frozen=True)
 class Run:
+    """Everything that the report shows."""
+
     results: Sequence[Result]
     dropped: Sequence[Dropped]
     example: Response | None
@@ -31,28 +41,37 @@ class Run:
 
 
 def page(run: Run) -> str:
-    def embedded(figure: Figure, kind: str) -> str:
-        media = "image/svg+xml" if kind == "svg" else "image/png"
-        return f"data:{media};base64,{base64.b64encode(plots.picture(figure, kind)).decode()}"
-
+    """Returns the report as one page of HTML, with its figures embedded."""
     by_id = {result.id: result for result in run.results}
-    context: Mapping[str, Any] = {
+    trajectory = certified = None
+    if run.example:
+        trajectory = _data_url(loop_plots.response(run.example, run.names), "png")
+    if run.certification is not None:
+        certified = run.certification.verdict, loop_text.figures(run.certification)
+    context = {
         "results": run.results,
         "by_id": by_id,
         "outline": paper_outline,
-        "paper": paper_walkthrough.body(by_id),
+        "paper": paper_walkthrough.paper_blocks(by_id),
         "graphs": [dependency_graph.layout(root, by_id) for root in dependency_graph.roots(run.results)],
         "box_width": dependency_graph.BOX_WIDTH,
-        "dropped": [
-            (found, found.witness and embedded(plots.witnesses([found], titled=False), "svg")) for found in run.dropped
-        ],
-        "trajectory": run.example and embedded(loop_plots.response(run.example, run.names), "png"),
-        "certified": None
-        if run.certification is None
-        else (run.certification.verdict, loop_text.figures(run.certification)),
+        "dropped": [(answer, _witness_picture(answer)) for answer in run.dropped],
+        "trajectory": trajectory,
+        "certified": certified,
         "coq": run.coq,
         "missing": run.missing,
         "versions": {name: version(name) for name in LIBRARIES},
         "when": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
     }
     return html_templates.templates().get_template("report.html").render(context)
+
+
+def _witness_picture(answer: Dropped) -> str | None:
+    if not answer.witness:
+        return None
+    return _data_url(witness_plots.witnesses([answer], titled=False), "svg")
+
+
+def _data_url(figure: Figure, kind: str) -> str:
+    media = "image/svg+xml" if kind == "svg" else "image/png"
+    return f"data:{media};base64,{base64.b64encode(plots.picture(figure, kind)).decode()}"

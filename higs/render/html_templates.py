@@ -1,4 +1,4 @@
-"""HTML, for the report and for notebooks. The templates escape everything that is not a formula."""
+"""Loads the HTML templates, for the report and for notebooks. They escape everything that is not a formula."""
 
 import re
 from functools import cache
@@ -13,6 +13,7 @@ from higs.render import claim_layout, document, mathml, phrases
 
 @cache
 def templates() -> jinja2.Environment:
+    """Returns the Jinja environment, with the filters and the modules that the templates use."""
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(
             lambda name: (resources.files("higs.render") / "templates" / name).read_text("utf-8")
@@ -23,12 +24,17 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"math": mathml.formula, "prose": _prose}
-    environment.globals |= {"wording": phrases, "facts": FACTS, "reading": claim_layout, "grouped": document.grouped}
+    environment.globals |= {
+        "phrases": phrases,
+        "facts": FACTS,
+        "claim_layout": claim_layout,
+        "grouped": document.grouped,
+    }
     return environment
 
 
 def _prose(text: str) -> Markup:
-    """Escaped, with k_h and ω_h set as subscripts, and `code` as code."""
+    """Returns the text escaped, with k_h and ω_h set as subscripts, and `code` as code."""
     escaped = Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(Markup.escape(text))))
     for letter in "kω":
         escaped = escaped.replace(f"{letter}_h", Markup(f"{letter}<sub>h</sub>"))
@@ -36,7 +42,7 @@ def _prose(text: str) -> Markup:
 
 
 def fragment(macro: str, *arguments: object) -> str:
-    """One of the macros in parts.html, with its own style, for a notebook."""
+    """Returns the HTML of one of the macros in parts.html, with its own style, for a notebook."""
     parts = templates().get_template("parts.html").module
     style = templates().get_template("parts.css").render()
     return f'<div class="higs"><style>{style}</style>{getattr(parts, macro)(*arguments)}</div>'

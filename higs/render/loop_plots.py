@@ -1,4 +1,4 @@
-"""Figures of a simulated trajectory and of a tuning sweep."""
+"""Draws a simulated trajectory and a tuning sweep."""
 
 from collections.abc import Sequence
 
@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from higs import notation
+from higs.loops.balls import Floats
 from higs.loops.simulation import Response
 from higs.loops.tuning import Tuning
-from higs.render.plots import MODE_COLOURS, legend, styled
+from higs.render.plot_style import MODE_COLOURS, legend, styled
 
 MOST_LINES = 8
 MOST_PANELS = 8
@@ -19,10 +20,12 @@ MOST_PANELS = 8
 
 @styled
 def response(run: Response, names: Sequence[str] = ()) -> Figure:
-    """The plant's states, the element's input and state, W, and the active mode, against the step."""
-    figure, (steps, n), p = Figure(figsize=(8, 6.4), layout="constrained"), run.x.shape, run.s.shape[1]
+    """Returns a figure of the plant's states, the element's input and state, W and the mode, against the step."""
+    steps, n = run.x.shape
+    p = run.s.shape[1]
+    figure = Figure(figsize=(8, 6.4), layout="constrained")
     states, element, energy, modes = figure.subplots(4, 1, sharex=True, height_ratios=[3, 2, 2, 0.3 * min(p, 4)])
-    numbered = [str(j + 1).translate(notation.SUBSCRIPTS) for j in range(p)]
+    subscripts = [str(j + 1).translate(notation.SUBSCRIPTS) for j in range(p)]
     shown = sorted(np.argsort(-abs(run.x).max(axis=0))[:MOST_LINES])
     for j in shown:  # The larger a state, the further back it is drawn.
         states.plot(
@@ -33,7 +36,7 @@ def response(run: Response, names: Sequence[str] = ()) -> Figure:
         )
     states.set(title="Plant states" if n <= MOST_LINES else f"Largest {MOST_LINES} of {n} states")
     for j in range(min(p, MOST_LINES // 2)):
-        channel = numbered[j] if p > 1 else ""
+        channel = subscripts[j] if p > 1 else ""
         element.plot(run.e[:, j], linewidth=0.7, label=f"input e{channel}")
         element.plot(run.s[:, j], linewidth=0.7, label=f"state s{channel}")
     element.set(title="HIGS")
@@ -54,10 +57,13 @@ def response(run: Response, names: Sequence[str] = ()) -> Figure:
 
 @styled
 def signals(run: Response) -> Figure:
-    """A panel for each signal of a loop file, and the mode of each HIGS, against time."""
-    shown, p = list(run.signals.items())[:MOST_PANELS], len(run.channels)
+    """Returns a figure with a panel for each signal of a loop file, and the mode of each HIGS, against time."""
+    shown = list(run.signals.items())[:MOST_PANELS]
+    p = len(run.channels)
     times = np.arange(len(run.x)) * (run.period or 1)
-    heights = [1.0] * len(shown) + ([0.2 * min(p, 8)] if p else [])
+    heights = [1.0] * len(shown)
+    if p:
+        heights.append(0.2 * min(p, 8))
     figure = Figure(figsize=(8, 1.4 + 1.15 * sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), 1, sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     for axes, (name, values) in zip(panels, shown, strict=False):
@@ -78,15 +84,18 @@ def signals(run: Response) -> Figure:
 
 
 def _draw_modes(axes: Axes, run: Response, end: float) -> None:
+    """Draws a strip for each channel, from 0 to `end`, in the colour of its mode at each step."""
     present = [name for name in MODE_COLOURS if (run.modes == name).any()]
     codes = sum(j * (run.modes == name) for j, name in enumerate(present))
-    colours, extent = ListedColormap([MODE_COLOURS[name] for name in present]), (0, end, run.s.shape[1], 0)
+    colours = ListedColormap([MODE_COLOURS[name] for name in present])
+    extent = (0, end, run.s.shape[1], 0)
     axes.imshow(np.transpose(codes), cmap=colours, aspect="auto", extent=extent, interpolation_stage="rgba")
     legend(axes, [Patch(color=MODE_COLOURS[name], label=name) for name in present])
 
 
 @styled
 def tuning(result: Tuning) -> Figure:
+    """Returns a map of the simulated decay rate over the gains, with the gain margin and the certified pair."""
     figure = Figure(figsize=(7, 4.8), layout="constrained")
     axes = figure.subplots()
     fastest = max(result.decay.max(), 1e-12)
@@ -119,6 +128,7 @@ def tuning(result: Tuning) -> Figure:
     return figure
 
 
-def _edges(centres: np.ndarray) -> np.ndarray:
+def _edges(centres: Floats) -> Floats:
+    """Returns the edges of the cells round these centres, on a logarithmic axis."""
     middles = np.sqrt(centres[1:] * centres[:-1])
     return np.concatenate([[centres[0] ** 2 / middles[0]], middles, [centres[-1] ** 2 / middles[-1]]])

@@ -1,9 +1,8 @@
-"""The gate's results for other programs: JSON and JUnit XML."""
+"""Writes the results of the gate and of `drop` for other programs: as JSON, JUnit XML and SMT-LIB."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from higs import notation
@@ -20,20 +19,22 @@ NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 SMTLIB_HEADER = "(set-info :smt-lib-version 2.6)\n(set-logic QF_NRA)\n(set-info :status unsat)"
 
 
-def gate_json(results: Sequence[Result]) -> dict[str, Any]:
+def gate_json(results: Sequence[Result]) -> dict[str, object]:
+    """Returns the record that `check --json` prints: the verdict, each claim, and the facts that they cite."""
     facts = {
         name: FACTS[name]._asdict() | {"statement": notation.text(FACTS[name].statement)}
         for name in phrases.cited(result.cites for result in results)
     }
-    return {"ok": exit_status(results) == HOLDS, "claims": [_claim(result) for result in results], "facts": facts}
+    return {"ok": exit_status(results) == HOLDS, "claims": [_claim_json(result) for result in results], "facts": facts}
 
 
-def export_json(export: Export) -> dict[str, Any]:
+def export_json(export: Export) -> dict[str, object]:
+    """Returns what `--coq` adds to that record: the claims that were exported, and those left out."""
     return {"coq": {"exported": sorted(export.modules), "omitted": dict(export.omitted), "paper": export.has_paper}}
 
 
-def _claim(result: Result) -> dict[str, Any]:
-    record: dict[str, Any] = {
+def _claim_json(result: Result) -> dict[str, object]:
+    record: dict[str, object] = {
         "id": result.id,
         "status": result.status,
         "title": result.title,
@@ -54,32 +55,33 @@ def _claim(result: Result) -> dict[str, Any]:
             "message": "\n".join(phrases.failure_lines(failure)),
             "step": failure.step,
             "searched": failure.searched,
-            "counterexample": failure.counterexample and witness_format.to_json(failure.counterexample),
+            "counterexample": witness_format.to_json(failure.counterexample) if failure.counterexample else None,
         }
     return record
 
 
-def drop_json(found: Dropped) -> dict[str, Any]:
-    record: dict[str, Any] = {
-        "claim": found.claim,
-        "dropped": found.dropped,
-        "remains": dict(found.remains),
-        "verdict": found.verdict,
-        "reason": found.reason,
-        "witness": found.witness and witness_format.to_json(found.witness),
-        "broken": found.broken,
-        "lemmas": {lemma.id: witness_format.to_json(lemma.witness) for lemma in found.lemmas if lemma.witness},
-        "unsettled": [lemma.id for lemma in found.lemmas if lemma.witness is None],
-        "cites": found.cites,
-        "searched": found.searched,
+def drop_json(answer: Dropped) -> dict[str, object]:
+    """Returns the record of one answer, as `drop` prints and saves it."""
+    record: dict[str, object] = {
+        "claim": answer.claim,
+        "dropped": answer.dropped,
+        "remains": dict(answer.remains),
+        "verdict": answer.verdict,
+        "reason": answer.reason,
+        "witness": witness_format.to_json(answer.witness) if answer.witness else None,
+        "broken": answer.broken,
+        "lemmas": {lemma.id: witness_format.to_json(lemma.witness) for lemma in answer.lemmas if lemma.witness},
+        "unsettled": [lemma.id for lemma in answer.lemmas if lemma.witness is None],
+        "cites": answer.cites,
+        "searched": answer.searched,
     }
-    if found.verdict == "not-needed":
-        record["premise_has_example"] = found.premise_has_example
+    if answer.verdict == "not-needed":
+        record["premise_has_example"] = answer.premise_has_example
     return record
 
 
 def junit(results: Sequence[Result]) -> str:
-    """A failed claim is a failure and an undecided one an error. Nothing is ever skipped."""
+    """Returns the results as JUnit XML. A failed claim is a failure, an undecided one an error, and none is skipped."""
     statuses = [result.status for result in results]
     counts = {"tests": len(results), "failures": statuses.count("failed"), "errors": statuses.count("undecided")}
     root = ElementTree.Element("testsuites")
@@ -106,24 +108,32 @@ def junit(results: Sequence[Result]) -> str:
 
 
 def smtlib(results: Sequence[Result]) -> dict[str, str]:
-    """Each query that a result rests on, as a script by its file's name. The answer to each should be "unsat"."""
+    """Returns each query that a result rests on, as a script by its file's name. Each should be "unsat"."""
     names: dict[str, str] = {}
-    for suffix in ("", "-lemma"):  # A query goes under the claim that asked it, if that one was selected.
-        for result in results:
-            stem = _stem(result) + suffix
-            new = [query for query in (result.all_queries if suffix else result.queries) if query not in names]
-            names |= {query: f"{stem}.{number}.smt2" for number, query in enumerate(new, 1)}
+
+    def name_new(queries: Iterable[str], stem: str) -> None:
+        new = [query for query in queries if query not in names]
+        for number, query in enumerate(new, 1):
+            names[query] = f"{stem}.{number}.smt2"
+
+    for result in results:  # A query goes under the claim that asked it, if that one was selected.
+        name_new(result.queries, _file_stem(result))
+    for result in results:
+        name_new(result.all_queries, f"{_file_stem(result)}-lemma")
     return {name: f"{SMTLIB_HEADER}\n{query}\n(check-sat)\n(exit)\n" for query, name in names.items()}
 
 
 def stale_queries(folder: Path, results: Sequence[Result]) -> list[Path]:
-    """The scripts that an earlier run wrote for these claims, and that they no longer rest on."""
-    stems, current = {_stem(result) + suffix for result in results for suffix in ("", "-lemma")}, smtlib(results)
-    earlier = (path for path in folder.glob("*.[0-9]*.smt2") if path.name.partition(".")[0] in stems and path.is_file())
-    return [
-        path for path in earlier if path.name not in current and path.read_bytes().startswith(SMTLIB_HEADER.encode())
-    ]
+    """Returns the scripts that an earlier run wrote for these claims, and that they no longer rest on."""
+    stems = {_file_stem(result) + suffix for result in results for suffix in ("", "-lemma")}
+    current = smtlib(results)
+    stale = []
+    for path in folder.glob("*.[0-9]*.smt2"):
+        is_left_over = path.name.partition(".")[0] in stems and path.name not in current
+        if is_left_over and path.is_file() and path.read_bytes().startswith(SMTLIB_HEADER.encode()):
+            stale.append(path)
+    return stale
 
 
-def _stem(result: Result) -> str:
+def _file_stem(result: Result) -> str:
     return re.sub(r"[^\w-]", "_", result.id)

@@ -332,15 +332,18 @@ PAPER = Passage("paper", "The paper, in its own order", [
 
 
 def _corrections() -> Iterator[Item]:
+    """Yields the errata and slips of each passage that has any, after its title."""
     for passage in PAPER.passages:
-        found = [
-            item
-            for item in passage.items
-            if (isinstance(item, Checked) and item.claim.startswith("erratum-"))
-            or (isinstance(item, Note) and item.voice == "slip")
-        ]
-        if found:
-            yield from [Note("in", passage.title), *found]
+        corrections = [item for item in passage.items if _is_correction(item)]
+        if corrections:
+            yield Note("in", passage.title)
+            yield from corrections
+
+
+def _is_correction(item: Item) -> bool:
+    if isinstance(item, Checked):
+        return item.claim.startswith("erratum-")
+    return isinstance(item, Note) and item.voice == "slip"
 
 
 ERRATA = Passage("errata", "The errata and slips, in the paper's order", list(_corrections()))

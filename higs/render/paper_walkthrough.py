@@ -9,9 +9,9 @@ from higs.gate.results import Result
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, Node, all_of
 from higs.render import paper_outline, phrases
-from higs.render.claim_layout import Reader, entries_of
+from higs.render.claim_layout import Reader, notation_of
 from higs.render.document import Block, Entry, Heading, Row, Title
-from higs.render.passages import Checked, Equation, Found, Note, Passage, Recalled, Symbols
+from higs.render.passages import Checked, Equation, Excerpt, Note, Passage, Recalled, Symbols
 from higs.siso import kh
 from higs.symbols import Binding, walk
 
@@ -26,9 +26,9 @@ ONE_CHANNEL: dict[str, Binding] = {"p": 1, "K": kh}
 ROUTES = {"theorem-2": paper_outline.ROUTE}  # claims whose own steps do not show why they hold
 
 
-def passage(found: Found, reader: Reader, depth: int = 0) -> list[Block]:
-    """A part of the paper. An equation that was asked for is marked in it, and its claim is unfolded."""
-    shown, sought = found.passage, found.equation
+def excerpt_blocks(excerpt: Excerpt, reader: Reader, depth: int = 0) -> list[Block]:
+    """Returns a part of the paper. An equation that was asked for is marked in it, and its claim is unfolded."""
+    shown, sought = excerpt.passage, excerpt.equation
     reader = replace(reader, placed=set(shown.placed), in_force={}, understood=ONE_CHANNEL)
     if sought and sought.claim:
         reader.wanted |= {sought.claim}
@@ -48,24 +48,26 @@ def passage(found: Found, reader: Reader, depth: int = 0) -> list[Block]:
     return [title, Row("here", (paper_outline.NOTATION,)), *rest]
 
 
-def body(results: Mapping[str, Result]) -> list[Block]:
-    """The whole paper, with no title of its own."""
+def paper_blocks(results: Mapping[str, Result]) -> list[Block]:
+    """Returns the whole paper, with no title of its own."""
     return list(_items(paper_outline.PAPER, Reader(results, understood=ONE_CHANNEL), 0, 0, None))
 
 
-def claim(result: Result, reader: Reader, depth: int = 0) -> list[Block]:
-    """A claim from its variables to its last step, with the route through its lemmas if it has one."""
+def claim_blocks(result: Result, reader: Reader, depth: int = 0) -> list[Block]:
+    """Returns a claim from its variables to its last step, with the route through its lemmas if it has one."""
     route = ROUTES.get(result.id)
-    reader = replace(reader, placed={result.id, *(route.placed if route else ())}, in_force={})
+    reader = replace(reader, placed={result.id}, in_force={})
+    if route:
+        reader.placed.update(route.placed)
     blocks = list(reader.preamble(result))
     if route:
-        on_route = replace(reader.aside(), understood=ONE_CHANNEL)
+        on_route = replace(reader.for_inset(), understood=ONE_CHANNEL)
         blocks += [Heading(route.title), *_items(route, on_route, depth, 0, None)]
     return [*blocks, *reader.derivation(result, depth)]
 
 
-def closing(shown: Sequence[Result], results: Mapping[str, Result]) -> Iterator[Block]:
-    """The lemmas that hold claims back, what is taken on trust, and the count."""
+def closing_blocks(shown: Sequence[Result], results: Mapping[str, Result]) -> Iterator[Block]:
+    """Yields the end of an excerpt: the lemmas that hold claims back, what is taken on trust, and the count."""
     if not shown:
         return
     yield Heading("In all")
@@ -79,11 +81,13 @@ def closing(shown: Sequence[Result], results: Mapping[str, Result]) -> Iterator[
 
 
 def _passage(shown: Passage, reader: Reader, depth: int, level: int, sought: Equation | None) -> Iterator[Block]:
+    """Yields a passage under its title. `level` is how deep it is nested, and `depth` how far lemmas unfold."""
     yield Title(shown.title, level, shown.name, *_verdict([reader.results[name] for name in shown.claims]))
     yield from _items(shown, reader, depth, level, sought)
 
 
 def _items(shown: Passage, reader: Reader, depth: int, level: int, sought: Equation | None) -> Iterator[Block]:
+    """Yields the blocks of each item in a passage."""
     for item in shown.items:
         match item:
             case Passage():
@@ -93,7 +97,7 @@ def _items(shown: Passage, reader: Reader, depth: int, level: int, sought: Equat
             case Equation():
                 yield from _equation(item, reader, item is sought)
             case Symbols(name, labels):
-                entries = entries_of(reader.results[name])
+                entries = notation_of(reader.results[name])
                 chosen = [entry for label in labels for entry in entries if entry.data == label]
                 for entry in chosen:  # These are shown even if they are in force.
                     reader.in_force.pop(notation.text(entry), None)
@@ -105,23 +109,26 @@ def _items(shown: Passage, reader: Reader, depth: int, level: int, sought: Equat
 
 
 def _if_wanted(name: str, reader: Reader, depth: int) -> Iterator[Block]:
-    """A claim that is only mentioned gets a place, if the reader asks for it or for a lemma under it."""
-    if name not in reader.placed and reader.opens(name, 0):
+    """Yields a claim that is only mentioned, if the reader asks for it or for a lemma under it."""
+    if name not in reader.placed and reader.shows_steps(name, 0):
         reader.placed.add(name)
-        yield from replace(reader, wanted=reader.wanted | {name}).stated(reader.results[name], depth)
+        yield from replace(reader, wanted=reader.wanted | {name}).brief(reader.results[name], depth)
 
 
 def _verdict(results: Sequence[Result]) -> tuple[str, str]:
+    """Returns the verdict on a passage's claims in words, and the status that gives its colour."""
     statuses = [result.status for result in results]
     for status in ("failed", "undecided"):
         if status in statuses:
             return status, status
     if errata := statuses.count("erratum"):
-        return f"checked, with {'an erratum' if errata == 1 else f'{errata} errata'}", "erratum"
+        counted = "an erratum" if errata == 1 else f"{errata} errata"
+        return f"checked, with {counted}", "erratum"
     return ("checked", "proved") if results else ("not checked", "cited")
 
 
 def _equation(equation: Equation, reader: Reader, sought: bool) -> Iterator[Row]:
+    """Yields an equation after the definitions that it needs, with a remark on where it is checked."""
     formula, result = equation.formula, reader.results.get(equation.claim)
     if isinstance(formula, Formula):
         yield from reader.definitions([formula], glossary.unambiguous([formula])[1], "let")
@@ -129,16 +136,24 @@ def _equation(equation: Equation, reader: Reader, sought: bool) -> Iterator[Row]
         remark = "the model's definition"
     elif not result.ok:
         remark = f"{result.id}: {result.status}"
+    elif isinstance(formula, str):
+        remark = ""
     else:
-        remark = "" if isinstance(formula, str) else location(formula, result) or f"not found in {result.id}"
-    label, anchor = (f"Eq. ({equation.number})", f"equation-{equation.number}") if equation.number else ("", "")
+        remark = location(formula, result) or f"not found in {result.id}"
+    label = anchor = ""
+    if equation.number:
+        label = f"Eq. ({equation.number})"
+        anchor = f"equation-{equation.number}"
     yield Row(label, (formula,), "sought" if sought else "equation", remark, anchor=anchor)
 
 
 def location(formula: Formula, result: Result) -> str:
-    """Where a claim has the formula, or each of its conjuncts, up to the kernel's normal form. Empty if nowhere."""
+    """Returns where a claim has the formula, or "" if nowhere.
+
+    Each conjunct is looked for on its own, up to the kernel's normal form.
+    """
     sought = {key(part) for part in (formula.args if formula.op == "and" else [formula])}
-    stated = all_of(*(h.formula for h in result.given), *([] if result.statement is None else [result.statement]))
+    stated = all_of(*phrases.stated_formulas(result))
     places = {f"in {result.id}": stated} | {f"step {step.number} of {result.id}": step.formula for step in result.steps}
     for place, whole in places.items():
         if sought <= {key(part) for part in walk(whole) if isinstance(part, Formula)}:
@@ -147,24 +162,31 @@ def location(formula: Formula, result: Result) -> str:
 
 
 def _checked(result: Result, formulas: bool, reader: Reader, depth: int) -> Iterator[Block]:
+    """Yields a claim at its place in the paper. An erratum shows the printed formula and the corrected one."""
     if not formulas:
-        if reader.opens(result.id, depth):  # A derivation needs its statement.
-            yield from reader.stated(result, depth)
+        if reader.shows_steps(result.id, depth):  # A derivation needs its statement.
+            yield from reader.brief(result, depth)
         else:
             yield reader.entry(result, [], depth)
     elif result.id.startswith("erratum-") and result.statement is not None:
         denied, corrected = result.statement.args
         printed, corrected = _differing(denied.args[0], corrected)
-        yield from reader.definitions([printed, corrected], entries_of(result), "let")
+        yield from reader.definitions([printed, corrected], notation_of(result), "let")
         given = yield from reader.given(result, depth)
         yield reader.entry(result, [Row("printed", (printed,)), *given, Row("corrected", (corrected,))], depth)
     else:
-        yield from reader.stated(result, depth)
+        yield from reader.brief(result, depth)
 
 
 def _differing(printed: Node, corrected: Node) -> tuple[Node, Node]:
-    """The two formulas, or if they differ in one entry of a matrix, only that entry of each."""
-    matrices = ([part for part in walk(whole) if part.op == "matrix"] for whole in (printed, corrected))
-    entries = [pair for a, b in zip(*matrices, strict=False) for pair in zip(a.args, b.args, strict=False)]
-    changed = [(a, b) for a, b in entries if notation.text(a) != notation.text(b)]
+    """Returns the two formulas, or if they differ in one entry of a matrix, only that entry of each."""
+    changed = []
+    for old_matrix, new_matrix in zip(_matrices(printed), _matrices(corrected), strict=False):
+        for old, new in zip(old_matrix.args, new_matrix.args, strict=False):
+            if notation.text(old) != notation.text(new):
+                changed.append((old, new))
     return changed[0] if len(changed) == 1 else (printed, corrected)
+
+
+def _matrices(node: Node) -> list[Node]:
+    return [part for part in walk(node) if part.op == "matrix"]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from higs import notation
+from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
 from higs.coq.export_results import Build
 from higs.coq.mathcomp_notation import identifier
 from higs.counterexamples.drop_results import Dropped
@@ -23,18 +24,27 @@ GROUPS = {
 }
 
 
+def join_nonempty(separator: str, *parts: str) -> str:
+    """Joins those of the parts that are not empty."""
+    return separator.join(part for part in parts if part)
+
+
 def place(result: Result) -> str:
-    equations = ", ".join(f"({number})" for number in result.equations)
+    """Returns a claim's place in the paper, with the equations that it is about."""
+    if not result.equations:
+        return result.place
+    numbers = ", ".join(f"({number})" for number in result.equations)
     noun = "equations" if len(result.equations) > 1 else "equation"
-    return "; ".join(filter(None, [result.place, equations and f"{noun} {equations}"]))
+    return join_nonempty("; ", result.place, f"{noun} {numbers}")
 
 
 def status(result: Result) -> str:
+    """Returns a claim's status, and says so if a premise of it has no example."""
     return f"{result.status}, with {NO_EXAMPLE}" if result.marked else result.status
 
 
 def examples(result: Result) -> dict[str, list[Formula]]:
-    """Each example of the hypotheses, with the premises that it satisfies too.
+    """Returns each example of the hypotheses, with the premises that it satisfies too.
 
     A marked claim shows none: values that satisfy a part of it would pass for an example of the whole.
     """
@@ -48,7 +58,7 @@ def examples(result: Result) -> dict[str, list[Formula]]:
 
 
 def vacuity_lines(result: Result) -> list[str]:
-    """Which premises of a marked claim have no example, and what to do about it."""
+    """Returns lines that say which premises of a marked claim have no example, and what to do about it."""
     lacking = [premise for premise in result.premises if premise.example is None]
     lines = []
     for premise in lacking:
@@ -65,6 +75,7 @@ def vacuity_lines(result: Result) -> list[str]:
 
 
 def drop_headline(found: Dropped) -> str:
+    """Returns the sentence that says what becomes of a claim without a hypothesis."""
     outcome = {"counterexample": "false", "not-needed": "still true", "undecided": "undecided"}[found.verdict]
     if found.remains:
         link = {"counterexample": "even with", "not-needed": "as long as", "undecided": "with"}[found.verdict]
@@ -75,6 +86,7 @@ def drop_headline(found: Dropped) -> str:
 
 
 def engine(result: Result) -> str:
+    """Returns the sentence that says how a claim was checked."""
     if result.engine == "Z3" and not result.solver_free:
         sources = [*(f"step ({number})" for number in result.uncertified), *result.uncertified_lemmas]
         return f"Checked by the kernel, with real arithmetic taken {ON_TRUST} in {', '.join(sources) or 'a lemma'}."
@@ -86,7 +98,7 @@ def engine(result: Result) -> str:
 
 
 def trust(results: Sequence[Result]) -> str:
-    """How much of a run rests on Z3's word. Nothing is said if no claim that passed asked Z3."""
+    """Returns how much of a run rests on Z3's word. It is empty if no claim that passed asked Z3."""
     if count := sum(result.trusts_z3 for result in results):
         subject = "1 claim passes" if count == 1 else f"{count} claims pass"
         return f"{subject} {ON_TRUST}. `higs check --strict` looks for certificates instead."
@@ -95,19 +107,21 @@ def trust(results: Sequence[Result]) -> str:
     return ""
 
 
-def claims(count: int) -> str:
+def claim_count(count: int) -> str:
+    """Returns "1 claim", "2 claims" and so on."""
     return "1 claim" if count == 1 else f"{count} claims"
 
 
 def coq_verdict(build: Build) -> str:
+    """Returns the sentence that says whether Coq accepted the exported proofs."""
     if build.objection is not None:
         return f"Coq {build.version} did not accept the exported proofs."
     left_out = f", and {len(build.export.omitted)} could not be exported" if build.export.omitted else ""
-    return f"Coq {build.version} has accepted {claims(len(build.export.modules))}{left_out}."
+    return f"Coq {build.version} has accepted {claim_count(len(build.export.modules))}{left_out}."
 
 
 def coq_line(build: Build, result: Result) -> str:
-    """What Coq has to do with one claim."""
+    """Returns the sentence that says whether Coq accepted one claim, or why not. A property gets none."""
     if build.accepted(result.id):
         return f"Coq has accepted it too, with the facts that it cites, as claims/{identifier(result.id)}.v."
     reason = build.export.omitted.get(result.id, "the project as a whole was not accepted")
@@ -115,13 +129,13 @@ def coq_line(build: Build, result: Result) -> str:
 
 
 def cited(lists: Iterable[Sequence[str]]) -> list[str]:
-    """The facts in any of the lists, in the kernel's order."""
+    """Returns the facts in any of the lists, in the kernel's order."""
     names = {name for cites in lists for name in cites}
     return [name for name in FACTS if name in names]
 
 
 def orbit_columns(found: Dropped) -> dict[str, list[str]]:
-    """The first steps of a witness's orbit, as the columns of a table."""
+    """Returns the first steps of a witness's orbit, as the columns of a table."""
 
     def shown(number: Fraction | None) -> str:
         return "" if number is None else str(number).replace("-", "−")
@@ -136,22 +150,32 @@ def orbit_columns(found: Dropped) -> dict[str, list[str]]:
 
 
 def premise(label: str) -> str:
+    """Returns a premise as a step cites it: a number in brackets, or a name as it is."""
     return f"({label})" if label.isdigit() else label
 
 
 def reason(step: Step) -> str:
-    """Why a step holds: the author's remark, its premises, and how the kernel checked it."""
+    """Returns why a step holds: the author's remark, its premises, and how the kernel checked it."""
     premises = ", ".join(map(premise, step.premises))
-    return "; ".join(filter(None, [step.why, premises and f"from {premises}", step.method]))
+    source = f"from {premises}" if premises else ""
+    return join_nonempty("; ", step.why, source, step.method)
+
+
+def stated_formulas(result: Result) -> list[Formula]:
+    """Returns a claim's hypotheses, and then its statement if it has one."""
+    formulas = [hypothesis.formula for hypothesis in result.given]
+    if result.statement is not None:
+        formulas.append(result.statement)
+    return formulas
 
 
 def variables(result: Result) -> str:
-    """What the free variables range over. Every dimension is any positive integer."""
-    formulas = [h.formula for h in result.given] + ([] if result.statement is None else [result.statement])
-    return ranges(all_of(*formulas).free)
+    """Returns what a claim's free variables range over. Every dimension is any positive integer."""
+    return ranges(all_of(*stated_formulas(result)).free)
 
 
 def ranges(symbols: Iterable[Symbol]) -> str:
+    """Returns the symbols grouped by what they range over, as in "A, P (n×n); e, s (real)"."""
     kinds: dict[str, list[str]] = {}
     for symbol in sorted(symbols, key=lambda s: (s.shape == SCALAR, s.name, repr(s))):
         size = "real" if symbol.shape == SCALAR else "{}×{}".format(*symbol.shape)
@@ -161,6 +185,7 @@ def ranges(symbols: Iterable[Symbol]) -> str:
 
 
 def tally(results: Sequence[Result]) -> str:
+    """Returns the count of the results by status, as in "3 proved, 1 tested"."""
     counts = Counter[str](result.status for result in results)
     labels = {
         "failed": "failed",
@@ -177,4 +202,6 @@ def tally(results: Sequence[Result]) -> str:
 
 
 def verdict(results: Sequence[Result]) -> str:
-    return {0: "The gate passes", 1: "The gate fails", 3: "The gate is undecided"}[exit_status(results)]
+    """Returns whether the gate passes, fails or is undecided, in words."""
+    verdicts = {HOLDS: "The gate passes", FALSE: "The gate fails", UNDECIDED: "The gate is undecided"}
+    return verdicts[exit_status(results)]

@@ -9,52 +9,66 @@ from rich.text import Text
 
 from higs.loops.finding.poles import Mode
 from higs.loops.showing import View
-from higs.render.gate_tables import grid
+from higs.render.terminal_layout import grid, note_lines, warning_lines
 
 MOST_MODES, MOST_STATES = 20, 40  # in text. JSON has them all.
 
 
 def as_text(view: View) -> Iterator[RenderableType]:
-    yield from (Text(f"{warning}\n", "yellow") for warning in view.warnings)
-    shown = (
-        view.states if len(view.states) <= MOST_STATES else (*view.states[: MOST_STATES - 4], "…", *view.states[-3:])
-    )
-    rows = [("source", view.source), *view.rows, ("states", ", ".join(shown) or "none")]
-    yield grid([*rows, ("G(1)", "none that can be shown" if view.dc_gain is None else dc_gain(view.dc_gain))])
+    """Yields what `show` prints: the model, its states, its DC gain and its modes."""
+    yield from warning_lines(view.warnings)
+    states = list(view.states)
+    if len(states) > MOST_STATES:
+        states = [*states[: MOST_STATES - 4], "…", *states[-3:]]
+    gain = "none that can be shown" if view.dc_gain is None else dc_gain(view.dc_gain)
+    yield grid([("source", view.source), *view.rows, ("states", ", ".join(states) or "none"), ("G(1)", gain)])
     if view.modes:
         yield ""
         yield _modes_table(view.modes)
-    yield from (Text(f"\n{note}") for note in view.notes if note not in view.warnings)
+    yield from note_lines(view.notes, view.warnings)
     yield Text("\nThis is what was read, and proves nothing; `higs certify` does. --plot and --save show more.", "dim")
 
 
 def _modes_table(modes: Sequence[Mode]) -> RenderableType:
-    has_blocks = any(mode.block for mode in modes)
+    header = ["mode", "frequency", "damping ratio", "block"]
     rows = [
-        (str(number), _frequency(mode), f"{mode.damping:.4g}", *([mode.block] if has_blocks else []))
+        [str(number), _frequency(mode), f"{mode.damping:.4g}", mode.block]
         for number, mode in enumerate(modes[:MOST_MODES], 1)
     ]
     if len(modes) > MOST_MODES:
-        rows.append(("…", f"{len(modes) - MOST_MODES} more", *[""] * (len(rows[0]) - 2)))
-    return grid(rows, header=("mode", "frequency", "damping ratio", "block")[: len(rows[0])])
+        rows.append(["…", f"{len(modes) - MOST_MODES} more", "", ""])
+    if any(mode.block for mode in modes):
+        return grid(rows, header=header)
+    return grid([row[:-1] for row in rows], header=header[:-1])
 
 
 def lowest_modes(modes: Sequence[Mode]) -> str:
-    shown = [f"{_frequency(mode)} (ζ = {mode.damping:.3g}{mode.block and ', in '}{mode.block})" for mode in modes[:3]]
-    return ", ".join(shown) + (f", and {len(modes) - 3} more" if len(modes) > 3 else "")
+    """Returns the first three modes on one line, and how many more there are."""
+    parts = []
+    for mode in modes[:3]:
+        place = f", in {mode.block}" if mode.block else ""
+        parts.append(f"{_frequency(mode)} (ζ = {mode.damping:.3g}{place})")
+    if len(modes) > 3:
+        parts.append(f"and {len(modes) - 3} more")
+    return ", ".join(parts)
 
 
 def _frequency(mode: Mode) -> str:
     digits = np.format_float_positional(mode.frequency, 4, fractional=False, trim="-")
-    return f"{digits if len(digits) < 9 else f'{mode.frequency:.4g}'} {'Hz' if mode.in_hertz else 'cycles a sample'}"
+    if len(digits) >= 9:
+        digits = f"{mode.frequency:.4g}"
+    unit = "Hz" if mode.in_hertz else "cycles a sample"
+    return f"{digits} {unit}"
 
 
 def dc_gain(G: float | list[list[float]]) -> str:
+    """Returns G(1) to six digits, as a number or as a matrix in brackets."""
     shown = "; ".join(", ".join(f"{entry:.6g}" for entry in row) for row in np.atleast_2d(G))
     return shown if isinstance(G, float) else f"[{shown}]"
 
 
 def as_json(view: View) -> dict[str, Any]:
+    """Returns the record that `show --json` prints."""
     return {
         "warnings": view.warnings,
         "source": view.source,
@@ -65,10 +79,14 @@ def as_json(view: View) -> dict[str, Any]:
     }
 
 
-def modes_json(modes: Sequence[Mode]) -> list[dict[str, Any]]:
-    return [
-        {"freq_hz": mode.frequency if mode.in_hertz else None, "damping": mode.damping}
-        | ({} if mode.in_hertz else {"cycles_per_sample": mode.frequency})
-        | ({"block": mode.block} if mode.block else {})
-        for mode in modes
-    ]
+def modes_json(modes: Sequence[Mode]) -> list[dict[str, object]]:
+    """Returns a record for each mode. With no sample period, its frequency is in cycles a sample."""
+    records = []
+    for mode in modes:
+        record: dict[str, object] = {"freq_hz": mode.frequency if mode.in_hertz else None, "damping": mode.damping}
+        if not mode.in_hertz:
+            record["cycles_per_sample"] = mode.frequency
+        if mode.block:
+            record["block"] = mode.block
+        records.append(record)
+    return records

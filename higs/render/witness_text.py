@@ -1,4 +1,4 @@
-"""Witnesses and failures in words, for every rendering."""
+"""Puts exact numbers, witnesses and failures into words, for every rendering."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -24,35 +24,58 @@ ENDINGS = {
 
 
 def number(value: Number) -> str:
-    """Exactly: a fraction, a surd, or the root of a polynomial that some digits pick out."""
+    """Returns the number exactly: as a fraction, a surd, or the root of a polynomial that some digits pick out."""
     if not isinstance(value, Algebraic):
         text = str(value)
     elif len(value.coefficients) == 3 and max(map(abs, value.coefficients)) < 10**6:
         text = _surd(value)
     else:
         powers = ["", "x", *(f"x{str(k).translate(SUPERSCRIPTS)}" for k in range(2, len(value.coefficients)))]
-        text = f"{float(value):.6g}… (a root of {_sum(list(zip(value.coefficients, powers, strict=True))[::-1])})"
+        terms = list(zip(value.coefficients, powers, strict=True))
+        text = f"{float(value):.6g}… (a root of {_sum(terms[::-1])})"
     return text.replace("-", "−")
 
 
 def _surd(value: Algebraic) -> str:
-    c, b, a = (k if value.coefficients[-1] > 0 else -k for k in value.coefficients)
-    outside, inside = 1, 1
+    """Returns a root of a quadratic by the quadratic formula, in lowest terms."""
+    c, b, a = value.coefficients
+    if a < 0:
+        c, b, a = -c, -b, -a
+    outside, inside = 1, 1  # The square root of the discriminant is outside·√inside.
     for prime, power in flint.fmpz(b * b - 4 * a * c).factor():
-        outside, inside = outside * int(prime) ** (power // 2), inside * int(prime) ** (power % 2)
+        outside *= int(prime) ** (power // 2)
+        inside *= int(prime) ** (power % 2)
+    if value.index == 1:
+        outside = -outside
     common = gcd(b, outside, 2 * a)
-    top = _sum([(-b // common, ""), ((-outside if value.index == 1 else outside) // common, f"√{inside}")])
-    return top if 2 * a == common else f"({top})/{2 * a // common}" if b else f"{top}/{2 * a // common}"
+    numerator = _sum([(-b // common, ""), (outside // common, f"√{inside}")])
+    denominator = 2 * a // common
+    if denominator == 1:
+        return numerator
+    return f"({numerator})/{denominator}" if b else f"{numerator}/{denominator}"
 
 
 def _sum(terms: Sequence[tuple[Fraction | int, str]]) -> str:
-    """Multiples of some expressions, added up."""
+    """Returns the sum of the terms, each of which is a coefficient and an expression. A constant's is empty."""
     text = ""
-    for c, what in terms:
-        if c:
-            times = "·" if what and (c.denominator > 1 or what[0] in "(0123456789") else ""
-            text += f" {'−' if c < 0 else '+'} " + (what if what and abs(c) == 1 else f"{abs(c)}{times}{what}")
-    return text.removeprefix(" + ").replace(" − ", "−", int(text.startswith(" − "))) or "0"
+    for coefficient, expression in terms:
+        if coefficient == 0:
+            continue
+        if text:
+            text += " − " if coefficient < 0 else " + "
+        elif coefficient < 0:
+            text = "−"
+        text += _product(-coefficient if coefficient < 0 else coefficient, expression)
+    return text or "0"
+
+
+def _product(coefficient: Fraction | int, expression: str) -> str:
+    if not expression:
+        return str(coefficient)
+    if coefficient == 1:
+        return expression
+    needs_a_dot = coefficient.denominator > 1 or expression[0] in "(0123456789"
+    return f"{coefficient}·{expression}" if needs_a_dot else f"{coefficient}{expression}"
 
 
 def _matrix(rows: Sequence[Sequence[str]]) -> str:
@@ -60,7 +83,7 @@ def _matrix(rows: Sequence[Sequence[str]]) -> str:
     return shown if len(rows) * len(rows[0]) == 1 else f"[{shown}]"
 
 
-def value(rows: Rows) -> str:
+def _exact_matrix(rows: Rows) -> str:
     return _matrix([[number(entry) for entry in row] for row in rows])
 
 
@@ -70,7 +93,7 @@ def _name(symbol: Symbol) -> str:
 
 
 def _closed_form(period: Sequence[Rows], factor: Fraction) -> str:
-    """z[t], from z[0], z[1] and the factor by which each difference exceeds the last."""
+    """Returns a formula for z[t], from z[0], z[1] and the factor by which each difference exceeds the last."""
 
     def entry(first: Number, second: Number) -> str:
         assert isinstance(first, Fraction) and isinstance(second, Fraction)
@@ -84,21 +107,24 @@ def _closed_form(period: Sequence[Rows], factor: Fraction) -> str:
 
 
 def assignments(witness: Witness, *, sequences: bool = True) -> str:
-    """The witness on one line."""
+    """Returns the witness on one line. With `sequences` false, it leaves out the steps that a table shows."""
     parts = [f"{name} = {size}" for name, size in witness.dims.items()]
-    runs, factor = [], witness.factor
+    runs = []
+    factor = witness.factor
     for symbol, period in witness.values.items():
         name = _name(symbol)
         if symbol.kind != "sequence":
-            parts.append(f"{name} = {value(period[0])}")
+            parts.append(f"{name} = {_exact_matrix(period[0])}")
         elif witness.argument == "limit" and witness.rational and isinstance(factor, Fraction):
             parts.append(f"{name}[t] = {_closed_form(period, factor)}")
         elif sequences:
-            parts += [f"{name}[{t}] = {value(rows)}" for t, rows in enumerate(period)]
+            parts += [f"{name}[{t}] = {_exact_matrix(rows)}" for t, rows in enumerate(period)]
             runs.append(name)
     if runs:
-        z, times = runs[0] if len(runs) == 1 else f"({', '.join(runs)})", number(factor)
-        times = f"({times})" if " " in times and not times.startswith("(") else times
+        z = runs[0] if len(runs) == 1 else f"({', '.join(runs)})"
+        times = number(factor)
+        if " " in times and not times.startswith("("):
+            times = f"({times})"
         if witness.argument == "limit":
             parts.append(f"and {z}[t+2] − {z}[t+1] = {times}·({z}[t+1] − {z}[t])")
         else:
@@ -111,18 +137,24 @@ def assignments(witness: Witness, *, sequences: bool = True) -> str:
 
 
 def searched(tried: Sequence[str]) -> str:
-    """What a search covered, and apart from that where it could not finish."""
-    places: dict[str, list[str]] = {"none": []}
+    """Returns what a search covered, and apart from that where it could not finish."""
+    by_outcome: dict[str, list[str]] = {}
     for line in tried:
         place, _, outcome = line.rpartition(": ")
-        places.setdefault(outcome if place else "", []).append(place or line)
-    covered = "; ".join(places.pop("none"))
-    others = [f"Not settled{outcome and f' ({outcome})'}: {'; '.join(each)}." for outcome, each in places.items()]
-    return " ".join([f"Searched: {covered}.", *others] if covered else others)
+        if not place:
+            place, outcome = line, ""
+        by_outcome.setdefault(outcome, []).append(place)
+    sentences = []
+    if covered := "; ".join(by_outcome.pop("none", [])):
+        sentences.append(f"Searched: {covered}.")
+    for outcome, places in by_outcome.items():
+        why = f" ({outcome})" if outcome else ""
+        sentences.append(f"Not settled{why}: {'; '.join(places)}.")
+    return " ".join(sentences)
 
 
 def failure_lines(failure: Failure) -> list[str]:
-    """What went wrong, where, and with which numbers."""
+    """Returns lines that say what went wrong, where, and with which numbers."""
     where = f" ({failure.location})" if failure.location else ""
     if failure.formula is None:
         lines = [f"{failure.reason[:1].upper()}{failure.reason[1:]}{where}".rstrip(".") + "."]

@@ -58,7 +58,7 @@ def test_everything_in_the_paper_has_one_place(checker):
     in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", paper_outline.BEYOND)}
     assert in_the_paper | set(paper_outline.MAIN_RESULTS) <= set(PAPER.placed)
     names = [name for passage in PAPER.passages for name in (passage.name, *passage.aliases)]
-    assert len(names) == len(set(names)) and all(passages.spelt(name) == name for name in names)
+    assert len(names) == len(set(names)) and all(passages.canonical_name(name) == name for name in names)
 
 
 def test_each_equation_is_a_part_of_its_claim(checker):
@@ -163,7 +163,7 @@ def test_lemmas_unfold_to_a_depth_or_by_name(checker):
 
     def tree(depth, *wanted):
         return unfolded(
-            paper_walkthrough.claim(results["lemma-1"], claim_layout.Reader(results, frozenset(wanted)), depth)
+            paper_walkthrough.claim_blocks(results["lemma-1"], claim_layout.Reader(results, frozenset(wanted)), depth)
         )
 
     assert tree(0) == {}
@@ -184,7 +184,7 @@ def test_symbols_come_before_their_use_and_values_after():
         pf.qed(witness=[outer + 1])
 
     result = prove(some)
-    rows = [block for block in claim_layout.argument(result) if isinstance(block, Row)]
+    rows = [block for block in claim_layout.standalone(result) if isinstance(block, Row)]
     lines = ["".join(map(str, phrase)) for row in rows for phrase in (row.content, *row.reasons)]
     expected = ["p := a + 1", "q := 2p", "∃c: c > q", "Let r := a − 1", "above at b := r", "witness c := q + 1"]
     in_order("\n".join(lines), *expected)
