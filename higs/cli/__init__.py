@@ -1,4 +1,24 @@
-"""The command line. Each command parses its arguments, calls the library and renders the result."""
+"""The command line. Each command parses its arguments, calls the library and renders the result.
+
+This file registers the commands, and turns errors into exit statuses.
+
+check_commands           `check`, `list` and `report`
+counterexample_commands  `drop`, `fuzz` and `recheck`
+explain_command          `explain`
+loop_commands            `show`, `certify`, `simulate` and `tune`
+
+certify_progress         runs `certify`, and prints the verdict ahead of a long search for a rate
+report_run               runs everything that the report shows
+
+plant_options            declares the options that describe a plant and its controller
+load_model               loads the plant or the loop file that those options describe
+number_lists             joins a list of numbers that the shell has split into words
+repeated_options         warns of options that are given more than once
+
+console                  prints results, remarks and progress
+guarded_outputs          writes output files, and never over an input
+safe_streams             guards standard output and error against narrow encodings, closed pipes and full discs
+"""
 
 import sys
 import traceback
@@ -19,7 +39,7 @@ from higs.cli import (
     safe_streams,
 )
 
-FAULT = "this is a fault in higs itself, and nothing was decided."
+FAULT_MESSAGE = "this is a fault in higs itself, and nothing was decided."
 app = typer.Typer(
     help="Machine-checked proofs for discrete-time HIGS control of negative imaginary plants.",
     epilog="Exit status: 0 holds, 1 false, 2 bad input or usage, 3 undecided.",
@@ -58,32 +78,37 @@ def _options(
 
 
 def main() -> None:
+    """Runs the `higs` command, and exits with its status."""
     with safe_streams.guarded():
         sys.exit(_run())
 
 
 def _run() -> int:
-    """Status 1 means "false", which a fault or an interruption must never claim. So Typer is left none to handle."""
+    """Runs the command in `sys.argv`, and returns its exit status.
+
+    Status 1 means "false", which a fault or an interruption must never claim. So Typer is left no error to handle.
+    """
     try:
         return int(app(prog_name="higs", standalone_mode=False) or HOLDS)
     except InputError as error:
         if isinstance(error.__context__, BrokenPipeError):  # as with --csv /dev/stdout
             return CLOSED_PIPE
         console.remark(str(error))
-        return _failed(str(error), BAD_INPUT)
+        return _report_failure(str(error), BAD_INPUT)
     except Exception as error:
         if isinstance(error.__context__, KeyboardInterrupt):
             return INTERRUPTED
         # A usage error. Its class is Click's or Typer's own, according to the version.
         if hasattr(error, "show") and hasattr(error, "format_message"):
             error.show()
-            return _failed(error.format_message(), BAD_INPUT)
+            return _report_failure(error.format_message(), BAD_INPUT)
         traceback.print_exc()
-        console.remark(FAULT)
-        return _failed(FAULT, UNDECIDED)
+        console.remark(FAULT_MESSAGE)
+        return _report_failure(FAULT_MESSAGE, UNDECIDED)
 
 
-def _failed(message: str, status: int) -> int:
+def _report_failure(message: str, status: int) -> int:
+    """Returns the status, after printing the error as JSON if `--json` was given."""
     if any(argument.partition("=")[0] == "--json" for argument in sys.argv):
         console.print_json({"error": message})
     return status

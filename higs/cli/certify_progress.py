@@ -12,54 +12,66 @@ from higs.loops.finding.effort import Effort, Report
 from higs.loops.results import Certification
 from higs.render import loop_text
 
-INTERRUPTED = "The search for a rate was interrupted. The verdict does not depend on it."
+INTERRUPTED_NOTE = "The search for a rate was interrupted. The verdict does not depend on it."
 
 
-def certify(subject: Subject, effort: Effort, *, json: bool, keep: Callable[[Certification], None]) -> Certification:
-    """Print the result. `keep` writes its files, before the report is complete."""
+def certify(
+    subject: Subject, effort: Effort, *, json: bool, save_files: Callable[[Certification], None]
+) -> Certification:
+    """Certifies the loop, prints the result and returns it. `save_files` is called before the report is complete."""
     run = _Run(len(subject.states) - 1, effort, json)
     result = run.decide(subject)
-    keep(result)
+    save_files(result)
     if json:
         for warning in result.warnings:
-            if run.said is None or warning not in run.said.warnings:
+            if run.printed is None or warning not in run.printed.warnings:
                 console.remark(warning)
         console.print_json(loop_text.certification_json(result))
-    elif run.said is None:
-        console.show(loop_text.certification(result))
+    elif run.printed is None:
+        console.show(loop_text.full_report(result))
     else:
         print()
-        console.show(loop_text.continuation(result, run.said))
+        console.show(loop_text.continuation(result, run.printed))
     return result
 
 
 class _Run:
+    """One certification, with its progress bar and the verdict that it has reached so far."""
+
     def __init__(self, size: int, effort: Effort, json: bool) -> None:
-        self.said: Certification | None = None  # what was printed ahead of the search
+        self.printed: Certification | None = None  # what was printed ahead of the search
         self._latest: Certification | None = None
-        self._size, self._effort, self._json, self._bar = size, effort, json, ExitStack()
+        self._size = size
+        self._effort = effort
+        self._json = json
+        self._bar = ExitStack()
         self._report: Report = effort.report
 
     def decide(self, subject: Subject) -> Certification:
+        """Returns the certification. After Ctrl-C, that is the latest settled one, if there is any."""
         effort = replace(self._effort, report=lambda share, stage: self._report(share, stage))
         try:
             with self._bar:
                 self._show_progress()
-                return decide_in_time(subject, effort, self._keep)
+                return decide_in_time(subject, effort, self._on_verdict)
         except KeyboardInterrupt:
             if self._latest is None:
                 raise
-            return replace(self._latest, notes=(*self._latest.notes, INTERRUPTED))
+            return replace(self._latest, notes=(*self._latest.notes, INTERRUPTED_NOTE))
 
     def _show_progress(self) -> None:
         self._report = self._bar.enter_context(console.stages("Certifying", slow=self._size > 150))
 
-    def _keep(self, result: Certification, is_settled: bool) -> None:
-        """A small loop has its rate in a moment, and gets its report in one piece."""
+    def _on_verdict(self, result: Certification, is_settled: bool) -> None:
+        """Keeps a settled verdict, and prints it at once if the search for a rate may be long.
+
+        A small loop has its rate in a moment, and gets its report in one piece.
+        """
         if not is_settled:
             return
         self._latest = result
-        if self.said is not None or (self._size < clock.LARGE and not self._effort.tighten):
+        is_quick = self._size < clock.LARGE and not self._effort.tighten
+        if self.printed is not None or is_quick:
             return
         self._bar.close()  # A live bar would send what is printed to standard error.
         if self._json:  # Standard output holds one object, so that has to wait.
@@ -67,6 +79,6 @@ class _Run:
                 console.remark(line)
         else:
             console.show(loop_text.opening(result))
-        self.said = result
+        self.printed = result
         console.remark(f"looking for a rate, for up to {self._effort.seconds:g} s. Ctrl-C keeps the verdict.")
         self._show_progress()

@@ -1,4 +1,4 @@
-"""The commands that check and list claims."""
+"""The commands that check and list claims: `check`, `report` and `list`."""
 
 import time
 from pathlib import Path
@@ -47,28 +47,34 @@ def check(
     start = time.perf_counter()
     with console.progress("Checking") as progress:
         results = runner.check(*targets or [], fuzz=not no_fuzz, timeout=timeout, progress=progress, strict=strict)
-    saved: dict[Path, output_files.Content] = {}
+    files: dict[Path, output_files.Content] = {}
     stale: list[Path] = []
     if junit:
-        saved[junit] = machine_formats.junit(results)
+        files[junit] = machine_formats.junit(results)
     if smtlib:
-        saved[smtlib] = machine_formats.smtlib(results)
+        files[smtlib] = machine_formats.smtlib(results)
         stale += machine_formats.stale_queries(smtlib, results)
     export = None
     if coq:
         with console.progress("Exporting") as progress:
             export = export_claims.export(results, inputs, timeout, progress)
-        saved |= project_files.changes(coq, export)
+        files |= project_files.changes(coq, export)
         stale += project_files.stale(coq, export, [result.id for result in results])
-    guarded_outputs.write_all(saved, stale)
+    guarded_outputs.write_all(files, stale)
     if json:
-        console.print_json(machine_formats.gate_json(results) | (machine_formats.export_json(export) if export else {}))
+        record = machine_formats.gate_json(results)
+        if export:
+            record |= machine_formats.export_json(export)
+        console.print_json(record)
     else:
         table = gate_tables.summary if verbose or targets else gate_tables.overview
         console.show(table(results, time.perf_counter() - start))
         if coq and export:
-            console.show(gate_tables.exported(export, coq))
-    raise typer.Exit(exit_status(results) or (UNDECIDED if export and not export.suffices(strict) else HOLDS))
+            console.show(gate_tables.export_summary(export, coq))
+    status = exit_status(results)
+    if status == HOLDS and export and not export.suffices(strict):
+        status = UNDECIDED
+    raise typer.Exit(status)
 
 
 def report(
@@ -83,7 +89,7 @@ def report(
     A failed run gives a page too. The exit status is the gate's.
     """
     from higs.cli import report_run
-    from higs.render.html_report import page as html
+    from higs.render import html_report
 
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
@@ -95,10 +101,13 @@ def report(
         run = report_run.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)
     if coq:
         run = report_run.with_coq(run, paths or [], coq, timeout)
-    guarded_outputs.write_all({page: html(run)})
-    checked = f" {phrases.coq_verdict(run.coq)}" if run.coq else ""
-    print(f"{phrases.verdict(run.results)}: {phrases.tally(run.results)}.{checked} Wrote {page}.")
-    raise typer.Exit(exit_status(run.results) or (UNDECIDED if run.coq and run.coq.objection is not None else HOLDS))
+    guarded_outputs.write_all({page: html_report.page(run)})
+    coq_verdict = f" {phrases.coq_verdict(run.coq)}" if run.coq else ""
+    print(f"{phrases.verdict(run.results)}: {phrases.tally(run.results)}.{coq_verdict} Wrote {page}.")
+    status = exit_status(run.results)
+    if status == HOLDS and run.coq and run.coq.objection is not None:
+        status = UNDECIDED
+    raise typer.Exit(status)
 
 
 def list_claims(
@@ -108,6 +117,5 @@ def list_claims(
 ) -> None:
     """List every claim and property, unchecked."""
     listed = runner.catalogue(paths or [])
-    console.show(
-        gate_tables.listing([entry for entry in listed if not (paths and entry.group in phrases.GROUPS)] or listed)
-    )
+    own = [entry for entry in listed if entry.group not in phrases.GROUPS]
+    console.show(gate_tables.listing(own if paths and own else listed))

@@ -1,4 +1,4 @@
-"""Where output goes: results to standard output, progress to standard error."""
+"""Prints for the commands: results to standard output, and remarks and progress to standard error."""
 
 import shutil
 import sys
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.console import Console, RenderableType
@@ -15,13 +15,14 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from higs.basics import text_files
 
-PATIENCE = 5  # seconds before a log is told what is under way
+QUIET_SECONDS = 5  # before a log is told what is under way
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Hard time limit for each claim.")]
 
 
 def show(parts: Iterable[RenderableType]) -> None:
+    """Prints the parts at the terminal's width, with no markup and no trailing spaces."""
     console = Console(markup=False, highlight=False, emoji=False, width=shutil.get_terminal_size((120, 0)).columns)
     with console.capture() as captured:
         for part in parts:
@@ -29,23 +30,31 @@ def show(parts: Iterable[RenderableType]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().strip("\n").splitlines()))
 
 
-def print_json(record: Mapping[str, Any]) -> None:
+def print_json(record: Mapping[str, object]) -> None:
+    """Prints the record as one JSON object."""
     sys.stdout.write(text_files.json_text(record))
 
 
 def remark(message: str) -> None:
+    """Prints a message to standard error, after the program's name."""
     print(f"higs: {message}", file=sys.stderr)
 
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[float, float, str], None]]:
-    """A bar in a terminal. In a log, a line for each quarter of the way."""
+    """Yields a function that reports the work done, the total, and what is under way.
+
+    A terminal shows a bar. A log gets a line for each quarter of the way.
+    """
     if not sys.stderr.isatty():
-        quarters = {0}
+        logged_quarters = {0}
 
         def log(done: float, total: float, _: str) -> None:
-            if total >= 8 and (quarter := int(4 * done / total)) not in quarters:
-                quarters.add(quarter)
+            if total < 8:
+                return
+            quarter = int(4 * done / total)
+            if quarter not in logged_quarters:
+                logged_quarters.add(quarter)
                 print(f"{title}: {25 * quarter}%", file=sys.stderr)
 
         yield log
@@ -64,10 +73,18 @@ def progress(title: str) -> Iterator[Callable[[float, float, str], None]]:
 
 @contextmanager
 def stages(title: str, *, slow: bool) -> Iterator[Callable[[float, str], None]]:
-    """Progress through named stages. A log gets a line for each, if the work is known to be slow or turns out so."""
+    """Yields a function that reports the share of the work done, and the name of the stage.
+
+    A terminal shows a bar. A log gets a line for each stage, if the work is known to be slow or turns out so.
+    """
     if not sys.stderr.isatty():
-        quiet_until = 0 if slow else time.monotonic() + PATIENCE
-        yield lambda _, stage: print(f"{title}: {stage}", file=sys.stderr) if time.monotonic() >= quiet_until else None
+        quiet_until = 0 if slow else time.monotonic() + QUIET_SECONDS
+
+        def log(_: float, stage: str) -> None:
+            if time.monotonic() >= quiet_until:
+                print(f"{title}: {stage}", file=sys.stderr)
+
+        yield log
         return
     with progress(title) as update:
         yield lambda share, stage: update(share, 1, stage)

@@ -1,4 +1,4 @@
-"""The commands that look for counterexamples, and the one that rechecks what was saved."""
+"""The commands that look for counterexamples, `drop` and `fuzz`, and `recheck`, which verifies what was saved."""
 
 import secrets
 from pathlib import Path
@@ -45,23 +45,23 @@ def drop(
     guarded_outputs.require_writable([save, plot], paths)
     with console.progress("Searching") as progress:
         answers = drop_runner.answers(hypotheses, claim, paths, timeout, progress)
-    refuted = [found for found in answers if found.witness]
+    refuted = [answer for answer in answers if answer.witness]
     if (plot or save) and not refuted:
         console.remark("there is no counterexample, so no file was written.")
-    saved: dict[Path, output_files.Content] = {}
+    files: dict[Path, output_files.Content] = {}
     if save and refuted:
-        saved[save] = text_files.json_text(machine_formats.drop_json(answers[0]))
+        files[save] = text_files.json_text(machine_formats.drop_json(answers[0]))
     if plot and refuted:
-        from higs.render import plots
+        from higs.render import plots, witness_plots
 
-        saved[plot] = plots.picture_for(plots.witnesses(refuted), plot)
-    guarded_outputs.write_all(saved)
+        files[plot] = plots.picture_for(witness_plots.witnesses(refuted), plot)
+    guarded_outputs.write_all(files)
     if json:
-        rows = [machine_formats.drop_json(found) for found in answers]
+        rows = [machine_formats.drop_json(answer) for answer in answers]
         console.print_json(rows[0] if hypotheses else {"table": rows})
     else:
         console.show(drop_text.answer(answers[0]) if hypotheses else drop_text.table(answers))
-    raise typer.Exit(UNDECIDED if any(found.verdict == "undecided" for found in answers) else HOLDS)
+    raise typer.Exit(UNDECIDED if any(answer.verdict == "undecided" for answer in answers) else HOLDS)
 
 
 def fuzz(
@@ -79,7 +79,10 @@ def fuzz(
 
     Exits with 1 if it finds a violation.
     """
-    seed, jobs = secrets.randbelow(10**6) if seed is None else seed, workers.cores() if jobs is None else jobs
+    if seed is None:
+        seed = secrets.randbelow(10**6)
+    if jobs is None:
+        jobs = workers.cores()
     with console.progress(f"Fuzzing with seed {seed}") as progress:
         run = fuzz_campaign.fuzz(
             seconds=seconds,

@@ -1,4 +1,4 @@
-"""The command that shows derivations, and the paper in its own order."""
+"""The `explain` command, which shows derivations, and the paper in its own order."""
 
 import difflib
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,6 +9,7 @@ import typer
 from rich.console import RenderableType
 
 from higs.basics.errors import InputError, unknown
+from higs.basics.exit_statuses import HOLDS
 from higs.basics.workers import Worker
 from higs.cli import console
 from higs.gate import runner
@@ -16,9 +17,9 @@ from higs.gate.results import Result, exit_status
 from higs.render import derivation_latex, derivation_text, paper_outline, paper_walkthrough, passages
 from higs.render.claim_layout import Reader
 from higs.render.document import Block, Row
-from higs.render.passages import Found
+from higs.render.passages import Excerpt
 
-Subject = str | Found  # the id of a claim or a property, or a part of the paper
+Subject = str | Excerpt  # the id of a claim or a property, or a part of the paper
 
 
 def explain(
@@ -39,70 +40,89 @@ def explain(
     """Check a claim and print its derivation, or go through the paper in its own order."""
     files, words = runner.split(targets)
     runner.require_positive(timeout)
-    wanted = frozenset(name.strip() for names in unfold or () for name in names.split(","))
+    wanted = frozenset(_lemma_names(unfold or []))
     with Worker() as worker:
-        claims, own = runner.list_claims(worker, files, timeout)
-        subjects = _subjects([target for target in targets if target in words] or own, claims)
-        for name in wanted - set(claims):
-            raise unknown("lemma", name, claims, listed=False)
-        ids = list(dict.fromkeys(name for subject in subjects for name in _needs(subject)))
-        results = _checked(worker, files, ids, claims, timeout)
-    status = exit_status(results[name] for name in ids) if ids else 0
-    if not status and (idle := wanted - set(results)):
-        raise InputError(f"Nothing here rests on {min(idle)}. `higs explain {min(idle)}` shows it on its own.")
+        claims, own_ids = runner.list_claims(worker, files, timeout)
+        words_in_order = [target for target in targets if target in words]
+        subjects = _subjects(words_in_order or own_ids, claims)
+        if missing := wanted - set(claims):
+            raise unknown("lemma", next(iter(missing)), claims, listed=False)
+        ids = list(dict.fromkeys(name for subject in subjects for name in _ids_to_check(subject)))
+        results = _check_with_lemmas(worker, files, ids, claims, timeout)
+    status = exit_status(results[name] for name in ids) if ids else HOLDS
+    unused = wanted - set(results)
+    if status == HOLDS and unused:
+        raise InputError(f"Nothing here rests on {min(unused)}. `higs explain {min(unused)}` shows it on its own.")
     reader = Reader(results, wanted)
     texts = [(subject, _blocks(subject, reader, depth, claims)) for subject in subjects]
     if as_latex:
-        parts = (
-            derivation_latex.derivation(results[s], b) if isinstance(s, str) else derivation_latex.text(b)
-            for s, b in texts
-        )
-        print("\n".join(parts), end="")
+        print("\n".join(_as_latex(subject, blocks, results) for subject, blocks in texts), end="")
     else:
-        console.show(part for subject, blocks in texts for part in (*_shown(subject, blocks, results), ""))
+        parts: list[RenderableType] = []
+        for subject, blocks in texts:
+            parts += [*_as_text(subject, blocks, results), ""]
+        console.show(parts)
     raise typer.Exit(status)
 
 
+def _lemma_names(values: Sequence[str]) -> Iterator[str]:
+    """Yields the ids in the values of `--unfold`, each of which may list several with commas."""
+    for value in values:
+        for name in value.split(","):
+            yield name.strip()
+
+
 def _subjects(words: Sequence[str], claims: Mapping[str, Result]) -> list[Subject]:
-    """What the words ask for. A claim's id always means that claim, except after `paper`."""
+    """Returns what the words ask for. A claim's id always means that claim, except after `paper`."""
     in_paper = len(words) > 1 and words[0] == "paper" and "paper" not in claims
-    waiting, subjects = list(words[in_paper:]), list[Subject]()
+    waiting = list(words[1:] if in_paper else words)
+    subjects: list[Subject] = []
     while waiting:
         word = waiting.pop(0)
         if word not in claims and waiting and passages.is_kind(word) and waiting[0] not in claims:
             word += f" {waiting.pop(0)}"  # as in: higs explain theorem 2
         if word in claims and not in_paper:
-            # One claim is only a part of the case that it is named after, so the case comes first.
-            case = [
-                Found(part) for part in paper_outline.PAPER.passages if part.name == word and word.startswith("case-")
-            ]
-            subjects += [*case, word]
-        elif passages.spelt(word) == paper_outline.ERRATA.name:
-            subjects.append(Found(paper_outline.ERRATA))
+            if word.startswith("case-"):  # The claim is only a part of the case of that name, so the case comes first.
+                subjects += [Excerpt(part) for part in paper_outline.PAPER.passages if part.name == word]
+            subjects.append(word)
+        elif passages.canonical_name(word) == paper_outline.ERRATA.name:
+            subjects.append(Excerpt(paper_outline.ERRATA))
+        elif excerpt := passages.find(paper_outline.PAPER, word):
+            subjects.append(excerpt)
         else:
-            subjects.append(passages.find(paper_outline.PAPER, word) or _unless_misspelt(word, claims))
-    return [subject for j, subject in enumerate(subjects) if not (isinstance(subject, str) and subject in subjects[:j])]
+            _refuse_misspelt_passage(word, claims)
+            subjects.append(word)  # for the gate to know or refuse
+    return _without_repeated_ids(subjects)
 
 
-def _unless_misspelt(word: str, claims: Mapping[str, Result]) -> str:
-    """The word, for the gate to know or refuse. One that is nearest to the name of a passage is refused here."""
+def _without_repeated_ids(subjects: Sequence[Subject]) -> list[Subject]:
+    kept: list[Subject] = []
+    for subject in subjects:
+        if isinstance(subject, Excerpt) or subject not in kept:
+            kept.append(subject)
+    return kept
+
+
+def _refuse_misspelt_passage(word: str, claims: Mapping[str, Result]) -> None:
+    """Raises `InputError` if the known name that is nearest to the word is a passage's."""
     parts = [passage.name for passage in (*paper_outline.PAPER.passages, paper_outline.ERRATA)]
     nearest = difflib.get_close_matches(word, [*claims, *parts], n=1, cutoff=0.75)
     if nearest and nearest[0] not in claims:
         raise InputError(f"There is no claim or part of the paper '{word}'. Did you mean '{nearest[0]}'?")
-    return word
 
 
-def _needs(subject: Subject) -> list[str]:
-    if isinstance(subject, Found):
+def _ids_to_check(subject: Subject) -> list[str]:
+    if isinstance(subject, Excerpt):
         return subject.passage.claims
-    return [subject, *(paper_walkthrough.ROUTES[subject].claims if subject in paper_walkthrough.ROUTES else ())]
+    if subject in paper_walkthrough.ROUTES:
+        return [subject, *paper_walkthrough.ROUTES[subject].claims]
+    return [subject]
 
 
-def _checked(
+def _check_with_lemmas(
     worker: Worker, files: tuple[Path, ...], ids: Sequence[str], claims: Mapping[str, Result], timeout: float
 ) -> dict[str, Result]:
-    """The results of the ids, and of the lemmas under them, which the worker has checked on its way."""
+    """Returns the results of the ids, and of the lemmas under them, which the worker has checked on its way."""
     others = [name for name in ids if name not in claims]  # Properties, or names that `check` will refuse.
     checked = runner.check_selected(files, list(others), timeout=timeout) if others else ()
     results = {result.id: result for result in checked}
@@ -120,21 +140,32 @@ def _checked(
 
 
 def _blocks(subject: Subject, reader: Reader, depth: int, claims: Mapping[str, Result]) -> list[Block]:
+    """Lays out a claim, or a part of the paper with pointers to related claims."""
     if isinstance(subject, str):
-        return paper_walkthrough.claim(reader.results[subject], reader, depth)
+        return paper_walkthrough.claim_blocks(reader.results[subject], reader, depth)
     shown = [reader.results[name] for name in subject.passage.claims]
-    blocks = [*paper_walkthrough.passage(subject, reader, depth), *paper_walkthrough.closing(shown, reader.results)]
+    blocks = paper_walkthrough.excerpt_blocks(subject, reader, depth)
+    blocks += paper_walkthrough.closing_blocks(shown, reader.results)
     others = [claim for claim in claims.values() if claim.id not in subject.passage.claims]
-    if subject.equation and (about := [claim.id for claim in others if subject.equation.number in claim.equations]):
-        blocks.append(Row("see also", (", ".join(about),)))
+    if subject.equation:
+        related = [claim.id for claim in others if subject.equation.number in claim.equations]
+        if related:
+            blocks.append(Row("see also", (", ".join(related),)))
     if subject.passage is paper_outline.PAPER:
         beyond = ", ".join(claim.id for claim in others if claim.place == paper_outline.BEYOND)
         blocks.append(Row("see also", (f"Results beyond the paper: {beyond}.",)))
     return blocks
 
 
-def _shown(subject: Subject, blocks: Sequence[Block], results: Mapping[str, Result]) -> Iterator[RenderableType]:
-    if isinstance(subject, Found):
+def _as_latex(subject: Subject, blocks: Sequence[Block], results: Mapping[str, Result]) -> str:
+    if isinstance(subject, Excerpt):
+        return derivation_latex.text(blocks)
+    return derivation_latex.derivation(results[subject], blocks)
+
+
+def _as_text(subject: Subject, blocks: Sequence[Block], results: Mapping[str, Result]) -> Iterator[RenderableType]:
+    """Yields the blocks for the terminal, with a hint at what to ask for next."""
+    if isinstance(subject, Excerpt):
         yield from derivation_text.text(blocks)
         if subject.passage is paper_outline.PAPER:
             yield "\nFor one part, give its name or number: `higs explain case-2`, `higs explain 15`."

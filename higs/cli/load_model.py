@@ -1,4 +1,4 @@
-"""From a command's options to a plant, with every reading that they have, or to a loop file."""
+"""Loads what a command's options describe: a plant, with every reading that they allow, or a loop file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,25 +16,26 @@ from higs.loops.readers import reading
 from higs.loops.readers.loaded import Doubt, LoadedPlant
 from higs.loops.readers.loop_files import LoopFile
 
-LISTS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
-NOT_FOR_A_LOOP = (*LISTS.values(), "sample", "discrete", "delay", "element", "model", "rayleigh")
-Written = Sequence[Path | None]  # the command's output files
+LIST_OPTIONS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
+NOT_FOR_A_LOOP = (*LIST_OPTIONS.values(), "sample", "discrete", "delay", "element", "model", "rayleigh")
+OutputPaths = Sequence[Path | None]  # the command's output files
+Source = Any  # raw input: an opened file, or a table of matrices
 
 
-def opened(context: typer.Context, path: Path | None, written: Written) -> Any:
-    """The plant or the loop file, with the matrices that options add. No output may replace a file of theirs."""
-    guarded_outputs.require_writable(written, [path] if path else [])
+def open_source(context: typer.Context, path: Path | None, output_paths: OutputPaths) -> Source:
+    """Opens the plant or the loop file, with the matrices that options add. No output may replace their files."""
+    guarded_outputs.require_writable(output_paths, [path] if path else [])
     source = reading.assembled(path, **{part: context.params[part] for part in reading.PARTS})
-    guarded_outputs.require_writable(written, reading.paths(source))
+    guarded_outputs.require_writable(output_paths, reading.paths(source))
     return source
 
 
-def loop_file(context: typer.Context, source: Any, written: Written) -> LoopFile:
-    """No option that describes a plant or its controller goes with one."""
+def load_loop_file(context: typer.Context, source: Source, output_paths: OutputPaths) -> LoopFile:
+    """Reads an opened loop file. Options that describe a plant or its controller are refused beside one."""
     typed = [p for p in context.command.params if p.name in NOT_FOR_A_LOOP and _was_typed(context, p.name)]
     entry.refuse_beside_a_loop({p.opts[0]: True for p in typed})
     file, paths = entry.loop_file(source)
-    guarded_outputs.require_writable(written, paths)
+    guarded_outputs.require_writable(output_paths, paths)
     repeated = map(user_warnings.labelled, repeated_options.warnings(context.meta[repeated_options.KEY]))
     return replace(file, warnings=(*file.warnings, *repeated))
 
@@ -43,21 +44,25 @@ def _was_typed(context: typer.Context, name: str) -> bool:
     return getattr(context.get_parameter_source(name), "name", None) == "COMMANDLINE"
 
 
-def load(context: typer.Context, source: Any, fallback: Fraction | None = None) -> LoadedPlant:
-    """`--input 1 --input 2` means input 2, but it may have been meant as `--input 1,2`."""
+def load_plant(context: typer.Context, source: Source, fallback: Fraction | None = None) -> LoadedPlant:
+    """Reads the plant as the options describe it, with a warning for each repeated option.
+
+    `--input 1 --input 2` means input 2, but it may have been meant as `--input 1,2`. If that gives a plant too, it is
+    recorded as a doubt.
+    """
     repeated = context.meta[repeated_options.KEY]
     warnings = repeated_options.warnings(repeated)
     try:
-        plant = _load(source, context.params, fallback)
+        plant = _read_plant(source, context.params, fallback)
     except InputError as error:
         raise InputError(" ".join([str(error), *warnings])) from None
-    lists = {option: ",".join(repeated[option]) for option in LISTS if option in repeated}
-    as_lists = {LISTS[option]: values for option, values in lists.items()}
+    lists = {option: ",".join(repeated[option]) for option in LIST_OPTIONS if option in repeated}
+    if not lists:
+        return plant.warned(warnings)
+    as_lists = {LIST_OPTIONS[option]: values for option, values in lists.items()}
     try:
-        other = _load(source, context.params | as_lists, fallback) if lists else None
+        other = _read_plant(source, context.params | as_lists, fallback)
     except InputError:
-        other = None
-    if other is None:
         return plant.warned(warnings)
     typed = " ".join(f"{option} {values}" for option, values in lists.items())
     remedy = f"For several channels write {typed}; for one, give each option once."
@@ -66,8 +71,9 @@ def load(context: typer.Context, source: Any, fallback: Fraction | None = None) 
     return plant.warned([" ".join([*warnings, remedy])], [replace(doubt, settings=settings) for doubt in doubts])
 
 
-def _load(source: Any, given: Mapping[str, Any], fallback: Fraction | None) -> LoadedPlant:
-    inputs, measured, states = (_numbers(given[name]) for name in ("inputs", "outputs", "states"))
+def _read_plant(source: Source, given: Mapping[str, Any], fallback: Fraction | None) -> LoadedPlant:
+    """Reads the plant with these values of the options, and refuses gains that do not fit it."""
+    inputs, measured, states = (_whole_numbers(given[name]) for name in ("inputs", "outputs", "states"))
     options = {name: given[name] for name in ("sample", "discrete", "model", "rayleigh")}
     plant = entry.plant(
         source, given["delay"], inputs=inputs, outputs=measured, output_states=states, fallback=fallback, **options
@@ -77,7 +83,7 @@ def _load(source: Any, given: Mapping[str, Any], fallback: Fraction | None) -> L
     return plant
 
 
-def _numbers(text: str | None) -> list[int] | None:
+def _whole_numbers(text: str | None) -> list[int] | None:
     try:
         return None if text is None else [int(number) for number in text.split(",")]
     except ValueError:

@@ -1,4 +1,7 @@
-"""The commands about a user's own loop. NumPy and FLINT are imported only when one of them runs."""
+"""The commands about a user's own loop: `show`, `certify`, `simulate` and `tune`.
+
+NumPy and FLINT are imported only when one of them runs.
+"""
 
 import warnings
 from dataclasses import replace
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
     from higs.loops.results import Certification
     from higs.loops.simulation import Response
 
-STATUS = {"stable": HOLDS, "unstable": FALSE, "undecided": UNDECIDED}
+EXIT_STATUSES = {"stable": HOLDS, "unstable": FALSE, "undecided": UNDECIDED}
 Drives = Annotated[
     list[str] | None,
     option("NAME=VALUE", "Drive a loop file's external signal: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN."),
@@ -30,7 +33,8 @@ Start = Annotated[
 ]
 
 
-def _certificate(result: "Certification | None", path: Path | None) -> dict[Path, Content]:
+def _certificate_file(result: "Certification | None", path: Path | None) -> dict[Path, Content]:
+    """Returns the certificate to write, by its path. It is empty if none was asked for or nothing was proved."""
     if path and result is not None and result.verdict != "undecided":
         return {path: result.certificate_text()}
     if path:
@@ -39,6 +43,7 @@ def _certificate(result: "Certification | None", path: Path | None) -> dict[Path
 
 
 def _print_json(record: dict[str, Any]) -> None:
+    """Prints the record, and repeats its warnings on standard error."""
     for warning in record["warnings"]:
         console.remark(warning)
     console.print_json(record)
@@ -80,22 +85,25 @@ def show(
     require_picture(plot)
     if save:
         exporting.require_name(save)
-    source, saved = load_model.opened(context, plant, [plot, save]), dict[Path, Content]()
+    source = load_model.open_source(context, plant, [plot, save])
+    files: dict[Path, Content] = {}
     if reading.is_loop(source):
-        file = load_model.loop_file(context, source, [plot, save])
-        view, table = showing.of_loop_file(file), exporting.loop_table(file) if save else {}
+        file = load_model.load_loop_file(context, source, [plot, save])
+        view = showing.of_loop_file(file)
+        if save:
+            files[save] = exporting.text(exporting.loop_table(file), save)
     else:
-        loaded = load_model.load(context, source, NO_PERIOD)
+        loaded = load_model.load_plant(context, source, NO_PERIOD)
         controller = entry.of_plant(loaded, kh, wh, delay, element).loop.controller if kh or wh else None
         loaded = replace(loaded, delay=loaded.delay + entry.whole_delay(loaded, delay))
-        view, table = showing.of_plant(loaded, controller), exporting.plant_table(loaded) if save else {}
-    if save:
-        saved[save] = exporting.text(table, save)
+        view = showing.of_plant(loaded, controller)
+        if save:
+            files[save] = exporting.text(exporting.plant_table(loaded), save)
     if plot:
         from higs.render import bode_plots, plots
 
-        saved[plot] = plots.picture_for(bode_plots.figure(view), plot)
-    write_all(saved)
+        files[plot] = plots.picture_for(bode_plots.figure(view), plot)
+    write_all(files)
     if json:
         _print_json(show_text.as_json(view))
     else:
@@ -134,14 +142,15 @@ def certify(
     from higs.loops.readers import reading
 
     effort = Effort.of(timeout, tighten)
-    if reading.is_loop(source := load_model.opened(context, plant, [certificate])):
-        subject = entry.of_loop_file(load_model.loop_file(context, source, [certificate]))
+    source = load_model.open_source(context, plant, [certificate])
+    if reading.is_loop(source):
+        subject = entry.of_loop_file(load_model.load_loop_file(context, source, [certificate]))
     else:
-        subject = entry.of_plant(load_model.load(context, source), kh, wh, delay, element)
+        subject = entry.of_plant(load_model.load_plant(context, source), kh, wh, delay, element)
     result = certify_progress.certify(
-        subject, effort, json=json, keep=lambda found: write_all(_certificate(found, certificate))
+        subject, effort, json=json, save_files=lambda found: write_all(_certificate_file(found, certificate))
     )
-    raise typer.Exit(STATUS[result.verdict])
+    raise typer.Exit(EXIT_STATUSES[result.verdict])
 
 
 def simulate(
@@ -179,64 +188,73 @@ def simulate(
 
     require_picture(plot)
     require_writable([csv, plot], [plant] if plant else [])
-    named = plant or mass or stiffness or damping
-    source = load_model.opened(context, plant, [csv, plot]) if named and not paper else None
+    names_a_file = any([plant, mass, stiffness, damping])
+    source = load_model.open_source(context, plant, [csv, plot]) if names_a_file and not paper else None
     if source and is_loop(source):
-        run = _driven(
-            load_model.loop_file(context, source, [csv, plot]), x0, xh0, steps, drive or [], signal, [csv, plot]
-        )
-        _report_run(run, (), plot, csv, json)
+        file = load_model.load_loop_file(context, source, [csv, plot])
+        run = _simulate_loop_file(file, x0, xh0, steps, drive or [], signal, [csv, plot])
+        _report_simulation(run, (), plot, csv, json)
         return
     if drive or signal:
         raise InputError(simulation.NO_SIGNALS)
-    if paper and not (named or discrete or inputs or outputs or states or model or rayleigh):
+    if paper and not (names_a_file or discrete or inputs or outputs or states or model or rayleigh):
         loaded = load_plant(example.PLANT, sample=sample or example.SAMPLE)
         loaded = loaded.warned(repeated_options.warnings(context.meta[repeated_options.KEY]))
-        kh, wh, x0 = kh or str(example.GAIN), wh or str(example.FREQUENCY), x0 or ",".join(map(str, example.START))
+        kh = kh or str(example.GAIN)
+        wh = wh or str(example.FREQUENCY)
+        x0 = x0 or ",".join(map(str, example.START))
     elif source:
-        loaded = load_model.load(context, source)
+        loaded = load_model.load_plant(context, source)
     else:
         raise InputError("Give either a plant file, or --paper for the paper's example as it stands.")
     subject = entry.of_plant(loaded, kh, wh, delay, element)
     run = simulation.of_plant(subject, x0, xh0, entry.STEPS if steps is None else steps)
-    _report_run(run, example.NAMES if paper else (), plot, csv, json)
+    _report_simulation(run, example.NAMES if paper else (), plot, csv, json)
 
 
-def _driven(
+def _simulate_loop_file(
     file: "LoopFile",
     x0: str | None,
     xh0: str | None,
     steps: int | None,
     settings: list[str],
     signals: list[str] | None,
-    written: list[Path | None],
+    output_paths: list[Path | None],
 ) -> "Response":
+    """Simulates a loop file, with its external signals driven as the values of `--drive` say."""
     from higs.loops import simulation
     from higs.loops.readers import drives
 
-    given = {name.strip(): value.strip() for name, _, value in (setting.partition("=") for setting in settings)}
+    given = {}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        given[name.strip()] = value.strip()
     if len(given) < len(settings) or not all(given.values()):
         raise InputError("Give --drive once for each signal, as NAME=VALUE: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN.")
-    require_writable(written, filter(None, map(drives.path_in, given.values())))
+    drive_files = [path for path in map(drives.path_in, given.values()) if path]
+    require_writable(output_paths, drive_files)
     return simulation.of_diagram(file, x0, xh0, steps, given, signals)
 
 
-def _report_run(run: "Response", names: tuple[str, ...], plot: Path | None, csv: Path | None, json: bool) -> None:
-    from higs.render import loop_text
+def _report_simulation(
+    run: "Response", names: tuple[str, ...], plot: Path | None, csv: Path | None, json: bool
+) -> None:
+    """Writes a simulation's files, and then prints its summary."""
+    from higs.render import simulate_text
 
-    saved: dict[Path, Content] = {}
+    files: dict[Path, Content] = {}
     if csv:
-        saved[csv] = loop_text.response_csv(run)
+        files[csv] = simulate_text.as_csv(run)
     if plot:
         from higs.render import loop_plots, plots
 
         figure = loop_plots.signals(run) if run.signals else loop_plots.response(run, names)
-        saved[plot] = plots.picture_for(figure, plot)
-    write_all(saved)
+        files[plot] = plots.picture_for(figure, plot)
+    write_all(files)
     if json:
-        _print_json(loop_text.response_json(run))
+        _print_json(simulate_text.as_json(run))
     else:
-        console.show(loop_text.response(run))
+        console.show(simulate_text.as_text(run))
 
 
 def tune(
@@ -269,10 +287,10 @@ def tune(
     """
     from higs.cli import load_model
     from higs.loops import tuning
-    from higs.render import loop_text
+    from higs.render import tune_text
 
     require_picture(plot)
-    loaded = load_model.load(context, load_model.opened(context, plant, [certificate, plot]))
+    loaded = load_model.load_plant(context, load_model.open_source(context, plant, [certificate, plot]))
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),  # They are printed with the result.
         console.stages("Tuning", slow=loaded.states + delay > 50) as report,
@@ -288,16 +306,16 @@ def tune(
             timeout=timeout,
             progress=report,
         )
-    saved = _certificate(result.certification, certificate)
+    files = _certificate_file(result.certification, certificate)
     if plot and result.steps:
         from higs.render import loop_plots, plots
 
-        saved[plot] = plots.picture_for(loop_plots.tuning(result), plot)
+        files[plot] = plots.picture_for(loop_plots.tuning(result), plot)
     elif plot:
         console.remark("no sweep was complete, so no figure was drawn.")
-    write_all(saved)
+    write_all(files)
     if json:
-        _print_json(loop_text.tuning_json(result))
+        _print_json(tune_text.as_json(result))
     else:
-        console.show(loop_text.tuning(result))
+        console.show(tune_text.as_text(result))
     raise typer.Exit(HOLDS if result.certification else UNDECIDED)

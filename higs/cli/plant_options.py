@@ -1,12 +1,13 @@
 """The options that describe a plant and its controller, which `show`, `certify`, `simulate` and `tune` share."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 
-def option(metavar: str, help: str, *names: str) -> Any:
+def option(metavar: str, help: str, *names: str) -> object:
+    """Returns Typer's declaration of an option, for use in `Annotated`."""
     return typer.Option(*names, metavar=metavar, help=help)
 
 

@@ -1,4 +1,4 @@
-"""Standard output and standard error, made safe against a narrow encoding, a closed pipe and a full disc."""
+"""Makes standard output and standard error safe against a narrow encoding, a closed pipe and a full disc."""
 
 import errno
 import io
@@ -13,9 +13,10 @@ from higs.notation import ascii_spelling
 
 
 class Stream(io.TextIOBase):
-    """It has no `buffer`, so no library writes around it.
+    """A text stream that respells what its encoding lacks, and ends the run if it cannot write.
 
-    A failure ends the run by `SystemExit`, because Typer and Rich would turn an `OSError` into the status 1.
+    It has no `buffer`, so no library writes around it. A failure ends the run by `SystemExit`, because Typer and Rich
+    would turn an `OSError` into the status 1.
     """
 
     def __init__(self, stream: TextIO) -> None:
@@ -32,6 +33,7 @@ class Stream(io.TextIOBase):
         return self._stream.isatty()
 
     def write(self, text: str) -> int:
+        """Writes the text as the encoding allows, and flushes it."""
         shown = text if self.encoding.lower().startswith("utf") else ascii_spelling.text(text, self.encoding)
         with self._ending_on_failure():
             # A file's name may hold bytes that are no text in any encoding.
@@ -53,7 +55,10 @@ class Stream(io.TextIOBase):
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Python gives None for a stream that was closed from the start, and then what is written is dropped."""
+    """Wraps standard output and standard error in a `Stream` each, for the length of the block.
+
+    Python gives None for a stream that was closed from the start, and then what is written is dropped.
+    """
     before = sys.stdout, sys.stderr
     sys.stdout, sys.stderr = (Stream(stream or io.StringIO()) for stream in before)
     try:

@@ -48,7 +48,7 @@ def main(monkeypatch):
     ],
 )
 def test_the_words_of_a_list_are_joined(words, joined):
-    assert number_lists.joined(words.split("|"), {"--kh", "--x0"}) == joined.split("|")
+    assert number_lists.join_lists(words.split("|"), {"--kh", "--x0"}) == joined.split("|")
 
 
 def test_lists_reach_the_loop(main, capsys):
@@ -130,7 +130,7 @@ def test_plain_text():
 
 def test_every_character_of_the_source_has_a_plain_spelling():
     paths = [path for folder in ("higs", "proofs", "symbolic") for path in (ROOT / folder).rglob("*.py")]
-    used = {c for path in paths if path.name != "characters.py" for c in path.read_text(encoding="utf-8")}
+    used = {c for path in paths if path.name != "latex_characters.py" for c in path.read_text(encoding="utf-8")}
     assert [c for c in used if re.fullmatch("<.{3,}>", ascii_spelling.text(c))] == []
 
 
