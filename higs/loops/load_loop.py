@@ -17,9 +17,9 @@ from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop
 from higs.loops.models.plant import MAX_STATES
 from higs.loops.parsing import diagrams, plants
 from higs.loops.readers import loop_files, plant_sources
-from higs.loops.readers.interpretation import python_systems
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation import python_systems
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.loop_files import LoopFile

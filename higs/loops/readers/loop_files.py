@@ -15,9 +15,9 @@ from higs.loops.models.diagram import Diagram
 from higs.loops.parsing import blocks, diagrams, fields, plants, sums
 from higs.loops.parsing.blocks import COMMON, HIGS, LINEAR
 from higs.loops.readers import names, values
-from higs.loops.readers.interpretation import build_plant, find_models
-from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.doubt import Doubt, warnings_of
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation import build_plant, find_models
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 

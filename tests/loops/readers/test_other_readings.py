@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-
-from higs.loops.readers.interpretation import find_models
 from higs.loops.readers.interpretation.other_readings import ignored_variables as ignored
 from higs.loops.readers.interpretation.other_readings import other_readings
+
+from higs.loops.readers.interpretation import find_models
 from higs.loops.readers.interpretation.read_options import ReadOptions
 
 EYE, DAMPER = [[1, 0], [0, 1]], [[2, 0], [0, 3]]

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from higs.loops.readers.interpretation.other_readings import name_clashes
 
 from higs.loops.readers.formats.named_values import Deferred, Unread
 from higs.loops.readers.interpretation import find_models
-from higs.loops.readers.interpretation.other_readings import name_clashes
 from higs.loops.readers.interpretation.read_options import ReadOptions
 
 LAG = {"A": -1, "B": 1, "C": 1}

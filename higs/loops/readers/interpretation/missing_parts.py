@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from higs.loops.readers import names
-from higs.loops.readers.interpretation import find_models
 from higs.loops.readers.formats.named_values import DEEPEST, Table
+from higs.loops.readers.interpretation import find_models
 
 # Matched against plain names, which may end in a unit.
 FREQUENCY = re.compile(r"(freq|omega|hz|ω).*|[fw](hz|\W.*)?")

@@ -11,9 +11,9 @@ import numpy as np
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops.readers import values
-from higs.loops.readers.interpretation import build_plant, select_model, transfer_matrix
-from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation import build_plant, select_model, transfer_matrix
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 

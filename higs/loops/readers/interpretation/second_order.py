@@ -12,8 +12,8 @@ from higs.loops.balls import ExactMatrix
 from higs.loops.models import reductions
 from higs.loops.models.reductions import listed
 from higs.loops.readers import values
-from higs.loops.readers.interpretation import channels
 from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation import channels
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.names import RAYLEIGH, VELOCITY_OUTPUT

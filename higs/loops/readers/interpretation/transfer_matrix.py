@@ -18,9 +18,9 @@ from higs.loops import balls
 from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import Plant, Realisation
 from higs.loops.readers import values
-from higs.loops.readers.interpretation import build_plant
-from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.formats.named_values import Table
+from higs.loops.readers.interpretation import build_plant
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 

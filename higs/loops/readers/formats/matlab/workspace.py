@@ -11,7 +11,7 @@ from higs.basics import text_files
 from higs.basics.errors import InputError
 from higs.loops.readers import names, values
 from higs.loops.readers.formats import named_values
-from higs.loops.readers.formats.matlab import hdf5, lti_objects, level5, octave
+from higs.loops.readers.formats.matlab import hdf5, level5, lti_objects, octave
 from higs.loops.readers.formats.matlab.variables import Variable, dense, require
 from higs.loops.readers.formats.named_values import DEEPEST, LARGEST, Contents, Measured, Table, Unread
 

@@ -9,10 +9,9 @@ from typing import Any
 
 from higs.basics.errors import InputError
 from higs.loops.readers import names, values
-from higs.loops.readers.formats.named_values import DEEPEST, Contents, UnreadFile
+from higs.loops.readers.formats.named_values import DEEPEST, Contents, Table, UnreadFile
 from higs.loops.readers.formats.text import abaqus, matrix_files, mode_tables, unread_formats
 from higs.loops.readers.formats.text.matrix_files import MatrixFile
-from higs.loops.readers.formats.named_values import Table
 
 SUFFIXES = (".mtx", ".mm", ".csv", ".tsv", ".txt", ".dat")
 OWN = ("A", "B", "C", "D", "E", "M", "K", "P", "modes")

@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 from higs.loops.readers import names, values
+from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.interpretation import find_models, modal, time_base
 from higs.loops.readers.interpretation.find_models import Model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
-from higs.loops.readers.doubt import Doubt
 
 NO_DAMPING = "The file has no damping. Give it as the matrix D or with --rayleigh, or add D = 0."
 MODE_IS = "A mode is its freq_hz, damping and gain, and nothing else."
