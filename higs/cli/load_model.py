@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Never
 
 import typer
 
-from higs.basics import user_warnings
 from higs.basics.errors import InputError
 from higs.cli import guarded_outputs, repeated_options
 from higs.loops import load_loop
 from higs.loops.readers import plant_sources
-from higs.loops.readers.interpretation.loaded_plant import Doubt, LoadedPlant
+from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.loop_files import LoopFile
 
 LIST_OPTIONS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
@@ -25,7 +25,7 @@ Source = Any  # raw input: an opened file, or a table of matrices
 def open_source(context: typer.Context, path: Path | None, output_paths: OutputPaths) -> Source:
     """Opens the plant or the loop file, with the matrices that options add. No output may replace their files."""
     guarded_outputs.require_writable(output_paths, [path] if path else [])
-    source = plant_sources.assembled(path, **{part: context.params[part] for part in plant_sources.PARTS})
+    source = plant_sources.open_with_parts(path, **{part: context.params[part] for part in plant_sources.PARTS})
     guarded_outputs.require_writable(output_paths, plant_sources.paths(source))
     return source
 
@@ -36,8 +36,13 @@ def load_loop_file(context: typer.Context, source: Source, output_paths: OutputP
     load_loop.refuse_beside_a_loop({p.opts[0]: True for p in typed})
     file, paths = load_loop.loop_file(source)
     guarded_outputs.require_writable(output_paths, paths)
-    repeated = map(user_warnings.labelled, repeated_options.warnings(context.meta[repeated_options.KEY]))
-    return replace(file, warnings=(*file.warnings, *repeated))
+    return replace(file, doubts=(*file.doubts, *repeats_as_doubts(context)))
+
+
+def repeats_as_doubts(context: typer.Context) -> list[Doubt[Never]]:
+    """Returns a mere warning for each repeated option."""
+    warnings = repeated_options.warnings(context.meta[repeated_options.KEY])
+    return [Doubt(warning.removesuffix("."), "") for warning in warnings]
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:
@@ -58,17 +63,17 @@ def load_plant(context: typer.Context, source: Source, fallback: Fraction | None
         raise InputError(" ".join([str(error), *warnings])) from None
     lists = {option: ",".join(repeated[option]) for option in LIST_OPTIONS if option in repeated}
     if not lists:
-        return plant.warned(warnings)
+        return plant.with_doubts(repeats_as_doubts(context))
     as_lists = {LIST_OPTIONS[option]: values for option, values in lists.items()}
     try:
         other = _read_plant(source, context.params | as_lists, fallback)
     except InputError:
-        return plant.warned(warnings)
+        return plant.with_doubts(repeats_as_doubts(context))
     typed = " ".join(f"{option} {values}" for option, values in lists.items())
     remedy = f"For several channels write {typed}; for one, give each option once."
-    settings: dict[str, str] = {name: as_lists[name] for name in ("kh", "wh") if name in as_lists}
-    doubts = [Doubt("the repeated options as lists", remedy, other), *other.doubts]
-    return plant.warned([" ".join([*warnings, remedy])], [replace(doubt, settings=settings) for doubt in doubts])
+    gains: dict[str, str] = {name: as_lists[name] for name in ("kh", "wh") if name in as_lists}
+    as_read = Doubt(" ".join(warnings).removesuffix("."), remedy, "the repeated options as lists", other)
+    return plant.with_doubts(replace(doubt, gains=gains) for doubt in (as_read, *other.other_readings))
 
 
 def _read_plant(source: Source, given: Mapping[str, Any], fallback: Fraction | None) -> LoadedPlant:
@@ -76,7 +81,13 @@ def _read_plant(source: Source, given: Mapping[str, Any], fallback: Fraction | N
     inputs, measured, states = (_whole_numbers(given[name]) for name in ("inputs", "outputs", "states"))
     options = {name: given[name] for name in ("sample", "discrete", "model", "rayleigh")}
     plant = load_loop.plant(
-        source, given["delay"], inputs=inputs, outputs=measured, output_states=states, fallback=fallback, **options
+        source,
+        given["delay"],
+        inputs=inputs,
+        outputs=measured,
+        output_states=states,
+        fallback_sample=fallback,
+        **options,
     )
     if given.get("kh") and given.get("wh"):
         load_loop.gains(plant, given["kh"], given["wh"])

@@ -13,7 +13,7 @@ import typer
 from higs.basics.errors import InputError
 from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
 from higs.basics.output_files import Content
-from higs.cli import console, plant_options, repeated_options
+from higs.cli import console, plant_options
 from higs.cli.guarded_outputs import require_picture, require_writable, write_all
 from higs.cli.plant_options import option
 
@@ -199,7 +199,7 @@ def simulate(
         raise InputError(simulation.NO_SIGNALS)
     if paper and not (names_a_file or discrete or inputs or outputs or states or model or rayleigh):
         loaded = load_plant(example.PLANT, sample=sample or example.SAMPLE)
-        loaded = loaded.warned(repeated_options.warnings(context.meta[repeated_options.KEY]))
+        loaded = loaded.with_doubts(load_model.repeats_as_doubts(context))
         kh = kh or str(example.GAIN)
         wh = wh or str(example.FREQUENCY)
         x0 = x0 or ",".join(map(str, example.START))

@@ -10,10 +10,10 @@ from higs.loops.checking.hypotheses import Finding
 from higs.loops.finding import balanced_coordinates, cascade_search, piecewise_search
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.trial_simulation import Outlook
-from higs.loops.load_loop import OtherReading
 from higs.loops.models.diagram import listed
-from higs.loops.models.loop import DiagramLoop, not_decaying
+from higs.loops.models.loop import DiagramLoop, Loop, not_decaying
 from higs.loops.models.plant import Plant
+from higs.loops.readers.doubt import Doubt
 from higs.loops.try_arguments import Attempt
 
 UNUSED_P = "The given P was not used: it does not meet Lemma 1's conditions exactly. Rounding alone can cause that."
@@ -78,10 +78,10 @@ def last_digits(plant: Plant) -> str:
     )
 
 
-def two_readings(verdict: str, other: OtherReading, its_verdict: str | None) -> str:
+def two_readings(verdict: str, doubt: Doubt[Loop], its_verdict: str | None) -> str:
     """`its_verdict` is None if the other reading gives no loop at all."""
     outcome = f"it is {its_verdict}" if its_verdict else "it cannot be analysed"
-    return f"As read, the loop is {verdict}. With {other.reading}, {outcome}. {other.remedy}"
+    return f"As read, the loop is {verdict}. With {doubt.instead}, {outcome}. {doubt.remedy}"
 
 
 def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:

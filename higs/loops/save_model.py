@@ -33,7 +33,7 @@ def plant_table(plant: LoadedPlant) -> dict[str, Any]:
     if plant.sample is not NO_PERIOD:
         table |= {names.SAMPLE: plant.sample} if plant.sample else {"dt": plant.dt or True}
     table = dict(save_certificate.as_text(table | plant.model_table(), _spelt))
-    again = select_model.build(table, ReadOptions(fallback=NO_PERIOD, symmetrise=True))
+    again = select_model.build(table, ReadOptions(fallback_sample=NO_PERIOD, symmetrise=True))
     return table | {names.AS_WRITTEN: True} if again.warnings else table
 
 

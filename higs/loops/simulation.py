@@ -184,7 +184,7 @@ def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[well_conditione
 def _shorter_orders(file: LoopFile) -> list[list[str]]:
     """A witness leaves out the blocks that are outside the loop. It may be given with its HIGS, or without."""
     try:
-        z = list(load_loop.of_loop_file(replace(file, others=())).states)
+        z = list(load_loop.of_loop_file(replace(file, doubts=())).states)
     except InputError:
         return []
     return [z, z[: -len(file.diagram.elements)]]

@@ -20,9 +20,10 @@ from higs.loops.finding.effort import Effort, OutOfTime
 from higs.loops.finding.float_setting import searching
 from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.trial_simulation import Outlook
-from higs.loops.load_loop import OtherReading, Subject
+from higs.loops.load_loop import Subject
 from higs.loops.models.certificate import GrowingOrbit
-from higs.loops.models.loop import ComposedPlant
+from higs.loops.models.loop import ComposedPlant, Loop
+from higs.loops.readers.doubt import Doubt
 
 
 @dataclass
@@ -164,17 +165,17 @@ def _rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]
         return
 
 
-def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[OtherReading, str | None]]:
+def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[Doubt[Loop], str | None]]:
     """Each other reading of the input under which the verdict is not proved, with its own, if it gives a loop.
 
     "Unstable" stands whatever they give, so they then get only the quick arguments.
     """
     verdict = found.checker.proved.verdict
-    for other in subject.others:
-        if other.loop is None:
-            yield other, None
+    for doubt in subject.others:
+        if doubt.other is None:
+            yield doubt, None
             continue
-        its = attempt(Checker(other.loop), effort if verdict == "stable" else replace(effort, thorough=False))
+        its = attempt(Checker(doubt.other), effort if verdict == "stable" else replace(effort, thorough=False))
         if its.checker.proved.verdict != verdict:
             found.timed_out |= its.timed_out
-            yield other, its.checker.proved.verdict
+            yield doubt, its.checker.proved.verdict

@@ -222,15 +222,15 @@ def test_two_readings_of_a_block():
 def test_the_other_reading_is_composed_like_the_first():
     doubtful = {"m": 1, "b": 4, "k": 200, "delay": 1.5, "input": "-h"}
     (other,) = subject_of(loop(y=doubtful)).others
-    assert other.loop.plant.states == 4 and float(other.loop.plant.dc_gain[0, 0]) == pytest.approx(-0.005)
+    assert other.other.plant.states == 4 and float(other.other.plant.dc_gain[0, 0]) == pytest.approx(-0.005)
 
 
 def test_each_reading_has_a_loop_of_its_own_or_none():
     subject = subject_of(loop(log={"m": 1, "b": 4, "k": 200, "input": "h"}))  # Undamped as read, and damped otherwise.
-    assert (subject.loop.lingering, subject.others[0].loop.lingering) == (["log"], [])
+    assert (subject.loop.lingering, subject.others[0].other.lingering) == (["log"], [])
     wider = {"M": np.eye(2), "K": np.eye(2), "B": [1, 0], "C": [[2, 1], [1, 2]], "input": "h"}
-    assert [other.loop for other in subject_of(loop(y=wider, h=H | {"input": "y[2]"})).others] == [None]
-    assert [other.loop for other in subject_of(loop(y={"system": ([-5], [1], 4.0), "input": "h"})).others] == [None]
+    assert [other.other for other in subject_of(loop(y=wider, h=H | {"input": "y[2]"})).others] == [None]
+    assert [other.other for other in subject_of(loop(y={"system": ([-5], [1], 4.0), "input": "h"})).others] == [None]
 
 
 def test_a_certificate_holds_the_diagram_as_written(tmp_path):

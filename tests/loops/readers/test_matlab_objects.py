@@ -11,8 +11,8 @@ from matio.utils.matclass import MatlabOpaqueProperty
 
 import higs as api
 from higs.loops.readers import plant_sources
-from higs.loops.readers.interpretation import loaded_plant
-from higs.loops.readers.interpretation.loaded_plant import Doubt
+from higs.loops.readers.doubt import Doubt
+from higs.loops.readers.interpretation import matlab_systems
 from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, struct, structs, tf, zpk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -211,10 +211,10 @@ def test_what_is_not_sure_is_refused_by_name(load, system, message):
 
 def test_every_reading_is_behind_the_delay_which_may_fill_the_limit():
     plain = api.load_plant(MATRICES, **SAMPLED)
-    plant = replace(plain, doubts=(Doubt("one", "", plain), Doubt("two", "", None)))
-    late = plant.behind(Fraction(1198))
+    plant = replace(plain, doubts=(Doubt("", "", "one", plain), Doubt("", "", "two")))
+    late = plant.with_delay(Fraction(1198))
     assert [doubt.other and doubt.other.delay for doubt in late.other_readings] == [1198, None]
-    assert plant.behind(Fraction(0)) is plant
+    assert plant.with_delay(Fraction(0)) is plant
 
 
 @pytest.mark.parametrize(
@@ -222,7 +222,7 @@ def test_every_reading_is_behind_the_delay_which_may_fill_the_limit():
 )
 def test_only_rounding_is_taken_off_a_delay(exact, is_rounded):
     seconds = Fraction(exact) + Fraction(1, 10**40)
-    assert loaded_plant.in_samples(seconds, Fraction(1)) == (1 if is_rounded else seconds)
+    assert matlab_systems.in_samples(seconds, Fraction(1)) == (1 if is_rounded else seconds)
 
 
 def test_an_object_may_have_feedthrough_behind_the_users_delay(load):

@@ -132,7 +132,7 @@ def test_a_workspace_keeps_its_complete_model():
 def test_the_limit_on_modes(monkeypatch):
     monkeypatch.setattr(values, "MAX_STATES", 3)
     with pytest.raises(InputError, match="2 modes are more"):
-        modal.table(MODES)
+        modal.as_matrix(MODES)
 
 
 @pytest.mark.parametrize(

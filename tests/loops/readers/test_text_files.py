@@ -34,7 +34,7 @@ def write(files):
 def read(**texts):
     """The matrices of a table that names a file for each."""
     write({f"{name}.txt": text for name, text in texts.items()})
-    table = file_groups.resolved({name: f"{name}.txt" for name in texts}, Path())
+    table = file_groups.with_named_files_read({name: f"{name}.txt" for name in texts}, Path())
     return [values.matrix(value, name).tolist() for name, value in table.items()]
 
 
@@ -396,15 +396,15 @@ def test_a_quoted_cell_of_any_length_is_refused_calmly():
 def test_files_are_sought_as_deep_as_models_are():
     write(SPRINGS)
     deep = {"x": {"y": {"z": {"M": "M.csv"}}}}
-    table = file_groups.resolved(deep, Path())
+    table = file_groups.with_named_files_read(deep, Path())
     assert list(file_groups.paths(table)) == [Path("M.csv")] and not list(file_groups.paths({"w": table}))
     deeper = {"w": deep}
-    assert file_groups.resolved(deeper, Path()) is deeper
+    assert file_groups.with_named_files_read(deeper, Path()) is deeper
 
 
 def test_triplets_are_placed_once_and_beside_anything():
     write({"M.txt": "1 1 5"})
-    table = file_groups.resolved({"M": "M.txt", "K": [[1, 0], [0, 1]], "stiffness": "stiff"}, Path())
+    table = file_groups.with_named_files_read({"M": "M.txt", "K": [[1, 0], [0, 1]], "stiffness": "stiff"}, Path())
     assert load(table, damping=[[1, 0], [0, 0]]).matrices["M"].tolist() == [[5]]
     assert load({"K": 1, "B": 1, "omega": 1, "zeta": 0, "gain": 1}, mass=2).form == "second order"
 

@@ -13,9 +13,9 @@ import scipy.sparse
 
 import higs as api
 from higs.loops.readers.formats import named_values
-from higs.loops.readers.formats.matlab import hdf5, level5, object_store, octave, workspace
+from higs.loops.readers.formats.matlab import level5, object_store, octave, workspace
 from higs.loops.readers.formats.matlab.variables import Struct, dense
-from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, struct, structs
+from tests.loops.readers.matlab_files import VERSIONS, cell, instance, matrix, save, ss, structs
 from tests.loops.readers.test_workspace_walk import Cell, Numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -54,7 +54,7 @@ def test_the_file_is_closed(tmp_path, monkeypatch, version):
     path.write_text(entry("scalar", "1")) if version == "octave" else save(path, version, x=1)
     stream.write(path.read_bytes())
     stream.seek(0)
-    monkeypatch.setattr(named_values, "stream", lambda _: stream)
+    monkeypatch.setattr(named_values, "open_binary", lambda _: stream)
     workspace.read(path)
     gc.collect(1)
     assert stream.closed
@@ -134,24 +134,6 @@ def test_objects_that_are_not_where_the_header_says(tmp_path, place):
     data = save(tmp_path / "p.mat", G=ss(-1, 1, 1)).read_bytes()
     with pytest.raises(ValueError, match="objects are missing"):
         level_5(data[:116] + packing.pack("<Q", place(len(data))) + data[124:])["G"].fields()
-
-
-def test_inflating_resumes_near_the_place_that_is_wanted(monkeypatch):
-    monkeypatch.setattr(level5, "PIECE", 64)
-    monkeypatch.setattr(level5, "STRIDE", 512)
-    data, steps, advance = zlib.compress(bytes(64_000)), [], level5.Inflated._advance
-    monkeypatch.setattr(level5.Inflated, "_advance", lambda self: steps.append(advance(self)))
-    inflated = level5.Inflated(level5.File(io.BytesIO(data)), 0, len(data))
-
-    def work(action, *arguments):
-        steps.clear()
-        action(*arguments)
-        return len(steps)
-
-    assert work(inflated.read, 60_000, 1) > 900
-    assert all(0 < work(inflated.read, start, 1) < 20 for start in (30_000, 100, 59_000))
-    assert work(inflated.read, 58_990, 1) == 0 and work(inflated.read, 59_070, 1) <= 2
-    assert work(inflated.read, 100, 1) and 0 < work(inflated.verify) < 100 and work(inflated.verify) == 0
 
 
 @pytest.fixture
@@ -263,17 +245,6 @@ def test_damaged_hdf5(changed, value, edit, use, cause):
 def test_a_sparse_row_has_a_start_for_each_column_and_one_more(changed):
     row = scipy.sparse.csc_array([[1.0, 2.0]])
     assert dense(changed(lambda _: None, x=row)["x"].value()).tolist() == [[1, 2]]
-
-
-def test_the_fields_of_a_struct_are_limited(tmp_path, monkeypatch):
-    for module in (hdf5, octave):
-        monkeypatch.setattr(module, "MOST_FIELDS", 1)
-    found = variables(save(tmp_path / "p.mat", "v7.3", one=struct(a=1), two=struct(a=1, b=2)))
-    one, two = (text("scalar struct", f"# length: {n}\n" + entry("scalar", "1") * n) for n in (1, 2))
-    assert len(found["one"].fields()) == len(one.fields()) == 1
-    for variable in (found["two"], two):
-        with pytest.raises(ValueError, match="too many fields"):
-            variable.fields()
 
 
 def entry(kind, rest, name="x"):
@@ -397,31 +368,3 @@ def test_a_property_that_is_a_flag(store, monkeypatch):
     places = store.index.get_object_property_idxs
     monkeypatch.setattr(store.index, "get_object_property_idxs", lambda *keys: places(*keys) * [1, 2, 1])
     assert store.properties(reference(1, 1))["a"].kind == "flag"
-
-
-def test_only_a_short_column_of_numbers_is_looked_into(store, monkeypatch):
-    monkeypatch.setattr(object_store, "LONGEST_REFERENCE", 7)
-    shapes = {
-        "row": ("numbers", (1, 6)),
-        "short": ("numbers", (4, 1)),
-        "long": ("numbers", (8, 1)),
-        "text": ("char", (6, 1)),
-    }
-    unread = {name: Numbers(ValueError(), *each) for name, each in shapes.items()}
-    found = with_defaults(store, **unread, two=reference(1, 2), none=reference(0, 0), plain=Numbers(np.ones((6, 1))))
-    assert all(found[name] is unread[name] for name in unread)
-    assert [(found[name].kind, found[name].shape) for name in ("two", "none", "plain")] == [
-        ("thing", (1, 2)),
-        ("thing", (0, 0)),
-        ("numbers", (6, 1)),
-    ]
-    with pytest.raises(ValueError, match="array of objects"):
-        store.properties(reference(1, 1, 1, 1))
-
-
-def test_the_index_of_the_objects_is_limited(store, monkeypatch):
-    monkeypatch.setattr(object_store, "LONGEST_INDEX", store.cells.element(0).count)
-    assert "a" in object_store.Store(store.cells, "<").properties(reference(1, 1))
-    monkeypatch.setattr(object_store, "LONGEST_INDEX", object_store.LONGEST_INDEX - 1)
-    with pytest.raises(ValueError, match="too many objects"):
-        object_store.Store(store.cells, "<")

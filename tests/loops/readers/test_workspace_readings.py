@@ -413,7 +413,9 @@ def test_the_models_in_a_table():
     assert found({"run": {"G": LAG}, "H": LAG}, name="run") == ["run.G"]
     assert find_models.every(no_output) == find_models.model_names(no_output) == []
     aliased = {"A": -np.eye(3), "Bu": [1, 0, 0], "Cy": [1, 0, 0], "mass": M, "stiffness": K}
-    assert [(model.form, model.rival) for model in find_models.models(aliased, loosely=True)] == [("state space", None)]
+    assert [(model.form, model.as_second_order) for model in find_models.models(aliased, loosely=True)] == [
+        ("state space", None)
+    ]
     assert others({"first": {"modes": {"f": 1, "zeta": 0.1, "gain": 1}}} | FOURTH) == []
 
 
@@ -421,7 +423,7 @@ def test_the_formats_own_column_comes_first_and_an_empty_one_never():
     assert find_models.mode_keys(1) == find_models.mode_keys({"f": []}) == {}
     assert find_models.mode_keys({"zeta_pct": 1, "damping": 1}) == {"damping": "damping"}
     (model,) = find_models.models({"freq_hz": 1, "damping": 0, "gain": 1, "omega": 2}, loosely=True)
-    assert model.spare == {"omega": 2}
+    assert model.ignored == {"omega": 2}
 
 
 def test_no_reading_stands_in_for_a_certificates_or_a_blocks(tmp_path):

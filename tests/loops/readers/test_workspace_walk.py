@@ -8,7 +8,8 @@ import pytest
 from higs.basics.errors import InputError
 from higs.loops.readers.formats.matlab import workspace
 from higs.loops.readers.formats.matlab.variables import Struct, Variable
-from higs.loops.readers.formats.named_values import Deferred, Unread
+from higs.loops.readers.formats.named_values import Unread
+from higs.loops.readers.interpretation import find_models
 
 
 class Numbers(Variable):
@@ -45,7 +46,7 @@ MODE = Struct({"freq_hz": ONE, "damping": ONE, "gain": ONE})
 def read(monkeypatch):
     def contents(*pairs, **variables):
         monkeypatch.setattr(workspace, "_variables", lambda _: [*pairs, *variables.items()])
-        return workspace.read(Path("p.mat"))
+        return workspace.read(Path("p.mat"), find_models.holds_a_model)
 
     return contents
 
@@ -65,18 +66,6 @@ def reached(read, depth, name, variable):
     return table
 
 
-def test_structs_are_entered_three_deep(read):
-    assert reached(read, 2, "x", Struct(LAG))["x"] == {"A": -1, "B": 1, "C": 1}
-    assert reached(read, 3, "x", Struct(LAG))["x"] == Unread("a MATLAB struct")
-
-
-def test_a_cell_of_models_counts_as_a_level(read):
-    assert list(reached(read, 1, "x", Cell(Struct(LAG)))) == ["x{1}"]
-    assert list(reached(read, 2, "x", Cell(Struct(LAG)))) == ["x"]
-    objects = Cell(Numbers(0, "ss"))
-    assert list(reached(read, 2, "x", objects)) == ["x{1}"] and list(reached(read, 3, "x", objects)) == ["x"]
-
-
 def test_a_part_may_be_in_a_cell_at_any_depth_but_not_in_endless_cells(read):
     row = Numbers([1.0, 2.0])
     assert reached(read, 3, "num", Cell(row))["num"].tolist() == [1, 2]
@@ -93,24 +82,10 @@ def test_modes(read):
     assert read(modes=Struct({"note": Numbers("a", "char")}))[0] == {"modes": {"note": Unread("char")}}
 
 
-@pytest.mark.parametrize("count", [1201, 1202])
-def test_what_is_too_long_is_not_walked(read, count):
-    table, unread = read(modes=Cell(*[MODE] * count), num=Cell(*[ONE] * count), dt=Numbers("1", "char", (1, count)))
-    kinds = [list, list, str] if count == 1201 else [Deferred, Unread, Unread]
-    assert ([type(table[name]) for name in ("modes", "num", "dt")], unread) == (kinds, [])
-
-
 def test_only_single_numbers_make_a_list(read):
     assert read(num=Cell(ONE, Numbers([1.0, 2.0])))[0] == {"num": Unread("a MATLAB cell")}
     assert type(read(num=ONE)[0]["num"]) is float
     assert read(unrelated=TORN) == ({}, ["unrelated"])
-
-
-def test_the_parts_of_one_variable_are_counted(read, monkeypatch):
-    monkeypatch.setattr(workspace, "MOST_VISITS", 7)  # the struct, and each number as a field and as an array
-    assert read(s=Struct(LAG))[0] == {"s": {"A": -1, "B": 1, "C": 1}}
-    with pytest.raises(InputError, match="too many parts"):
-        read(s=Struct(LAG | {"unrelated": ONE}))
 
 
 def test_damage_matters_in_a_part_or_if_there_is_no_model(read):

@@ -28,7 +28,7 @@ def test_the_exact_name_comes_before_another_case():
 @pytest.mark.parametrize("empty", [None, [], [[], []], np.zeros((0, 0))])
 def test_an_empty_value_is_absent(empty):
     found = model(LAG | {"D": empty, "x": empty})
-    assert (found.named, found.spare) == (LAG, {})
+    assert (found.parts, found.ignored) == (LAG, {})
 
 
 @pytest.mark.parametrize("value", [0, [0], [[], [1]], np.zeros(1)])
@@ -51,7 +51,7 @@ def test_the_size_is_the_number_of_rows():
 def test_a_model_needs_an_output_unless_a_state_is_measured():
     table = {"A": -1, "B": 1, "D": 0}
     assert not list(find_models.models(table))
-    assert model(table, need_output=False).named == table
+    assert model(table, need_output=False).parts == table
 
 
 def test_a_model_is_sought_three_tables_deep():
@@ -61,13 +61,13 @@ def test_a_model_is_sought_three_tables_deep():
 
 
 def test_a_model_at_the_top_comes_before_one_inside():
-    assert model(LAG | {"old": SPRING}).spare == {"old": SPRING}
+    assert model(LAG | {"old": SPRING}).ignored == {"old": SPRING}
 
 
 def test_an_inner_model_takes_only_the_period_from_outside():
     found = model({"plant": LAG | {"x": 1, "y": 2}, "Ts": 5, "D": 6, "y": 7})
-    assert found.named == LAG | {"Ts": 5}
-    assert found.spare == {"x": 1, "y": 2, "D": 6}
+    assert found.parts == LAG | {"Ts": 5}
+    assert found.ignored == {"x": 1, "y": 2, "D": 6}
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_an_inner_model_takes_only_the_period_from_outside():
 )
 def test_exact_names_come_before_another_case_and_that_before_other_names(table, form):
     found = model(table)
-    assert (found.form, found.rival) == (form, None)
+    assert (found.form, found.as_second_order) == (form, None)
 
 
 @pytest.mark.parametrize(
@@ -94,10 +94,10 @@ def test_the_input_matrix_decides_between_two_forms(A, form):
 
 
 def test_a_small_letter_beside_capitals_is_another_variable():
-    assert model(LAG | {"p": 1, "e": 2}).spare == {"p": 1, "e": 2}
+    assert model(LAG | {"p": 1, "e": 2}).ignored == {"p": 1, "e": 2}
     assert model({"a": -1, "b": 1, "c": 1, "p": 1}).keys["P"] == "p"
-    assert model(SPRING | {"dt": 0, "e": 2}).spare == {"e": 2}
-    assert model({"Mass": 1, "Stiffness": 1, "Force": 1, "e": 2}).spare == {"e": 2}
+    assert model(SPRING | {"dt": 0, "e": 2}).ignored == {"e": 2}
+    assert model({"Mass": 1, "Stiffness": 1, "Force": 1, "e": 2}).ignored == {"e": 2}
     assert model({"m": 1, "k": 1, "f": 1}).keys["B"] == "f"
 
 
@@ -129,15 +129,15 @@ def test_d_is_the_feedthrough_only_beside_pymors_names(table, role):
     ],
 )
 def test_when_cv_measures_velocities(table, is_read):
-    assert ("Cv" in model(table).named) == is_read
+    assert ("Cv" in model(table).parts) == is_read
 
 
 def test_the_columns_of_the_modes_may_stand_at_the_top():
     found = model(COLUMNS | {"dt": 0, "x": 1})
-    assert (found.named, found.spare) == ({"modes": COLUMNS, "dt": 0}, {"x": 1})
-    assert model(COLUMNS | {"modes": [1, 2, 3]}).spare == COLUMNS
+    assert (found.parts, found.ignored) == ({"modes": COLUMNS, "dt": 0}, {"x": 1})
+    assert model(COLUMNS | {"modes": [1, 2, 3]}).ignored == COLUMNS
 
 
 @pytest.mark.parametrize("modes", [COLUMNS | {"phase": 1}, [COLUMNS | {"phase": 1}]])
 def test_a_further_field_of_a_mode_is_left_over(modes):
-    assert model({"modes": modes}).spare == {"phase (in modes)": 1}
+    assert model({"modes": modes}).ignored == {"phase (in modes)": 1}

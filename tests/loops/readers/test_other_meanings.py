@@ -4,10 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from higs.loops.readers.interpretation.other_readings import ignored_variables as ignored
-from higs.loops.readers.interpretation.other_readings import other_readings
 
 from higs.loops.readers.interpretation import find_models
+from higs.loops.readers.interpretation.doubts import ignored_variables, other_meanings
 from higs.loops.readers.interpretation.read_options import ReadOptions
 
 EYE, DAMPER = [[1, 0], [0, 1]], [[2, 0], [0, 3]]
@@ -20,12 +19,12 @@ RATIO = {"num": [1], "den": [1, 2]}
 
 def others(table):
     (model,) = find_models.models(table)
-    return list(other_readings.others(model, ReadOptions()))
+    return list(other_meanings.doubts(model, ReadOptions()))
 
 
 def suspects(table, sample=Fraction(1, 10)):
     (model,) = find_models.models(table)
-    return dict(ignored.suspects(model, sample))
+    return {doubt.variable: doubt.remedy for doubt in ignored_variables.doubts(model, sample)}
 
 
 @pytest.mark.parametrize(
@@ -50,7 +49,7 @@ def test_an_ignored_matrix_may_be_a_missing_one(extra, instead):
 )
 def test_the_damping_of_one_mass_may_be_a_ratio(mass, stiffness, ratio, coefficient):
     (other,) = others({"M": mass, "K": stiffness, "B": 1, "damping": ratio})
-    assert other.model.named["D"] == coefficient
+    assert other.other.parts["D"] == coefficient
 
 
 @pytest.mark.parametrize(
@@ -73,7 +72,7 @@ def test_any_other_damping_is_no_ratio(table):
 @pytest.mark.parametrize(
     ("table", "key", "advice"),
     [
-        (SPRINGS | {"Cy": np.ones((1, 1200))}, "Cy", "check its size"),
+        (SPRINGS | {"Cy": np.ones((1, 5))}, "Cy", "check its size"),
         (SPRINGS | {"D2": DAMPER}, "D2", "shape of D"),
         (PAIR | {"E2": DAMPER}, "E2", "shape of E"),
         (PAIR | {"A2": [["1", "x"], ["x", "1"]]}, "A2", "shape of A"),
@@ -90,7 +89,6 @@ def test_a_variable_that_could_belong_to_the_model(table, key, advice):
 @pytest.mark.parametrize(
     "table",
     [
-        SPRINGS | {"Cy": np.ones(1201)},
         SPRINGS | {"damper": [1, 2, 3], "D": EYE},
         SPRINGS | {"E2": DAMPER},
         PAIR | {"D2": DAMPER},
