@@ -13,10 +13,11 @@ WATCHER = 'trap "" HUP INT TERM; read line; kill -s KILL -- "-$1"'
 
 
 class Tethered(subprocess.Popen[Any]):
-    """It has a process group of its own, so that whatever it starts is killed with it. Use it in a `with`.
+    """A child process that is killed when this process ends. Use it in a `with`.
 
-    A shell does the watching, since a thread of the child would not run during a long call into C.
-    Windows has no such groups, and there this is an ordinary child.
+    It has a process group of its own, so that whatever it starts is killed with it. A shell does the watching, since a
+    thread of the child would not run during a long call into C. Windows has no such groups, and there this is an
+    ordinary child.
     """
 
     def __init__(self, command: Sequence[str], **options: Any) -> None:
@@ -34,6 +35,7 @@ class Tethered(subprocess.Popen[Any]):
         )
 
     def kill(self) -> None:
+        """Kills the child and every process that it has started."""
         if self._watcher is None:
             super().kill()
         elif self.returncode is None:  # Once it has been waited for, its number may be another's.

@@ -9,9 +9,17 @@ class InputError(ValueError):
 
 
 def unknown(what: str, name: str, valid: Iterable[str], *, listed: bool = True) -> InputError:
-    """The error for a name that does not exist, with the nearest one that does."""
+    """Returns the error for a name that does not exist, with the nearest one that does.
+
+    The message gives all the valid names if `listed`, and otherwise points to `higs list`.
+    """
     valid = list(valid)
     nearest = difflib.get_close_matches(name.lower().replace("_", "-"), valid, n=1, cutoff=0.4)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    names = f" The names are: {', '.join(valid) or 'none'}." if listed else " `higs list` shows them all."
-    return InputError(f"There is no {what} '{name}'.{hint}{names}")
+    message = f"There is no {what} '{name}'."
+    if nearest:
+        message += f" Did you mean '{nearest[0]}'?"
+    if listed:
+        message += f" The names are: {', '.join(valid) or 'none'}."
+    else:
+        message += " `higs list` shows them all."
+    return InputError(message)

@@ -1,4 +1,4 @@
-"""Threads take turns at the public functions.
+"""The lock that lets one thread at a time into the public functions.
 
 FLINT's precision, the threads of BLAS and Z3's context each belong to the whole process. A call sets them and puts
 them back, which is right only if no other call runs meanwhile. Sweeps gain from processes, and not from threads.

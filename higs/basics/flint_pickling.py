@@ -1,4 +1,7 @@
-"""Importing this teaches `pickle` and `copy` FLINT's rational matrices, which plants and certificates hold."""
+"""Lets `pickle` and `copy` handle FLINT's rational matrices, which plants and certificates hold.
+
+Importing the module is enough.
+"""
 
 import copyreg
 

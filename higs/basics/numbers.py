@@ -17,7 +17,10 @@ _BRACKETED = re.compile(r"\[(.*)\]'?|\((.*)\)", re.DOTALL)  # The apostrophe is 
 
 
 def exact(value: object, what: str, *, digits: int = MAX_DIGITS) -> Fraction:
-    """Decimal text is that exact decimal, "1/3" a fraction, and a float its exact binary value."""
+    """Reads a value as an exact fraction. `what` names the value in an error message.
+
+    Decimal text is that exact decimal, "1/3" a fraction, and a float its exact binary value.
+    """
     if isinstance(value, str | Decimal):
         return _from_text(str(value), what, digits)
     if isinstance(value, float):
@@ -34,7 +37,7 @@ def exact(value: object, what: str, *, digits: int = MAX_DIGITS) -> Fraction:
 
 
 def _from_sympy(value: Any, what: str, digits: int) -> Fraction:
-    """A float of SymPy's or mpmath's, from its bits. An expression is never evaluated."""
+    """Reads a float of SymPy's or mpmath's from its bits. An expression is never evaluated."""
     if symbols := sorted(map(str, getattr(value, "free_symbols", ()))):
         raise InputError(
             f"{what} depends on {', '.join(symbols)}, but it must be a number. "
@@ -52,14 +55,17 @@ def _from_sympy(value: Any, what: str, digits: int) -> Fraction:
 
 
 def _bounded(number: Fraction, what: str, digits: int) -> Fraction:
-    """A decimal within the limit has up to twice the digits as a fraction, which is how it gets saved."""
+    """Returns the number, or refuses it if it has too many digits.
+
+    A decimal within the limit has up to twice the digits as a fraction, which is how it gets saved.
+    """
     if max(abs(number.numerator), number.denominator).bit_length() > 6.65 * digits:
         raise InputError(f"{what} has more than the limit of {digits} digits.")
     return number
 
 
 def typed(value: Any, what: str) -> Fraction:
-    """A parameter. A float here was typed by a person, so 0.1 means one tenth."""
+    """Reads a parameter as an exact fraction. A float here was typed by a person, so 0.1 means one tenth."""
     if getattr(value, "shape", None) == () and hasattr(value, "dtype"):  # NumPy's floats print as typed too.
         value = str(value) if value.dtype.kind == "f" and value.dtype != float else value.item()
     number = exact(value, what)
@@ -68,7 +74,7 @@ def typed(value: Any, what: str) -> Fraction:
 
 
 def typed_list(value: Any, what: str) -> tuple[Fraction, ...]:
-    """One parameter or several: a number, a list, a row or a column, or text as `split` reads it."""
+    """Reads one parameter or several: a number, a list, a row or a column, or text as `split` reads it."""
     shape = getattr(value, "shape", ())
     if shape and math.prod(shape) == max(shape):
         value = list(value.__array__().flat if hasattr(value, "__array__") else value)
@@ -77,7 +83,7 @@ def typed_list(value: Any, what: str) -> tuple[Fraction, ...]:
 
 
 def whole_list(value: Any, what: str) -> list[int]:
-    """Like `typed_list`, for numbers that count. These have no decimals, so 01,02 is a list."""
+    """Reads whole numbers, in the forms that `typed_list` takes. They have no decimals, so 01,02 is a list."""
     listed = typed_list(split(value, what, whole=True) if isinstance(value, str) else value, what)
     if any(number.denominator != 1 for number in listed):
         raise InputError(f"{what} takes whole numbers, such as 1 or [1, 2].")
@@ -85,9 +91,10 @@ def whole_list(value: Any, what: str) -> list[int]:
 
 
 def split(text: str, what: str, *, whole: bool = False) -> list[str]:
-    """The entries of a list, perhaps in brackets. Commas, semicolons or spaces separate them, but only one kind.
+    """Splits the text of a list, which may be in brackets, into its entries.
 
-    A mixture has two readings: "0,5 0,3" may have decimal commas, and "1 2; 3 4" may be read by rows or by columns.
+    Commas, semicolons or spaces separate them, but only one kind. A mixture has two readings: "0,5 0,3" may have
+    decimal commas, and "1 2; 3 4" may be read by rows or by columns.
     """
     inner = text.strip()
     if match := _BRACKETED.fullmatch(inner):
@@ -110,12 +117,14 @@ def is_part_of_list(word: str) -> bool:
 
 
 def decimal(value: Fraction, digits: int = 20, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Writes a fraction as a decimal of at most `digits` significant digits, with an exponent if it is far from 1."""
     context = Context(digits, rounding)
     number = context.divide(Decimal(value.numerator), value.denominator).normalize(context)
     return f"{number:f}" if -5 < number.adjusted() < 6 else f"{number:e}"
 
 
 def _from_text(text: str, what: str, digits: int) -> Fraction:
+    """Reads a decimal, or a quotient of two decimals, exactly."""
     if len(text) > 4 * digits + 10:
         raise InputError(f"{what} has more than the limit of {digits} digits.")
     match = _NUMBER.fullmatch(text.strip().replace("−", "-"))

@@ -28,16 +28,16 @@ ACCESS_LIST = "system.posix_acl_access"
 def require_writable(
     outputs: Iterable[Path | None], guard: Guard, inputs: Iterable[Path] = (), *, folders: Iterable[Path | None] = ()
 ) -> None:
-    """Refuse an output that cannot be written, or would replace a file that matters. Folders need not exist yet."""
-    paths = list(filter(None, outputs))
-    _require(paths, list(filter(None, folders)), inputs, guard)
+    """Refuses an output that cannot be written, or would replace a file that matters. Folders need not exist yet."""
+    paths = [path for path in outputs if path is not None]
+    _require_targets(paths, [folder for folder in folders if folder is not None], inputs, guard)
     for path in paths:
         if not (_is_stream(path) or path.resolve().parent.is_dir()):
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
 
 
 def write_all(outputs: Mapping[Path, Content], guard: Guard, stale: Iterable[Path] = ()) -> None:
-    """Write every file and folder and remove the `stale` files, or on any failure leave them all as they were.
+    """Writes every file and folder and removes the `stale` files, or on any failure leaves them all as they were.
 
     Whatever else is in a folder stays. A device, a pipe or an open descriptor is appended to. That cannot be
     taken back, so it is done only when every file is ready.
@@ -45,12 +45,12 @@ def write_all(outputs: Mapping[Path, Content], guard: Guard, stale: Iterable[Pat
     entries = [entry for path, content in outputs.items() for entry in _entries(path, content)]
     contents = [(path, data) for path, data in entries if data is not None]
     folders = [path for path, data in entries if data is None]
-    _require([path for path, _ in contents], folders, (), guard)
+    _require_targets([path for path, _ in contents], folders, (), guard)
     streams = [(path, data) for path, data in contents if _is_stream(path)]
     with _unwinding_if_terminated(), ExitStack() as undo:
         for folder in folders:
             _make_folder(folder, undo)
-        drafts = {path: _draft(path, data, undo) for path, data in contents if not _is_stream(path)}
+        drafts = {path: _write_draft(path, data, undo) for path, data in contents if not _is_stream(path)}
         for path, data in streams:
             _append(path, data)
         backups = [_replace(path, draft, undo) for path, draft in drafts.items()]
@@ -61,13 +61,14 @@ def write_all(outputs: Mapping[Path, Content], guard: Guard, stale: Iterable[Pat
 
 
 def starts_like_an_output(path: Path) -> bool:
+    """Whether the file begins as one of the outputs of `higs` does."""
     with suppress(OSError), path.open("rb") as file:
         return file.read(64).lstrip().lower().startswith(OUTPUT_STARTS)
     return False
 
 
 def _entries(path: Path, content: Content) -> Iterator[tuple[Path, bytes | None]]:
-    """Each file with its bytes, and each folder with None."""
+    """Yields each file with its bytes, and each folder with None."""
     if isinstance(content, Mapping):
         yield path, None
         for name, inner in content.items():
@@ -80,22 +81,23 @@ def _entries(path: Path, content: Content) -> Iterator[tuple[Path, bytes | None]
         yield path, content
 
 
-def _require(paths: list[Path], folders: list[Path], inputs: Iterable[Path], guard: Guard) -> None:
-    taken = {_identity(path) for path in inputs}
+def _require_targets(paths: list[Path], folders: list[Path], inputs: Iterable[Path], guard: Guard) -> None:
+    """Refuses a file or folder that cannot be written, or a file that the command already uses."""
+    taken = {_file_identity(path) for path in inputs}
     for folder in folders:
-        with _reporting(folder):
+        with _as_input_error(folder):
             _require_folder(folder)
-            taken.update(map(_identity, _missing(folder)))
+            taken.update(map(_file_identity, _missing_folders(folder)))
     for path in paths:
-        with _reporting(path):
+        with _as_input_error(path):
             if path.is_dir():
                 raise InputError(f"{path} is a folder. Give the name of a file to write.")
             if _is_stream(path):
                 _require_stream(path)
                 continue
-            if _identity(path) in taken:
+            if _file_identity(path) in taken:
                 raise InputError(f"{path} is already in use in this command. Choose another name for the output.")
-            taken.add(_identity(path))
+            taken.add(_file_identity(path))
             _require_file(path, guard)
 
 
@@ -127,8 +129,8 @@ def _require_file(path: Path, guard: Guard) -> None:
         raise InputError(f"Cannot write {path}: permission denied.")
 
 
-def _identity(path: Path) -> object:
-    """The same for every name of one file, through links of either kind."""
+def _file_identity(path: Path) -> object:
+    """Returns a key that is the same for every name of one file, through links of either kind."""
     try:
         status = path.stat()
     except OSError:
@@ -136,18 +138,22 @@ def _identity(path: Path) -> object:
     return status.st_dev, status.st_ino
 
 
-def _missing(folder: Path) -> list[Path]:
-    """The folders that must be made for this one to exist, outermost first."""
+def _missing_folders(folder: Path) -> list[Path]:
+    """Returns the folders that must be made for this one to exist, outermost first."""
     target = folder.resolve()
     return [path for path in (*reversed(target.parents), target) if not path.exists()]
 
 
 def _is_stream(path: Path) -> bool:
-    return _descriptor(path) is not None or (path.exists() and not path.is_file())
+    """Whether the path is a device, a pipe or an open descriptor."""
+    return _match_descriptor(path) is not None or (path.exists() and not path.is_file())
 
 
-def _descriptor(path: Path) -> re.Match[str] | None:
-    """Links are followed one at a time, because /dev/stdout resolves to the file that the shell opened."""
+def _match_descriptor(path: Path) -> re.Match[str] | None:
+    """Matches the path, or a link on the way from it, against the names of open descriptors.
+
+    Links are followed one at a time, because /dev/stdout resolves to the file that the shell opened.
+    """
     for _ in range(MOST_LINKS):
         path = Path(os.path.realpath(path.parent), path.name)
         match = DESCRIPTOR.fullmatch(str(path))
@@ -158,32 +164,40 @@ def _descriptor(path: Path) -> re.Match[str] | None:
 
 
 def _own_descriptor(path: Path) -> int | None:
-    match = _descriptor(path)
+    """Returns the number of this process's descriptor that the path names, if it names one."""
+    match = _match_descriptor(path)
     if match and match["process"] in (None, Path("/proc/self").resolve().name):
         return int(match["number"])
     return None
 
 
 def _append(path: Path, data: bytes) -> None:
-    """Writing to the descriptor itself shares its position, so that what is printed later comes after."""
-    with _reporting(path):
+    """Appends the data to a stream.
+
+    Writing to the descriptor itself shares its position, so that what is printed later comes after.
+    """
+    with _as_input_error(path):
         sys.stdout.flush()
         sys.stderr.flush()
         descriptor = _own_descriptor(path)
-        with path.open("ab") if descriptor is None else os.fdopen(os.dup(descriptor), "ab") as stream:
+        stream = path.open("ab") if descriptor is None else os.fdopen(os.dup(descriptor), "ab")
+        with stream:
             stream.write(data)
 
 
 def _make_folder(folder: Path, undo: ExitStack) -> None:
-    with _reporting(folder):
-        for path in _missing(folder):
+    with _as_input_error(folder):
+        for path in _missing_folders(folder):
             undo.callback(_remove, path)
             path.mkdir()
 
 
-def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
-    """A file beside the target. It is private until it has the owner and the mode of the one that it replaces."""
-    with _reporting(path):
+def _write_draft(path: Path, data: bytes, undo: ExitStack) -> Path:
+    """Writes the data to a new file beside the target, and returns its path.
+
+    The draft is private until it has the owner and the mode of the file that it replaces.
+    """
+    with _as_input_error(path):
         draft = _spare_name(path.resolve())
         undo.callback(_remove, draft)
         mode = path.stat().st_mode & 0o600 if path.exists() else 0o666
@@ -195,6 +209,7 @@ def _draft(path: Path, data: bytes, undo: ExitStack) -> Path:
 
 
 def _inherit(draft: Path, path: Path) -> None:
+    """Gives the draft the owner, group, mode and access list of the file at `path`, as far as is permitted."""
     old = path.stat()
     if sys.platform != "win32":
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
@@ -213,8 +228,8 @@ def _inherit(draft: Path, path: Path) -> None:
 
 
 def _replace(path: Path, draft: Path, undo: ExitStack) -> Path:
-    """Put the draft in place. The old file, if there is one, stays under the name that is returned."""
-    with _reporting(path):
+    """Puts the draft in place. The old file, if there is one, stays under the name that is returned."""
+    with _as_input_error(path):
         target = path.resolve()
         backup = _spare_name(target)
         if target.exists():
@@ -230,8 +245,8 @@ def _replace(path: Path, draft: Path, undo: ExitStack) -> Path:
 
 
 def _set_aside(path: Path, undo: ExitStack) -> Path:
-    """Move the file out of the way, to the name that is returned."""
-    with _reporting(path):
+    """Moves the file out of the way, to the name that is returned."""
+    with _as_input_error(path):
         backup = _spare_name(path)
         undo.callback(_restore, backup, path)
         return path.rename(backup)
@@ -256,7 +271,8 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def _reporting(path: Path) -> Iterator[None]:
+def _as_input_error(path: Path) -> Iterator[None]:
+    """Turns an OSError into an InputError that names the path."""
     try:
         yield
     except OSError as error:
@@ -265,10 +281,11 @@ def _reporting(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _unwinding_if_terminated() -> Iterator[None]:
-    """SIGTERM and SIGHUP would otherwise end the process with its drafts still there."""
+    """Makes SIGTERM and SIGHUP raise SystemExit. They would otherwise end the process and leave its drafts behind."""
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    is_main = threading.current_thread() is threading.main_thread()
-    caught = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    caught = []
+    if threading.current_thread() is threading.main_thread():
+        caught = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
     for number in caught:
         signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:

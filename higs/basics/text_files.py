@@ -1,4 +1,4 @@
-"""Reading text as people save it, and laying out JSON."""
+"""Reads text and JSON files as people save them, and lays out JSON."""
 
 import codecs
 import json
@@ -20,6 +20,7 @@ MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Reads a file. Raises InputError if it is unreadable, blank or longer than `limit` bytes."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the name of a file.")
@@ -35,14 +36,27 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """Names and numbers are ASCII, so a stray byte in a comment is replaced and does no harm."""
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), unmarked)
-    return data.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    """Decodes text in UTF-8, UTF-16 or UTF-32, and makes every line end a newline.
+
+    Names and numbers are ASCII, so a stray byte in a comment is replaced and does no harm.
+    """
+    return data.decode(_encoding(data), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    """Tells the encoding from the byte order mark, or else from a zero byte in the first character."""
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8"
 
 
 def read_json(path: Path, limit: int) -> Any:
-    """Numbers are left as their text, so that they can be read exactly. A repeated key is an error."""
+    """Reads a JSON file. Numbers are left as text, so that they can be read exactly. A repeated key is an error."""
 
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for name, count in Counter(name for name, _ in pairs).items():
@@ -59,10 +73,10 @@ def read_json(path: Path, limit: int) -> Any:
         raise InputError(f"{path} is nested too deeply.") from None
 
 
-def json_text(record: Mapping[str, Any]) -> str:
-    """The record with the format's version, indented, and with each list of plain values on one line."""
+def json_text(record: Mapping[str, object]) -> str:
+    """Writes the record as indented JSON, with the format's version, and each list of plain values on one line."""
 
-    def laid_out(value: Any, margin: str) -> str:
+    def laid_out(value: object, margin: str) -> str:
         inner = margin + "  "
         if isinstance(value, Mapping) and value:
             lines = [f"{inner}{json.dumps(name)}: {laid_out(item, inner)}" for name, item in value.items()]

@@ -29,14 +29,14 @@ class Lost(Exception):
 
 
 def report(doing: object) -> None:
-    """Say what the job has got to, in case it is lost. Outside a worker, nobody is listening."""
+    """Tells the parent process what the job has got to, in case it is lost. Outside a worker it does nothing."""
     if _answers:
         pickle.dump(("doing", pickle.dumps(doing)), _answers)
         _answers.flush()
 
 
 class Worker:
-    """One process, started on first use and again after it is lost."""
+    """One worker process, which is started on first use and again after it is lost."""
 
     def __init__(self) -> None:
         self._process: Tethered | None = None
@@ -51,16 +51,20 @@ class Worker:
 
     @property
     def running(self) -> bool:
+        """Whether the process has been started, and not stopped or lost since."""
         return self._process is not None
 
     def call(self, job: str, *arguments: object, seconds: float, listen: Callable[[Any], None] | None = None) -> Any:
-        """Run a function, given as "module:name", so that this process need not import it.
+        """Runs a function in the worker and returns its value. Raises Lost if it crashes or runs out of time.
 
-        `listen` is given each thing that the job reports, as it arrives.
+        The function is given as "module:name", so that this process need not import it. `listen` is given each thing
+        that the job reports, as it arrives.
         """
         if self._closed:
             raise Lost("the run was stopped")
-        process = self._process = self._process or _start()
+        if self._process is None:
+            self._process = _start()
+        process = self._process
         assert process.stdin and process.stdout
         expired = threading.Event()
 
@@ -71,18 +75,18 @@ class Worker:
         timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
         timer.daemon = True
         timer.start()
-        latest = pickle.dumps(None)  # With nobody listening, only the last report is ever unpacked.
+        last_report = pickle.dumps(None)  # With nobody listening, only the last report is ever unpacked.
         try:
             pickle.dump((job, arguments), process.stdin)
             process.stdin.flush()
             while (message := pickle.load(process.stdout))[0] == "doing":
-                latest = message[1]
+                last_report = message[1]
                 if listen:
-                    listen(pickle.loads(latest))
+                    listen(pickle.loads(last_report))
             outcome, value = message
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self._stop()
-            doing = pickle.loads(latest)
+            doing = pickle.loads(last_report)
             if expired.is_set():
                 raise Lost(f"it was stopped at the time limit of {seconds:g} s", timed_out=True, doing=doing) from None
             raise Lost(f"its process ended with status {process.returncode}", doing=doing) from None
@@ -90,7 +94,9 @@ class Worker:
             timer.cancel()
         if outcome == "returned":
             return value
-        raise InputError(value) if outcome == "refused" else Lost(f"it crashed: {value}")
+        if outcome == "refused":
+            raise InputError(value)
+        raise Lost(f"it crashed: {value}")
 
     def _stop(self) -> None:
         process, self._process = self._process, None
@@ -101,12 +107,12 @@ class Worker:
 
 
 def spread(tasks: Iterable[Callable[[Worker], Iterator[T]]], workers: Sequence[Worker]) -> Iterator[T]:
-    """Give each task to the next free worker, and yield what the tasks yield as it arrives."""
-    waiting, turn = iter(tasks), threading.Lock()
+    """Gives each task to the next free worker, and yields what the tasks yield as it arrives."""
+    waiting, lock = iter(tasks), threading.Lock()
     arrived: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
     def take() -> Callable[[Worker], Iterator[T]] | None:
-        with turn:
+        with lock:
             return next(waiting, None)
 
     def serve(worker: Worker) -> None:
@@ -128,11 +134,14 @@ def spread(tasks: Iterable[Callable[[Worker], Iterator[T]]], workers: Sequence[W
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Returns the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _start() -> Tethered:
-    # The child imports what this process would, whatever is in the working directory.
+    """Starts a worker process. It imports what this process would, whatever is in the working directory."""
     bootstrap = "import sys; sys.path[:] = sys.argv[1:]; from higs.basics.workers import _serve; _serve()"
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
     command = [sys.executable, "-c", bootstrap, *sys.path]
@@ -140,7 +149,7 @@ def _start() -> Tethered:
 
 
 def _serve() -> None:
-    """The worker's main loop. What a user's script prints goes to standard error."""
+    """Runs the worker's main loop. What a user's script prints goes to standard error."""
     global _answers
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _answers = answers

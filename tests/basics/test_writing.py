@@ -126,9 +126,9 @@ FIGURES = [
 @pytest.mark.parametrize("command", COMMANDS + FIGURES)
 def test_each_option_refuses_before_any_work(command, monkeypatch):
     for work in (
-        "gate.running.check",
-        "counterexamples.dropping.answers",
-        "cli.reporting.run",
+        "gate.runner.check",
+        "counterexamples.drop_runner.answers",
+        "cli.report_run.run",
         "loops.readers.reading.read",
     ):
         monkeypatch.setattr(f"higs.{work}", None)
