@@ -12,17 +12,23 @@ T = TypeVar("T")
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
-    """It waits for its turn, before any time limit starts, and takes NumPy's and SymPy's integers as Python's."""
+    """Wraps a function for the public API, so that one thread at a time runs it.
+
+    The wait comes before any time limit starts. Keyword arguments that are NumPy's or SymPy's integers are passed on as
+    Python's.
+    """
 
     @functools.wraps(function)
     def call(*arguments: Any, **options: Any) -> T:
         with flint_lock.LOCK:
-            return function(*arguments, **{name: _plain(value) for name, value in options.items()})
+            return function(*arguments, **{name: _as_python_integer(value) for name, value in options.items()})
 
     call.__module__ = "higs"  # That is where `pickle` finds it, for a process pool.
     return call
 
 
-def _plain(value: Any) -> Any:
-    """NumPy's integers overflow, and neither JSON nor FLINT takes them."""
-    return int(value) if isinstance(value, Integral) and not isinstance(value, int) else value
+def _as_python_integer(value: Any) -> Any:
+    """Converts another library's integer to an `int`. NumPy's overflow, and neither JSON nor FLINT takes them."""
+    if isinstance(value, Integral) and not isinstance(value, int):
+        return int(value)
+    return value

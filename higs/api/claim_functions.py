@@ -1,7 +1,7 @@
 """The prover's public functions."""
 
 from higs.api.call_setup import public
-from higs.api.notebook_display import display
+from higs.api.notebook_display import register_display
 from higs.counterexamples.drop_results import Dropped
 from higs.counterexamples.drop_runner import drop
 from higs.gate import prove_in_process
@@ -13,7 +13,7 @@ __all__ = ["check", "drop", "prove"]
 
 prove = public(prove_in_process.prove)  # The other two compute in processes of their own.
 
-display(Result, "theorem")
-display(Results, "gate")
-display(Dropped, "dropped")
-display(Witness, "witness")
+register_display(Result, "theorem")
+register_display(Results, "gate")
+register_display(Dropped, "dropped")
+register_display(Witness, "witness")

@@ -1,7 +1,7 @@
 """The public functions about a user's loop."""
 
 from higs.api.call_setup import public
-from higs.api.notebook_display import display
+from higs.api.notebook_display import register_display
 from higs.loops import certification, results, simulation, tuning
 from higs.loops.readers import reading
 
@@ -10,4 +10,4 @@ load_plant = public(reading.load_plant)
 simulate = public(simulation.simulate)
 tune = public(tuning.tune)
 
-display(results.Certification, "certification")
+register_display(results.Certification, "certification")

@@ -10,7 +10,7 @@ from higs.api.call_setup import public
 from higs.basics import text_files
 from higs.basics.errors import InputError
 
-LARGEST = 2**29
+LARGEST = 2**29  # bytes in a file
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,10 @@ class Recheck:
 
 @public
 def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[str]] = ()) -> Recheck:
-    """Verify a saved file. `claims` are the files of your own claims, for a witness against one of them."""
+    """Verifies a saved certificate or witness.
+
+    `claims` are the files of your own claims, for a witness against one of them.
+    """
     record = text_files.read_json(Path(path), LARGEST)
     if not isinstance(record, dict) or "format" not in record:
         raise InputError(f"{path} is not a certificate or a witness: it has no 'format'.")
@@ -35,7 +38,7 @@ def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[
             f"{path} has format {record['format']}, and this version of higs reads format {text_files.FORMAT}."
         )
     if "plant" in record or "diagram" in record:
-        return _certificate(record)
+        return _recheck_certificate(record)
     if "claim" in record:
         from higs.counterexamples import recheck_witness
 
@@ -46,8 +49,11 @@ def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[
     )
 
 
-def _certificate(record: Mapping[str, Any]) -> Recheck:
-    """The readers are loaded only for an older diagram that the strict parser refuses, and the message then says so."""
+def _recheck_certificate(record: Mapping[str, Any]) -> Recheck:
+    """Parses a certificate and hands it to the checker.
+
+    The readers are loaded only for an older diagram that the strict parser refuses, and the message then says so.
+    """
     from higs.loops.checking import saved
     from higs.loops.parsing import certificates
 
