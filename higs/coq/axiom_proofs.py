@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from higs.coq.mathcomp_notation import Statement, identifier
+from higs.coq.mathcomp_notation import StatementWriter, identifier
 from higs.coq.term_structure import Unexportable
 from higs.kernel import axioms
 from higs.kernel.rules import Theorem
@@ -23,7 +23,8 @@ class Scheme(NamedTuple):
     file: str = "Schemes"
 
 
-def scheme(theorem: Theorem) -> Scheme:
+def scheme_for(theorem: Theorem) -> Scheme:
+    """Returns the scheme of which this axiom or cited fact is an instance. Raises Unexportable for a step of Z3's."""
     a, v, X = variable("a"), variable("v", "n"), variable("X", "m", "n")
     i = var(Symbol("i", ("n", 1), "channel"))
     match theorem.rule:
@@ -49,47 +50,65 @@ def scheme(theorem: Theorem) -> Scheme:
             )
         case "channel_sum", channel, pairs:
             letters = [(variable(f"a{j}", "n"), variable(f"b{j}", "n")) for j in range(len(pairs))]
-            values = {x.data: y for both in zip(letters, pairs, strict=True) for x, y in zip(*both, strict=True)}
+            values = {}
+            for (left_letter, right_letter), (left, right) in zip(letters, pairs, strict=True):
+                values[left_letter.data] = left
+                values[right_letter.data] = right
             return Scheme(
                 axioms.channel_sum(i, letters).conclusion, "Schemes.channel_sum.", values, {"n": channel.shape[0]}
             )
         case "channel_choice", channel, number, claim:
-            return Scheme(theorem.conclusion, _choice(theorem.conclusion, channel, number, claim), {}, {})
+            return Scheme(theorem.conclusion, _choice_script(theorem.conclusion, channel, number, claim), {}, {})
         case "recursion", step, now, then:
-            return Scheme(theorem.conclusion, _recursion(theorem.conclusion, step, now, then), {}, {})
+            return Scheme(theorem.conclusion, _recursion_script(theorem.conclusion, step, now, then), {}, {})
     raise Unexportable("a step rests on Z3's word, and no certificate was found for it")
 
 
-def _choice(formula: Formula, channel: Term, number: Term, claim: Formula) -> str:
+def _choice_script(formula: Formula, channel: Term, number: Term, claim: Formula) -> str:
+    """Returns the Coq script that proves an instance of the axiom of choice over channels."""
     if channel.shape[0] == 1:
         raise Unexportable("it uses the choice over channels for a single channel")
-    text = Statement(formula)
-    relation = f"fun {text.binders([channel.data, number.data])} => {text.show(claim)}"
-    return f"{_introductions(text)}exact: (Schemes.channel_choice _ ({relation}))."
+    writer = StatementWriter(formula)
+    relation = f"fun {writer.binders([channel.data, number.data])} => {writer.show(claim)}"
+    return f"{_introductions(writer)}exact: (Schemes.channel_choice _ ({relation}))."
 
 
-def _recursion(formula: Formula, step: Formula, now: tuple[Term, ...], then: tuple[Term, ...]) -> str:
-    """The parts of the state are packed into one nested pair, for which the library has the lemma."""
-    text, paths = Statement(formula), [".2" * j + ".1" for j in range(len(now))]
+def _recursion_script(formula: Formula, step: Formula, now: tuple[Term, ...], then: tuple[Term, ...]) -> str:
+    """Returns the Coq script that proves an instance of the recursion axiom.
+
+    The parts of the state are packed into one nested pair, for which the library has the lemma.
+    """
+    writer = StatementWriter(formula)
+    paths = [".2" * j + ".1" for j in range(len(now))]  # the projection onto each part
     projected = {part.data: f"now{path}" for part, path in zip(now, paths, strict=True)}
     projected |= {part.data: f"next{path}" for part, path in zip(then, paths, strict=True)}
-    state, first, successor, pattern, proof = "unit", "tt", "tt", "steps", "steps"
+
+    # Each of these is nested from the inside out.
+    state = "unit"
+    first = successor = "tt"
+    pattern = proof = "steps"
     for before, after, path in reversed(list(zip(now, then, paths, strict=True))):
-        state = f"({text.type_of(before.data)} * {state})%type"
-        first, successor = f"({text.names[before.data]}, {first})", f"({text.names[after.data]}, {successor})"
-        pattern = f"[{text.names[after.data]} {pattern}]"
+        state = f"({writer.type_of(before.data)} * {state})%type"
+        first = f"({writer.names[before.data]}, {first})"
+        successor = f"({writer.names[after.data]}, {successor})"
+        pattern = f"[{writer.names[after.data]} {pattern}]"
         proof = f"(conj (congr1 (fun now : {{state}} => now{path}) start) {proof})"
-    relation = f"fun now next => {text.renamed(projected, step)}"
+    relation = f"fun now next => {writer.show_renamed(projected, step)}"
+    parts_now = " ".join(f"now{path}" for path in paths)
+    runs = ", ".join(f"(fun next => (run next){path})" for path in paths)
     return "\n  ".join(
         [
-            f"{_introductions(text)}move=> total.",
+            f"{_introductions(writer)}move=> total.",
             f"have [|run [start steps]] := Schemes.recursion {state} ({relation}) {first}.",
-            f"- by move=> now; have {pattern} := total {' '.join(f'now{path}' for path in paths)}; exists {successor}.",
-            f"exists {', '.join(f'(fun next => (run next){path})' for path in paths)}.",
+            f"- by move=> now; have {pattern} := total {parts_now}; exists {successor}.",
+            f"exists {runs}.",
             f"exact: {proof.replace('{state}', state)}.",
         ]
     )
 
 
-def _introductions(text: Statement) -> str:
-    return f"move=> {' '.join(text.names[symbol] for symbol in text.free)}; " if text.free else ""
+def _introductions(writer: StatementWriter) -> str:
+    """Returns the tactic that introduces the statement's free variables, if it has any."""
+    if not writer.free:
+        return ""
+    return f"move=> {' '.join(writer.names[symbol] for symbol in writer.free)}; "

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import reduce
 
 from higs.claims import Claim
 from higs.coq import axiom_proofs, rule_reasons, term_structure
 from higs.coq.export_results import Module
-from higs.coq.formula_data import Data, Numbering, listed
-from higs.coq.mathcomp_notation import Statement, identifier
+from higs.coq.formula_data import DataWriter, Numbering, coq_list
+from higs.coq.mathcomp_notation import StatementWriter, identifier
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Dim, Formula, Symbol, Term, all_of, implies, unnamed, var
 from higs.symbols import dimensions
@@ -17,12 +16,18 @@ BY_LOGIC = ("assume", "discharge", "tautology", "lemma", "note")
 
 
 def write(claim: Claim, theorem: Theorem, claim_of: Callable[[Theorem], str | None]) -> Module:
-    """`claim_of` says which other claim a theorem is, if any. Those are imported, and not proved again."""
-    file = _File(theorem, claim_of)
-    for step in _in_order(theorem, file.is_imported):
-        file.add(step)
-    file.lemma(_sequent(theorem), file.premises([theorem]), name="proved")
-    file.state(reduce(lambda rest, h: implies(h.formula, rest), reversed(claim.given), claim.statement))
+    """Returns the Coq file that proves a claim by the steps of its theorem.
+
+    `claim_of` says which other claim a theorem is, if any. Those are imported, and not proved again.
+    """
+    file = _ClaimFile(theorem, claim_of)
+    for step in _steps_in_order(theorem, file.is_imported):
+        file.add_step(step)
+    file.add_lemma(_sequent(theorem), file.known([theorem]), name="proved")
+    statement = claim.statement
+    for hypothesis in reversed(claim.given):
+        statement = implies(hypothesis.formula, statement)
+    file.add_statement(statement)
     head = [
         f"(** {comment(claim.id)}: {comment(claim.title)}",
         "",
@@ -35,18 +40,20 @@ def write(claim: Claim, theorem: Theorem, claim_of: Callable[[Theorem], str | No
 
 
 def comment(text: str) -> str:
-    """The text, with nothing in it that could end a comment, start a string, or pass for an admitted proof."""
+    """Returns the text with nothing in it that could end a comment, start a string, or pass for an admitted proof."""
     line = " ".join(text.split()).replace('"', "'").replace("Admitted", "admitted")
     return re.sub(r"(?<=\()(?=\*)|(?<=\*)(?=\))", " ", line)
 
 
 def _sequent(theorem: Theorem) -> Formula:
+    """Returns the theorem as one formula: its hypotheses imply its conclusion."""
     return implies(all_of(*theorem.hypotheses), theorem.conclusion)
 
 
-def _in_order(theorem: Theorem, is_imported: Callable[[Theorem], bool]) -> Iterator[Theorem]:
-    """Each step after its premises. A long proof is too deep for recursion."""
-    seen, stack = set(), [(theorem, False)]
+def _steps_in_order(theorem: Theorem, is_imported: Callable[[Theorem], bool]) -> Iterator[Theorem]:
+    """Yields each step after its premises. It keeps a stack, because a long proof is too deep for recursion."""
+    seen = set()
+    stack = [(theorem, False)]  # each step, and whether its premises have been yielded
     while stack:
         step, ready = stack.pop()
         if ready:
@@ -54,55 +61,65 @@ def _in_order(theorem: Theorem, is_imported: Callable[[Theorem], bool]) -> Itera
         elif step not in seen:
             seen.add(step)
             stack.append((step, True))
-            stack += [] if is_imported(step) else [(premise, False) for premise in reversed(step.premises)]
+            if not is_imported(step):
+                stack += [(premise, False) for premise in reversed(step.premises)]
 
 
-class _File:
+class _ClaimFile:
+    """The lines of one claim's file while it is being written."""
+
     def __init__(self, theorem: Theorem, claim_of: Callable[[Theorem], str | None]) -> None:
         self.lines: list[str] = []
-        self.lemmas: set[str] = set()
-        self.library: set[str] = set()
+        self.lemmas: set[str] = set()  # the claims that it imports
+        self.library: set[str] = set()  # the files of the library that it imports
         self._theorem, self._claim_of = theorem, claim_of
-        self._data = Data(Numbering([_sequent(theorem)]), self.lines)
-        self._names: dict[Theorem, str] = {}
+        self._data = DataWriter(Numbering([_sequent(theorem)]), self.lines)
+        self._names: dict[Theorem, str] = {}  # for each step, its lemma
         self._proved: dict[str, str] = {}  # for the text of each formula, its lemma
 
     def is_imported(self, step: Theorem) -> bool:
+        """Whether the step is another claim's theorem."""
         return step is not self._theorem and self._claim_of(step) is not None
 
-    def add(self, step: Theorem) -> None:
+    def add_step(self, step: Theorem) -> None:
+        """Adds a lemma for a step of the derivation, unless an earlier lemma says the same."""
         text = self._data.formula(_sequent(step), named=False)
         if text not in self._proved:
-            self._proved[text] = self.lemma(_sequent(step), self._reasons(step))
+            self._proved[text] = self.add_lemma(_sequent(step), self._reasons(step))
         self._names[step] = self._proved[text]
 
-    def lemma(self, formula: Formula, reasons: Sequence[str], *, name: str = "", inline: bool = False) -> str:
+    def add_lemma(self, formula: Formula, reasons: Sequence[str], *, name: str = "", inline: bool = False) -> str:
+        """Adds a lemma that proves the formula from the reasons, and returns its name."""
         text = self._data.formula(formula, inline=inline, named=False)
         name = name or f"step_{len(self._proved) + 1}"
-        self.lines.append(f"Lemma {name} : valid {text}. Proof. from {listed(reasons)}. Qed.")
+        self.lines.append(f"Lemma {name} : valid {text}. Proof. from {coq_list(reasons)}. Qed.")
         return name
 
-    def premises(self, theorems: Sequence[Theorem]) -> list[str]:
+    def known(self, theorems: Sequence[Theorem]) -> list[str]:
+        """Returns the reasons that cite the lemmas of these steps, each once."""
         return list(dict.fromkeys(f"Known {self._names[theorem]}" for theorem in theorems))
 
-    def state(self, formula: Formula) -> None:
-        self.lemma(formula, ["Known proved"], name="stated", inline=True)
-        text, numbering = Statement(formula), self._data.numbering
-        sizes = [text.names.get(name, "0%N") for name in numbering.dims]
+    def add_statement(self, formula: Formula) -> None:
+        """Adds the final theorem, which states the formula in ordinary notation."""
+        self.add_lemma(formula, ["Known proved"], name="stated", inline=True)
+        writer = StatementWriter(formula)
+        sizes = [writer.names.get(name, "0%N") for name in self._data.numbering.dims]
         self.lines += [
             "",
-            f"Theorem statement{_parameters(text.dims)} :\n  {text.closed(formula)}.",
-            f"Proof. state stated (nth 0%N {listed(sizes)}) {self._variables(text.free)}. Qed.",
+            f"Theorem statement{_parameters(writer.dims)} :\n  {writer.closed(formula)}.",
+            f"Proof. state stated (nth 0%N {coq_list(sizes)}) {self._variable_numbers(writer.free)}. Qed.",
         ]
 
     def _reasons(self, step: Theorem) -> list[str]:
-        data, known = self._data, self.premises(() if self.is_imported(step) else step.premises)
+        """Returns the reasons from which the rules of the library prove the step."""
+        if self.is_imported(step):
+            name = self._claim_of(step) or ""
+            self.lemmas.add(name)
+            formula = _sequent(step)
+            return [self._instance(f"Claims.{identifier(name)}.proved", Numbering([formula]), formula, {}, {})]
+        data = self._data
+        known = self.known(step.premises)
         match step.rule:
-            case _ if self.is_imported(step):
-                name = self._claim_of(step) or ""
-                self.lemmas.add(name)
-                formula = _sequent(step)
-                return [self._instance(f"Claims.{identifier(name)}.proved", Numbering([formula]), formula, {}, {})]
             case rule, *_ if rule in BY_LOGIC:
                 return known
             case "generalize", variable:
@@ -123,44 +140,51 @@ class _File:
                 return [*known, rule_reasons.nonnegative(data, step.premises[0], step.premises[1:])]
             case "incompatible", literals, products, multiples:
                 return [rule_reasons.incompatible(data, literals, products, multiples)]
-        scheme = axiom_proofs.scheme(step)
-        return [self._instance(self._restated(scheme), data.numbering, scheme.formula, scheme.values, scheme.dims)]
+        scheme = axiom_proofs.scheme_for(step)
+        return [self._instance(self._axiom_lemma(scheme), data.numbering, scheme.formula, scheme.values, scheme.dims)]
 
     def _instance(
         self, lemma: str, theirs: Numbering, formula: Formula, values: Mapping[Symbol, Term], dims: Mapping[str, Dim]
     ) -> str:
-        """The lemma, whose variables and dimensions have the numbers `theirs`, at these values and in our numbers."""
-        data, ours = self._data, theirs is self._data.numbering
-        sizes = [
-            f"({theirs.dim(name)}%N, {data.dim(dims.get(name, name))})"
-            for name in dimensions(formula)
-            if name in dims or not ours
-        ]
-        given = [
-            f"({theirs.symbol(s)}%positive, {data.argument(s, values[s] if s in values else var(s.resized(dims)))})"
-            for s in term_structure.free_symbols(formula)
-            if s in values or s.resized(dims) != s or not ours
-        ]
-        return f"Instantiate {lemma} {listed(sizes)} {listed(given)}"
+        """Returns the reason that instantiates a lemma at these values and dimensions.
 
-    def _restated(self, scheme: axiom_proofs.Scheme) -> str:
-        """Prove the statement of an axiom from the library, and from that its formula."""
+        `theirs` numbers the lemma's variables and dimensions. If it is another file's, all of them are renumbered.
+        """
+        data = self._data
+        renumber = theirs is not data.numbering
+        sizes = []
+        for name in dimensions(formula):
+            if renumber or name in dims:
+                sizes.append(f"({theirs.dim(name)}%N, {data.dim(dims.get(name, name))})")
+        arguments = []
+        for symbol in term_structure.free_symbols(formula):
+            if renumber or symbol in values or symbol.resized(dims) != symbol:
+                value = values[symbol] if symbol in values else var(symbol.resized(dims))
+                arguments.append(f"({theirs.symbol(symbol)}%positive, {data.argument(symbol, value)})")
+        return f"Instantiate {lemma} {coq_list(sizes)} {coq_list(arguments)}"
+
+    def _axiom_lemma(self, scheme: axiom_proofs.Scheme) -> str:
+        """Returns the name of the lemma for an axiom, and adds the lemma if it is new.
+
+        The axiom's statement is proved from the library, and its formula from that statement.
+        """
         formula = self._data.formula(scheme.formula, inline=True)
         if formula not in self._proved:
             name = self._proved[formula] = f"step_{len(self._proved) + 1}"
-            text = Statement(scheme.formula)
+            writer = StatementWriter(scheme.formula)
             sizes = "".join(f" (size {self._data.numbering.dim(dim)}%N)" for dim in dimensions(scheme.formula))
+            variables = self._variable_numbers(writer.free)
             self.library.add(scheme.file)
             self.lines += [
-                f"Lemma {name}_stated{_parameters(text.dims)} :\n  {text.closed(scheme.formula)}.",
+                f"Lemma {name}_stated{_parameters(writer.dims)} :\n  {writer.closed(scheme.formula)}.",
                 f"Proof.\n  {scheme.script}\nQed.",
                 f"Lemma {name} : valid {formula}.",
-                f"Proof. restate (fun size : sizes => {name}_stated{sizes}) {self._variables(text.free)}. Qed.",
+                f"Proof. restate (fun size : sizes => {name}_stated{sizes}) {variables}. Qed.",
             ]
         return self._proved[formula]
 
-    def _variables(self, symbols: Sequence[Symbol]) -> str:
-        return listed(f"{self._data.numbering.symbol(symbol)}%positive" for symbol in symbols)
+    def _variable_numbers(self, symbols: Sequence[Symbol]) -> str:
+        return coq_list(f"{self._data.numbering.symbol(symbol)}%positive" for symbol in symbols)
 
 
 def _parameters(dims: Sequence[str]) -> str:

@@ -15,18 +15,22 @@ JOBS = "higs.coq.worker_jobs"
 def export(
     results: Sequence[Result], files: Sequence[Path], timeout: float, progress: runner.Progress | None = None
 ) -> Export:
-    """Export the claims among the results. One result of `Paper.v` brings in the others."""
+    """Exports the claims among the results, and their lemmas. One result of `Paper.v` brings in the others."""
     claims = {result.id: result for result in results if result.statement is not None}
-    waiting = list(dict.fromkeys([*claims, *(PAPER if claims.keys() & PAPER else ())]))
+    waiting = list(claims)
+    if any(name in claims for name in PAPER):
+        waiting += [name for name in PAPER if name not in claims]
     modules: dict[str, Module] = {}
     omitted: dict[str, str] = {}
     with Worker() as worker:
         for done, name in enumerate(waiting, 1):  # The list grows as lemmas are met.
-            failed = name in claims and not claims[name].ok
-            found = "it did not pass" if failed else _module(worker, tuple(files), name, timeout)
+            if name in claims and not claims[name].ok:
+                found: Module | str = "it did not pass"
+            else:
+                found = _module_or_reason(worker, tuple(files), name, timeout)
             if isinstance(found, str):
                 omitted[name] = found
-            elif twin := next((other for other in modules if _file(other) == _file(name)), None):
+            elif twin := next((other for other in modules if _file_key(other) == _file_key(name)), None):
                 omitted[name] = f"its file would have the same name as that of {twin}"
             else:
                 modules[name] = found
@@ -37,24 +41,27 @@ def export(
     return Export(modules, omitted)
 
 
-def _module(worker: Worker, files: tuple[Path, ...], name: str, timeout: float) -> Module | str:
+def _module_or_reason(worker: Worker, files: tuple[Path, ...], name: str, timeout: float) -> Module | str:
+    """Has the worker write a claim's file. Returns the file, or why there is none."""
     if not worker.running:
         runner.list_claims(worker, files, timeout)  # Starting up is not charged to a claim.
     try:
-        found: Module | str = worker.call(f"{JOBS}:module", files, name, seconds=timeout)
+        found: Module | str = worker.call(f"{JOBS}:export_claim", files, name, seconds=timeout)
     except Lost as lost:
         return str(lost)
     return found
 
 
-def _file(name: str) -> str:
+def _file_key(name: str) -> str:
     return identifier(name).lower()  # Some file systems ignore case.
 
 
 def _omit_dependents(modules: dict[str, Module], omitted: dict[str, str]) -> None:
+    """Moves every claim that rests on an omitted one from `modules` to `omitted`."""
     gone = list(omitted)
-    for lemma in gone:
-        for name in [name for name, module in modules.items() if lemma in module.lemmas]:
+    for lemma in gone:  # The list grows as dependents are found.
+        dependents = [name for name, module in modules.items() if lemma in module.lemmas]
+        for name in dependents:
             del modules[name]
             omitted[name] = f"it uses {lemma}, which is left out"
             gone.append(name)

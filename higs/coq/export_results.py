@@ -8,7 +8,7 @@ PAPER = ("lemma-1", "theorem-1", "theorem-2", "exponential-stability", "gain-lim
 
 
 class Module(NamedTuple):
-    """One claim's file."""
+    """One claim's Coq file."""
 
     text: str
     lemmas: tuple[str, ...]  # the claims that it needs
@@ -16,11 +16,14 @@ class Module(NamedTuple):
 
 @dataclass(frozen=True)
 class Export:
+    """The Coq files of the exported claims, and the claims that were left out."""
+
     modules: Mapping[str, Module]  # by claim, lemmas included
     omitted: Mapping[str, str]  # for each claim that was asked for or needed, why it is left out
 
     @property
     def has_paper(self) -> bool:
+        """Whether every claim that `Paper.v` needs was exported."""
         return all(name in self.modules for name in PAPER)
 
     def suffices(self, strict: bool) -> bool:
@@ -30,10 +33,12 @@ class Export:
 
 @dataclass(frozen=True)
 class Build:
+    """The outcome of running `make` on an export."""
+
     export: Export
     version: str  # Coq's
     objection: str | None  # the end of what `make` printed, if it failed
 
     def accepted(self, claim_id: str) -> bool:
-        """A build that fails has not passed its audit, so it vouches for no claim."""
+        """Whether Coq accepted the claim. A build that fails has not passed its audit, so it vouches for no claim."""
         return self.objection is None and claim_id in self.export.modules

@@ -11,10 +11,11 @@ FIRST_FREE = 100  # Lower numbers are for bound variables.
 LONGEST_INLINE = 50  # characters
 CONNECTIVES = {"and": "And", "or": "Or", "implies": "imp", "iff": "equiv"}
 UNARY = {"-": "Opp", "T": "Tr", "abs": "Abs", "cos": "Cos", "sin": "Sin"}
-Bound = Mapping[Symbol, int]
+Bound = Mapping[Symbol, int]  # the number of each variable that an enclosing quantifier binds
 
 
-def listed(items: Iterable[str]) -> str:
+def coq_list(items: Iterable[str]) -> str:
+    """Writes the items as a MathComp list."""
     return f"[:: {'; '.join(items)}]".replace("[:: ]", "[::]")
 
 
@@ -26,13 +27,15 @@ class Numbering:
         self.dims = {name: j for j, name in enumerate(dimensions(*theorem))}
 
     def symbol(self, symbol: Symbol) -> int:
+        """Returns the number of a free variable. A new variable gets the next one."""
         return self.symbols.setdefault(symbol, FIRST_FREE + len(self.symbols))
 
     def dim(self, name: str) -> int:
+        """Returns the number of a named dimension. A new dimension gets the next one."""
         return self.dims.setdefault(name, len(self.dims))
 
 
-class Data:
+class DataWriter:
     """Writes terms and formulas for one file. The definitions that they need are appended to `lines`."""
 
     def __init__(self, numbering: Numbering, lines: list[str]) -> None:
@@ -41,15 +44,17 @@ class Data:
         self._written: dict[object, str] = {}
 
     def dim(self, dim: Dim) -> str:
+        """Writes a dimension, named or fixed."""
         if isinstance(dim, str):
             return f"(Named {self.numbering.dim(dim)})"
         return "One" if dim == 1 else f"(Fixed {dim - 1})"
 
     def shape(self, term: Term) -> str:
+        """Writes the term's numbers of rows and of columns."""
         return " ".join(map(self.dim, term.shape))
 
     def argument(self, symbol: Symbol, value: Term) -> str:
-        """The value, as a replacement for a variable of this kind."""
+        """Writes the value as a replacement for a variable of the symbol's kind."""
         if symbol.kind == "real":
             return f"(a_matrix {self.term(value)})"
         if symbol.kind == "sequence":
@@ -57,35 +62,45 @@ class Data:
         return f"(a_time {self._time(value, {})})"
 
     def term(self, term: Term, bound: Bound | None = None) -> str:
+        """Writes a term. A long one gets a definition, whose name is returned."""
         bound = {symbol: number for symbol, number in (bound or {}).items() if symbol in term.free}
         key = term, frozenset(bound.items())
         if key not in self._written:
             text = self._term(unnamed(term), bound)
-            self._written[key] = text if len(text) <= LONGEST_INLINE else self._defined("t", text)
+            self._written[key] = text if len(text) <= LONGEST_INLINE else self._define("t", text)
         return self._written[key]
 
     def formula(self, formula: Formula, bound: Bound | None = None, *, inline: bool = False, named: bool = True) -> str:
-        """Coq works out the normal form of a named formula only once. `inline` names none of its subformulas."""
-        text = self._formula(unnamed(formula), bound or {}, inline)
-        return text if inline or not named or not text.startswith("(") else self._defined("f", text)
+        """Writes a formula. As a rule it gets a definition, so that Coq works out its normal form only once.
 
-    def _defined(self, stem: str, text: str) -> str:
+        Without `named`, only its subformulas get definitions. With `inline`, neither it nor they do.
+        """
+        text = self._formula(unnamed(formula), bound or {}, inline)
+        if named and not inline and text.startswith("("):
+            return self._define("f", text)
+        return text
+
+    def _define(self, stem: str, text: str) -> str:
+        """Returns the name of a definition of the text, and adds the definition if it is new."""
         if text not in self._names:
             self._names[text] = f"{stem}{len(self._names) + 1}"
             self._lines.append(f"Definition {self._names[text]} := {text[1:-1]}.")
         return self._names[text]
 
-    def _variable(self, symbol: Symbol, bound: Bound) -> int:
+    def _variable_number(self, symbol: Symbol, bound: Bound) -> int:
         return bound[symbol] if symbol in bound else self.numbering.symbol(symbol)
 
     def _time(self, moment: Term, bound: Bound) -> str:
         symbols, offset = term_structure.summands(moment)
-        return reduce(
-            lambda rest, s: f"(After {self._variable(s, bound)} {rest})", reversed(symbols), f"(Now {offset})"
-        )
+        text = f"(Now {offset})"
+        for symbol in reversed(symbols):
+            text = f"(After {self._variable_number(symbol, bound)} {text})"
+        return text
 
     def _sum(self, parts: Sequence[str]) -> str:
-        return reduce(lambda left, right: f"(Add {left} {right})", parts) if parts else "(Const 0)"
+        if not parts:
+            return "(Const 0)"
+        return reduce(lambda left, right: f"(Add {left} {right})", parts)
 
     def _term(self, t: Term, bound: Bound) -> str:
         def part(inner: Term) -> str:
@@ -93,15 +108,19 @@ class Data:
 
         match t.op, t.args:
             case "var", _ if t.data.kind == "real":
-                return f"(Var {self._variable(t.data, bound)})"
+                return f"(Var {self._variable_number(t.data, bound)})"
+            case "var", _ if t.data.kind == "time":
+                return f"(Count {self._time(t, bound)})"
             case "var", _:
-                return f"({'Count' if t.data.kind == 'time' else 'Channel'} {self._time(t, bound)})"
+                return f"(Channel {self._time(t, bound)})"
             case "at", (run, moment):
-                return f"(At {self._variable(run.data, bound)} {self._time(moment, bound)})"
+                return f"(At {self._variable_number(run.data, bound)} {self._time(moment, bound)})"
             case "number", _:
                 return f"(Const ({t.data.numerator} # {t.data.denominator}))"
-            case "zero" | "eye", _:
-                return "(Const 0)" if t.op == "zero" else "(Const 1)"
+            case "zero", _:
+                return "(Const 0)"
+            case "eye", _:
+                return "(Const 1)"
             case "matrix", (only,):
                 return part(only)
             case "matrix", _:
@@ -109,7 +128,8 @@ class Data:
             case "+", parts:
                 return self._sum(list(map(part, parts)))
             case "*", _:
-                return "(Scale {} {})".format(*map(part, term_structure.scaled(t)))
+                factor, matrix = term_structure.scalar_and_matrix(t)
+                return f"(Scale {part(factor)} {part(matrix)})"
             case "@", (left, right):
                 return f"(Mul {self.dim(left.shape[1])} {part(left)} {part(right)})"
             case "**", (base, exponent):
@@ -131,20 +151,23 @@ class Data:
             case "not", (inner,):
                 return f"(neg {part(inner)})"
             case "forall" | "exists", (variable, body):
-                inside = self.formula(body, {**bound, variable.data: height(f)}, inline=inline)
-                return f"({'All' if f.op == 'forall' else 'some'} {height(f)} {inside})"
+                quantifier = "All" if f.op == "forall" else "some"
+                number = quantifier_depth(f)
+                inside = self.formula(body, {**bound, variable.data: number}, inline=inline)
+                return f"({quantifier} {number} {inside})"
             case "==" | "!=", (left, right):
                 equation = f"(equal {self.shape(left)} {self.term(left, bound)} {self.term(right, bound)})"
                 return equation if f.op == "==" else f"(neg {equation})"
-        smaller, larger = (self.term(side, bound) for side in term_structure.ordered(f))
-        return f"({'below' if f.op in ('<', '>') else 'at_most'} {smaller} {larger})"
+        smaller, larger = (self.term(side, bound) for side in term_structure.smaller_and_larger(f))
+        relation = "below" if f.op in ("<", ">") else "at_most"
+        return f"({relation} {smaller} {larger})"
 
 
 @cache
-def height(formula: Formula) -> int:
-    """How deeply its quantifiers nest. A bound variable gets this number, so its name does not matter."""
+def quantifier_depth(formula: Formula) -> int:
+    """Returns how deeply the quantifiers nest. A bound variable gets this number, so its name does not matter."""
     formula = unnamed(formula)
-    inner = max((height(part) for part in formula.args if isinstance(part, Formula)), default=0)
+    inner = max((quantifier_depth(part) for part in formula.args if isinstance(part, Formula)), default=0)
     if inner + 1 >= FIRST_FREE:
         raise term_structure.Unexportable("its quantifiers are nested too deeply")
     return inner + 1 if formula.op in ("forall", "exists") else inner

@@ -19,90 +19,103 @@ RESERVED = """
     Admitted False IZR R True cell cos delta_mx expm invmx nat nth sin stated tt unit
     now next total run start steps recursion channel_choice
 """
-Printed = tuple[str, int]
+Printed = tuple[str, int]  # text, and the level of its outermost operator
 
 
 def identifier(name: str) -> str:
-    """A name that Coq reads as one, and that is none of its own."""
+    """Turns a name into a Coq identifier that is not reserved."""
     text = re.sub(r"[^A-Za-z0-9_']", lambda match: f"u{ord(match[0]):x}", name.replace("-", "_"))
     if not text[:1].isalpha():
         text = f"x{text}"
     return f"{text}_" if text in RESERVED.split() else text
 
 
-class Statement:
+class StatementWriter:
     """Writes one formula, or parts of it, with a name of its own for each variable and dimension."""
 
     def __init__(self, formula: Formula) -> None:
         self.names: dict[Symbol | str, str] = {}
         named: list[Symbol | str] = [*dimensions(formula), *term_structure.symbols_in(formula)]
-        for each in named:
-            name = identifier(each if isinstance(each, str) else each.name)
+        for dim_or_symbol in named:
+            name = identifier(dim_or_symbol if isinstance(dim_or_symbol, str) else dim_or_symbol.name)
             while name in self.names.values():
                 name += "'"
-            self.names[each] = name
+            self.names[dim_or_symbol] = name
         self.dims = [self.names[name] for name in dimensions(formula)]
         self.free = term_structure.free_symbols(formula)
 
     def closed(self, formula: Formula) -> str:
-        """For all values of the free variables, with each leading premise on a line of its own."""
+        """Writes the formula for all values of its free variables, with each leading premise on a line of its own."""
         lines = [f"forall {self.binders(self.free)},"] if self.free else []
         while formula.op == "implies":
             lines.append(f"{self.show(formula.args[0], CONNECTIVES['iff'][1])} ->")
             formula = formula.args[1]
         return "\n  ".join([*lines, self.show(formula)])
 
-    def renamed(self, names: Mapping[Symbol, str], formula: Formula) -> str:
-        """The formula, with other text for some of its variables."""
-        before, self.names = self.names, self.names | dict[Symbol | str, str](names.items())
-        text, self.names = self.show(formula), before
+    def show_renamed(self, names: Mapping[Symbol, str], formula: Formula) -> str:
+        """Writes the formula with other text for some of its variables."""
+        usual = self.names
+        self.names = usual | dict[Symbol | str, str](names.items())
+        text = self.show(formula)
+        self.names = usual
         return text
 
     def binders(self, symbols: list[Symbol]) -> str:
-        groups = groupby(symbols, self.type_of)
-        return " ".join(f"({' '.join(self.names[symbol] for symbol in group)} : {kind})" for kind, group in groups)
+        """Writes the variables with their types. Neighbours of one type share a binder, as in `(a b : R)`."""
+        binders = []
+        for coq_type, group in groupby(symbols, self.type_of):
+            names = " ".join(self.names[symbol] for symbol in group)
+            binders.append(f"({names} : {coq_type})")
+        return " ".join(binders)
 
     def type_of(self, symbol: Symbol) -> str:
+        """Writes the Coq type of a variable."""
         if symbol.kind == "time":
             return "nat"
         if symbol.kind == "channel":
             return f"'I_{self._size(symbol.shape[0])}"
-        value = "R" if symbol.shape == SCALAR else self._matrices(*symbol.shape)
+        value = "R" if symbol.shape == SCALAR else self._matrix_type(*symbol.shape)
         return f"nat -> {value}" if symbol.kind == "sequence" else value
 
     def show(self, node: Node, level: int = QUANTIFIER) -> str:
-        """A formula, or a term as a real number."""
+        """Writes a formula, or a term as a real number, in parentheses if its level is above `level`."""
         node = unnamed(node)
-        return _within(self._scalar(node) if isinstance(node, Term) else self._formula(node), level)
+        return _at_level(self._scalar(node) if isinstance(node, Term) else self._formula(node), level)
 
     def _size(self, dim: Dim) -> str:
         return f"{self.names[dim]}.+1" if isinstance(dim, str) else str(dim)
 
-    def _matrices(self, rows: Dim, columns: Dim) -> str:
+    def _matrix_type(self, rows: Dim, columns: Dim) -> str:
         if rows == columns:
             return f"'M[R]_{self._size(rows)}"
-        if 1 in (rows, columns):
-            return f"'cV[R]_{self._size(rows)}" if columns == 1 else f"'rV[R]_{self._size(columns)}"
+        if columns == 1:
+            return f"'cV[R]_{self._size(rows)}"
+        if rows == 1:
+            return f"'rV[R]_{self._size(columns)}"
         return f"'M[R]_({self._size(rows)}, {self._size(columns)})"
 
     def _formula(self, f: Node) -> Printed:
         match f.op, f.args:
-            case "and" | "or", ():
-                return "True" if f.op == "and" else "False", ATOM
+            case "and", ():
+                return "True", ATOM
+            case "or", ():
+                return "False", ATOM
             case "and" | "or", (only,):
                 return self._formula(unnamed(only))
             case "and" | "or" | "implies" | "iff", (*first, last):
                 sign, level = CONNECTIVES[f.op]
                 parts = [self.show(part, level - 1) for part in first]
-                return sign.join([*parts, self.show(last, level - 1 if f.op == "iff" else level)]), level
+                last_level = level - 1 if f.op == "iff" else level  # The others associate to the right.
+                return sign.join([*parts, self.show(last, last_level)]), level
             case "not", (inner,):
                 return f"~ {self.show(inner, NOT)}", NOT
             case "forall" | "exists", (variable, body):
                 return f"{f.op} {self.binders([variable.data])}, {self.show(body)}", QUANTIFIER
         left, right = f.args
         if left.shape != SCALAR:
-            sides = self._matrix(left, SUM), "0" if right.op == "zero" else self._matrix(right, SUM)
-        elif any(symbol.kind in ("real", "sequence") for symbol in unnamed(left).free | unnamed(right).free):
+            right_side = "0" if right.op == "zero" else self._matrix(right, SUM)
+            sides = self._matrix(left, SUM), right_side
+        elif _has_real_variable(left) or _has_real_variable(right):
             sides = self.show(left, SUM), self.show(right, SUM)
         else:
             sides = f"({self.show(left)} : R)", self.show(right, SUM)
@@ -110,17 +123,29 @@ class Statement:
 
     def _time(self, moment: Term) -> str:
         symbols, offset = term_structure.summands(moment)
-        *first, text = [self.names[symbol] for symbol in symbols] + ([str(offset)] if offset or not symbols else [])
-        for name in reversed(first):
+        summands = [self.names[symbol] for symbol in symbols]
+        if len(symbols) == 1 and offset == 0:
+            return summands[0]
+        if offset or not symbols:
+            summands.append(str(offset))
+        text = summands.pop()
+        for name in reversed(summands):
             text = f"({name} + {text})"
-        return f"{text}%N" if first or not symbols else text
+        return f"{text}%N"
 
     def _scalar(self, t: Term) -> Printed:
+        """Writes a 1×1 term as a real number."""
         match t.op, t.args:
+            case "var", _ if t.data.kind == "time":
+                return f"{self.names[t.data]}%:R", POSTFIX
             case "var", _ if t.data.kind != "channel":
-                return (f"{self.names[t.data]}%:R", POSTFIX) if t.data.kind == "time" else (self.names[t.data], ATOM)
-            case "number" | "zero" | "eye", _:
-                return _number(t.data if t.op == "number" else Fraction(t.op == "eye"))
+                return self.names[t.data], ATOM
+            case "number", _:
+                return _number(t.data)
+            case "zero", _:
+                return _number(Fraction(0))
+            case "eye", _:
+                return _number(Fraction(1))
             case "matrix" | "T", (inner,):
                 return self._scalar(unnamed(inner))
             case "*" | "@", (left, right) if left.shape == SCALAR:
@@ -129,47 +154,53 @@ class Statement:
                 return f"{self.show(left, PRODUCT)} * {self.show(right, PRODUCT - 1)}", PRODUCT
             case "inv", (inner,):
                 return f"{self.show(inner, ATOM)}^-1", POSTFIX
+            case "abs", (inner,) if _has_real_variable(inner):
+                return f"`| {self.show(inner, SUM)} |", ATOM
             case "abs", (inner,):  # MathComp's norm takes any normed type, so a constant must say that it is real.
-                typed = any(symbol.kind in ("real", "sequence") for symbol in unnamed(inner).free)
-                return f"`| {self.show(inner, SUM) if typed else f'({self.show(inner)} : R)'} |", ATOM
+                return f"`| ({self.show(inner)} : R) |", ATOM
             case "cos" | "sin", (inner,):
                 return f"{t.op} {self.show(inner, ATOM)}", APPLIED
             case "at" | "+" | "-" | "**", _:
-                return self._either(t, self.show)
-        return f"({self._parts(t)[0]}) 0 0", APPLIED
+                return self._scalar_or_matrix(t, self.show)
+        return f"({self._matrix_form(t)[0]}) 0 0", APPLIED
 
     def _matrix(self, t: Term, level: int) -> str:
+        """Writes a term as a matrix, even if it is 1×1, in parentheses if its level is above `level`."""
         if t.shape == SCALAR:
-            return _within((f"{self.show(t, ATOM)}%:M", POSTFIX), level)
-        return _within(self._parts(unnamed(t)), level)
+            return _at_level((f"{self.show(t, ATOM)}%:M", POSTFIX), level)
+        return _at_level(self._matrix_form(unnamed(t)), level)
 
-    def _parts(self, t: Term) -> Printed:
+    def _matrix_form(self, t: Term) -> Printed:
+        """Writes a term with the matrix operator at its top."""
         rows, columns = t.shape
         match t.op, t.args:
             case "var", _ if t.data.kind == "channel":
-                return f"(delta_mx {self.names[t.data]} 0 : {self._matrices(rows, columns)})", ATOM
+                return f"(delta_mx {self.names[t.data]} 0 : {self._matrix_type(rows, columns)})", ATOM
             case "var", _:
                 return self.names[t.data], ATOM
             case "matrix", _ if term_structure.cells(t):
                 size = f"{int(rows) - 1} {int(columns) - 1}"
-                return " + ".join(
-                    f"{self.show(a, PRODUCT)} *: cell {i} {j} {size}" for i, j, a in term_structure.cells(t)
-                ), SUM
-            case "zero" | "eye" | "matrix", _:
-                return f"({'1%:M' if t.op == 'eye' else '0'} : {self._matrices(rows, columns)})", ATOM
+                cells = [f"{self.show(a, PRODUCT)} *: cell {i} {j} {size}" for i, j, a in term_structure.cells(t)]
+                return " + ".join(cells), SUM
+            case "zero" | "matrix", _:
+                return f"(0 : {self._matrix_type(rows, columns)})", ATOM
+            case "eye", _:
+                return f"(1%:M : {self._matrix_type(rows, columns)})", ATOM
             case "*", _:
-                factor, matrix = term_structure.scaled(t)
+                factor, matrix = term_structure.scalar_and_matrix(t)
                 return f"{self.show(factor, PRODUCT - 1)} *: {self._matrix(matrix, PRODUCT - 1)}", PRODUCT
             case "@", (left, right):
                 return f"{self._matrix(left, PRODUCT)} *m {self._matrix(right, PRODUCT - 1)}", PRODUCT
             case "T", (inner,):
                 return f"{self._matrix(inner, ATOM)}^T", POSTFIX
-            case "inv" | "exp", (inner,):
-                return f"{'invmx' if t.op == 'inv' else 'expm'} {self._matrix(inner, ATOM)}", APPLIED
-        return self._either(t, self._matrix)
+            case "inv", (inner,):
+                return f"invmx {self._matrix(inner, ATOM)}", APPLIED
+            case "exp", (inner,):
+                return f"expm {self._matrix(inner, ATOM)}", APPLIED
+        return self._scalar_or_matrix(t, self._matrix)
 
-    def _either(self, t: Term, show: Callable[[Term, int], str]) -> Printed:
-        """What is written alike for numbers and for matrices."""
+    def _scalar_or_matrix(self, t: Term, show: Callable[[Term, int], str]) -> Printed:
+        """Writes a term whose notation is the same for numbers and for matrices. `show` writes its operands."""
         match t.op, t.args:
             case "at", (run, moment):
                 return f"{self.names[run.data]} {self._time(moment)}", APPLIED
@@ -179,22 +210,39 @@ class Statement:
                 return f"{show(base, APPLIED)} ^+ {self._time(exponent)}", POWER
         text = show(t.args[0], SUM)
         for part in t.args[1:]:
-            text += f" - {show(part.args[0], SUM - 1)}" if part.op == "-" else f" + {show(part, SUM - 1)}"
+            if part.op == "-":
+                text += f" - {show(part.args[0], SUM - 1)}"
+            else:
+                text += f" + {show(part, SUM - 1)}"
         return text, SUM
 
 
-def _within(printed: Printed, level: int) -> str:
-    text, own = printed
-    return text if own <= level else f"({text})"
+def _has_real_variable(term: Term) -> bool:
+    """Whether the term has a variable from which Coq can tell that it is real."""
+    return any(symbol.kind in ("real", "sequence") for symbol in unnamed(term).free)
+
+
+def _at_level(printed: Printed, level: int) -> str:
+    """Returns the text, in parentheses if its own level is above `level`."""
+    text, own_level = printed
+    return text if own_level <= level else f"({text})"
 
 
 def _number(value: Fraction) -> Printed:
-    """As `number` in `Reading.v` writes it."""
-
-    def natural(n: int) -> Printed:
-        return (str(n), ATOM) if n < 2 else (f"{n}%:R", POSTFIX) if n < 1000 else (f"IZR {n}", APPLIED)
-
-    size = natural(abs(value.numerator))
+    """Writes a fraction as `number` in `Reading.v` does."""
+    magnitude = _natural(abs(value.numerator))
     if value.denominator != 1:
-        size = f"{size[0]} / {natural(value.denominator)[0]}", PRODUCT
-    return (f"- {_within(size, MINUS - 1)}", MINUS) if value < 0 else size
+        numerator, _ = magnitude
+        denominator, _ = _natural(value.denominator)
+        magnitude = f"{numerator} / {denominator}", PRODUCT
+    if value < 0:
+        return f"- {_at_level(magnitude, MINUS - 1)}", MINUS
+    return magnitude
+
+
+def _natural(n: int) -> Printed:
+    if n < 2:
+        return str(n), ATOM
+    if n < 1000:
+        return f"{n}%:R", POSTFIX
+    return f"IZR {n}", APPLIED

@@ -6,8 +6,8 @@ from higs.coq.term_structure import Unexportable
 from higs.gate.worker_jobs import Files, checker_for
 
 
-def module(files: Files, claim_id: str) -> Module | str:
-    """The claim's Coq file, or why there is none. Certificates are searched for where none are stored."""
+def export_claim(files: Files, claim_id: str) -> Module | str:
+    """Returns the claim's Coq file, or why there is none. Certificates are searched for where none are stored."""
     checker = checker_for(files, True)
     result = checker.result(claim_id)
     if not result.ok:
