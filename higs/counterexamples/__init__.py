@@ -1,9 +1,9 @@
-"""What becomes of a claim without a hypothesis.
+"""Finds out what becomes of a claim without some of its hypotheses.
 
-dropping   `drop`: asks the questions, under a time limit
-jobs       what a worker does for it
-necessity  answers one question, with a proof or a witness
-orbits     a witness's first steps, and what they show
-replay     verifies a saved witness
-results    the answers
+drop_runner      `drop`: puts each question to a worker, under a time limit
+worker_jobs      what a worker process does for `drop`
+necessity        answers one question, with a proof or a witness
+witness_orbits   a witness's first steps, and what they show
+drop_results     the answers, as data
+recheck_witness  verifies a saved witness
 """

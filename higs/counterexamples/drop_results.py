@@ -1,4 +1,4 @@
-"""What `drop` finds."""
+"""The answers that `drop` returns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,6 +12,8 @@ from higs.semantics.witness_format import Witness
 
 @dataclass(frozen=True)
 class OrbitStep:
+    """One step of a counterexample's trajectory: the state, the element's input e and its mode, and the value of W."""
+
     state: Mapping[str, tuple[Fraction, ...]]
     e: Fraction | None
     mode: str
@@ -46,8 +48,11 @@ class Dropped:
 
     @property
     def name(self) -> str:
-        groups = [name for name, members in TOGETHER.items() if set(members) == set(self.dropped)]
-        return groups[0] if groups else ", ".join(self.dropped)
+        """The dropped hypotheses as text: the name of their group if they make up one, or else a list."""
+        for group, members in TOGETHER.items():
+            if set(members) == set(self.dropped):
+                return group
+        return ", ".join(self.dropped)
 
     @property
     def kept(self) -> str:
@@ -65,6 +70,7 @@ class Dropped:
 
     @property
     def broken(self) -> list[str]:
+        """The ids of the lemmas that a witness shows to be false without the hypotheses."""
         return [lemma.id for lemma in self.lemmas if lemma.witness]
 
     def __repr__(self) -> str:

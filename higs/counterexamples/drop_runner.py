@@ -19,7 +19,7 @@ Paths = Sequence[str | os.PathLike[str]]
 
 
 def drop(*hypotheses: str, claim: str = "theorem-2", files: Paths = (), timeout: float = runner.TIMEOUT) -> Dropped:
-    """Whether the claim is still true without these hypotheses. `files` hold claims of your own."""
+    """Finds out whether the claim is still true without these hypotheses. `files` hold claims of your own."""
     if not hypotheses:
         raise InputError("Name at least one hypothesis to drop.")
     return answers(hypotheses, claim, files, timeout)[0]
@@ -28,32 +28,39 @@ def drop(*hypotheses: str, claim: str = "theorem-2", files: Paths = (), timeout:
 def answers(
     hypotheses: Sequence[str], claim: str | None, files: Paths, timeout: float, progress: runner.Progress | None = None
 ) -> list[Dropped]:
-    """With hypotheses, the one answer for dropping them together. With none, an answer for each in turn."""
+    """Returns the one answer for dropping the hypotheses together or, if none are named, an answer for each in turn."""
     runner.require_positive(timeout)
     paths = tuple(map(Path, [files] if isinstance(files, str | os.PathLike) else files))
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(1 if hypotheses else min(2, cores()))]
-        loading = [lambda worker: iter([runner.list_claims(worker, paths, timeout)])] * len(workers)
-        claims, own = list(spread(loading, workers))[-1]
-        theorems = ["theorem-2"] if hypotheses else ["theorem-1", "theorem-2"]
-        ids = [claim] if claim is not None else own or theorems
+        claims, own = runner.list_claims_on_all(workers, paths, timeout)
+        if claim is not None:
+            ids = [claim]
+        elif own:
+            ids = list(own)
+        elif hypotheses:
+            ids = ["theorem-2"]
+        else:
+            ids = ["theorem-1", "theorem-2"]
         if hypotheses and len(ids) > 1:
             raise InputError(f"Say which claim is meant, with --claim: {', '.join(ids)}.")
         for name in ids:
             if name not in claims:
                 raise unknown("claim", name, claims, listed=False)
-        questions = [(name, names) for name in ids for names in _choices(claims[name], hypotheses)]
+        questions = [(name, names) for name in ids for names in _sets_to_drop(claims[name], hypotheses)]
         if not questions:
             raise InputError(f"There is nothing to drop: {', '.join(ids)} has no hypotheses.")
         found: dict[tuple[str, tuple[str, ...]], Dropped] = {}
-        for answer in spread([partial(_answer, paths, claims, *question, timeout) for question in questions], workers):
+        tasks = [partial(_answer, paths, claims, name, dropped, timeout) for name, dropped in questions]
+        for answer in spread(tasks, workers):
             found[answer.claim, answer.dropped] = answer
             if progress:
                 progress(len(found), len(questions), answer.name)
     return [found[question] for question in questions]
 
 
-def _choices(claim: Result, hypotheses: Sequence[str]) -> list[tuple[str, ...]]:
+def _sets_to_drop(claim: Result, hypotheses: Sequence[str]) -> list[tuple[str, ...]]:
+    """Returns the named hypotheses as one set or, if none are named, each hypothesis and each group of the claim."""
     stated = [h.name for h in claim.given]
     if hypotheses:
         return [hypothesis_names(claim.id, stated, hypotheses)]
@@ -69,16 +76,19 @@ def _answer(
     timeout: float,
     worker: Worker,
 ) -> Iterator[Dropped]:
+    """Has the worker answer one question, and then try each lemma that may not survive."""
     try:
         answer, lemmas = worker.call(f"{JOBS}:drop_verdict", files, claim, dropped, seconds=timeout)
     except Lost as lost:
-        reason = f"The search did not finish: {runner.stopped(lost, claim)}."
+        reason = f"The search did not finish: {runner.why_stopped(lost, claim)}."
         kept = remains(claims[claim].given, dropped)
         answer, lemmas = Dropped(claim, dropped, "undecided", reason, remains=kept), []
     broken = []
     for lemma in lemmas:
         try:
-            broken.append(worker.call(f"{JOBS}:drop_from_lemma", files, lemma, dropped, seconds=timeout))
+            outcome = worker.call(f"{JOBS}:drop_from_lemma", files, lemma, dropped, seconds=timeout)
         except Lost as lost:
-            broken.append(Broken(lemma, claims[lemma].title, None, (runner.stopped(lost, lemma),)))
-    yield replace(answer, lemmas=tuple(filter(None, broken)))
+            outcome = Broken(lemma, claims[lemma].title, None, (runner.why_stopped(lost, lemma),))
+        if outcome is not None:
+            broken.append(outcome)
+    yield replace(answer, lemmas=tuple(broken))

@@ -18,12 +18,13 @@ COMMENTARY = ("reason", "unsettled", "cites", "searched")  # about the search; n
 
 
 def recheck(record: Mapping[str, Any], files: Sequence[Path]) -> tuple[bool, str]:
-    """Whether it is valid, and what it shows or where it fails.
+    """Returns whether a saved counterexample is valid, and what it shows or where it fails.
 
     The record names a claim. What that claim states comes from the suite, never from the record.
     """
-    _require_form(record)
-    name, lemmas = record["claim"], record.get("lemmas", {})
+    _require_fields(record)
+    name = record["claim"]
+    lemmas = record.get("lemmas", {})
     with redirect_stdout(sys.stderr):
         claims = suite.load(files).claims
     for wanted in (name, *lemmas):
@@ -46,8 +47,9 @@ def recheck(record: Mapping[str, Any], files: Sequence[Path]) -> tuple[bool, str
     return True, f"Without {' and '.join(dropped) or 'dropping anything'}, {name} is false.{kept}"
 
 
-def _require_form(record: Mapping[str, Any]) -> None:
-    if not (isinstance(record.get("claim"), str) and _is_list_of_texts(record.get("dropped"))):
+def _require_fields(record: Mapping[str, Any]) -> None:
+    """Refuses a record that lacks a field, has one that `drop` does not write, or has one of the wrong type."""
+    if not (isinstance(record.get("claim"), str) and _is_list_of_distinct_texts(record.get("dropped"))):
         raise InputError("A witness file needs 'claim', an id, and 'dropped', a list of hypotheses, each once.")
     if record.get("witness") is None:
         raise InputError("This file holds no counterexample, so there is nothing to recheck.")
@@ -59,15 +61,16 @@ def _require_form(record: Mapping[str, Any]) -> None:
     if not isinstance(record.get("reason", ""), str):
         raise InputError("'reason' must be text.")
     for key in ("unsettled", "cites", "searched"):
-        if not _is_list_of_texts(record.get(key, [])):
+        if not _is_list_of_distinct_texts(record.get(key, [])):
             raise InputError(f"'{key}' must be a list of texts, each once.")
 
 
-def _is_list_of_texts(value: object) -> bool:
+def _is_list_of_distinct_texts(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(item, str) for item in value) and len(set(value)) == len(value)
 
 
 def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
+    """Returns why the data is no counterexample to the claim without the hypotheses, or None if it is one."""
     given = claim.without(dropped).given
     remaining = [h.formula for h in given]
     witness, formula = _read(data, examples.denial(remaining, claim.statement))
@@ -86,7 +89,7 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
 
 
 def _read(data: Any, denial: Formula) -> tuple[witness_format.Witness, Formula]:
-    """The witness, and what it must satisfy by its own argument."""
+    """Reads a witness, and returns it with the formula that it must satisfy by its own argument."""
     argument = witness_format.from_json(data, [], []).argument
     formula = examples.opened(denial, argument)
     clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time" and argument == "start"]

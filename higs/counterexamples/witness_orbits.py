@@ -1,20 +1,25 @@
 """The first steps of a witness's orbit, with the mode and W at each, and what they show."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from higs import siso, stability
 from higs.counterexamples.drop_results import OrbitStep
-from higs.kernel.syntax import Formula, Term, substitute
+from higs.kernel.syntax import Formula, Symbol, Term, substitute
 from higs.semantics import formula_truth
 from higs.semantics.term_values import Unsupported, Valuation, constants, number
 from higs.semantics.witness_format import Witness
 from higs.symbols import walk
+from higs.systems import System
 
 STEPS = 12
 
 
-def of(statement: Formula, witness: Witness) -> tuple[OrbitStep, ...]:
-    """Empty unless the witness is a rational trajectory, repeating up to a factor, of a system in the statement."""
+def first_steps(statement: Formula, witness: Witness) -> tuple[OrbitStep, ...]:
+    """Returns the first steps of the witness's orbit.
+
+    There are none unless the witness is a rational trajectory, repeating up to a factor, of a system in the statement.
+    """
     systems = [stability.SYSTEMS[part] for part in walk(statement) if part in stability.SYSTEMS]
     system = next((s for s in systems if all(z.data in witness.values for z in s.runs)), None)
     if system is None or not witness.rational or witness.argument in ("start", "limit"):
@@ -23,24 +28,35 @@ def of(statement: Formula, witness: Witness) -> tuple[OrbitStep, ...]:
     steps = []
     for t in range(STEPS + 1):
         at = formula_truth.valuation(witness).given(stability.t.data, constants([[t]]))
-
-        def value(quantity: Term, at: Valuation = at) -> Fraction | None:
-            try:
-                return number(at(substitute(quantity, along))[0, 0]) if system.element else None
-            except (KeyError, Unsupported):  # The witness has no P, or k_h is zero.
-                return None
-
-        modes = system.element(siso.s, siso.C @ siso.x, siso.kh, siso.wh) if system.element else ()
-        active = (
-            m.name for m in modes if m.when is None or formula_truth.condition(substitute(m.when, along), at) is True
-        )
         state = {z.data.name: tuple(map(number, at(z[stability.t]).flat)) for z in system.runs}
-        steps.append(OrbitStep(state, value(siso.C @ siso.x), next(active, ""), value(siso.W(siso.x, siso.s))))
+        if system.element:
+            e = _value(siso.C @ siso.x, along, at)
+            W = _value(siso.W(siso.x, siso.s), along, at)
+            steps.append(OrbitStep(state, e, _active_mode(system, along, at), W))
+        else:
+            steps.append(OrbitStep(state, None, "", None))
     return tuple(steps)
 
 
+def _value(quantity: Term, along: Mapping[Symbol, Term], at: Valuation) -> Fraction | None:
+    """Evaluates a scalar at one step. `along` puts the trajectory in the place of the state variables."""
+    try:
+        return number(at(substitute(quantity, along))[0, 0])
+    except (KeyError, Unsupported):  # The witness has no P, or k_h is zero.
+        return None
+
+
+def _active_mode(system: System, along: Mapping[Symbol, Term], at: Valuation) -> str:
+    """Returns the name of the element's first mode whose condition holds at one step, or "" if there is none."""
+    assert system.element
+    for mode in system.element(siso.s, siso.C @ siso.x, siso.kh, siso.wh):
+        if mode.when is None or formula_truth.condition(substitute(mode.when, along), at) is True:
+            return mode.name
+    return ""
+
+
 def explain(orbit: tuple[OrbitStep, ...], witness: Witness) -> str:
-    """One sentence: what the orbit does, and why W does not prevent it."""
+    """Returns one sentence that says what the orbit does, and why W does not prevent it."""
     every = "every step" if witness.steps == 1 else f"every {witness.steps} steps"
     if witness.factor == 1:
         motion = "The loop sits at a nonzero equilibrium" if witness.steps == 1 else f"The state returns {every}"

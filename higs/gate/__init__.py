@@ -1,15 +1,18 @@
 """Loads the suite, checks its claims and fuzzes its properties.
 
-running      `check`: selects claims, and hands them to worker processes
-fuzzing      `fuzz`: likewise for long runs of the properties
-interactive  `prove`: one claim, in this process
-jobs         what a worker does for those
-suite        finds the claims and the properties
-checker      runs one claim's proof, and holds the theorem against its statement
-certifying   puts certificates in the place of Z3's word; `evidence` stores the suite's, and `refresh` finds them
-standards    what is asked beyond a proof: certificates, and under `strict` examples too
-vacuity      looks for an example of what a claim assumes; `premises` finds those assumptions
-glossary     the abbreviations of one derivation
-properties   runs one property
-results      what all of this finds
+runner             `check`: selects claims and properties, and hands them to worker processes
+fuzz_campaign      `fuzz`: runs the properties in rounds, for as long as asked
+prove_in_process   `prove`: checks one claim in this process
+worker_jobs        what a worker process does for `check` and `fuzz`
+suite              finds the claims and the properties
+claim_checker      runs one claim's proof, and holds the theorem against its statement
+replace_z3         puts certificates in the place of Z3's word
+certificate_files  reads and lays out the files of the suite's certificates
+refresh            finds those certificates again, and rewrites the files
+strictness         what is asked beyond a proof: certificates, and under `strict` examples too
+vacuity            looks for an example of what a claim assumes
+premise_cases      finds those assumptions in a statement
+glossary           the abbreviations of one derivation
+properties         declares and runs one property
+results            the verdicts, as data, and the exit status that they mean
 """

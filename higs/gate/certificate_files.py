@@ -22,27 +22,36 @@ HEADING = f"""\
 
 
 class Entry(NamedTuple):
+    """A query, with the certificate that proves it."""
+
     query: Query
     certificate: Certificate
 
 
 def path_for(claim: Claim) -> Path:
+    """Returns the path of the file that holds the certificates of the claim's module."""
     module = Path(claim.script.__code__.co_filename)
     return module.parent / FOLDER / f"{module.stem}.txt"
 
 
 def stored(claim: Claim) -> Mapping[str, Sequence[str]]:
-    """The lines of each certificate that is kept for a claim, by the digest of its query."""
-    return _read(path_for(claim)).get(claim.id.removeprefix(SHADOWED), {}) if claim.built_in else {}
+    """Returns the lines of each certificate that is kept for a claim, by the digest of its query."""
+    if not claim.built_in:
+        return {}
+    return _read(path_for(claim)).get(claim.id.removeprefix(SHADOWED), {})
 
 
 def text(entries: Mapping[str, Sequence[Entry]]) -> str:
-    """A file with the certificates of these claims."""
-    blocks = ["\n".join(_lines(claim_id, entry)) + "\n" for claim_id, own in entries.items() for entry in own]
-    return "\n".join([HEADING, *blocks])
+    """Returns the text of a file with these certificates, which are given by the id of their claim."""
+    blocks = [HEADING]
+    for claim_id, claim_entries in entries.items():
+        for entry in claim_entries:
+            blocks.append("\n".join(_entry_lines(claim_id, entry)) + "\n")
+    return "\n".join(blocks)
 
 
-def _lines(claim_id: str, entry: Entry) -> Iterator[str]:
+def _entry_lines(claim_id: str, entry: Entry) -> Iterator[str]:
+    """Yields an entry's heading, a comment for each unknown that stands for something else, and its certificate."""
     yield f"query {entry.query.digest} of {claim_id}"
     literals = [literal for case in entry.certificate for literal in case.literals]
     used = {name for literal in literals for monomial, _ in literal.left for name in monomial}
@@ -54,9 +63,12 @@ def _lines(claim_id: str, entry: Entry) -> Iterator[str]:
 
 @cache
 def _read(path: Path) -> dict[str, dict[str, list[str]]]:
+    """Reads the lines of a file's certificates, by claim and then by digest. A missing file has none."""
+    if not path.is_file():
+        return {}
     found: dict[str, dict[str, list[str]]] = {}
     current: list[str] = []
-    for line in path.read_text(encoding="utf-8", errors="replace").splitlines() if path.is_file() else []:
+    for line in path.read_text(encoding="utf-8", errors="replace").splitlines():
         match line.split():
             case ["query", digest, "of", claim_id]:
                 current = found.setdefault(claim_id, {}).setdefault(digest, [])

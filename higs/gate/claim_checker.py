@@ -27,6 +27,7 @@ from higs.proving.proof import Proof
 from higs.semantics import examples, witness_search
 
 CHANNELS: tuple[dict[str, Dim], ...] = ({}, {"p": 1})  # a lemma serves as it is, or for one channel
+MOST_VALUES_SHOWN = 12  # of those that Z3 could not exclude
 
 
 class Blocked(Exception):
@@ -44,7 +45,7 @@ class Checker:
         self.claims = claims
         self._search, self._diagnose = search, diagnose
         self._certificates: dict[Claim, list[certificate_files.Entry]] = {}
-        self.examiner = Examiner(self._applicable)
+        self.examiner = Examiner(self._applicable_theorems)
         self.abandoned: set[str] = set()  # claims that have already run out of time
         self._checked: dict[str, tuple[Result, Theorem | None]] = {}
         self._under_way: list[str] = []
@@ -52,6 +53,7 @@ class Checker:
         self._activity: Activity | None = None
 
     def result(self, claim_id: str) -> Result:
+        """Returns the result of a claim, which is checked the first time that it is asked for."""
         if claim_id not in self._checked:
             self._under_way.append(claim_id)
             try:
@@ -61,28 +63,31 @@ class Checker:
         return self._checked[claim_id][0]
 
     def theorem(self, claim_id: str) -> Theorem:
-        """The theorem of a claim that passed."""
+        """Returns the theorem of a claim. Raises Blocked if the claim did not pass."""
         if claim_id not in self.claims:
             raise Rejected(str(unknown("claim", claim_id, self.claims, listed=False)))
         if claim_id in self._under_way:
             circle = [*self._under_way[self._under_way.index(claim_id) :], claim_id]
             raise Rejected(f"the argument is circular: {' → '.join(circle)}")
         status = "undecided" if claim_id in self.abandoned else self.result(claim_id).status
-        theorem = self._checked.get(claim_id, (None, None))[1]
+        _, theorem = self._checked.get(claim_id, (None, None))
         if theorem is None:
             raise Blocked(f"it uses {claim_id}, which {'failed' if status == 'failed' else 'is undecided'}")
         return theorem
 
-    def _built_in(self, claim_id: str) -> Theorem:
+    def _built_in_theorem(self, claim_id: str) -> Theorem:
         return self.theorem(suite.built_in_id(claim_id, self.claims))
 
     def certificates(self, claim_id: str) -> list[certificate_files.Entry]:
-        """The certificates that the kernel accepted for a claim's own steps."""
+        """Returns the certificates that the kernel accepted for a claim's own steps."""
         self.result(claim_id)
         return self._certificates.get(self.claims[claim_id], [])
 
     def check(self, claim: Claim, *, diagnose: bool = True) -> tuple[Result, Theorem | None]:
-        """Check a claim, which need not be one of `claims`. `diagnose` looks for a counterexample if it fails."""
+        """Checks a claim, and returns its result and, if it passes, its theorem.
+
+        The claim need not be one of `claims`. `diagnose` looks for a counterexample if it fails.
+        """
         outer = self._activity
         try:
             return self._check(claim, diagnose)
@@ -98,69 +103,98 @@ class Checker:
             self._announce(Activity(claim.id, "step", number, _location(claim, traceback.walk_stack(None)), formula))
 
         self._announce(Activity(claim.id))
-        start, outer = time.perf_counter(), self._lemma_seconds
-        proof = Proof(claim, self._built_in if claim.built_in else self.theorem, watch, self._built_in)
+        start = time.perf_counter()
+        lemma_seconds_before = self._lemma_seconds
+        find_lemma = self._built_in_theorem if claim.built_in else self.theorem
+        proof = Proof(claim, find_lemma, watch, self._built_in_theorem)
         theorem = None
         try:
-            theorem = _conforming(proof.run(), claim)
+            theorem = _hold_to_claim(proof.run(), claim)
         except (Exception, SystemExit) as error:  # A script is the user's code; a crash is a failure too.
-            location = _location(claim, reversed(list(traceback.walk_tb(error.__traceback__))))
-            self._announce(Activity(claim.id, "counterexample", _step(proof), location, proof.attempt))
-            result = _failed(claim, proof, error, location, counterexample(claim) if diagnose else None)
-            # With no theorem to read them off, the dependencies are the lemmas that the script got as far as.
-            names = (suite.built_in_id(name, self.claims) if claim.built_in else name for name in proof.asked_for)
-            asked = [self._checked[name][0] for name in dict.fromkeys(names) if name in self._checked]
-            uses = sorted({name for lemma in asked for name in (lemma.id, *lemma.uses)})
-            result = replace(result, lemmas=tuple(lemma.id for lemma in asked), uses=tuple(uses))
-            if diagnose:
-                self._announce(Activity(claim.id, "examples"))
-                result = replace(result, model=self.examiner.model(claim))
+            result = self._examine_failure(claim, proof, error, diagnose)
         else:
             self._announce(Activity(claim.id, "examples"))
-            result = self.examiner.judged(claim, self._proved(claim, theorem))
+            result = self.examiner.judge(claim, self._proved_result(claim, theorem))
             if result.ok:
                 self._announce(Activity(claim.id, "certificates"))
-                result, theorem = self._certified(claim, proof, result, theorem)
-        elapsed = time.perf_counter() - start
-        own, self._lemma_seconds = elapsed - (self._lemma_seconds - outer), outer + elapsed
-        result = glossary.for_reading(replace(result, seconds=own), claim, proof.steps)
-        return result, rules.lemma(claim.id, theorem) if theorem and result.ok else None
+                result, theorem = self._certify(claim, proof, result, theorem)
 
-    def _proved(self, claim: Claim, theorem: Theorem) -> Result:
-        uses = _sources(theorem.support, "lemma")
-        lemmas = [self._checked[name][0] for name in uses if name in self._checked]
-        queries = {*_sources(theorem.support, "query"), *(query for lemma in lemmas for query in lemma.queries)}
+        # A claim is not charged for the lemmas that were checked on the way, and is itself a lemma to its caller.
+        elapsed = time.perf_counter() - start
+        own_seconds = elapsed - (self._lemma_seconds - lemma_seconds_before)
+        self._lemma_seconds = lemma_seconds_before + elapsed
+
+        result = glossary.with_derivation(replace(result, seconds=own_seconds), claim, proof.steps)
+        if theorem and result.ok:
+            return result, rules.lemma(claim.id, theorem)
+        return result, None
+
+    def _examine_failure(self, claim: Claim, proof: Proof, error: BaseException, diagnose: bool) -> Result:
+        """Returns the result of a claim whose script raised an error, or proved something other than the claim."""
+        location = _location(claim, reversed(list(traceback.walk_tb(error.__traceback__))))
+        self._announce(Activity(claim.id, "counterexample", _failed_step(proof), location, proof.attempt))
+        search = counterexample(claim) if diagnose else None
+        result = _failed_result(claim, proof, error, location, search)
+
+        # With no theorem to read them off, the dependencies are the lemmas that the script got as far as.
+        names = list(proof.asked_for)
+        if claim.built_in:
+            names = [suite.built_in_id(name, self.claims) for name in names]
+        lemmas = self._known_results(dict.fromkeys(names))
+        uses = sorted({name for lemma in lemmas for name in (lemma.id, *lemma.uses)})
+        result = replace(result, lemmas=tuple(lemma.id for lemma in lemmas), uses=tuple(uses))
+        if diagnose:
+            self._announce(Activity(claim.id, "examples"))
+            result = replace(result, model=self.examiner.model(claim))
+        return result
+
+    def _known_results(self, claim_ids: Iterable[str]) -> list[Result]:
+        """Returns the results of those of the claims that have been checked."""
+        return [self._checked[name][0] for name in claim_ids if name in self._checked]
+
+    def _proved_result(self, claim: Claim, theorem: Theorem) -> Result:
+        """Returns the result of a proved claim, with the hypotheses, lemmas, facts and queries that it rests on."""
+        uses = source_names(theorem.support, "lemma")
+        lemmas = self._known_results(uses)
+        queries = set(source_names(theorem.support, "query"))
+        for lemma in lemmas:
+            queries.update(lemma.queries)
         return replace(
             described(claim, "erratum" if claim.erratum else "proved"),
             hypotheses=tuple(h.name for h in claim.given if derived_rules.depends_on(theorem, h.formula)),
-            lemmas=_sources(theorem.basis, "lemma"),
+            lemmas=source_names(theorem.basis, "lemma"),
             uses=uses,
-            cites=_sources(theorem.support, "fact"),
-            queries=_sources(theorem.basis, "query"),
+            cites=source_names(theorem.support, "fact"),
+            queries=source_names(theorem.basis, "query"),
             all_queries=tuple(sorted(queries)),
             engine="Z3" if queries else "expansion",
             uncertified_lemmas=tuple(lemma.id for lemma in lemmas if lemma.uncertified),
         )
 
-    def _certified(self, claim: Claim, proof: Proof, result: Result, theorem: Theorem) -> tuple[Result, Theorem]:
+    def _certify(self, claim: Claim, proof: Proof, result: Result, theorem: Theorem) -> tuple[Result, Theorem]:
+        """Makes the theorem again with certificates in the place of Z3's word, and notes which steps have none."""
         stored = certificate_files.stored(claim)
         certifier = Certifier(proof, stored, search=self._search)
-        theorem = _conforming(certifier.certified(theorem), claim)
+        theorem = _hold_to_claim(certifier.certified(theorem), claim)
         self._certificates[claim] = list(certifier.entries.values())
-        return replace(
+        has_unused = not set(stored) <= set(certifier.entries)
+        result = replace(
             result,
-            solver_free=not _sources(theorem.support, "query"),
+            solver_free=not source_names(theorem.support, "query"),
             uncertified=tuple(sorted(certifier.lacking)),
-            stale=claim.built_in and (certifier.unstored or not set(stored) <= set(certifier.entries)),
-        ), theorem
+            stale=claim.built_in and (certifier.unstored or has_unused),
+        )
+        return result, theorem
 
-    def _applicable(self, assumed: Formula) -> Iterator[Theorem]:
-        """The built-in theorems about the formula's variables, whose hypotheses are parts of it."""
+    def _applicable_theorems(self, assumed: Formula) -> Iterator[Theorem]:
+        """Yields the built-in theorems about the formula's variables whose hypotheses are parts of it."""
         if any(self.claims[name].built_in for name in self._under_way):
             return  # They might rest on the claim under way.
         whole = rules.assume(assumed)
         parts = {key(part.conclusion) for part in derived_rules.conjuncts(whole)}
-        for claim in (claim for claim in self.claims.values() if claim.built_in and not claim.erratum):
+        for claim in self.claims.values():
+            if not claim.built_in or claim.erratum:
+                continue
             for dims in CHANNELS:
                 about = {symbol.resized(dims) for symbol in claim.statement.free}
                 if not (about and about <= assumed.free):
@@ -173,11 +207,12 @@ class Checker:
 
 
 def counterexample(claim: Claim) -> witness_search.Search:
+    """Searches for values that satisfy the claim's hypotheses and break its statement."""
     return witness_search.thoroughly(examples.denial([h.formula for h in claim.given], claim.statement))
 
 
 def described(claim: Claim, status: Status, failure: Failure | None = None) -> Result:
-    """A result with what the claim says about itself, and nothing from a proof."""
+    """Returns a result with what the claim says about itself, and nothing from a proof."""
     script = claim.script
     return Result(
         claim.id,
@@ -193,51 +228,60 @@ def described(claim: Claim, status: Status, failure: Failure | None = None) -> R
     )
 
 
-def _conforming(theorem: Theorem, claim: Claim) -> Theorem:
-    """The theorem must be the statement, and rest on nothing but the stated hypotheses."""
+def _hold_to_claim(theorem: Theorem, claim: Claim) -> Theorem:
+    """Derives the claim's statement from the theorem.
+
+    Raises Rejected unless the theorem is the statement, and rests on nothing but the stated hypotheses.
+    """
     stated = {key(h.formula) for h in claim.given}
     for hypothesis in theorem.hypotheses:
         require(key(hypothesis) in stated, f"the proof assumes {notation.text(hypothesis)}, which is not given")
     return rules.tautology(claim.statement, theorem)
 
 
-def _sources(pool: frozenset[rules.Source], kind: str) -> tuple[str, ...]:
-    return tuple(sorted(name for found, name in pool if found == kind))
+def source_names(sources: frozenset[rules.Source], kind: str) -> tuple[str, ...]:
+    """Returns the sorted names of a theorem's sources of one kind: "lemma", "fact" or "query"."""
+    return tuple(sorted(name for source_kind, name in sources if source_kind == kind))
 
 
 def _location(claim: Claim, frames: Iterable[tuple[FrameType, int]]) -> str:
-    """The first of the frames that is in the script's file."""
+    """Returns "file:line" for the first of the frames that is in the script's file, or else for the script itself."""
     script = claim.script.__code__
     lines = (line for frame, line in frames if frame.f_code.co_filename == script.co_filename)
     return f"{Path(script.co_filename).name}:{next(lines, script.co_firstlineno)}"
 
 
-def _step(proof: Proof) -> int | None:
+def _failed_step(proof: Proof) -> int | None:
+    """Returns the number of the step that the script was attempting, if it was attempting one."""
     return len(proof.steps) + 1 if isinstance(proof.attempt, Formula) else None
 
 
-def _failed(
-    claim: Claim, proof: Proof, error: BaseException, location: str, found: witness_search.Search | None
+def _failed_result(
+    claim: Claim, proof: Proof, error: BaseException, location: str, search: witness_search.Search | None
 ) -> Result:
-    counterexample = found.witness if found else None
-    searched = found.tried if found and not counterexample else ()
-    expected = isinstance(error, Rejected | InputError | Blocked)
-    reason = str(error) if expected else f"it crashed: {type(error).__name__}: {error}"
-    notes = [
-        note for note in getattr(error, "__notes__", ()) if not (counterexample and note.startswith("A step sees"))
-    ]
-    details = [*notes, *([] if counterexample else _details(error))]
-    failure = Failure(reason, _step(proof), proof.attempt, location, tuple(details), counterexample, searched)
-    undecided = isinstance(error, Unknown | Blocked) and counterexample is None
-    return described(claim, "undecided" if undecided else "failed", failure)
+    """Returns "failed", or "undecided" if Z3 gave up or a lemma did not pass and there is no counterexample."""
+    if isinstance(error, Rejected | InputError | Blocked):
+        reason = str(error)
+    else:
+        reason = f"it crashed: {type(error).__name__}: {error}"
+    failure = Failure(reason, _failed_step(proof), proof.attempt, location)
+    notes = getattr(error, "__notes__", ())
+    if search and search.witness:
+        details = tuple(note for note in notes if not note.startswith("A step sees"))
+        return described(claim, "failed", replace(failure, details=details, counterexample=search.witness))
+    searched = search.tried if search else ()
+    failure = replace(failure, details=(*notes, *_error_details(error)), searched=searched)
+    return described(claim, "undecided" if isinstance(error, Unknown | Blocked) else "failed", failure)
 
 
-def _details(error: BaseException) -> list[str]:
+def _error_details(error: BaseException) -> list[str]:
+    """Words what the error holds: the remainder of an identity, or the values that Z3 could not exclude."""
     if isinstance(error, Remainder):
         return [f"Left minus right is {notation.text(error.remainder)}."]
     if isinstance(error, Satisfiable) and error.values:
-        values = [f"{notation.text(reduce(Term.__matmul__, atom))} = {value}" for atom, value in error.values[:12]]
-        if len(error.values) > 12:
+        shown = error.values[:MOST_VALUES_SHOWN]
+        values = [f"{notation.text(reduce(Term.__matmul__, atom))} = {value}" for atom, value in shown]
+        if len(error.values) > MOST_VALUES_SHOWN:
             values.append("…")
         return [f"What was tried does not exclude {', '.join(values)}."]
     return []

@@ -1,10 +1,10 @@
-"""The abbreviations of a derivation. No label may stand for two things in one of them."""
+"""Lists the abbreviations of a derivation, so that no label stands for two things in it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from higs import notation
 from higs.claims import Claim
@@ -16,8 +16,15 @@ from higs.stability import size, t
 from higs.symbols import in_general, walk
 
 
-def for_reading(result: Result, claim: Claim, steps: Sequence[Step]) -> Result:
-    """Add the derivation and its notation."""
+class _Definition(NamedTuple):
+    """The definition of one meaning of a label."""
+
+    entry: Node
+    is_general: bool  # it is stated at the abbreviation's own parameters, and not at the arguments of one use
+
+
+def with_derivation(result: Result, claim: Claim, steps: Sequence[Step]) -> Result:
+    """Returns the result with the steps of its derivation and their notation, relabelled where labels clash."""
     nodes: list[Node] = [claim.statement, *(h.formula for h in claim.given), *(step.formula for step in steps)]
     nodes += [premise.formula for premise in result.premises]
     nodes += [value for step in steps for values in step.values for _, value in values.pairs]
@@ -38,37 +45,14 @@ def for_reading(result: Result, claim: Claim, steps: Sequence[Step]) -> Result:
 
 
 def unambiguous(formulas: Sequence[N]) -> tuple[list[N], tuple[Node, ...]]:
-    """The formulas, with a prime on each further meaning of a label, and one entry for each meaning."""
-    found: dict[object, tuple[Node, bool]] = {}
-    queue, seen = list[Node](formulas), set()
-    for node in queue:
-        if node in seen:
-            continue
-        seen.add(node)
-        if node.op != "named" or node.data in notation.TRANSPARENT:
-            queue += node.args
-            continue
-        queue += node.args[1:]
-        if node.data in notation.DISPLAYS or _meaning(node) in found:
-            continue
-        general = in_general(node)
-        entry, _ = found[_meaning(node)] = (node, False) if general is None else (general, True)
-        queue.append(entry.args[0])
-
-    # A general definition covers every use of its label, and has first call on it. Another covers its own arguments.
-    entries: dict[object, tuple[str, Node]] = {}
-    heads: dict[tuple[str, int], list[tuple[bool, tuple[Node, ...]]]] = {}
-    for name in {notation.name(node.data.name) for node in seen if node.op == "var"}:
-        heads[name, 1] = [(True, ())]  # A variable has first call on its own name.
-    for meaning, (entry, is_general) in sorted(found.items(), key=lambda item: not item[1][1]):
-        others, shown = heads.setdefault((entry.data, len(entry.args)), []), entry.args[1:]
-        clashes = sum(covers_all or _identical(shown, args) for covers_all, args in others)
-        others.append((is_general, shown))
-        entries[meaning] = entry.data + "′" * clashes, entry
+    """Returns the formulas, with a prime on each further meaning of a label, and one entry for each meaning."""
+    entries = _labelled_entries(*_definitions_and_variables(formulas))
 
     @cache
     def relabelled(node: Node) -> Node:
-        label = entries.get(_meaning(node), (node.data,))[0] if node.op == "named" else node.data
+        label = node.data
+        if node.op == "named" and (meaning := _meaning_key(node)) in entries:
+            label, _ = entries[meaning]
         return type(node)(node.op, map(relabelled, node.args), label)
 
     if all(label == node.data for label, node in entries.values()):
@@ -76,16 +60,64 @@ def unambiguous(formulas: Sequence[N]) -> tuple[list[N], tuple[Node, ...]]:
     return [relabelled(f) for f in formulas], tuple(relabelled(node) for _, node in entries.values())  # type: ignore[misc]
 
 
+def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _Definition], set[str]]:
+    """Finds the abbreviations, by meaning, and the variables' names in the formulas and in those definitions."""
+    definitions: dict[object, _Definition] = {}
+    queue = list(formulas)
+    seen = set()
+    for node in queue:  # The queue grows as the loop runs.
+        if node in seen:
+            continue
+        seen.add(node)
+        if node.op != "named" or node.data in notation.TRANSPARENT:
+            queue += node.args
+            continue
+        queue += node.args[1:]
+        if node.data in notation.DISPLAYS or _meaning_key(node) in definitions:
+            continue
+        general = in_general(node)
+        entry = node if general is None else general
+        definitions[_meaning_key(node)] = _Definition(entry, is_general=general is not None)
+        queue.append(entry.args[0])
+    return definitions, {notation.name(node.data.name) for node in seen if node.op == "var"}
+
+
+def _labelled_entries(definitions: dict[object, _Definition], variables: set[str]) -> dict[object, tuple[str, Node]]:
+    """Returns the label and the entry of each meaning. A label gets a prime for each earlier one that it clashes with.
+
+    A general definition covers every use of its label, and has first call on it. Another covers its own arguments.
+    """
+    entries: dict[object, tuple[str, Node]] = {}
+    taken: dict[tuple[str, int], list[tuple[bool, tuple[Node, ...]]]] = {}  # by label and number of operands
+    for name in variables:
+        taken[name, 1] = [(True, ())]  # A variable has first call on its own name.
+    general_first = sorted(definitions.items(), key=lambda item: not item[1].is_general)
+    for meaning, (entry, is_general) in general_first:
+        arguments = entry.args[1:]
+        earlier = taken.setdefault((entry.data, len(entry.args)), [])
+        clashes = sum(covers_all or _print_alike(arguments, theirs) for covers_all, theirs in earlier)
+        earlier.append((is_general, arguments))
+        entries[meaning] = entry.data + "′" * clashes, entry
+    return entries
+
+
 def entry_for(use: Node, entries: Sequence[Node]) -> Node | None:
-    """The entry that defines this use of an abbreviation, unless its notation speaks for itself."""
-    if use.data == "|z|²" and (runs := {id(part.args[0]): part.args[0] for part in walk(use) if part.op == "at"}):
-        return size(list(runs.values()), t)
+    """Returns the entry that defines this use of an abbreviation, or None if its notation speaks for itself."""
+    if use.data == "|z|²":
+        runs = {id(part.args[0]): part.args[0] for part in walk(use) if part.op == "at"}
+        if runs:
+            return size(list(runs.values()), t)
     alike = [entry for entry in entries if entry.data == use.data and len(entry.args) == len(use.args)]
-    if len(alike) < 2:
-        return next(iter(alike), None)
-    fitting = [entry for entry in alike if _covers(entry, use)]
-    fitting += [entry for entry in alike if _identical(entry.args[1:], use.args[1:])]
-    return [*fitting, *alike][0]
+    if not alike:
+        return None
+    if len(alike) > 1:
+        for entry in alike:
+            if _covers(entry, use):
+                return entry
+        for entry in alike:
+            if _print_alike(entry.args[1:], use.args[1:]):
+                return entry
+    return alike[0]
 
 
 @lru_cache(maxsize=4096)
@@ -94,16 +126,17 @@ def _covers(entry: Node, use: Node) -> bool:
     if all(parameter.op == "var" for parameter in entry.args[1:]):
         with suppress(Rejected):
             values = {parameter.data: value for parameter, value in zip(entry.args[1:], use.args[1:], strict=True)}
-            return _identical([substitute(entry.args[0], values)], use.args[:1])
+            return _print_alike([substitute(entry.args[0], values)], use.args[:1])
     return False
 
 
-def _meaning(use: Node) -> object:
+def _meaning_key(use: Node) -> object:
+    """Returns a key that two uses share if they have the same label and the same definition."""
     general = in_general(use)
     node = use if general is None else general
     content = frozenset(expand(node).items()) if isinstance(node, Term) else key(node)  # type: ignore[arg-type]
     return node.data, tuple(map(id, node.args[1:])), content
 
 
-def _identical(left: Sequence[Node], right: Sequence[Node]) -> bool:
+def _print_alike(left: Sequence[Node], right: Sequence[Node]) -> bool:
     return list(map(notation.text, left)) == list(map(notation.text, right))

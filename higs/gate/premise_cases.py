@@ -26,7 +26,7 @@ class Case:
 class _Place:
     """Where in a statement the walk has got to."""
 
-    taken: frozenset[Symbol]
+    taken: frozenset[Symbol]  # the variables whose names are in use
     case: Case
     outright: bool = True
     chosen: frozenset[Symbol] = frozenset()  # the variables of the enclosing ∃
@@ -35,38 +35,49 @@ class _Place:
 
 
 def cases(statement: Formula, hypotheses: Sequence[Formula]) -> list[Case]:
-    """One case for each part of the statement. A part with no "if" has a case with no premises."""
-    return list(dict.fromkeys(_cases(statement, _Place(all_of(statement, *hypotheses).free, Case()))))
+    """Returns one case for each part of the statement. A part with no "if" has a case with no premises."""
+    start = _Place(taken=all_of(statement, *hypotheses).free, case=Case())
+    return list(dict.fromkeys(_cases(statement, start)))
 
 
 def _cases(formula: Formula, place: _Place) -> Iterator[Case]:
+    """Yields the cases of a formula, going down through "implies", ∀ and "and"."""
     formula = _unlabelled(formula)
     if formula.op == "implies":
         yield from _cases(formula.args[1], _assuming(formula.args[0], place))
     elif formula.op == "forall":
-        symbol, body = _apart(formula, place)
+        symbol, body = _open_quantifier(formula, place)
         yield from _cases(body, replace(place, taken=place.taken | {symbol}, inner=place.inner | {symbol}))
     elif formula.op == "and" and formula.args:
         for part in formula.args:
             yield from _cases(part, place)
     else:
         yield place.case
-        yield from _indirect(formula, replace(place, outright=False))
+        yield from _indirect_cases(formula, replace(place, outright=False))
 
 
-def _indirect(formula: Formula, place: _Place) -> Iterator[Case]:
-    """The cases within ∃, ⇔, "or" and "not"."""
+def _indirect_cases(formula: Formula, place: _Place) -> Iterator[Case]:
+    """Yields the cases within ∃, ⇔, "or" and "not"."""
     if formula.op == "exists":
-        symbol, body = _apart(formula, place)
-        taken, chosen, bodies = place.taken | {symbol}, place.chosen | {symbol}, (*place.bodies, body)
-        yield from _cases(body, replace(place, taken=taken, chosen=chosen, bodies=bodies, inner=frozenset()))
+        symbol, body = _open_quantifier(formula, place)
+        inside = replace(
+            place,
+            taken=place.taken | {symbol},
+            chosen=place.chosen | {symbol},
+            bodies=(*place.bodies, body),
+            inner=frozenset(),
+        )
+        yield from _cases(body, inside)
     elif formula.op == "iff":
         yield _assuming(formula.args[0] | formula.args[1], place).case
         for side in formula.args:
             yield from _cases(side, place)
     elif formula.op == "or":
         parts = list(_disjuncts(formula))
-        conclusions = [part for part in parts if part.op != "not"] or parts[-1:]
+        # "Not p, or q" says "if p then q". If every part is a "not", the last is taken as the conclusion.
+        conclusions = [part for part in parts if part.op != "not"]
+        if not conclusions:
+            conclusions = parts[-1:]
         for part in parts:
             if not any(part is conclusion for conclusion in conclusions):
                 place = _assuming(part.args[0], place)
@@ -80,11 +91,12 @@ def _indirect(formula: Formula, place: _Place) -> Iterator[Case]:
         elif denied.op == "exists":
             yield from _cases(forall(denied.args[0], ~denied.args[1]), place)
         elif denied.op == "and" and any(part.op == "not" for part in parts):
-            yield from _cases(Formula("or", [part.args[0] if part.op == "not" else ~part for part in parts]), place)
+            negations = [part.args[0] if part.op == "not" else ~part for part in parts]
+            yield from _cases(Formula("or", negations), place)
 
 
 def _unlabelled(formula: Formula) -> Formula:
-    """The formula without its labels. A notion such as "observable" stays whole: its "if" is not the author's."""
+    """Strips the formula's labels. A notion such as "observable" stays whole: its "if" is not the author's."""
     while formula.op == "named" and not formula_truth.is_defined(formula):
         formula = formula.args[0]
     return formula
@@ -99,23 +111,25 @@ def _disjuncts(formula: Formula) -> Iterator[Formula]:
         yield formula
 
 
-def _apart(quantified: Formula, place: _Place) -> tuple[Symbol, Formula]:
-    """A quantifier's variable, under a name that nothing else has, and its body."""
+def _open_quantifier(quantified: Formula, place: _Place) -> tuple[Symbol, Formula]:
+    """Returns a quantifier's variable, under a name that nothing else has, and its body."""
     bound, body = quantified.args
     symbol = fresh(bound.data, place.taken)
     return symbol, substitute(body, {bound.data: var(symbol)})
 
 
 def _assuming(premise: Formula, place: _Place) -> _Place:
+    """Returns the place with one more premise in its case."""
     case = Case((*place.case.premises, premise), (*place.case.demands, *_demands(premise, place)), place.outright)
     return replace(place, case=case)
 
 
 def _demands(premise: Formula, place: _Place) -> list[Formula]:
-    """As a rule, the premise itself. But no value of a cosine is exact, and an ∃ can choose so as to defeat a premise.
+    """Returns what an example of the premise must satisfy. As a rule, that is the premise itself.
 
-    The kernel may prove that zero meets those parts whatever is chosen, as it meets |z| < δ. Failing that, the
-    example must make a choice that the ∃ could make.
+    But no value of a cosine is exact, and an ∃ can choose so as to defeat a premise. The kernel may prove that zero
+    meets those parts whatever is chosen, as it meets |z| < δ. Failing that, the example must make a choice that the
+    ∃ could make.
     """
     plain, exposed = [], []
     for part in conjuncts(premise):
@@ -132,10 +146,18 @@ def _demands(premise: Formula, place: _Place) -> list[Formula]:
     except Rejected:
         return [premise, *place.bodies]
     t = time("t")
-    return [*plain, *limits, *(forall(t, var(s)[t] == 0) if s.kind == "sequence" else var(s) == 0 for s in zeroed)]
+    demands = [*plain, *limits]
+    for symbol in zeroed:
+        if symbol.kind == "sequence":
+            demands.append(forall(t, var(symbol)[t] == 0))
+        else:
+            demands.append(var(symbol) == 0)
+    return demands
 
 
 def _at_zero(formula: Formula, symbols: Sequence[Symbol]) -> Formula:
+    """Returns the formula with zero in the place of these variables. Raises Rejected if it binds one of them."""
+
     def visit(node: Node) -> Node:
         if node.free.isdisjoint(symbols):
             return node

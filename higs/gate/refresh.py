@@ -16,8 +16,8 @@ from higs.gate.claim_checker import Checker
 from higs.gate.results import HINTS
 
 
-def contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
-    """What each file should hold. One with no certificates is left out."""
+def file_contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
+    """Returns the text that each certificate file should hold. A file with no certificates is left out."""
     files: dict[Path, dict[str, list[certificate_files.Entry]]] = {}
     for claim in claims:
         if entries := checker.certificates(claim.id):
@@ -26,13 +26,16 @@ def contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
 
 
 def refresh(checker: Checker) -> int:
-    """Rewrite the files, and say what changed. A file stays as it is while a claim of its module does not pass."""
+    """Rewrites the files, prints what changed, and returns the exit status.
+
+    A file stays as it is while a claim of its module does not pass.
+    """
     claims = list(checker.claims.values())
     results = [checker.result(claim.id) for claim in claims]
-    wanted = contents(checker, claims)
-    held = {certificate_files.path_for(claim) for claim, result in zip(claims, results, strict=True) if not result.ok}
+    wanted = file_contents(checker, claims)
+    left_alone = {certificate_files.path_for(claim) for claim in claims if not checker.result(claim.id).ok}
     present = {path for claim in claims for path in certificate_files.path_for(claim).parent.glob("*.txt")}
-    for path in sorted((present | set(wanted)) - held):
+    for path in sorted((present | set(wanted)) - left_alone):
         if path not in wanted:
             path.unlink()
             print(f"Removed {path}.")

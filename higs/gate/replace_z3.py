@@ -23,30 +23,33 @@ class Certifier:
         self._proof, self._stored, self._search = proof, stored, search
 
     def certified(self, theorem: Theorem) -> Theorem:
+        """Returns the theorem, made again with a certificate for each query that has one."""
         return rebuild_theorem.rebuilt(theorem, self._replacement)
 
     def _replacement(self, step: Theorem, premises: Sequence[Theorem]) -> Theorem | None:
+        """Proves a step of Z3's from a certificate. If there is none, notes the step as lacking and returns None."""
         query = Query(step)
         with suppress(ValueError):  # What is stored may be unreadable, or be rejected by the kernel.
             if query.digest in self.entries:
                 return query.proved(self.entries[query.digest].certificate, premises)
             if query.digest in self._stored:
-                return self._accepted(query, certificate_format.parse(self._stored[query.digest]), premises)
+                return self._accept(query, certificate_format.parse(self._stored[query.digest]), premises)
         self.unstored = True
         number, hints = self._origin(step)
-        if self._search and (certificate := _found(query, hints)) is not None:
+        if self._search and (certificate := _search_certificate(query, hints)) is not None:
             with suppress(Rejected):
-                return self._accepted(query, certificate, premises)
+                return self._accept(query, certificate, premises)
         self.lacking.add(number)
         return None
 
-    def _accepted(self, query: Query, certificate: Certificate, premises: Sequence[Theorem]) -> Theorem:
+    def _accept(self, query: Query, certificate: Certificate, premises: Sequence[Theorem]) -> Theorem:
+        """Has the kernel check the certificate, records it, and returns the theorem."""
         theorem = query.proved(certificate, premises)
         self.entries[query.digest] = Entry(query, certificate)
         return theorem
 
     def _origin(self, step: Theorem) -> tuple[int, Hints]:
-        """The first step of the script that rests on this query, and its hints in the query's own unknowns."""
+        """Returns the first step of the script that rests on this query, and its hints in the query's own unknowns."""
         for number, (theorem, hints) in self._proof.established.items():
             derivation = rebuild_theorem.resting_on_z3(theorem)
             if step in derivation:
@@ -57,10 +60,10 @@ class Certifier:
         return len(self._proof.steps), Hints()  # It was asked by `obtain`, for the sake of the last step.
 
 
-def _found(query: Query, hints: Hints) -> Certificate | None:
-    from higs.proving.positivity import (
-        certificate_search,  # It loads SciPy, which checking a stored certificate does without.
-    )
+def _search_certificate(query: Query, hints: Hints) -> Certificate | None:
+    # The search loads SciPy, which checking a stored certificate does without.
+    from higs.proving.positivity import certificate_search
 
-    roots, splits = ([p for value in values if (p := query.polynomial(value))] for values in hints)
+    roots = [polynomial for polynomial in map(query.polynomial, hints.squares) if polynomial]
+    splits = [polynomial for polynomial in map(query.polynomial, hints.split) if polynomial]
     return certificate_search.find(query, roots, splits)

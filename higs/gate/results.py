@@ -51,7 +51,7 @@ class Activity:
     formula: Formula | None = None
 
     def phrase(self, asked: str) -> str:
-        """For whoever asked about that claim, of which this one may be a lemma."""
+        """Words the activity for whoever asked about the claim `asked`, of which this one may be a lemma."""
         step = f"step {self.step} ({self.location})"
         phrase = {
             "script": "in the script, before its first step",
@@ -97,6 +97,7 @@ class Result:
 
     @property
     def ok(self) -> bool:
+        """Whether the claim or property passes."""
         return self.status in ("proved", "tested", "erratum")
 
     @property
@@ -128,10 +129,11 @@ class Results(list[Result]):
 
     @property
     def ok(self) -> bool:
+        """Whether there is at least one result, and all of them pass."""
         return exit_status(self) == HOLDS
 
     def __bool__(self) -> bool:
-        """`assert higs.check(…)` must not pass merely because the list is not empty."""
+        """Returns `ok`, so that `assert higs.check(…)` does not pass merely because the list is not empty."""
         return self.ok
 
 
@@ -145,6 +147,10 @@ class Scope:
 
 
 def exit_status(results: Iterable[Result]) -> int:
-    """Only a nonempty selection that passes in full holds."""
+    """Returns the exit status that the results mean. Only a nonempty selection that passes in full holds."""
     statuses = {result.status for result in results}
-    return FALSE if "failed" in statuses else UNDECIDED if "undecided" in statuses or not statuses else HOLDS
+    if "failed" in statuses:
+        return FALSE
+    if "undecided" in statuses or not statuses:
+        return UNDECIDED
+    return HOLDS

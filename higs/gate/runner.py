@@ -29,7 +29,7 @@ def check(
     progress: Progress | None = None,
     strict: bool = False,
 ) -> Results:
-    """Check claims, given by id or by the `.py` file that holds them. With no target, the whole suite.
+    """Checks claims, given by id or by the `.py` file that holds them. With no target, the whole suite.
 
     With files and ids together, the files are loaded and only the ids are checked. `timeout` is the hard
     limit in seconds for each claim or property. `strict` searches for arithmetic certificates, and passes only
@@ -48,19 +48,21 @@ def check_selected(
     progress: Progress | None = None,
     strict: bool = False,
 ) -> Results:
-    """`check`, for files and ids that are told apart already. An id may then look like a path."""
+    """Does what `check` does, for files and ids that are told apart already. An id may then look like a path."""
     require_positive(timeout)
     is_selection = bool(files or ids)
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(min(2, cores()))]
         if not (is_selection or fuzz):
-            _start_together(workers, timeout)
+            list_claims_on_all(workers, (), timeout)
         claims, properties = _select(workers, files, ids, fuzz, timeout)
         # With no properties to run, two processes share the suite. They start from opposite ends, to share few lemmas.
         waiting = deque(claims)
-        ends = [waiting.popleft] if is_selection or properties else [waiting.popleft, waiting.pop]
-        tasks = [partial(check_claims, files=files, claims=_taken(end), timeout=timeout, strict=strict) for end in ends]
-        tasks += [partial(_gate_property, listed=listed, timeout=timeout) for listed in properties]
+        queues = [_until_empty(waiting.popleft)]
+        if not (is_selection or properties):
+            queues.append(_until_empty(waiting.pop))
+        tasks = [partial(check_claims, files=files, claims=queue, timeout=timeout, strict=strict) for queue in queues]
+        tasks += [partial(_property_task, listed=listed, timeout=timeout) for listed in properties]
         results: dict[str, Result] = {}
         for result in spread(tasks, workers):
             results[result.id] = result
@@ -70,28 +72,34 @@ def check_selected(
 
 
 def catalogue(files: Sequence[Path] = ()) -> list[Result]:
-    """Every claim and property, unchecked."""
+    """Returns every claim and property, unchecked."""
     with Worker() as worker:
-        return [*list_claims(worker, tuple(files), TIMEOUT)[0].values(), *list_properties(worker).values()]
+        claims, _ = list_claims(worker, tuple(files), TIMEOUT)
+        return [*claims.values(), *list_properties(worker).values()]
 
 
 def split(targets: Sequence[str | os.PathLike[str]]) -> tuple[tuple[Path, ...], list[str]]:
-    """The targets that are files, each once, and those that are ids."""
+    """Splits the targets into files and ids, each once."""
     if not all(isinstance(target, str | os.PathLike) for target in targets):
         raise InputError("Give each id or file as its own argument, as in check('theorem-1', 'mine.py').")
-    is_file = [not isinstance(t, str) or t.endswith(".py") or "/" in t or os.sep in t for t in targets]
-    files = {Path(t).resolve(): Path(t) for t, file in zip(targets, is_file, strict=True) if file}
-    ids = dict.fromkeys(str(t) for t, file in zip(targets, is_file, strict=True) if not file)
-    return tuple(files.values()), list(ids)
+    files: dict[Path, Path] = {}
+    ids = []
+    for target in targets:
+        if not isinstance(target, str) or target.endswith(".py") or "/" in target or os.sep in target:
+            files[Path(target).resolve()] = Path(target)
+        else:
+            ids.append(str(target))
+    return tuple(files.values()), list(dict.fromkeys(ids))
 
 
 def require_positive(timeout: float) -> None:
+    """Refuses a time limit that is not a positive number."""
     if not timeout > 0:
         raise InputError(f"The time limit must be a positive number of seconds, not {timeout:g}.")
 
 
 def list_claims(worker: Worker, files: tuple[Path, ...], timeout: float) -> tuple[dict[str, Result], tuple[str, ...]]:
-    """Every claim by id, and the ids of those in the files."""
+    """Has the worker load the suite and the files. Returns every claim by id, and the ids of those in the files."""
     try:
         claims, own = worker.call(f"{JOBS}:list_claims", files, seconds=max(timeout, LOADING))
     except Lost as lost:
@@ -99,10 +107,22 @@ def list_claims(worker: Worker, files: tuple[Path, ...], timeout: float) -> tupl
     return {claim.id: claim for claim in claims}, own
 
 
+def list_claims_on_all(
+    workers: Sequence[Worker], files: tuple[Path, ...], timeout: float
+) -> tuple[dict[str, Result], tuple[str, ...]]:
+    """Does what `list_claims` does on all the workers at once, so that they start up side by side."""
+
+    def load(worker: Worker) -> Iterator[tuple[dict[str, Result], tuple[str, ...]]]:
+        yield list_claims(worker, files, timeout)
+
+    listings = list(spread([load] * len(workers), workers))
+    return listings[-1]
+
+
 def check_claims(
     worker: Worker, files: tuple[Path, ...], claims: Iterable[Result], timeout: float, strict: bool = False
 ) -> Iterator[Result]:
-    """Check the claims in one process, so that they share their lemmas."""
+    """Checks the claims in one process, so that they share their lemmas, and yields their results."""
     abandoned: set[str] = set()
     for listed in claims:
         if not worker.running:
@@ -111,13 +131,15 @@ def check_claims(
             yield worker.call(f"{JOBS}:check_claim", files, listed.id, abandoned, strict, seconds=timeout)
         except Lost as lost:
             abandoned.add(listed.id)
-            result = _lost(listed, lost)
+            result = _lost_result(listed, lost)
             in_proof = lost.timed_out and lost.doing and (lost.doing.claim != listed.id or lost.doing.task == "step")
-            yield _refuted(worker, files, result, timeout) if in_proof else result
+            if in_proof:
+                result = _try_to_refute(worker, files, result, timeout)
+            yield result
 
 
-def _refuted(worker: Worker, files: tuple[Path, ...], result: Result, timeout: float) -> Result:
-    """A proof may have run out of time because its claim is false."""
+def _try_to_refute(worker: Worker, files: tuple[Path, ...], result: Result, timeout: float) -> Result:
+    """Searches for a counterexample to a claim whose proof ran out of time, since the claim may be false."""
     assert result.failure
     list_claims(worker, files, timeout)
     try:
@@ -130,17 +152,12 @@ def _refuted(worker: Worker, files: tuple[Path, ...], result: Result, timeout: f
 
 
 def list_properties(worker: Worker) -> dict[str, Result]:
+    """Returns every property by id, unchecked."""
     return {listed.id: listed for listed in worker.call(f"{JOBS}:list_properties", seconds=LOADING)}
 
 
-def _start_together(workers: Sequence[Worker], timeout: float) -> None:
-    def start(worker: Worker) -> Iterator[object]:
-        yield list_claims(worker, (), timeout)
-
-    list(spread([start] * len(workers), workers))
-
-
-def _taken(take: Callable[[], Result]) -> Iterator[Result]:
+def _until_empty(take: Callable[[], Result]) -> Iterator[Result]:
+    """Yields what `take` pops from a queue, which another thread may share, until the queue is empty."""
     with suppress(IndexError):
         while True:
             yield take()
@@ -149,44 +166,52 @@ def _taken(take: Callable[[], Result]) -> Iterator[Result]:
 def _select(
     workers: Sequence[Worker], files: tuple[Path, ...], ids: list[str], fuzz: bool, timeout: float
 ) -> tuple[list[Result], list[Result]]:
+    """Returns the claims and the properties to check: those named, or else those of the files, or else all."""
     claims, own = list_claims(workers[0], files, timeout)
     ids = ids or list(own)
-    wanted = any(name not in claims for name in ids) if ids else fuzz
-    properties = list_properties(workers[-1]) if wanted else {}
-    for name in ids:
-        if name not in claims and any(h.name == name for claim in claims.values() for h in claim.given):
+    other_ids = [name for name in ids if name not in claims]
+    properties = {}
+    if other_ids or (fuzz and not ids):
+        properties = list_properties(workers[-1])
+    for name in other_ids:
+        if any(h.name == name for claim in claims.values() for h in claim.given):
             raise InputError(f"'{name}' is a hypothesis, not a claim. `higs drop {name}` shows what it is for.")
-        if name not in claims and name not in properties:
+        if name not in properties:
             raise unknown("claim", name, [*claims, *properties], listed=False)
-        if name not in claims and not fuzz:
+        if not fuzz:
             raise InputError(f"'{name}' is a fuzzed property, so --no-fuzz leaves nothing of it to check.")
     ids = ids or [*claims, *properties]
     return [claims[name] for name in ids if name in claims], [properties[name] for name in ids if name not in claims]
 
 
 def run_property(worker: Worker, listed: Result, scope: Scope, seed: int, timeout: float) -> Result:
+    """Runs one property in the worker, under a hard time limit."""
     try:
         result: Result = worker.call(f"{JOBS}:run_property", listed.id, scope, seed, seconds=timeout)
     except Lost as lost:
-        return _lost(listed, lost)
+        return _lost_result(listed, lost)
     return result
 
 
-def _gate_property(worker: Worker, listed: Result, timeout: float) -> Iterator[Result]:
+def _property_task(worker: Worker, listed: Result, timeout: float) -> Iterator[Result]:
     yield run_property(worker, listed, Scope(), SEED, timeout)
 
 
-def stopped(lost: Lost, claim_id: str) -> str:
-    """Why a job about the claim gave no answer, and where it had got to."""
-    return f"{lost}, {lost.doing.phrase(claim_id)}" if lost.doing else str(lost)
+def why_stopped(lost: Lost, claim_id: str) -> str:
+    """Says why a job about the claim gave no answer, and where it had got to."""
+    if lost.doing:
+        return f"{lost}, {lost.doing.phrase(claim_id)}"
+    return str(lost)
 
 
-def _lost(listed: Result, lost: Lost) -> Result:
+def _lost_result(listed: Result, lost: Lost) -> Result:
+    """Returns the result of a job that gave no answer: "undecided" if it ran out of time, and otherwise "failed"."""
     doing: Activity = lost.doing or Activity(listed.id)
-    details = [] if doing.formula is None else [f"The step: {notation.text(doing.formula)}"]
+    details = []
+    if doing.formula is not None:
+        details.append(f"The step: {notation.text(doing.formula)}")
     if doing.task == "certificates":
         details.append(HINTS)
-    failure = Failure(
-        stopped(lost, listed.id), doing.step if doing.claim == listed.id else None, details=tuple(details)
-    )
+    step = doing.step if doing.claim == listed.id else None
+    failure = Failure(why_stopped(lost, listed.id), step, details=tuple(details))
     return replace(listed, status="undecided" if lost.timed_out else "failed", failure=failure)

@@ -10,30 +10,38 @@ from higs.claims import Claim
 from higs.gate import certificate_files
 from higs.gate.results import HINTS, Failure, Result
 
-REFRESH = f"Run `{certificate_files.COMMAND}` to find the certificates again."
-EXAMPLE = "Check that the premise can hold, then suggest exact values with `example=`."
+REFRESH_ADVICE = f"Run `{certificate_files.COMMAND}` to find the certificates again."
+EXAMPLE_ADVICE = "Check that the premise can hold, then suggest exact values with `example=`."
 
 
 def held_to_standard(claim: Claim, result: Result, *, strict: bool) -> Result:
-    """The result, or "undecided" if it passed on less than is asked."""
-    failure = _shortfall(claim, result, strict) if result.ok else None
-    return replace(result, status="undecided", failure=failure) if failure else result
+    """Returns the result, made "undecided" if it passed on less than is asked."""
+    if not result.ok:
+        return result
+    failure = _shortfall(claim, result, strict)
+    if failure is None:
+        return result
+    return replace(result, status="undecided", failure=failure)
 
 
 def _shortfall(claim: Claim, result: Result, strict: bool) -> Failure | None:
+    """Returns the first thing that is asked of the claim and that its result lacks, if there is one."""
     if claim.built_in and result.stale:
-        return Failure("its stored certificates are missing or stale", details=(REFRESH,))
+        return Failure("its stored certificates are missing or stale", details=(REFRESH_ADVICE,))
     if (claim.built_in or strict) and not result.solver_free:
-        return _on_trust(claim, result)
+        return _z3_failure(claim, result)
     if strict and not result.premise_has_example:
-        return Failure("no example of its premise was found, so it may be true only vacuously", details=(EXAMPLE,))
+        return Failure(
+            "no example of its premise was found, so it may be true only vacuously", details=(EXAMPLE_ADVICE,)
+        )
     return None
 
 
-def _on_trust(claim: Claim, result: Result) -> Failure:
+def _z3_failure(claim: Claim, result: Result) -> Failure:
+    """Returns the failure that names the step or the lemmas through which the claim rests on Z3's word."""
     if result.uncertified:
         step = result.steps[result.uncertified[0] - 1]
         details = (f"The step: {notation.text(step.formula)}", HINTS)
         return Failure(f"Z3 accepts step {step.number}, but no certificate was found", step.number, details=details)
     lemmas = ", ".join(result.uncertified_lemmas) or "a lemma"
-    return Failure(f"it rests on Z3's word through {lemmas}", details=(REFRESH,) if claim.built_in else ())
+    return Failure(f"it rests on Z3's word through {lemmas}", details=(REFRESH_ADVICE,) if claim.built_in else ())

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from higs import mimo, siso
 from higs.basics.errors import InputError
 from higs.claims import DECLARED, TOGETHER, Claim, Hypothesis
-from higs.kernel.normal_forms import key
+from higs.kernel.normal_forms import Key, key
 from higs.kernel.syntax import Rejected
 
 if TYPE_CHECKING:
@@ -25,43 +25,56 @@ SHADOWED = "built-in-"  # goes before the id of a built-in claim if one of the u
 
 @dataclass(frozen=True)
 class Suite:
+    """All the claims by id, built-in or not, and which of them are the user's."""
+
     claims: dict[str, Claim]
     own: tuple[str, ...]  # the ids that come from users' files
 
 
 def load(files: Sequence[Path] = (), extra: Sequence[Claim] = ()) -> Suite:
-    """The built-in claims and those in the files, which may take any id, and any name but a public hypothesis's."""
+    """Loads the built-in claims and the user's: those in the files, and the `extra` ones.
+
+    A user's claim may take any id, and its hypotheses any name but that of a public hypothesis.
+    """
     modules = [module.__name__ for folder in ("symbolic", "proofs") for module in _modules(folder)]
     built_in = [claim for module in modules for claim in DECLARED if claim.script.__module__ == module]
     own = list(extra)
     for number, path in enumerate(files):
-        before = len(DECLARED)
-        values = vars(_execute(path, f"_claim_file_{number}")).values()
-        found = [*DECLARED[before:], *(value for value in values if isinstance(value, Claim))]
-        if not found:
-            raise InputError(f"{path} has no claims. Put @claim(statement) above each proof.")
-        own += found
-    renamed = {claim.id: SHADOWED + claim.id for claim in own if claim not in built_in}
-    claims = _by_id([*(_renamed(claim, renamed) for claim in built_in), *(c for c in own if c not in built_in)])
+        own += _claims_in_file(path, f"_claim_file_{number}")
+    added = [claim for claim in own if claim not in built_in]
+    shadowed_ids = {claim.id: SHADOWED + claim.id for claim in added}
+    claims = _by_id([_renamed(claim, shadowed_ids) for claim in built_in] + added)
     public = [value for module in (siso, mimo) for value in vars(module).values() if isinstance(value, Hypothesis)]
     for group in (built_in, own):
-        _require_one_meaning([*public, *(h for claim in group for h in claim.given)])
+        _require_one_meaning(public + [h for claim in group for h in claim.given])
     return Suite(claims, tuple(dict.fromkeys(claim.id for claim in own)))
 
 
+def _claims_in_file(path: Path, module_name: str) -> list[Claim]:
+    """Runs a user's file, and returns the claims that it declares or imports."""
+    before = len(DECLARED)
+    module = _execute(path, module_name)
+    found = DECLARED[before:] + [value for value in vars(module).values() if isinstance(value, Claim)]
+    if not found:
+        raise InputError(f"{path} has no claims. Put @claim(statement) above each proof.")
+    return found
+
+
 def built_in_id(claim_id: str, claims: Mapping[str, Claim]) -> str:
-    """The id under which a built-in claim is found among these."""
+    """Returns the id under which a built-in claim is found among these."""
     shadowed = claims.get(SHADOWED + claim_id)
     return shadowed.id if shadowed and shadowed.built_in else claim_id
 
 
 def _renamed(claim: Claim, ids: Mapping[str, str]) -> Claim:
+    """Returns the claim with its id, and that of the claim which it is part of, replaced as `ids` says."""
     if claim.id not in ids and claim.part_of not in ids:
         return claim
     return replace(claim, id=ids.get(claim.id, claim.id), part_of=ids.get(claim.part_of, claim.part_of))
 
 
 def properties() -> dict[str, "Property"]:
+    """Returns the built-in properties by id."""
     from higs.gate.properties import Property
 
     values = (value for module in _modules("property_tests") for value in vars(module).values())
@@ -69,6 +82,7 @@ def properties() -> dict[str, "Property"]:
 
 
 def _modules(folder: str) -> Iterator[ModuleType]:
+    """Imports the modules of one of the suite's folders, and yields them in reading order."""
     package = importlib.import_module(f"higs.{folder}")
     names = [module.name for module in pkgutil.iter_modules(package.__path__) if not module.name.startswith("test_")]
     for name in dict.fromkeys([*package.READING_ORDER, *names]):
@@ -76,6 +90,7 @@ def _modules(folder: str) -> Iterator[ModuleType]:
 
 
 def _execute(path: Path, name: str) -> ModuleType:
+    """Runs a user's file as a module of this name. Any error in it becomes an InputError."""
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
     spec = importlib.util.spec_from_file_location(name, path)
@@ -102,15 +117,20 @@ def _by_id(claims: Iterable[Claim]) -> dict[str, Claim]:
     return found
 
 
-def meaning(hypothesis: Hypothesis) -> object:
+def hypothesis_key(hypothesis: Hypothesis) -> tuple[Key, Key | None]:
+    """Returns a key that two hypotheses share if they say the same, and leave the same behind when dropped."""
     general = hypothesis.general
-    return key(general.formula), None if general.otherwise is None else key(general.otherwise)
+    if general.otherwise is None:
+        return key(general.formula), None
+    return key(general.formula), key(general.otherwise)
 
 
 def _require_one_meaning(hypotheses: Iterable[Hypothesis]) -> None:
+    """Refuses a name that stands for two different hypotheses, or for a hypothesis and a group of them."""
     meanings: dict[str, object] = dict.fromkeys(TOGETHER)
     for hypothesis in hypotheses:
-        if meanings.setdefault(hypothesis.name, meaning(hypothesis)) != meaning(hypothesis):
+        meaning = hypothesis_key(hypothesis)
+        if meanings.setdefault(hypothesis.name, meaning) != meaning:
             raise InputError(
                 f"The name '{hypothesis.name}' already stands for another hypothesis. "
                 "Use that one from higs.siso or higs.mimo, or choose a new name."

@@ -1,4 +1,7 @@
-"""Is a proved claim about anything? An exact example says yes, and a kernel proof of a contradiction no."""
+"""Decides whether a proved claim is about anything.
+
+An exact example of what it assumes says yes, and a kernel proof of a contradiction says no.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -27,86 +30,96 @@ class Examiner:
         self._lemmas = lemmas
         self._found: dict[Formula, Witness | None] = {}
 
-    def judged(self, claim: Claim, proved: Result) -> Result:
-        """Contradictory hypotheses prove anything, so a claim passes only with an example of them.
+    def judge(self, claim: Claim, proved: Result) -> Result:
+        """Returns the result of a proved claim with its examples added, or with a failure if it may be vacuous.
 
-        It fails if it asserts nothing, or if a premise is plainly absurd. A premise with no example only marks it.
+        Contradictory hypotheses prove anything, so a claim passes only with an example of them. It fails if it asserts
+        nothing, or if a premise is plainly absurd. A premise with no example only marks it.
         """
         found = self._examples(claim)
         missing = [case for case, example in found.items() if example is None]
         if any(case.outright and refutation.at_once(_assumed(claim, case)) for case in missing):
             return replace(proved, status="failed", failure=CONTRADICTION)
-        if len(missing) == len(found) and self._of_hypotheses(claim) is None:
-            if self._impossible(claim, Case()):
+        if len(missing) == len(found) and self._example_of_hypotheses(claim) is None:
+            if self._is_impossible(claim, Case()):
                 return replace(proved, status="failed", failure=CONTRADICTION)
             return replace(proved, status="undecided", failure=NO_MODEL)
-        impossible = [case for case in missing if self._impossible(claim, case)]
+        impossible = [case for case in missing if self._is_impossible(claim, case)]
         if all(case in impossible for case in found if case.outright):
             return replace(proved, status="failed", failure=CONTRADICTION)
         shown = [
             Premise(all_of(*case.premises), example, impossible=case in impossible)
             for case, example in found.items()
-            if case.premises and not _covered(case, found)
+            if case.premises and not _is_redundant(case, found)
         ]
-        return replace(proved, model=_model(found), premises=tuple(shown))
+        return replace(proved, model=_fullest_example(found), premises=tuple(shown))
 
     def model(self, claim: Claim) -> Witness | None:
-        """An example of the hypotheses and the longest premise, provided that every premise has one."""
-        return _model(self._examples(claim))
+        """Returns an example of the hypotheses and the longest premise, provided that every premise has one."""
+        return _fullest_example(self._examples(claim))
 
     def _examples(self, claim: Claim) -> dict[Case, Witness | None]:
+        """Searches for an example of each case of the claim's statement."""
         found: dict[Case, Witness | None] = {}
         for case in premise_cases.cases(claim.statement, [h.formula for h in claim.given]):
             if not case.premises:
-                found[case] = self._of_hypotheses(claim)
+                found[case] = self._example_of_hypotheses(claim)
                 continue
-            if not case.outright and _within_one_that_lacks(case, found):
+            if not case.outright and _within_case_without_example(case, found):
                 continue
             wanted = examples.opened(all_of(*(h.formula for h in claim.given), *case.demands))
-            earlier = next(filter(None, found.values()), None)
-            example = witness_search.extended(earlier, wanted) if earlier else None
+            earlier = [witness for witness in found.values() if witness is not None]
+            example = witness_search.extended(earlier[0], wanted) if earlier else None
             if example is None and claim.example:
                 example = witness_search.find_from(wanted, claim.example)
-            found[case] = example or self._search(wanted)
+            if example is None:
+                example = self._search(wanted)
+            found[case] = example
         return found
 
-    def _of_hypotheses(self, claim: Claim) -> Witness | None:
+    def _example_of_hypotheses(self, claim: Claim) -> Witness | None:
         wanted = _assumed(claim, Case())
-        return witness_search.find_from(wanted, claim.example) if claim.example else self._search(wanted)
+        if claim.example:
+            return witness_search.find_from(wanted, claim.example)
+        return self._search(wanted)
 
     def _search(self, formula: Formula) -> Witness | None:
         if formula not in self._found:
             self._found[formula] = witness_search.example(formula)
         return self._found[formula]
 
-    def _impossible(self, claim: Claim, case: Case) -> bool:
+    def _is_impossible(self, claim: Claim, case: Case) -> bool:
+        """Whether the kernel can prove that the hypotheses and the case's premises contradict each other."""
         assumed = _assumed(claim, case)
         return refutation.with_effort(assumed, self._lemmas(assumed))
 
 
 def _assumed(claim: Claim, case: Case) -> Formula:
+    """Returns the claim's hypotheses and the case's premises as one opened formula."""
     return examples.opened(all_of(*(h.formula for h in claim.given), *case.premises))
 
 
-def _model(found: dict[Case, Witness | None]) -> Witness | None:
+def _fullest_example(found: dict[Case, Witness | None]) -> Witness | None:
+    """Returns the example of the case with the most premises, or None if some case has no example."""
     if not all(found.values()):
         return None
     return found[max(found, key=lambda case: len(case.premises))]
 
 
-def _covered(case: Case, found: dict[Case, Witness | None]) -> bool:
+def _is_redundant(case: Case, found: dict[Case, Witness | None]) -> bool:
     """Whether another case says all there is to say: a narrower one with an example, or a wider one without."""
     if found[case]:
-        return any(example and _begins(other.premises, case.premises) for other, example in found.items())
-    return _within_one_that_lacks(case, found)
+        return any(example and _extends(other.premises, case.premises) for other, example in found.items())
+    return _within_case_without_example(case, found)
 
 
-def _within_one_that_lacks(case: Case, found: dict[Case, Witness | None]) -> bool:
+def _within_case_without_example(case: Case, found: dict[Case, Witness | None]) -> bool:
     return any(
-        example is None and other.premises and _begins(case.premises, other.premises)
+        example is None and other.premises and _extends(case.premises, other.premises)
         for other, example in found.items()
     )
 
 
-def _begins(longer: Sequence[Formula], shorter: Sequence[Formula]) -> bool:
+def _extends(longer: Sequence[Formula], shorter: Sequence[Formula]) -> bool:
+    """Whether `longer` is `shorter` with more formulas after it."""
     return len(longer) > len(shorter) and longer[: len(shorter)] == shorter

@@ -19,27 +19,32 @@ def _suite(files: Files) -> suite.Suite:
 
 @cache
 def checker_for(files: Files, search: bool = False) -> Checker:
+    """Returns this process's one checker for the files. With `search` it looks for certificates that are not stored."""
     return Checker(_suite(files).claims, search=search)
 
 
 def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
-    """Every claim, undecided until it is checked, and the ids of those in the files."""
+    """Returns every claim, undecided until it is checked, and the ids of those in the files."""
     return [described(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
 
 
 def list_properties() -> list[Result]:
+    """Returns every property, undecided until it is run."""
     return [found.described("undecided") for found in suite.properties().values()]
 
 
 def check_claim(files: Files, claim_id: str, abandoned: set[str], strict: bool) -> Result:
+    """Checks one claim. The `abandoned` claims have run out of time already, and are not tried again as lemmas."""
     checker = checker_for(files, strict)
     checker.abandoned |= abandoned
     return held_to_standard(checker.claims[claim_id], checker.result(claim_id), strict=strict)
 
 
 def refute(files: Files, claim_id: str) -> witness_search.Search:
+    """Searches for a counterexample to a claim, without running its proof."""
     return counterexample(_suite(files).claims[claim_id])
 
 
 def run_property(property_id: str, scope: Scope, seed: int) -> Result:
+    """Tries one property on the cases that the scope and the seed determine."""
     return suite.properties()[property_id].run(scope, seed)

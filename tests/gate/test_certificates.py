@@ -57,7 +57,7 @@ def test_no_theorem_of_the_suite_has_a_step_on_trust(checker):
 
 
 def test_the_files_hold_what_the_suite_uses_and_no_more(checker):
-    wanted = refresh.contents(checker, checker.claims.values())
+    wanted = refresh.file_contents(checker, checker.claims.values())
     assert {path.resolve() for path in wanted} == {path.resolve() for path in ROOT.glob("*/arithmetic/*")}
     assert [path.name for path, text in wanted.items() if path.read_text(encoding="utf-8") != text] == []
 
@@ -72,8 +72,8 @@ def test_z3_still_decides_every_query(checker, monkeypatch):
 
 def test_checking_does_not_load_the_search():
     script = f"""import sys
-from higs.gate import jobs
-assert jobs.check_claim((), {USER!r}, set(), False).solver_free
+from higs.gate import worker_jobs
+assert worker_jobs.check_claim((), {USER!r}, set(), False).solver_free
 print([name for name in sys.modules if name.startswith(("scipy", "higs.proving.positivity.certificate_search"))])"""
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
@@ -126,10 +126,10 @@ def test_refreshing_finds_the_certificates_again(checker, store, capsys):
 
 
 def test_what_is_found_does_not_depend_on_the_hash_seed():
-    script = """from higs.gate import evidence, refresh, suite
-evidence.stored = lambda claim: {}
+    script = """from higs.gate import certificate_files, refresh, suite
+certificate_files.stored = lambda claim: {}
 checker = refresh.Checker(suite.load().claims, search=True)
-print(ascii(list(refresh.contents(checker, [checker.claims["theorem-1-by-z3"]]).values())))"""
+print(ascii(list(refresh.file_contents(checker, [checker.claims["theorem-1-by-z3"]]).values())))"""
     outputs = {
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed})
         for seed in "12"

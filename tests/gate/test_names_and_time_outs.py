@@ -29,7 +29,7 @@ def test_a_users_claim_may_take_a_built_in_id():
         pass
 
     checker = Checker(suite.load(extra=[definite_is_invertible, mine, automatic]).claims)
-    lemma = Proof(mine, checker.theorem, built_in=checker._built_in).use
+    lemma = Proof(mine, checker.theorem, built_in=checker._built_in_theorem).use
     assert lemma("definite-is-invertible").formula.free == {a.data}
     assert lemma(BuiltIn("definite-is-invertible"), Y=term(1)).formula.free == set()
     assert checker.result("mine").uses == ("definite-is-invertible",)
@@ -43,7 +43,7 @@ def test_a_users_hypothesis_may_take_a_name_that_is_not_public(checker):
     lemma, name = next((c, h.name) for c in checker.claims.values() for h in c.given if h.name == "depths")
     mine = claim(a > 0, given=[Hypothesis(name, a > 1)])(lambda pf: None)
     assert suite.load(extra=[mine]).own == (mine.id,)
-    assert necessity._shares(lemma, lemma, [name]) and not necessity._shares(lemma, mine, [name])
+    assert necessity._shares_dropped(lemma, lemma, [name]) and not necessity._shares_dropped(lemma, mine, [name])
 
 
 def test_a_false_claim_that_is_stopped_names_its_step_and_still_gets_a_counterexample(claim_file):

@@ -73,7 +73,7 @@ def judged(checker):
 
     def judge(statement, given=(), **details):
         made = claim(statement, given=given, **details)(lambda pf: None)
-        return checker.examiner.judged(made, described(made, "proved"))
+        return checker.examiner.judge(made, described(made, "proved"))
 
     return judge
 
