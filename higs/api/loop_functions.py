@@ -1,8 +1,11 @@
 """The public functions about a user's loop."""
 
 from higs.api.call_setup import public
-from higs.api.notebook_display import display
-from higs.loops import certification, certify_result, simulation, tuning
+from higs.api.notebook_display import register_display
+from higs.loops import certification
+from higs.loops import certify_result
+from higs.loops import simulation
+from higs.loops import tuning
 from higs.loops.readers import plant_sources
 
 certify = public(certification.certify)
@@ -10,4 +13,4 @@ load_plant = public(plant_sources.load_plant)
 simulate = public(simulation.simulate)
 tune = public(tuning.tune)
 
-display(certify_result.Certification, "certification")
+register_display(certify_result.Certification, "certification")
