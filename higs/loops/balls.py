@@ -1,10 +1,13 @@
-"""Rigorous matrix arithmetic on FLINT's balls. Floats may suggest a step here, and never decide one."""
+"""Does rigorous matrix arithmetic on FLINT's balls, and names the three kinds of matrix: exact, balls and floats.
+
+Floats may suggest a step here, and never decide one.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import flint
 import numpy as np
@@ -15,73 +18,120 @@ from higs.loops import deadline, rational_limits
 Matrix = Any  # one of FLINT's: of rationals, of residues or of balls
 ExactMatrix: TypeAlias = flint.fmpq_mat
 BallMatrix: TypeAlias = flint.arb_mat
+ExactOrBalls: TypeAlias = ExactMatrix | BallMatrix  # where the model decides which, at run time
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+# Any of FLINT's matrices, for a function whose result is of the same kind as its argument.
+Kind = TypeVar("Kind", bound=ExactOrBalls | flint.fmpz_mat | flint.acb_mat | flint.nmod_mat)
+# Rationals, balls or residues, for a function that joins several matrices, which must all be of one kind.
+OneKind = TypeVar("OneKind", ExactMatrix, BallMatrix, flint.nmod_mat)
+Entry: TypeAlias = Any  # a number that the matrix beside it can hold. mypy cannot tie that to a `Kind`.
 PRECISIONS = (96, 256, 768)  # bits, tried in turn
 
 
-def rational(value: Fraction | float) -> Any:
+def rational(value: Fraction | float) -> flint.fmpq:
+    """Returns the number as FLINT's rational, exactly."""
     return flint.fmpq(*value.as_integer_ratio())
 
 
-def ball(value: Fraction) -> Any:
+def ball(value: Fraction) -> flint.arb:
+    """Returns a ball around the fraction, at the working precision."""
     return flint.arb(rational(value))
 
 
-def fraction(value: Any) -> Fraction:
-    """FLINT's rational as Python's."""
+def fraction(value: flint.fmpq) -> Fraction:
+    """Returns FLINT's rational as Python's."""
     return Fraction(int(value.p), int(value.q))
 
 
-def from_floats(values: Floats) -> Matrix:
-    return flint.arb_mat(*values.shape, values.ravel().tolist())
+def from_floats(values: Floats) -> BallMatrix:
+    """Returns the floats as balls of radius zero."""
+    rows, columns = values.shape
+    return flint.arb_mat(rows, columns, values.ravel().tolist())
 
 
-def to_floats(M: Matrix) -> Floats:
-    """The midpoints, rounded."""
+def to_floats(M: ExactOrBalls) -> Floats:
+    """Returns the entries, or the midpoints of the balls, rounded to floats."""
     entries = (flint.arb_mat(M) if isinstance(M, flint.fmpq_mat) else M).entries()
     return np.fromiter(map(float, entries), float, len(entries)).reshape(M.nrows(), M.ncols())
 
 
-def build(like: Matrix, rows: Sequence[Sequence[Any]]) -> Matrix:
-    """A matrix of the same kind as `like`."""
-    return flint.nmod_mat(rows, like.modulus()) if isinstance(like, flint.nmod_mat) else type(like)(rows)
+def expect_exact(M: ExactOrBalls) -> ExactMatrix:
+    """Returns a matrix that the caller knows to be exact. Raises TypeError if it is not."""
+    if not isinstance(M, flint.fmpq_mat):
+        raise TypeError("An exact matrix was expected.")
+    return M
 
 
-def diagonal(like: Matrix, entries: Sequence[Any]) -> Matrix:
+def expect_balls(M: ExactOrBalls) -> BallMatrix:
+    """Returns a matrix that the caller knows to be in balls. Raises TypeError if it is not."""
+    if not isinstance(M, flint.arb_mat):
+        raise TypeError("A matrix of balls was expected.")
+    return M
+
+
+def complex_roots(polynomial: flint.fmpq_poly) -> list[tuple[flint.acb, int]]:
+    """Returns a ball around each root, with its multiplicity. FLINT's stubs leave the multiplicities out."""
+    roots: list[Any] = polynomial.complex_roots()
+    return roots
+
+
+def _same_kind(like: Kind, *arguments: object) -> Kind:
+    """Calls the constructor of `like`'s class. A matrix of residues needs its modulus too."""
+    constructor: Callable[..., Kind] = type(like)
+    if isinstance(like, flint.nmod_mat):
+        return constructor(*arguments, like.modulus())
+    return constructor(*arguments)
+
+
+def build(like: Kind, rows: Sequence[Sequence[Entry]]) -> Kind:
+    """Returns the matrix with these rows, of the same kind as `like`."""
+    return _same_kind(like, rows)
+
+
+def diagonal(like: Kind, entries: Sequence[Entry]) -> Kind:
+    """Returns the diagonal matrix with these entries, of the same kind as `like`."""
     result = zeros(like, len(entries), len(entries))
     for i, entry in enumerate(entries):
         result[i, i] = entry
     return result
 
 
-def eye(like: Matrix, size: int) -> Matrix:
+def eye(like: Kind, size: int) -> Kind:
+    """Returns an identity matrix of the same kind as `like`."""
     return diagonal(like, [1] * size)
 
 
-def zeros(like: Matrix, rows: int, columns: int) -> Matrix:
-    if isinstance(like, flint.nmod_mat):
-        return flint.nmod_mat(rows, columns, like.modulus())
-    return type(like)(rows, columns)
+def zeros(like: Kind, rows: int, columns: int) -> Kind:
+    """Returns a zero matrix of the same kind as `like`."""
+    return _same_kind(like, rows, columns)
 
 
-def is_zero(M: Matrix) -> bool:
-    return bool(M == flint.fmpq_mat(M.nrows(), M.ncols()))
+def is_zero(M: ExactMatrix) -> bool:
+    """Says whether every entry is zero."""
+    return M == flint.fmpq_mat(M.nrows(), M.ncols())
 
 
-def blocks(rows: Sequence[Sequence[Matrix]]) -> Matrix:
-    lines = [list(chain(*parts)) for row in rows for parts in zip(*(M.tolist() for M in row), strict=True)]
+def blocks(rows: Sequence[Sequence[OneKind]]) -> OneKind:
+    """Joins rows of blocks into one matrix."""
+    lines = []
+    for row in rows:
+        for pieces in zip(*(M.tolist() for M in row), strict=True):
+            lines.append(list(chain(*pieces)))
     return build(rows[0][0], lines)
 
 
-def part(M: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
+def part(M: Kind, rows: Sequence[int], columns: Sequence[int]) -> Kind:
+    """Returns the submatrix on these rows and columns."""
     lines = M.tolist()
     return build(M, [[lines[i][j] for j in columns] for i in rows])
 
 
 def balancing(values: Floats) -> Floats:
-    """Powers of two d for which diag(d)⁻¹·values·diag(d) has rows and columns of like size."""
+    """Returns powers of two d for which diag(d)⁻¹·values·diag(d) has rows and columns of like size."""
     with np.errstate(all="ignore"):
-        sizes, scale = np.nan_to_num(abs(values) * (1 - np.eye(len(values))), posinf=0), np.ones(len(values))
+        sizes = np.nan_to_num(abs(values) * (1 - np.eye(len(values))), posinf=0)
+        scale = np.ones(len(values))
         for _ in range(50):
             before = scale.copy()
             for i in range(len(scale)):
@@ -93,15 +143,15 @@ def balancing(values: Floats) -> Floats:
     return scale
 
 
-def exponential(M: Matrix) -> Matrix:
-    """An enclosure of exp M. Balancing first keeps it tight for a model in badly scaled units."""
+def exponential(M: BallMatrix) -> BallMatrix:
+    """Returns an enclosure of exp M. Balancing first keeps it tight for a model in badly scaled units."""
     scale = balancing(to_floats(M))
     balanced = _similar(M, scale)
     return _similar(balanced.exp() if M.nrows() < deadline.LARGE else _large_exponential(balanced), 1 / scale)
 
 
-def _large_exponential(M: Matrix) -> Matrix:
-    """Scaling and squaring, like FLINT's own, but with a look at the clock before each product.
+def _large_exponential(M: BallMatrix) -> BallMatrix:
+    """Encloses exp M by scaling and squaring, as FLINT does, but checks the deadline before each product.
 
     A squaring costs about two bits, so the precision starts that much higher and falls. A stiff model then needs no
     second attempt at the next precision.
@@ -109,7 +159,8 @@ def _large_exponential(M: Matrix) -> Matrix:
     norm, wanted = ceiling(M), flint.ctx.prec
     if not norm < 2**wanted:
         return M * flint.arb("nan")
-    squarings, ones = int(8 * float(norm)).bit_length(), flint.arb_mat([[1] * M.ncols()] * M.nrows())
+    squarings = int(8 * float(norm)).bit_length()
+    ones = flint.arb_mat([[1] * M.ncols()] * M.nrows())
     with flint.ctx.workprec(wanted + 2 * squarings):
         X = _series(M / 2**squarings, norm / 2**squarings, ones)
     for left in range(squarings, 0, -1):
@@ -119,8 +170,11 @@ def _large_exponential(M: Matrix) -> Matrix:
     return X
 
 
-def _series(M: Matrix, norm: Any, ones: Matrix) -> Matrix:
-    """exp M, where no row's absolute sum exceeds `norm`. Horner's rule runs in a power of M, to save products."""
+def _series(M: BallMatrix, norm: flint.arb, ones: BallMatrix) -> BallMatrix:
+    """Encloses exp M by its series, where no row's absolute sum exceeds `norm`.
+
+    Horner's rule runs in a power of M, to save products.
+    """
     n, stride = M.nrows(), 4
     terms = stride
     while _tail(norm, terms) > flint.arb(2) ** -flint.ctx.prec:
@@ -136,33 +190,36 @@ def _series(M: Matrix, norm: Any, ones: Matrix) -> Matrix:
     return total + ones * flint.arb(0, _tail(norm, terms))
 
 
-def _tail(norm: Any, terms: int) -> Any:
-    """A bound on each entry of all that follows the first terms of the series."""
+def _tail(norm: flint.arb, terms: int) -> flint.arb:
+    """Returns a bound on each entry of all that follows the first terms of the series."""
     return norm.exp() * norm**terms / math.factorial(terms)
 
 
-def _on_grid(M: Matrix, ones: Matrix) -> Matrix:
-    """M, with the digits far below 1 moved into its radii. FLINT multiplies entries of very unlike sizes slowly."""
+def _on_grid(M: BallMatrix, ones: BallMatrix) -> BallMatrix:
+    """Returns M with the digits far below 1 moved into its radii.
+
+    FLINT multiplies entries of very unlike sizes slowly.
+    """
     deadline.look(M.nrows())
     return M + ones - ones
 
 
-def _similar(M: Matrix, scale: Floats) -> Matrix:
-    """diag(scale)⁻¹·M·diag(scale). The scale holds powers of two, so its ratios are exact."""
+def _similar(M: BallMatrix, scale: Floats) -> BallMatrix:
+    """Returns diag(scale)⁻¹·M·diag(scale). The scale holds powers of two, so its ratios are exact."""
     ratios = (scale[None, :] / scale[:, None]).ravel().tolist()
     with flint.ctx.workprec(4 * flint.ctx.prec):  # so that no guard digits are lost
         entries = [entry * ratio for entry, ratio in zip(M.entries(), ratios, strict=True)]
     return flint.arb_mat(M.nrows(), M.ncols(), entries)
 
 
-def ceiling(Y: Matrix) -> Any:
-    """No eigenvalue of a matrix in the enclosure Y is larger than this, by Gershgorin's theorem."""
+def ceiling(Y: BallMatrix) -> flint.arb:
+    """Returns an upper bound on the eigenvalues of every matrix in the enclosure Y, by Gershgorin's theorem."""
     sums = [sum(map(abs, row), flint.arb(0)).upper() for row in Y.tolist()]
     return max(sums) if all(total.is_finite() for total in sums) else flint.arb("inf")  # max would pass over a NaN.
 
 
-def is_definite(Y: Matrix) -> bool:
-    """True only if every symmetric matrix in the enclosure Y is positive definite.
+def is_definite(Y: BallMatrix) -> bool:
+    """Returns True only if every symmetric matrix in the enclosure Y is positive definite.
 
     Y ≻ 0 if Y − LLᵀ is diagonally dominant, for any L and any positive weights. Floats suggest both. Where Y
     is too ill-conditioned for that, the test moves to TᵀYT, which is definite only if Y is.
@@ -189,22 +246,22 @@ def is_definite(Y: Matrix) -> bool:
     return False
 
 
-def _cholesky(values: Floats) -> NDArray[Any] | None:
+def _cholesky(values: Floats) -> NDArray[np.floating[Any]] | None:
     try:
         return np.linalg.cholesky(values) if np.isfinite(values).all() else None
     except np.linalg.LinAlgError:
         return None
 
 
-def _is_dominant(R: Matrix, weights: Floats) -> bool:
-    """Whether 2·wᵢ·Rᵢᵢ > Σⱼ wⱼ·|Rᵢⱼ| in every row, for certain. A comparison of balls is true only then."""
+def _is_dominant(R: BallMatrix, weights: Floats) -> bool:
+    """Says whether 2·wᵢ·Rᵢᵢ > Σⱼ wⱼ·|Rᵢⱼ| in every row, for certain. A comparison of balls is true only then."""
     n, column = len(weights), from_floats(weights[:, None])
     totals = flint.arb_mat(n, n, list(map(abs, R.entries()))) * column
     return all(column[i, 0] > 0 and 2 * R[i, i] * column[i, 0] > totals[i, 0] for i in range(n))
 
 
-def certainly_definite(Y: Matrix) -> bool:
-    """True only if the rational matrix is symmetric and positive definite."""
+def certainly_definite(Y: ExactMatrix) -> bool:
+    """Returns True only if the rational matrix is symmetric and positive definite."""
     if Y != Y.transpose():
         return False
     for bits in PRECISIONS:
@@ -214,8 +271,11 @@ def certainly_definite(Y: Matrix) -> bool:
     return False
 
 
-def certainly_semidefinite(Y: Matrix) -> bool:
-    """A symmetric matrix is semidefinite if its block on a basis of its columns is definite."""
+def certainly_semidefinite(Y: ExactMatrix) -> bool:
+    """Returns True only if the rational matrix is symmetric and positive semidefinite.
+
+    A symmetric matrix is semidefinite if its block on a basis of its columns is definite.
+    """
     if Y != Y.transpose():
         return False
     if certainly_definite(Y):

@@ -223,3 +223,13 @@ def test_a_ceiling_does_not_pass_over_a_nan(place):
 
 def test_only_a_matrix_of_zeros_is_zero():
     assert balls.is_zero(flint.fmpq_mat(2, 3)) and not balls.is_zero(flint.fmpq_mat([[0, 1]]))
+
+
+def test_a_matrix_of_the_other_kind_is_not_taken_for_the_expected_one():
+    exact, enclosed = flint.fmpq_mat([[1]]), flint.arb_mat([[1]])
+    assert balls.expect_exact(exact) is exact
+    assert balls.expect_balls(enclosed) is enclosed
+    with pytest.raises(TypeError):
+        balls.expect_exact(enclosed)
+    with pytest.raises(TypeError):
+        balls.expect_balls(exact)

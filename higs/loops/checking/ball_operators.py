@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+
+import flint
 
 from higs.loops import balls, deadline
-from higs.loops.balls import Matrix
+from higs.loops.balls import BallMatrix
 
 
 @dataclass(frozen=True)
 class Balls:
-    matrix: Matrix
+    """A matrix of balls, on which `@` is the product and `*` scales."""
+
+    matrix: BallMatrix
 
     @property
     def T(self) -> "Balls":
+        """The transpose."""
         return Balls(self.matrix.transpose())
 
     def __neg__(self) -> "Balls":
@@ -29,5 +33,5 @@ class Balls:
         deadline.look(self.matrix.nrows())
         return Balls(self.matrix * other.matrix)
 
-    def __rmul__(self, scalar: Any) -> "Balls":
+    def __rmul__(self, scalar: Fraction | flint.arb | int) -> "Balls":
         return Balls(self.matrix * (balls.ball(scalar) if isinstance(scalar, Fraction) else scalar))

@@ -5,7 +5,6 @@ proves nothing, and a matrix that it has offered is never checked a second time.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from higs.loops import balls
 from higs.loops.checking import exact_arguments, growing_orbit, piecewise_forms, quadratic_form
@@ -38,18 +37,22 @@ BY_EVIDENCE: dict[str, tuple[str, Callable[..., bool]]] = {
     QuadraticGrowth.ARGUMENT: ("unstable", quadratic_form.proves_growth),
     PiecewiseGrowth.ARGUMENT: ("unstable", piecewise_forms.proves_growth),
 }
-ARGUMENTS: dict[str, tuple[str, Any]] = EXACT | BY_EVIDENCE
+ARGUMENTS: dict[str, tuple[str, Callable[..., bool]]] = EXACT | BY_EVIDENCE
 
 
 class Checker:
     """Holds one loop, and what has been proved of it so far."""
 
     def __init__(self, loop: Loop, earlier: "Checker | None" = None) -> None:
-        """If an `earlier` checker has the very same plant, what it found out about that plant is used again."""
+        """Starts with nothing proved.
+
+        If an `earlier` checker has the very same plant, what it found out about that plant is used again.
+        """
         self.loop, self._accepted = loop, UNDECIDED
-        self.facts: Hypotheses = (
-            earlier.facts if earlier and earlier.facts.plant is loop.plant else Hypotheses(loop.plant)
-        )
+        if earlier and earlier.facts.plant is loop.plant:
+            self.facts: Hypotheses = earlier.facts
+        else:
+            self.facts = Hypotheses(loop.plant)
 
     @property
     def proved(self) -> Certificate:
@@ -94,7 +97,8 @@ class Checker:
         for name, evidence in claim.arguments.items():
             if name not in ARGUMENTS or ARGUMENTS[name][0] != claim.verdict:
                 return f"'{name}' is not an argument for the verdict '{claim.verdict}'"
-            if not (self.holds(name) if name in EXACT else evidence and self.accepts(evidence)):
+            is_proved = self.holds(name) if name in EXACT else (evidence is not None and self.accepts(evidence))
+            if not is_proved:
                 return self._complaint(name)
         return description.lingering(self.loop.lingering).rstrip(".") if self.is_stable_only_inside else None
 

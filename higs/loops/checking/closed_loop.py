@@ -14,25 +14,29 @@ from higs.loops.models.loop import ComposedPlant
 from higs.loops.models.plant import Plant, delayed
 
 
-class Closed(NamedTuple):
+class ClosedLoop(NamedTuple):
+    """The loop's matrices over z, with those that read the elements' states and inputs from z."""
+
     stacked: inequalities.Stacked
     s: Balls  # reads the elements' states from z
     e: Balls  # reads their inputs
 
 
 def dimension(plant: Plant, controller: Controller) -> int:
+    """Returns the number of entries of z."""
     return plant.states + plant.channels * (controller.delay + 1)
 
 
-def in_balls(plant: Plant, controller: Controller) -> Closed:
+def in_balls(plant: Plant, controller: Controller) -> ClosedLoop:
+    """Closes the loop of a plant and its controller."""
     size, p = dimension(plant, controller), plant.channels
     A, B, C = map(Balls, delayed(plant.discrete(), controller.delay))
     Jx, Js = _placing(range(size - p), size), _placing(range(size - p, size), size)
-    return Closed(inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), Js.T, C @ Jx.T)
+    return ClosedLoop(inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), Js.T, C @ Jx.T)
 
 
 def with_feedthrough(plant: ComposedPlant, controller: Controller) -> tuple[inequalities.Stacked, Balls, Balls]:
-    """The stacked loop, the D by which the elements feed one another, and Js. The plant holds every delay."""
+    """Returns the stacked loop, the D by which the elements feed one another, and Js. The plant holds every delay."""
     n, size = plant.states, plant.states + plant.channels
     A, B, C, D = map(Balls, plant.with_feedthrough())
     Jx, Js = _placing(range(n), size), _placing(range(n, size), size)
@@ -40,15 +44,17 @@ def with_feedthrough(plant: ComposedPlant, controller: Controller) -> tuple[ineq
 
 
 def diagonal(entries: Sequence[Fraction]) -> Balls:
+    """Returns the diagonal matrix with these entries, in balls."""
     return Balls(balls.diagonal(flint.arb_mat(0, 0), list(map(balls.ball, entries))))
 
 
 def column(entries: Sequence[Fraction]) -> Balls:
+    """Returns the column with these entries, in balls."""
     return Balls(flint.arb_mat([[balls.ball(entry)] for entry in entries]))
 
 
 def _placing(positions: range, size: int) -> Balls:
-    """The matrix that puts a vector's entries at these positions of a longer one."""
+    """Returns the matrix that puts a vector's entries at these positions of a longer one."""
     J = flint.arb_mat(size, len(positions))
     for place, row in enumerate(positions):
         J[row, place] = 1

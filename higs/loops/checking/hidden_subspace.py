@@ -8,24 +8,29 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from typing import Any
 
 import flint
 
 from higs.loops import balls, rational_limits
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix, OneKind
 
 
-def subspace(E: Matrix, A: Matrix, C: Matrix, D: Matrix) -> Matrix | None:
-    """Independent columns V with CV = 0, DV = 0 and AV = EVR for some R. E is invertible. None proves nothing."""
+def subspace(E: ExactMatrix, A: ExactMatrix, C: ExactMatrix, D: ExactMatrix) -> ExactMatrix | None:
+    """Returns independent columns V with CV = 0, DV = 0 and AV = EVR for some R, if it finds any.
+
+    E is invertible. None proves nothing.
+    """
     if rational_limits.are_compact(E, A, C, D):
         with suppress(ZeroDivisionError):  # A prime divides a denominator.
             return next((V for V, W in _guesses(E, A, C, D) if _is_hidden(E, A, C, D, V, W)), None)
     return None
 
 
-def _is_hidden(E: Matrix, A: Matrix, C: Matrix, D: Matrix, V: Matrix, W: Matrix) -> bool:
-    """The columns of EV are all that is orthogonal to those of W, and the columns of AV are among them."""
+def _is_hidden(E: ExactMatrix, A: ExactMatrix, C: ExactMatrix, D: ExactMatrix, V: ExactMatrix, W: ExactMatrix) -> bool:
+    """Checks a guess at V exactly.
+
+    The columns of EV must be all that is orthogonal to those of W, and the columns of AV must be among them.
+    """
     if not V.ncols() or V.ncols() + W.ncols() != E.nrows():
         return False
     if any(rational_limits.residues(M).rank() < M.ncols() for M in (V, W)):
@@ -33,16 +38,19 @@ def _is_hidden(E: Matrix, A: Matrix, C: Matrix, D: Matrix, V: Matrix, W: Matrix)
     return not any(any((M * V).entries()) for M in (C, D, W.transpose() * E, W.transpose() * A))
 
 
-def krylov(A: Matrix, C: Matrix) -> Matrix:
-    """The observability matrix."""
+def krylov(A: OneKind, C: OneKind) -> OneKind:
+    """Returns the observability matrix."""
     rows = [C]
     while len(rows) < A.nrows():
         rows.append(rows[-1] * A)
     return balls.blocks([[row] for row in rows])
 
 
-def _guesses(*model: Matrix) -> Iterator[tuple[Matrix, Matrix]]:
-    """V and W, from one prime and then from more. One combination of the rows of D stands for them all."""
+def _guesses(*model: ExactMatrix) -> Iterator[tuple[ExactMatrix, ExactMatrix]]:
+    """Yields guesses at V and W, from one prime and then from more.
+
+    One combination of the rows of D stands for them all.
+    """
     n, modulus = model[0].nrows(), 1
     known = [0] * n**2
     for prime in rational_limits.PRIMES:
@@ -57,17 +65,17 @@ def _guesses(*model: Matrix) -> Iterator[tuple[Matrix, Matrix]]:
         step = modulus * pow(modulus, -1, prime)  # The Chinese remainder theorem.
         modulus *= prime
         known = [(old + (new - old) * step) % modulus for old, new in zip(known, found, strict=True)]
-        if both := _fractions(known, modulus):
-            rows = [both[j : j + n] for j in range(0, n * n, n)]
+        if fractions := _fractions(known, modulus):
+            rows = [fractions[j : j + n] for j in range(0, n * n, n)]
             yield flint.fmpq_mat([row[:count] for row in rows]), flint.fmpq_mat([row[count:] for row in rows])
 
 
-def _fractions(residues: list[int], modulus: int) -> list[Any] | None:
-    """Short fractions with these residues, by Euclid's algorithm, if every one has such a fraction."""
+def _fractions(residues: list[int], modulus: int) -> list[flint.fmpq] | None:
+    """Returns short fractions with these residues, by Euclid's algorithm, if every one has such a fraction."""
     bound = math.isqrt(modulus) >> 4
 
     @cache
-    def fraction(residue: int) -> Any:
+    def fraction(residue: int) -> flint.fmpq:
         (a, b), (top, bottom) = (modulus, 0), (residue, 1)
         while top > bound:
             (a, b), (top, bottom) = (top, bottom), (a % top, b - a // top * bottom)

@@ -6,7 +6,6 @@ the kernel's rules. A certificate supplies only forms and multipliers: the edges
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 import flint
 
@@ -26,29 +25,32 @@ Table = Mapping[str, cones.Piece]
 
 
 def table(plant: Plant, controller: Controller) -> Table:
-    """The letters that this loop needs, which the exact k_h and ω_h decide."""
+    """Returns the letters that this loop needs, which the exact k_h and ω_h decide."""
     loop, s, e = in_balls(plant, controller)
     pieces = cones.pieces(ELEMENTS[controller.element], loop.F, loop.E, s, e, *controller.kh, *controller.wh)
     return {piece.name: piece for piece in pieces if piece.needed is None or piece.needed}
 
 
 def edges(runs: Mapping[str, int]) -> list[Edge]:
-    """Every trajectory is a chain of these. A letter follows itself only after its longest run."""
+    """Returns the edges of which every trajectory is a chain. A letter follows itself only after its longest run."""
     return [Edge(a, t, b) for a in runs for t in range(1, runs[a] + 1) for b in runs if b != a or t == runs[a]]
 
 
 def proves_decay(
     plant: Plant, controller: Controller, claim: PiecewiseDecay, precisions: tuple[int, ...] = balls.PRECISIONS
 ) -> bool:
+    """Says whether the forms prove the claimed rate of decay and overshoot, at one of the precisions."""
     pieces = claim.pieces
     if not (0 < pieces.rate < 1 and claim.overshoot > 0 and _is_complete(plant, controller, pieces)):
         return False
-    if claim.cones.keys() != pieces.forms.keys() or not all(_fits(each, ROWS) for each in claim.cones.values()):
+    if claim.cones.keys() != pieces.forms.keys() or not all(
+        _are_admissible(weights, ROWS) for weights in claim.cones.values()
+    ):
         return False
     for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
-            if _definite(_envelope(letters, claim)) and _definite(_along_edges(letters, pieces)):
+            if _all_definite(_envelope(letters, claim)) and _all_definite(_along_edges(letters, pieces)):
                 return True
     return False
 
@@ -56,6 +58,7 @@ def proves_decay(
 def proves_growth(
     plant: Plant, controller: Controller, claim: PiecewiseGrowth, precisions: tuple[int, ...] = balls.PRECISIONS
 ) -> bool:
+    """Says whether the forms prove the claimed growth from the witness, at one of the precisions."""
     pieces, z = claim.pieces, claim.witness
     if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
         return False
@@ -64,13 +67,13 @@ def proves_growth(
     for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
-            if _is_negative(letters, pieces, column(z)) and _definite(_along_edges(letters, pieces)):
+            if _is_negative(letters, pieces, column(z)) and _all_definite(_along_edges(letters, pieces)):
                 return True
     return False
 
 
 def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
-    """Whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
+    """Says whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
     size = dimension(plant, controller)
     return (
         plant.channels == 1
@@ -79,16 +82,19 @@ def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
         and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and all(1 <= run <= LONGEST for run in pieces.runs.values())
         and pieces.edges.keys() == set(edges(pieces.runs))
-        and all(_fits(each, ROWS * (edge.steps + 1)) for edge, each in pieces.edges.items())
+        and all(_are_admissible(weights, ROWS * (edge.steps + 1)) for edge, weights in pieces.edges.items())
     )
 
 
-def _fits(multipliers: Multipliers, rows: int) -> bool:
+def _are_admissible(multipliers: Multipliers, rows: int) -> bool:
     return all(0 <= i < j < rows and weight >= 0 for (i, j), weight in multipliers.items())
 
 
 def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
-    """An edge's rows are its letter's at each of its steps in turn, and then the following letter's."""
+    """Yields the matrix that must be definite for each edge.
+
+    An edge's rows are its letter's at each of its steps in turn, and then the following letter's.
+    """
     X = _forms(pieces)
     powers = {a: _powers(letters[a].step, run) for a, run in pieces.runs.items()}
     inner = {a: [row @ M for M in powers[a] for row in letters[a].rows] for a in letters}
@@ -100,7 +106,10 @@ def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
 
 
 def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
-    """What turns the fall of the forms into a bound on |z|: at the start of an edge, and inside it."""
+    """Yields the matrices that must be definite for the fall of the forms to bound |z|.
+
+    They cover the start of an edge, and the steps inside it.
+    """
     X = _forms(claim.pieces)
     ceiling = max(balls.ceiling(form.matrix) for form in X.values())
     least = inequalities.floor(balls.ball(claim.swell) * ceiling, balls.ball(claim.overshoot))
@@ -112,7 +121,10 @@ def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
 
 
 def _is_negative(letters: Table, pieces: Pieces, z: Balls) -> bool:
-    """On a boundary only one of the letters need give the step, so every cone that may hold z must agree."""
+    """Says whether the form of every cone that may hold z is negative there.
+
+    On a boundary only one of the letters need give the step, so they must all agree.
+    """
     X = _forms(pieces)
     return all(
         any(_number(row @ z) < 0 for row in piece.rows) or _number(inequalities.value(X[a], z)) < 0
@@ -121,7 +133,7 @@ def _is_negative(letters: Table, pieces: Pieces, z: Balls) -> bool:
 
 
 def _weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, Balls]:
-    """R and Λ, without the rows that have no multiplier."""
+    """Returns R and Λ, without the rows that have no multiplier."""
     used = sorted({0}.union(*multipliers))
     Lambda = flint.arb_mat(len(used), len(used))
     for pair, weight in multipliers.items():
@@ -131,7 +143,10 @@ def _weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, B
 
 
 def _powers(step: Balls, last: int) -> list[Balls]:
-    """Each is a product of two halves, which keeps its enclosure tight."""
+    """Returns the powers of the step from 0 to `last`.
+
+    Each is a product of two halves, which keeps its enclosure tight.
+    """
     powers = [diagonal([Fraction(1)] * step.matrix.nrows()), step]
     for t in range(2, last + 1):
         powers.append(powers[t // 2] @ powers[t - t // 2])
@@ -142,9 +157,9 @@ def _forms(pieces: Pieces) -> dict[str, Balls]:
     return {a: Balls(flint.arb_mat(X)) for a, X in pieces.forms.items()}
 
 
-def _number(product: Balls) -> Any:
+def _number(product: Balls) -> flint.arb:
     return product.matrix[0, 0]
 
 
-def _definite(forms: Iterator[Balls]) -> bool:
+def _all_definite(forms: Iterator[Balls]) -> bool:
     return all(balls.is_definite(form.matrix) for form in forms)

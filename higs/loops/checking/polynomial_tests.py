@@ -1,16 +1,16 @@
 """Exact tests on polynomials with rational coefficients."""
 
 from itertools import zip_longest
-from typing import Any
 
 import flint
 
-Polynomial = Any  # flint.fmpq_poly
+from higs.loops import balls
+
 S = flint.fmpq_poly([0, 1])
 
 
-def is_hurwitz(polynomial: Polynomial) -> bool:
-    """Whether every root has a negative real part, by Routh's test."""
+def is_hurwitz(polynomial: flint.fmpq_poly) -> bool:
+    """Says whether every root has a negative real part, by Routh's test."""
     coefficients = (polynomial / polynomial.leading_coefficient()).coeffs()[::-1]
     upper, lower = coefficients[0::2], coefficients[1::2]
     while lower:
@@ -20,19 +20,20 @@ def is_hurwitz(polynomial: Polynomial) -> bool:
     return True
 
 
-def from_disc(polynomial: Polynomial, degree: int) -> Polynomial:
-    """(1 − s)^degree times the polynomial at z = (1 + s)/(1 − s), which takes |z| < 1 to Re s < 0."""
+def from_disc(polynomial: flint.fmpq_poly, degree: int) -> flint.fmpq_poly:
+    """Returns (1 − s)^degree times the polynomial at z = (1 + s)/(1 − s), which takes |z| < 1 to Re s < 0."""
     return sum((c * (1 + S) ** j * (1 - S) ** (degree - j) for j, c in enumerate(polynomial.coeffs())), 0 * S)
 
 
-def is_stable(polynomial: Polynomial, *, discrete: bool) -> bool:
+def is_stable(polynomial: flint.fmpq_poly, *, discrete: bool) -> bool:
+    """Says whether every root decays: |z| < 1 in discrete time, and Re s < 0 in continuous time."""
     if discrete:
         return polynomial(-1) != 0 and is_hurwitz(from_disc(polynomial, polynomial.degree()))
     return is_hurwitz(polynomial)
 
 
-def is_positive_real(top: Polynomial, bottom: Polynomial) -> bool:
-    """Whether Re(top/bottom) ≥ 0 wherever Re s > 0.
+def is_positive_real(top: flint.fmpq_poly, bottom: flint.fmpq_poly) -> bool:
+    """Says whether Re(top/bottom) ≥ 0 wherever Re s > 0.
 
     In lowest terms, that holds exactly when top + bottom is Hurwitz and the real part on the axis is nonnegative.
     """
@@ -44,8 +45,11 @@ def is_positive_real(top: Polynomial, bottom: Polynomial) -> bool:
     return full_degree and _never_negative(real_part) and is_hurwitz(top + bottom)
 
 
-def _never_negative(polynomial: Polynomial) -> bool:
-    """On the positive reals. The sign can change only at a root of odd multiplicity."""
+def _never_negative(polynomial: flint.fmpq_poly) -> bool:
+    """Says whether the polynomial is nonnegative on the positive reals.
+
+    The sign can change only at a root of odd multiplicity.
+    """
     if polynomial.is_zero():
         return True
     if polynomial.leading_coefficient() < 0:
@@ -53,5 +57,5 @@ def _never_negative(polynomial: Polynomial) -> bool:
     if any(polynomial(flint.fmpq(3, 2) ** power) < 0 for power in range(-60, 61)):  # a quick way to most refutations
         return False
     # FLINT isolates the roots, and gives exactly the real ones an imaginary part of exactly zero.
-    roots = [root for root, multiplicity in polynomial.complex_roots() if multiplicity % 2]
+    roots = [root for root, multiplicity in balls.complex_roots(polynomial) if multiplicity % 2]
     return all(root.imag != 0 or root.real <= 0 for root in roots)

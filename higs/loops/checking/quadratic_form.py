@@ -9,7 +9,7 @@ import flint
 
 from higs import inequalities
 from higs.loops import balls
-from higs.loops.balls import Matrix, ball
+from higs.loops.balls import BallMatrix, ball
 from higs.loops.checking.ball_operators import Balls
 from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls, with_feedthrough
 from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
@@ -21,6 +21,7 @@ from higs.loops.models.plant import Plant
 def proves_rate(
     plant: Plant, controller: Controller, claim: Lyapunov, precisions: tuple[int, ...] = balls.PRECISIONS
 ) -> bool:
+    """Says whether the Lyapunov matrix proves its rate of decay and its overshoot, at one of the precisions."""
     p, X = plant.channels, claim.X
     size = dimension(plant, controller)
     if not (0 < claim.rate < 1 and X.nrows() == size and X == X.transpose() and min(controller.wh) > 0):
@@ -36,7 +37,8 @@ def proves_rate(
     return False
 
 
-def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> Iterator[Matrix]:
+def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> Iterator[BallMatrix]:
+    """Yields the matrices that prove the claim if they are all positive definite."""
     X, size = Balls(flint.arb_mat(claim.X)), claim.X.nrows()
     if claim.overshoot is None:
         yield X.matrix
@@ -46,7 +48,9 @@ def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> 
 
     if isinstance(plant, ComposedPlant) and plant.irregular:  # The claim `cascade-rule`.
         K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
-        yield _form(inequalities.cascade_blocks(*with_feedthrough(plant, controller), X, claim.rate, K, Omega, Lambda))
+        yield _symmetrised(
+            inequalities.cascade_blocks(*with_feedthrough(plant, controller), X, claim.rate, K, Omega, Lambda)
+        )
         return
     loop = in_balls(plant, controller).stacked
     if plant.channels == 1:
@@ -59,7 +63,10 @@ def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> 
 def proves_growth(
     plant: Plant, controller: Controller, claim: QuadraticGrowth, precisions: tuple[int, ...] = balls.PRECISIONS
 ) -> bool:
-    """X is indefinite here, so the two ends of θ say nothing of the values between. One channel needs Λ too."""
+    """Says whether the indefinite form proves its rate of growth from the witness, at one of the precisions.
+
+    X is indefinite here, so the two ends of θ say nothing of the values between. One channel needs Λ too.
+    """
     X, size = claim.X, dimension(plant, controller)
     if not (claim.rate >= 1 and X.nrows() == size == len(claim.witness) and X == X.transpose()):
         return False
@@ -68,18 +75,22 @@ def proves_growth(
     for bits in precisions:
         with flint.ctx.workprec(bits):
             value = inequalities.value(Balls(flint.arb_mat(X)), column(claim.witness)).matrix[0, 0]
-            if value < 0 and balls.is_definite(
-                _with_multiplier(in_balls(plant, controller).stacked, controller, claim)
-            ):
-                return True
+            if value < 0:
+                loop = in_balls(plant, controller).stacked
+                if balls.is_definite(_with_multiplier(loop, controller, claim)):
+                    return True
     return False
 
 
-def _with_multiplier(loop: inequalities.Stacked, controller: Controller, claim: Lyapunov | QuadraticGrowth) -> Matrix:
+def _with_multiplier(
+    loop: inequalities.Stacked, controller: Controller, claim: Lyapunov | QuadraticGrowth
+) -> BallMatrix:
     K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
-    return _form(inequalities.multiplier_blocks(loop, Balls(flint.arb_mat(claim.X)), claim.rate, K, Omega, Lambda))
+    return _symmetrised(
+        inequalities.multiplier_blocks(loop, Balls(flint.arb_mat(claim.X)), claim.rate, K, Omega, Lambda)
+    )
 
 
-def _form(rows: list[list[Balls]]) -> Matrix:
+def _symmetrised(rows: list[list[Balls]]) -> BallMatrix:
     form = balls.blocks([[block.matrix for block in row] for row in rows])
     return form + form.transpose()

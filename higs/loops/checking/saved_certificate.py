@@ -13,7 +13,10 @@ from higs.loops.parsing.fields import Table
 
 
 def recheck(record: Table, loop: Loop) -> tuple[bool, str]:
-    """Whether the record's claim holds for the loop that was parsed from it, and what it shows or where it fails."""
+    """Checks the record's claim about the loop that was parsed from it.
+
+    Returns whether it holds, and a message that says what it shows or where it fails.
+    """
     claim, checker = certificates.claim(record, loop), Checker(loop)
     if fault := checker.fault(claim):
         return False, f"The certificate proves nothing: {fault}."
@@ -31,12 +34,12 @@ def recheck(record: Table, loop: Loop) -> tuple[bool, str]:
 
 
 def has_unproved_storage(plant: Plant) -> bool:
-    """Whether the plant comes with a P that is not shown to meet Lemma 1's conditions. No verdict rests on one."""
+    """Says whether the plant comes with a P that is not shown to meet Lemma 1's conditions. No verdict rests on one."""
     return "P" in plant.matrices and not Hypotheses(plant).storage
 
 
 def _models(loop: Loop) -> dict[str, Plant]:
-    """Every model in the certificate, by the words that say where it is."""
+    """Returns every model in the certificate, by the words that say where it is."""
     if isinstance(loop, DiagramLoop):
         return {f" of block '{name}'": block.given for name, block in loop.diagram.blocks.items() if block.given}
     return {"": loop.plant}

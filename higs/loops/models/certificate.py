@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 
 
 @dataclass(frozen=True)
@@ -14,13 +14,13 @@ class Lyapunov:
 
     ARGUMENT: ClassVar[str] = "lyapunov"
     rate: Fraction
-    X: Matrix  # rational; over the plant's states, then the delay's, then the elements'
+    X: ExactMatrix  # over the plant's states, then the delay's, then the elements'
     overshoot: Fraction | None
     multiplier: tuple[Fraction, ...] = ()  # for several channels
 
 
 class Edge(NamedTuple):
-    """`steps` steps in the cone of one letter of `higs.cones`, and then a state in the cone of the next."""
+    """A run of `steps` steps in the cone of one letter of `higs.cones`, which ends in the cone of `following`."""
 
     letter: str
     steps: int
@@ -35,7 +35,7 @@ class Pieces:
     """A quadratic form for each letter, whose value is multiplied by at most rate² a step along every edge."""
 
     rate: Fraction
-    forms: Mapping[str, Matrix]
+    forms: Mapping[str, ExactMatrix]
     runs: Mapping[str, int]  # the most steps in an edge of each letter
     edges: Mapping[Edge, Multipliers]
 
@@ -52,6 +52,7 @@ class PiecewiseDecay:
 
     @property
     def rate(self) -> Fraction:
+        """The rate of its pieces."""
         return self.pieces.rate
 
 
@@ -65,16 +66,17 @@ class PiecewiseGrowth:
 
     @property
     def rate(self) -> Fraction:
+        """The rate of its pieces."""
         return self.pieces.rate
 
 
 @dataclass(frozen=True)
 class QuadraticGrowth:
-    """The same claim, from one indefinite form that serves every θ of every channel."""
+    """The claim of `PiecewiseGrowth`, from one indefinite form that serves every θ of every channel."""
 
     ARGUMENT: ClassVar[str] = "quadratic-growth"
     rate: Fraction
-    X: Matrix
+    X: ExactMatrix
     multiplier: tuple[Fraction, ...]
     witness: tuple[Fraction, ...]
 
@@ -94,7 +96,7 @@ Evidence = Decay | Growth
 
 @dataclass(frozen=True)
 class Certificate:
-    """One from a file is only a claim. One from `Checker.proved` has been checked."""
+    """A verdict with its arguments. One from a file is only a claim; one from `Checker.proved` has been checked."""
 
     verdict: str
     arguments: Mapping[str, Evidence | None]  # Each proves the verdict by itself.
@@ -102,12 +104,12 @@ class Certificate:
     @property
     def decay(self) -> Decay | None:
         """The evidence for a rate of decay."""
-        return next((each for each in self.arguments.values() if isinstance(each, Decay)), None)
+        return next((evidence for evidence in self.arguments.values() if isinstance(evidence, Decay)), None)
 
     @property
     def growth(self) -> Growth | None:
         """The evidence for a rate of growth."""
-        return next((each for each in self.arguments.values() if isinstance(each, Growth)), None)
+        return next((evidence for evidence in self.arguments.values() if isinstance(evidence, Growth)), None)
 
 
 UNDECIDED = Certificate("undecided", {})

@@ -11,35 +11,37 @@ from typing import NamedTuple
 import flint
 
 from higs.loops import balls, deadline, rational_limits
-from higs.loops.balls import Matrix
+from higs.loops.balls import BallMatrix, ExactMatrix, ExactOrBalls
 from higs.loops.models.diagram import Diagram, State
-from higs.loops.models.plant import Realisation
 from higs.loops.models.wiring import Signal, Source, Wiring, sampled, total
 
 
 class System(NamedTuple):
-    """x⁺ = Ax + Bw, and the inputs of the HIGS are Cx + Dw.
+    """The linear part of a diagram: x⁺ = Ax + Bw, and the inputs of the HIGS are Cx + Dw.
 
     x is in the order of `Diagram.layout`. w holds the outputs of the HIGS, which are their next states, and then the
-    external signals. D is rational.
+    external signals.
     """
 
-    A: Matrix
-    B: Matrix
-    C: Matrix
-    D: Matrix
+    A: ExactOrBalls
+    B: ExactOrBalls
+    C: ExactOrBalls
+    D: ExactMatrix
 
 
-class Push(NamedTuple):
-    """Over one step, `gain` times the held `signals` is added to the states from number `first` on."""
+class Contribution(NamedTuple):
+    """What one step adds to the states from number `first` on: `gain` times the held `signals`."""
 
     first: int
-    gain: Matrix
+    gain: ExactOrBalls
     signals: Sequence[Signal]
 
 
 def needs_balls(diagram: Diagram) -> bool:
-    """Sampling gives irrational numbers, and exact products of many unrelated fractions would not fit in memory."""
+    """Says whether the diagram must be composed in balls.
+
+    Sampling gives irrational numbers, and exact products of many unrelated fractions would not fit in memory.
+    """
     return any(
         block.kind == "physical" or (block.model and not rational_limits.are_compact(*block.model.matrices.values()))
         for block in diagram.blocks.values()
@@ -51,10 +53,10 @@ class Composition:
 
     def __init__(self, diagram: Diagram) -> None:
         self.diagram, self.wiring = diagram, Wiring(diagram)
-        self._lift: Callable[[Matrix], Matrix] = flint.arb_mat if needs_balls(diagram) else flint.fmpq_mat
-        self._place = {state: j for j, state in enumerate(diagram.layout)}
+        self._lift: Callable[[ExactMatrix], ExactOrBalls] = flint.arb_mat if needs_balls(diagram) else flint.fmpq_mat
+        self._index = {state: j for j, state in enumerate(diagram.layout)}
         self._free = [*diagram.elements, *diagram.external_wires]
-        self._models: dict[str, Realisation] = {
+        self._models: dict[str, tuple[ExactOrBalls, ExactOrBalls, ExactOrBalls]] = {
             name: block.model.enclosure() if block.kind == "physical" else block.model.realisation(self._lift)
             for name, block in diagram.blocks.items()
             if block.model
@@ -62,40 +64,43 @@ class Composition:
         self._physical = [name for name in self._models if diagram.blocks[name].kind == "physical"]
 
     def system(self) -> System:
-        size = len(self._place)
+        """Returns the matrices of one step of the whole diagram."""
+        size = len(self._index)
         A, B = self._zeros(size, size), self._zeros(size, len(self._free))
-        pushes = [*self._step_physical(A), *self._step_digital(A), *self._step_delays(A)]
-        if pushes:
-            signals = [signal for push in pushes for signal in push.signals]
+        contributions = [*self._step_physical(A), *self._step_digital(A), *self._step_delays(A)]
+        if contributions:
+            signals = [signal for contribution in contributions for signal in contribution.signals]
             gains, column = self._zeros(size, len(signals)), 0
-            for push in pushes:
-                _put(gains, push.first, column, push.gain)
-                column += len(push.signals)
+            for contribution in contributions:
+                _put(gains, contribution.first, column, contribution.gain)
+                column += len(contribution.signals)
             on_state, on_free = self.read(signals)
             deadline.look(size)
             A, B = A + gains * on_state, gains * self._lift(on_free)
         return System(A, B, *self.read([self.wiring.acting(wire) for wire in self.diagram.elements]))
 
-    def read(self, signals: Sequence[Signal]) -> tuple[Matrix, Matrix]:
-        """The signals at a sample instant, as a matrix on x and a rational matrix on w."""
+    def read(self, signals: Sequence[Signal]) -> tuple[ExactOrBalls, ExactMatrix]:
+        """Returns the signals at a sample instant, as a matrix on x and an exact matrix on w."""
         signals = list(map(sampled, signals))
         stored = list(dict.fromkeys(source for signal in signals for source in signal if source.kind != "free"))
-        rows = self._zeros(len(stored), len(self._place))
+        rows = self._zeros(len(stored), len(self._index))
         for row, source in enumerate(stored):
             name, position = source.wire
             if source.kind == "past":
-                rows[row, self._place[State(name, position, source.age)]] = 1
+                rows[row, self._index[State(name, position, source.age)]] = 1
             else:
                 C = self._models[name][2]
                 for j in range(C.ncols()):
-                    rows[row, self._place[State(name, j)]] = C[position, j]
+                    entry: balls.Entry = C[position, j]
+                    rows[row, self._index[State(name, j)]] = entry
         free = [Source("free", wire) for wire in self._free]
         return self._lift(_factors(signals, stored)) * rows, _factors(signals, free)
 
     @cached_property
-    def physical(self) -> tuple[Matrix, Matrix]:
+    def physical(self) -> tuple[ExactOrBalls, ExactOrBalls]:
         """A and B of the physical blocks in continuous time, joined by what moves between them."""
-        size, inputs = sum(self._models[name][0].nrows() for name in self._physical), self._physical_inputs
+        size = sum(self._models[name][0].nrows() for name in self._physical)
+        inputs = self._physical_inputs
         outputs = [
             Source("model", (name, j), moving=True)
             for name in self._physical
@@ -104,7 +109,8 @@ class Composition:
         A, B, C = self._zeros(size, size), self._zeros(size, len(inputs)), self._zeros(len(outputs), size)
         row = column = 0
         for name in self._physical:
-            first, (own_A, own_B, own_C) = self._place[State(name, 0)], self._models[name]
+            first = self._index[State(name, 0)]
+            own_A, own_B, own_C = self._models[name]
             _put(A, first, first, own_A)
             _put(B, first, column, own_B)
             _put(C, row, first, own_C)
@@ -118,64 +124,77 @@ class Composition:
     def _inputs(self, name: str) -> list[Signal]:
         return [self.wiring.acting((name, j)) for j in range(len(self.diagram.blocks[name].inputs))]
 
-    def _step_physical(self, A: Matrix) -> Iterator[Push]:
-        """Each held input acts for the whole period. One that changes after a lag adds that change for the rest."""
+    def _step_physical(self, A: ExactOrBalls) -> Iterator[Contribution]:
+        """Puts the physical blocks' transition into A, and yields what their inputs add.
+
+        Each held input acts for the whole period. One that changes after a lag adds that change for the rest.
+        """
         if not self._physical:
             return
         transition, whole = self._held(Fraction(1))
         _put(A, 0, 0, transition)
         inputs = self._physical_inputs
-        held = [{source: factor for source, factor in each.items() if not _is_physical(source)} for each in inputs]
-        yield Push(0, whole, held)
+        held = [{source: factor for source, factor in signal.items() if not _is_physical(source)} for signal in inputs]
+        yield Contribution(0, whole, held)
         for lag in sorted({self._lag(source) for signal in held for source in signal if source.moving}):
-            yield Push(0, self._held(1 - lag)[1], [self._change(signal, lag) for signal in held])
+            yield Contribution(0, self._held(1 - lag)[1], [self._change(signal, lag) for signal in held])
 
     def _lag(self, source: Source) -> Fraction:
         return self.diagram.blocks[source.wire[0]].delay % 1
 
     def _change(self, signal: Signal, lag: Fraction) -> Signal:
-        """By how much the signal jumps, that far into the period."""
+        """Returns the jump of the signal, that far into the period."""
         jumping = [(source, factor) for source, factor in signal.items() if source.moving and self._lag(source) == lag]
         after = total((factor, self.wiring.following(source)) for source, factor in jumping)
         return total([(1, after), (-1, dict(jumping))])
 
-    def _held(self, share: Fraction) -> tuple[Matrix, Matrix]:
-        """What the physical states, and inputs that are held, make of those states over this share of a period."""
-        A, B = self.physical
+    def _held(self, share: Fraction) -> tuple[BallMatrix, BallMatrix]:
+        """Returns A and B of the physical blocks over this share of a period, with their inputs held."""
+        A, B = map(balls.expect_balls, self.physical)
         n, m = B.nrows(), B.ncols()
         deadline.look(n)
         generator = balls.blocks([[A, B], [balls.zeros(A, m, n + m)]])
         flow = balls.exponential(generator * balls.ball(share * self.diagram.sample))
         return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + m))
 
-    def _step_digital(self, A: Matrix) -> Iterator[Push]:
+    def _step_digital(self, A: ExactOrBalls) -> Iterator[Contribution]:
+        """Puts the digital blocks' transitions into A, and yields what their inputs add."""
         for name, (own_A, own_B, _) in self._models.items():
             if name not in self._physical:
-                first = self._place[State(name, 0)]
+                first = self._index[State(name, 0)]
                 _put(A, first, first, own_A)
-                yield Push(first, own_B, self._inputs(name))
+                yield Contribution(first, own_B, self._inputs(name))
 
-    def _step_delays(self, A: Matrix) -> Iterator[Push]:
-        for state, j in self._place.items():
+    def _step_delays(self, A: ExactOrBalls) -> Iterator[Contribution]:
+        """Puts the shift of each delay line into A, and yields what enters the line."""
+        for state, j in self._index.items():
             if state.age == 1:
-                yield Push(j, flint.fmpq_mat([[1]]), [self.wiring.arriving((state.block, state.position))])
+                yield Contribution(j, flint.fmpq_mat([[1]]), [self.wiring.arriving((state.block, state.position))])
             elif state.age > 1:
-                A[j, self._place[state._replace(age=state.age - 1)]] = 1
+                A[j, self._index[state._replace(age=state.age - 1)]] = 1
 
-    def _zeros(self, rows: int, columns: int) -> Matrix:
+    def _zeros(self, rows: int, columns: int) -> ExactOrBalls:
         return balls.zeros(self._lift(flint.fmpq_mat(0, 0)), rows, columns)
 
 
 def _is_physical(source: Source) -> bool:
-    """Whether it follows a physical state through the period. `Composition.physical` accounts for those."""
+    """Says whether the source follows a physical state through the period.
+
+    `Composition.physical` accounts for those.
+    """
     return source.kind == "model" and source.moving
 
 
-def _factors(signals: Sequence[Signal], sources: Sequence[Source]) -> Matrix:
-    return flint.fmpq_mat(len(signals), len(sources), [signal.get(each, 0) for signal in signals for each in sources])
+def _factors(signals: Sequence[Signal], sources: Sequence[Source]) -> ExactMatrix:
+    """Returns the factor of each source in each signal, with a row for each signal."""
+    return flint.fmpq_mat(
+        len(signals), len(sources), [signal.get(source, 0) for signal in signals for source in sources]
+    )
 
 
-def _put(M: Matrix, top: int, left: int, part: Matrix) -> None:
-    for i, row in enumerate(part.tolist(), top):
+def _put(M: ExactOrBalls, top: int, left: int, part: ExactOrBalls) -> None:
+    """Copies `part` into M, with its first entry at row `top` and column `left`."""
+    rows: list[list[balls.Entry]] = part.tolist()
+    for i, row in enumerate(rows, top):
         for j, entry in enumerate(row, left):
             M[i, j] = entry

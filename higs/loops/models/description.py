@@ -15,13 +15,14 @@ Row = tuple[str, str]  # a label and its words
 
 
 def rows(loop: Loop) -> list[Row]:
+    """Returns the labelled lines that describe the loop."""
     if isinstance(loop, DiagramLoop):
         return list(diagram_rows(loop.diagram, loop.core))
     return [("plant", of_plant(loop.plant, loop.plant.sample)), ("controller", of_controller(loop.controller))]
 
 
 def of_plant(plant: Plant, sample: Fraction | None) -> str:
-    """`sample` is left out if the plant is continuous and nobody has given it a period."""
+    """Describes a plant in one line. `sample` is None if it is continuous and nobody has given it a period."""
     words: list[str] = [plant.form]
     if "D" in plant.matrices and balls.is_zero(plant.matrices["D"]):
         words.append("undamped")
@@ -36,6 +37,7 @@ def of_plant(plant: Plant, sample: Fraction | None) -> str:
 
 
 def of_controller(controller: Controller) -> str:
+    """Describes a controller in one line."""
     words = [f"k_h = {_numbers(controller.kh)}", f"ω_h = {_numbers(controller.wh)}"]
     if controller.delay:
         words.append(f"delay {controller.delay}")
@@ -45,11 +47,14 @@ def of_controller(controller: Controller) -> str:
 
 
 def diagram_rows(diagram: Diagram, core: Diagram) -> Iterator[Row]:
+    """Yields the labelled lines that describe a diagram, whose loop through the HIGS is `core`."""
     listed_blocks = {name: block for name, block in core.blocks.items() if not block.elements}
     static = [name for name, block in listed_blocks.items() if block.kind == "static"]
     unnamed = static if len(static) > MOST_STATIC else []
     named = [f"{name} ({_kind(block)})" for name, block in listed_blocks.items() if name not in unnamed]
-    linear = ", ".join([*named, f"{len(unnamed)} gains and sums"] if unnamed else named)
+    if unnamed:
+        named.append(f"{len(unnamed)} gains and sums")
+    linear = ", ".join(named)
     size = f"{counted(core.states, 'state')}, sampled every {numbers.decimal(core.sample)} s"
     yield "loop", f"{linear}; {size}" if linear else size
     for name, block in core.blocks.items():
@@ -62,6 +67,7 @@ def diagram_rows(diagram: Diagram, core: Diagram) -> Iterator[Row]:
 
 
 def lingering(names: Iterable[str]) -> str:
+    """Returns the warning that these blocks, which are outside the loop, are not shown to decay."""
     return (
         f"outside the loop, the state of {listed(names)} is not shown to decay, so the diagram cannot be called "
         "stable. To certify the loop alone, remove what is outside it and leave its signal external."
@@ -69,6 +75,7 @@ def lingering(names: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Returns the count with its noun, as in "1 state" and "2 states"."""
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from higs.basics.errors import InputError
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import Plant
 
 Wire = tuple[str, int]  # one entry of a signal, counted from 0
@@ -26,6 +26,8 @@ class State(NamedTuple):
 
 
 class Element(NamedTuple):
+    """One channel of a HIGS block: its k_h, its ω_h, and its name in `higs.model.ELEMENTS`."""
+
     kh: Fraction
     wh: Fraction
     name: str
@@ -33,10 +35,13 @@ class Element(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """The output is `model` plus `feedthrough`, applied to the input `delay` samples late. Or it is a HIGS's."""
+    """One block of a diagram.
+
+    Unless it is a HIGS, its output is `model` plus `feedthrough`, applied to the input `delay` samples late.
+    """
 
     kind: Kind
-    feedthrough: Matrix  # rational. For a HIGS it is the identity, and says only what depends on what.
+    feedthrough: ExactMatrix  # For a HIGS it is the identity, and says only what depends on what.
     model: Plant | None = None
     delay: Fraction = Fraction(0)
     elements: tuple[Element, ...] = ()
@@ -46,14 +51,17 @@ class Block:
 
     @property
     def width(self) -> int:
-        return int(self.feedthrough.nrows())
+        """The number of its outputs."""
+        return self.feedthrough.nrows()
 
     @property
     def is_continuous(self) -> bool:
+        """Whether it acts between the sample instants too."""
         return self.kind in ("physical", "static")
 
     @property
     def model_states(self) -> int:
+        """The number of its states, without those of its delay."""
         return self.model.states if self.model else 0
 
     @property
@@ -64,12 +72,15 @@ class Block:
 
 @dataclass(frozen=True)
 class Diagram:
+    """Named blocks that are wired by sums, and share one sample period."""
+
     sample: Fraction
     blocks: Mapping[str, Block]
     external: Mapping[str, int]  # the width of each signal that no block makes
 
     @property
     def states(self) -> int:
+        """The number of linear states: those of the models and of the delays."""
         return sum(block.model_states + sum(block.lines) for block in self.blocks.values())
 
     @cached_property
@@ -90,10 +101,12 @@ class Diagram:
 
     @property
     def elements(self) -> dict[Wire, Element]:
-        return {(name, j): each for name, block in self.blocks.items() for j, each in enumerate(block.elements)}
+        """Each channel of each HIGS, by its output."""
+        return {(name, j): element for name, block in self.blocks.items() for j, element in enumerate(block.elements)}
 
     @property
     def external_wires(self) -> list[Wire]:
+        """Each entry of each external signal."""
         return [(name, j) for name, width in self.external.items() for j in range(width)]
 
     @cached_property
@@ -110,7 +123,7 @@ class Diagram:
         return {name: self._behind(name, self.blocks) for name in self.blocks}
 
     def _behind(self, name: str, through: Collection[str]) -> set[str]:
-        """The blocks with a path to this one that passes only through those."""
+        """Returns the blocks that have a path to `name` which passes only through the blocks `through`."""
         found, waiting = set(), [name]
         while waiting:
             for source in self.sources[waiting.pop()]:
@@ -120,26 +133,27 @@ class Diagram:
         return found
 
     def only(self, names: Collection[str]) -> "Diagram":
-        """Those blocks, with every other signal at zero."""
+        """Returns the diagram of the named blocks, with every other signal at zero."""
 
         def kept(terms: Sum) -> Sum:
             return {wire: factor for wire, factor in terms.items() if wire[0] in names}
 
-        blocks = {name: block for name, block in self.blocks.items() if name in names}
-        return Diagram(self.sample, {n: replace(b, inputs=tuple(map(kept, b.inputs))) for n, b in blocks.items()}, {})
+        blocks = {
+            name: replace(block, inputs=tuple(map(kept, block.inputs)))
+            for name, block in self.blocks.items()
+            if name in names
+        }
+        return Diagram(self.sample, blocks, {})
 
     def order(self) -> list[Wire]:
-        """The blocks' outputs, each after all those that it depends on within one step."""
-        needs = {
-            (name, i): [
-                wire
-                for gain, terms in zip(row, block.inputs, strict=True)
-                if gain and not block.delay
-                for wire in terms
-            ]
-            for name, block in self.blocks.items()
-            for i, row in enumerate(block.feedthrough.tolist())
-        }
+        """Returns the blocks' outputs, each after all those that it depends on within one step."""
+        needs: dict[Wire, list[Wire]] = {}
+        for name, block in self.blocks.items():
+            for i, row in enumerate(block.feedthrough.tolist()):
+                needs[name, i] = []
+                for gain, terms in zip(row, block.inputs, strict=True):
+                    if gain and not block.delay:
+                        needs[name, i].extend(terms)
         try:
             return [wire for wire in graphlib.TopologicalSorter(needs).static_order() if wire in needs]
         except graphlib.CycleError as error:
@@ -149,7 +163,10 @@ class Diagram:
             ) from None
 
     def require_one_meaning(self) -> None:
-        """Physical blocks are joined before they are sampled. Refuse what cannot be, or may not be meant to be."""
+        """Refuses a diagram that has no meaning, or that could be meant in two ways.
+
+        Physical blocks are joined before they are sampled. That may be impossible, or not what the user intends.
+        """
         self.order()
         physical = [name for name, block in self.blocks.items() if block.kind == "physical"]
         static = [name for name, block in self.blocks.items() if block.kind == "static"]
@@ -157,8 +174,11 @@ class Diagram:
         delays = [n for n, b in self.blocks.items() if b.kind == "digital" and not (b.model or b.declared)]
         for name in physical:
             feeding = self._behind(name, static)
-            for late in [each for each in delays if each in feeding] + ([name] if self.blocks[name].delay else []):
-                if first := [each for each in physical if each in self._behind(late, static + delays)]:
+            delayed = [other for other in delays if other in feeding]
+            if self.blocks[name].delay:
+                delayed.append(name)
+            for late in delayed:
+                if first := [other for other in physical if other in self._behind(late, static + delays)]:
                     raise InputError(
                         f"The delay of block '{late}' lies between the physical blocks '{first[0]}' and '{name}', "
                         "which must be joined before they are sampled. Move it to the first physical block of the "
@@ -166,8 +186,8 @@ class Diagram:
                     )
         behind = {name: self._behind(name, physical + static) for name in physical + static}
         for name in physical:
-            cycle = [each for each in behind if each in behind[name] and name in behind[each]]
-            if cycle and not any(self.blocks[each].declared for each in cycle):
+            cycle = [other for other in behind if other in behind[name] and name in behind[other]]
+            if cycle and not any(self.blocks[other].declared for other in cycle):
                 raise InputError(
                     f"The feedback through {listed(cycle)} has no digital block in it, so it could be physical or "
                     f"sampled. If it is physical, give '{name}' discrete = false. If it is sampled, pass it through "
@@ -176,5 +196,6 @@ class Diagram:
 
 
 def listed(names: Iterable[str]) -> str:
+    """Returns the names in quotes, as in 'a', 'b' and 'c'."""
     *others, last = (f"'{name}'" for name in names)
     return f"{', '.join(others)} and {last}" if others else last

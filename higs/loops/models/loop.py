@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import flint
 
 from higs.basics.errors import InputError
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import BallMatrix, ExactOrBalls
 from higs.loops.models.composition import Composition, needs_balls
 from higs.loops.models.controller import Controller
 from higs.loops.models.diagram import Block, Diagram, listed
-from higs.loops.models.plant import Plant, Realisation
+from higs.loops.models.plant import Enclosure, Plant
 from higs.loops.models.wiring import Source, Wiring, single
 
 SQUARINGS = 64  # A block decays if its state is shown to shrink within 2⁶⁴ steps.
@@ -22,6 +22,8 @@ SQUARINGS = 64  # A block decays if its state is shown to shrink within 2⁶⁴ 
 
 @dataclass(frozen=True, eq=False)
 class PlantLoop:
+    """A plant in positive feedback with a controller."""
+
     plant: Plant
     controller: Controller
     irregular = None  # as for a `DiagramLoop`
@@ -46,7 +48,7 @@ class DiagramLoop:
             raise InputError(f"The loop through {listed(sorted(self._higs))} has no state.")
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle leaves out what can be computed again."""
+        """Returns the state to pickle, without what can be computed again."""
         return {"diagram": self.diagram, "table": self.table}
 
     @property
@@ -57,8 +59,8 @@ class DiagramLoop:
     def core(self) -> Diagram:
         """The blocks on a path from a HIGS to a HIGS."""
         higs, upstream = self._higs, self.diagram.upstream
-        seen = {name for each in higs for name in upstream[each]}
-        return self.diagram.only({name for name in seen if upstream[name] & higs})
+        feeding = {name for element in higs for name in upstream[element]}
+        return self.diagram.only({name for name in feeding if upstream[name] & higs})
 
     @cached_property
     def _wiring(self) -> Wiring:
@@ -66,7 +68,7 @@ class DiagramLoop:
 
     @cached_property
     def irregular(self) -> str | None:
-        """Why the loop is not a plant in feedback with elements of one kind, side by side."""
+        """Why the loop is not a plant in feedback with elements of one kind, side by side. None if it is one."""
         elements = self.core.elements
         for wire in elements:
             for source in self._wiring.acting(wire):
@@ -84,7 +86,8 @@ class DiagramLoop:
         else at any time, and their inputs are its outputs. The theorem can then use the model before it is sampled.
         """
         stateful = [(name, block) for name, block in self.core.blocks.items() if block.model or block.delay]
-        (name, block), wires = stateful[0], list(self.core.elements)
+        name, block = stateful[0]
+        wires = list(self.core.elements)
         if len(stateful) > 1 or self.irregular or block.delay.denominator != 1 or not block.model:
             return None
         if block.feedthrough != flint.fmpq_mat(len(wires), len(wires)):
@@ -98,17 +101,21 @@ class DiagramLoop:
 
     @cached_property
     def plant(self) -> Plant:
-        """What the HIGS see."""
+        """The plant that the HIGS see, from their outputs to their inputs."""
         if self.lone_block and self.lone_block.model:
             return self.lone_block.model
         if self.irregular or needs_balls(self.core):
             return ComposedPlant("diagram", {}, None, self.core.sample, core=self.core, irregular=self.irregular)
-        A, B, C, _ = Composition(self.core).system()
+        A, B, C, _ = map(balls.expect_exact, Composition(self.core).system())
         return Plant("state space", {"A": A, "B": B, "C": C}, None, self.core.sample)
 
     @cached_property
     def controller(self) -> Controller:
-        """If the elements differ, the loop is irregular, and its one argument covers both kinds."""
+        """The HIGS of the loop, as one controller.
+
+        It names the first kind of element. If the elements differ, the loop is irregular, and its one argument covers
+        both kinds.
+        """
         kh, wh, names = zip(*self.core.elements.values(), strict=True)
         return Controller(kh, wh, int(self.lone_block.delay) if self.lone_block else 0, names[0])
 
@@ -140,10 +147,10 @@ class ComposedPlant(Plant):
     def is_small(self) -> bool:
         return False
 
-    def realisation(self, lift: Any = None) -> Realisation:
+    def realisation(self, lift: object = None) -> NoReturn:
         raise TypeError("A composed plant has no rational realisation.")
 
-    def enclosure(self) -> Realisation:
+    def enclosure(self) -> Enclosure:
         if self.irregular:
             raise InputError(f"This argument does not apply, because {self.irregular}.")
         if flint.ctx.prec not in self._sampled:
@@ -151,12 +158,12 @@ class ComposedPlant(Plant):
             self._sampled[flint.ctx.prec] = A, B, C
         return self._sampled[flint.ctx.prec]
 
-    def with_feedthrough(self) -> list[Matrix]:
-        """A, B, C and D in balls, where the HIGS see Cx + D·s⁺."""
+    def with_feedthrough(self) -> list[BallMatrix]:
+        """Returns A, B, C and D in balls, where the HIGS see Cx + D·s⁺."""
         return list(map(flint.arb_mat, Composition(self.core).system()))
 
     @cached_property
-    def dc_gain(self) -> Matrix | None:
+    def dc_gain(self) -> ExactOrBalls | None:
         with flint.ctx.workprec(balls.PRECISIONS[1]), suppress(ZeroDivisionError, InputError):
             A, B, C = self.enclosure()
             return C * (balls.eye(A, self.states) - A).solve(B)
@@ -164,21 +171,28 @@ class ComposedPlant(Plant):
 
 
 def open_elements(diagram: Diagram) -> list[str]:
-    """What to say of each HIGS that is in no cycle."""
+    """Returns a complaint about each HIGS that is in no cycle."""
     hint = f" No block makes {listed(diagram.external)}: check the spelling." if diagram.external else ""
     names = [name for name, block in diagram.blocks.items() if block.elements and name not in diagram.upstream[name]]
     return [f"HIGS '{name}' is in no cycle, so it closes no loop.{hint}" for name in names]
 
 
 def not_decaying(diagram: Diagram, names: Sequence[str]) -> list[str]:
-    """Those of these linear blocks that are not shown to decay. Each cycle, and each other block, is tested alone."""
-    up = diagram.only(names).upstream
-    groups = dict.fromkeys(tuple(b for b in names if a == b or (a in up[b] and b in up[a])) for a in names)
+    """Returns those of the named linear blocks that are not shown to decay.
+
+    Each cycle, and each other block, is tested alone.
+    """
+    upstream = diagram.only(names).upstream
+
+    def cycle_through(a: str) -> tuple[str, ...]:
+        return tuple(b for b in names if a == b or (a in upstream[b] and b in upstream[a]))
+
+    groups = dict.fromkeys(map(cycle_through, names))
     return [name for group in groups if not _decays(diagram.only(group)) for name in group]
 
 
 def _decays(group: Diagram) -> bool:
-    """True only if some power of A has a norm below 1."""
+    """Returns True only if some power of the group's A has a norm below 1."""
     if not group.states:
         return True
     with flint.ctx.workprec(balls.PRECISIONS[1]):

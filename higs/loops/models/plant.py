@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import flint
 
 from higs.loops import balls, deadline, rational_limits
-from higs.loops.balls import Matrix
+from higs.loops.balls import BallMatrix, ExactMatrix, ExactOrBalls, Kind, OneKind
 
 Form = Literal["state space", "second order", "modal", "transfer function", "diagram"]
-Realisation = tuple[Matrix, Matrix, Matrix]
+Realisation = tuple[ExactMatrix, ExactMatrix, ExactMatrix]  # A, B and C
+Enclosure = tuple[BallMatrix, BallMatrix, BallMatrix]  # balls around them
 MAX_STATES, MAX_CHANNELS = 1200, 32
 SHORTEST = Fraction(1, 10**100)  # sample period. The longest is its reciprocal.
 EXACT_WORK = 400_000  # states² × bits, beyond which exact elimination takes more than a few seconds
@@ -24,29 +25,34 @@ class Plant:
     """A model with its time base. `matrices` holds the user's numbers exactly, under the file format's names."""
 
     form: Form
-    matrices: Mapping[str, Matrix]
+    matrices: Mapping[str, ExactMatrix]
     sample: Fraction | None  # the period of the zero-order hold; None for a discrete-time model
     dt: Fraction | None = None  # the period of a discrete-time model, where it is known
     # What an exact reduction started from, where its result is too long for a file. A certificate holds these.
-    unreduced: Mapping[str, Matrix] = field(default_factory=dict)
-    _sampled: dict[int, Realisation] = field(default_factory=dict, init=False, repr=False)
+    unreduced: Mapping[str, ExactMatrix] = field(default_factory=dict)
+    _sampled: dict[int, Enclosure] = field(default_factory=dict, init=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickle leaves out what can be computed again, which may be far larger than the model."""
+        """Returns the state to pickle, without what can be computed again, which may be far larger than the model."""
         return {f.name: getattr(self, f.name) for f in fields(self)} | {"_sampled": {}}
 
     @property
     def states(self) -> int:
-        first = {"state space": "A", "second order": "M", "modal": "modes", "transfer function": "den"}[self.form]
-        rows = int(self.matrices[first].nrows())
-        return {"A": rows, "den": rows - 1}.get(first, 2 * rows)
+        """The number of states."""
+        if self.form == "state space":
+            return self.matrices["A"].nrows()
+        if self.form == "transfer function":
+            return self.matrices["den"].nrows() - 1
+        return 2 * self.matrices["modes" if self.form == "modal" else "M"].nrows()
 
     @property
     def channels(self) -> int:
-        return int(self.matrices["B"].ncols()) if "B" in self.matrices else 1
+        """The number of inputs."""
+        return self.matrices["B"].ncols() if "B" in self.matrices else 1
 
     @property
     def period(self) -> Fraction | None:
+        """The time between samples, in seconds, if it is known."""
         return self.sample or self.dt
 
     @cached_property
@@ -63,43 +69,52 @@ class Plant:
         too_long = realisation and self.form == "second order" and not affordable(self.states**2, realisation)
         return None if too_long else realisation
 
-    def realisation(self, lift: Callable[[Matrix], Matrix] = lambda M: M) -> Realisation:
-        """(A, B, C) before sampling: in rationals, or in whatever `lift` turns rational matrices into.
+    @overload
+    def realisation(self) -> Realisation: ...
+
+    @overload
+    def realisation(self, lift: Callable[[ExactMatrix], Kind]) -> tuple[Kind, Kind, Kind]: ...
+
+    def realisation(self, lift: Callable[[ExactMatrix], Any] = lambda M: M) -> tuple[Any, Any, Any]:
+        """Returns (A, B, C) before sampling: in rationals, or in whatever `lift` turns rational matrices into.
 
         A modal model is irrational only through 2π, so this gives it with time counted in units of 1/2π s.
         """
         m = self.matrices
         if self.form == "state space":
             return lift(m["A"]), lift(m["B"]), lift(m["C"])
-        if self.form == "second order":  # The state is (q, q̇).
-            M, K, D, B, C = (lift(m[name]) for name in "MKDBC")
-            n, zero = M.nrows(), balls.zeros(M, M.nrows(), M.nrows())
-            lower = M.solve(balls.blocks([[-K, -D, B]]))
-            A = balls.blocks([[balls.blocks([[zero, balls.eye(M, n)]])], [balls.part(lower, range(n), range(2 * n))]])
-            return (
-                A,
-                balls.blocks([[B * 0], [balls.part(lower, range(n), range(2 * n, lower.ncols()))]]),
-                balls.blocks([[C, C * 0]]),
-            )
-        n = self.states
-        A, B, C = flint.fmpq_mat(n, n), flint.fmpq_mat(n, 1), flint.fmpq_mat(1, n)
-        if self.form == "modal":  # The state is (q₁, q̇₁, q₂, q̇₂, …), and the output is the sum of the qᵢ.
-            for j, (frequency, damping, gain) in zip(range(0, n, 2), m["modes"].tolist(), strict=True):
-                A[j, j + 1], A[j + 1, j], A[j + 1, j + 1] = 1, -(frequency**2), -2 * damping * frequency
-                B[j + 1, 0], C[0, j] = gain, 1
-        else:  # The controller canonical form, with its states scaled by powers of a typical frequency.
-            den, num = ((M / m["den"][0, 0]).entries() for M in (m["den"], m["num"]))
-            order, last = max((j, c) for j, c in enumerate(den) if c)
-            w = flint.fmpq(2) ** ((last.p.bit_length() - last.q.bit_length()) // order if order and self.sample else 0)
-            for j in range(n):
-                A[0, j], C[0, j] = -den[j + 1] / w**j, ([0] * n + num)[j - n] / w ** (j + 1)
-                if j:
-                    A[j, j - 1] = w
-            B[0, 0] = w
+        if self.form == "second order":
+            return _from_second_order(*(lift(m[name]) for name in "MKDBC"))
+        A, B, C = self._from_modes() if self.form == "modal" else self._from_polynomials()
         return lift(A), lift(B), lift(C)
 
-    def enclosure(self) -> Realisation:
-        """(A, B, C) before sampling, as balls at the working precision, and with time in seconds."""
+    def _from_modes(self) -> Realisation:
+        """Returns (A, B, C) for the state (q₁, q̇₁, q₂, q̇₂, …). The output is the sum of the qᵢ."""
+        n = self.states
+        A, B, C = flint.fmpq_mat(n, n), flint.fmpq_mat(n, 1), flint.fmpq_mat(1, n)
+        for j, (frequency, damping, gain) in zip(range(0, n, 2), self.matrices["modes"].tolist(), strict=True):
+            A[j, j + 1], A[j + 1, j], A[j + 1, j + 1] = 1, -(frequency**2), -2 * damping * frequency
+            B[j + 1, 0], C[0, j] = gain, 1
+        return A, B, C
+
+    def _from_polynomials(self) -> Realisation:
+        """Returns the controller canonical form, with its states scaled by powers of a typical frequency w."""
+        m, n = self.matrices, self.states
+        A, B, C = flint.fmpq_mat(n, n), flint.fmpq_mat(n, 1), flint.fmpq_mat(1, n)
+        den, num = ((M / m["den"][0, 0]).entries() for M in (m["den"], m["num"]))
+        order, last = max((j, c) for j, c in enumerate(den) if c)
+        w = flint.fmpq(2) ** ((last.p.bit_length() - last.q.bit_length()) // order if order and self.sample else 0)
+        padded = [flint.fmpq()] * n + num
+        for j in range(n):
+            A[0, j] = -den[j + 1] / w**j
+            C[0, j] = padded[j - n] / w ** (j + 1)
+            if j:
+                A[j, j - 1] = w
+        B[0, 0] = w
+        return A, B, C
+
+    def enclosure(self) -> Enclosure:
+        """Returns (A, B, C) before sampling, as balls at the working precision, and with time in seconds."""
         try:
             A, B, C = self.realisation(flint.arb_mat)
         except ZeroDivisionError:  # M is invertible, but too nearly singular for this precision.
@@ -111,13 +126,14 @@ class Plant:
                 A[j + 1, j], A[j + 1, j + 1] = A[j + 1, j] * turn**2, A[j + 1, j + 1] * turn
         return A, B, C
 
-    def discrete(self) -> Realisation:
-        """Balls, at the working precision, that contain the exact discrete-time (A, B, C)."""
+    def discrete(self) -> Enclosure:
+        """Returns balls, at the working precision, that contain the exact discrete-time (A, B, C)."""
         if flint.ctx.prec not in self._sampled:
             self._sampled[flint.ctx.prec] = self.enclosure() if self.sample is None else self._held(self.sample)
         return self._sampled[flint.ctx.prec]
 
-    def _held(self, period: Fraction) -> Realisation:
+    def _held(self, period: Fraction) -> Enclosure:
+        """Samples the plant with a zero-order hold."""
         n, p = self.states, self.channels
         deadline.look(n)
         with flint.ctx.workprec(flint.ctx.prec + GUARD):
@@ -127,16 +143,15 @@ class Plant:
         return balls.part(held, range(n), range(n)), balls.part(held, range(n), range(n, n + p)), C
 
     @cached_property
-    def dc_gain(self) -> Matrix | None:
+    def dc_gain(self) -> ExactOrBalls | None:
         """G(1): rational where that is affordable, and else in balls. None unless 1 is shown to be no pole."""
         m = self.matrices
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             if self.form == "modal":
                 modes = m["modes"].tolist()
-                if any(
-                    not f or (not damping and (f * balls.rational(self.sample or 0)).q == 1) for f, damping, _ in modes
-                ):
-                    return None
+                for f, damping, _ in modes:
+                    if not f or (not damping and (f * balls.rational(self.sample or 0)).q == 1):
+                        return None  # The mode is free, or is undamped and turns a whole number of times a sample.
                 total = sum(gain / f**2 for f, _, gain in modes)
                 return flint.arb_mat([[total / (2 * flint.arb.pi()) ** 2]]) if total else flint.fmpq_mat(1, 1)
             # Otherwise the poles are algebraic and π is not, so sampling puts a pole at 1 only from one at 0.
@@ -145,21 +160,32 @@ class Plant:
             else:
                 A, B, C = self.realisation()
                 stiffness = balls.eye(A, self.states) - A if self.sample is None else -A
-            lift: Callable[[Matrix], Matrix] = (lambda M: M) if self.is_small else flint.arb_mat
             try:
-                return lift(C) * lift(stiffness).solve(lift(B))
+                if self.is_small:
+                    return C * stiffness.solve(B)
+                return flint.arb_mat(C) * flint.arb_mat(stiffness).solve(flint.arb_mat(B))
             except ZeroDivisionError:
                 return None
 
 
-def affordable(size: int, matrices: Iterable[Matrix]) -> bool:
-    """Whether exact elimination is, where `size` is the square of the number of states."""
+def _from_second_order(M: OneKind, K: OneKind, D: OneKind, B: OneKind, C: OneKind) -> tuple[OneKind, OneKind, OneKind]:
+    """Returns (A, B, C) of Mq̈ + Dq̇ + Kq = Bu, y = Cq, for the state (q, q̇)."""
+    n = M.nrows()
+    solved = M.solve(balls.blocks([[-K, -D, B]]))
+    velocity = balls.blocks([[balls.zeros(M, n, n), balls.eye(M, n)]])
+    acceleration = balls.part(solved, range(n), range(2 * n))
+    forcing = balls.part(solved, range(n), range(2 * n, solved.ncols()))
+    return balls.blocks([[velocity], [acceleration]]), balls.blocks([[B * 0], [forcing]]), balls.blocks([[C, C * 0]])
+
+
+def affordable(size: int, matrices: Iterable[ExactMatrix]) -> bool:
+    """Says whether exact elimination on the matrices is quick enough. `size` is the square of the number of states."""
     bits = EXACT_WORK // max(size, 1) - 8
     return bits > 0 and all(rational_limits.fits(M, bits) for M in matrices)
 
 
-def delayed(plant: Realisation, delay: int) -> Realisation:
-    """The plant behind a delay of whole samples. The inputs on their way follow its states, newest first."""
+def delayed(plant: Enclosure, delay: int) -> Enclosure:
+    """Returns the plant behind a delay of whole samples. The inputs on their way follow its states, newest first."""
     A, B, C = plant
     if not delay:
         return plant

@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import flint
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import balls, rational_limits
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 
 MOST_BITS = 2 * 10**8  # of one elimination's result, which takes some seconds to find
 LONG = 8192  # bits, beyond which the time grows with the square of a fraction's length
-Matrices = Mapping[str, Matrix]
-Rows = list[list[Any]]
+Matrices = Mapping[str, ExactMatrix]
+Rows = list[list[flint.fmpq]]
 
 
 class _TooLongError(Exception):
     """The exact result would take too much time and memory."""
 
 
-def explicit(E: Matrix, A: Matrix, B: Matrix) -> dict[str, Matrix]:
-    """E·x' = Ax + Bu, solved for x'."""
+def explicit(E: ExactMatrix, A: ExactMatrix, B: ExactMatrix) -> dict[str, ExactMatrix]:
+    """Solves E·x' = Ax + Bu for x', and returns the new A and B."""
     n = E.nrows()
     try:
         both = _through_inverse(balls.eye(E, n), E, balls.blocks([[A, B]]))
@@ -37,31 +36,34 @@ def explicit(E: Matrix, A: Matrix, B: Matrix) -> dict[str, Matrix]:
     return {"A": balls.part(both, range(n), range(n)), "B": balls.part(both, range(n), range(n, both.ncols()))}
 
 
-def massless(M: Matrix) -> list[int]:
-    """The coordinates whose row and column of M are zero."""
+def massless(M: ExactMatrix) -> list[int]:
+    """Returns the coordinates whose row and column of M are zero."""
     rows = M.tolist()
     return [j for j, row in enumerate(rows) if not any(row) and not any(other[j] for other in rows)]
 
 
-def condensed(m: Matrices, gone: Sequence[int]) -> dict[str, Matrix]:
-    """M, K, D, B and C without those massless coordinates, and the `feedthrough` that they leave.
+def condensed(m: Matrices, removed: Sequence[int]) -> dict[str, ExactMatrix]:
+    """Returns M, K, D, B and C without the massless coordinates `removed`, and the `feedthrough` that they leave.
 
     Their rows of Kq = Bu hold at every instant, and give them in terms of the others and of u.
     """
     n, p, outputs = m["M"].nrows(), m["B"].ncols(), m["C"].nrows()
-    kept, beta = [j for j in range(n) if j not in gone], _proportion(m, gone)
+    kept = [j for j in range(n) if j not in removed]
+    beta = _damping_proportion(m, removed)
     whole = balls.blocks([[m["K"], m["B"]], [m["C"], flint.fmpq_mat(outputs, p)]])
     rows, columns = [*kept, *range(n, n + outputs)], [*kept, *range(n, n + p)]
     try:
-        loss = _through_inverse(*(balls.part(whole, *at) for at in ((rows, gone), (gone, gone), (gone, columns))))
+        loss = _through_inverse(
+            balls.part(whole, rows, removed), balls.part(whole, removed, removed), balls.part(whole, removed, columns)
+        )
     except ZeroDivisionError:
         raise InputError(
-            f"M is singular at {listed(gone)}, and K does not hold the massless part in place. "
+            f"M is singular at {listed(removed)}, and K does not hold the massless part in place. "
             "Give it a mass or a stiffness, or remove it."
         ) from None
     except _TooLongError:
         raise InputError(
-            f"M is singular, and its {len(gone)} massless coordinates are too many to be condensed exactly. "
+            f"M is singular, and its {len(removed)} massless coordinates are too many to be condensed exactly. "
             "Condense them before the export, or use a consistent mass matrix."
         ) from None
     left, k = balls.part(whole, rows, columns) - loss, len(kept)
@@ -76,26 +78,26 @@ def condensed(m: Matrices, gone: Sequence[int]) -> dict[str, Matrix]:
     }
 
 
-def _proportion(m: Matrices, gone: Sequence[int]) -> Any:
-    """β ≥ 0, where the damping on the massless coordinates is β times their stiffness.
+def _damping_proportion(m: Matrices, removed: Sequence[int]) -> flint.fmpq | int:
+    """Returns β ≥ 0, where the damping on the massless coordinates is β times their stiffness.
 
     Any damping gives them a motion of their own. This kind makes it decay at the rate 1/β, apart from the other
     coordinates, so that it may be left out unless it is measured.
     """
-    K, D = (
+    K, D = (  # Line j holds row j and then column j.
         [row + column for row, column in zip(M.tolist(), M.transpose().tolist(), strict=True)] for M in (m["K"], m["D"])
     )
-    damped = [j for j in gone if any(D[j])]
+    damped = [j for j in removed if any(D[j])]
     if not damped:
         return 0
-    pairs = [pair for j in gone for pair in zip(D[j], K[j], strict=True)]
+    pairs = [pair for j in removed for pair in zip(D[j], K[j], strict=True)]
     beta = next((d / k for d, k in pairs if k), 0)
     if beta < 0 or any(d != beta * k for d, k in pairs):
         raise InputError(
             f"M is singular, with damping but no mass at {listed(damped)}. Condensing would change the plant. "
             "Give a mass there, or give A, B and C. For the damping αM + βK, use --rayleigh instead of a matrix."
         )
-    if seen := [j for j in gone if any(row[j] for row in m["C"].tolist())]:
+    if seen := [j for j in removed if any(row[j] for row in m["C"].tolist())]:
         raise InputError(
             f"M is singular, and the sensor is at {listed(seen)}, with damping but no mass. "
             "Condensing would change the plant. Give a mass there, or measure elsewhere."
@@ -104,27 +106,32 @@ def _proportion(m: Matrices, gone: Sequence[int]) -> Any:
 
 
 def listed(coordinates: Sequence[int]) -> str:
-    """Counted from 1, as users do."""
+    """Names the first few coordinates for a message, counted from 1 as users do."""
     shown = ", ".join(str(j + 1) for j in coordinates[:8])
-    return f"coordinate{'s' if len(coordinates) > 1 else ''} {shown}{', …' if len(coordinates) > 8 else ''}"
+    noun = "coordinates" if len(coordinates) > 1 else "coordinate"
+    more = ", …" if len(coordinates) > 8 else ""
+    return f"{noun} {shown}{more}"
 
 
 def are_readable(m: Matrices) -> bool:
-    """Whether every entry is short enough to be read back from a file."""
+    """Says whether every entry is short enough to be read back from a file."""
     return all(entry.height_bits() <= 6 * numbers.MAX_DIGITS for M in m.values() for entry in M.entries())
 
 
-def _through_inverse(left: Matrix, middle: Matrix, right: Matrix) -> Matrix:
-    """left·middle⁻¹·right. Uncoupled groups of coordinates are solved apart, which keeps the fractions short."""
+def _through_inverse(left: ExactMatrix, middle: ExactMatrix, right: ExactMatrix) -> ExactMatrix:
+    """Returns left·middle⁻¹·right.
+
+    Uncoupled groups of coordinates are solved apart, which keeps the fractions short.
+    """
     if not rational_limits.are_compact(left, middle, right):
         raise _TooLongError
     L, P, R = left.tolist(), middle.tolist(), right.tolist()
     parts, bits = [], 0
-    for group in _groups(P):
+    for group in _coupled_groups(P):
         rows = [i for i, row in enumerate(L) if any(row[j] for j in group)]
         columns = [j for j in range(right.ncols()) if any(R[i][j] for i in group)]
         parts.append((rows, group, columns))
-        length = sum(_length([P[i][j] for j in group]) for i in group)  # about that of the determinant
+        length = sum(_cleared_bits([P[i][j] for j in group]) for i in group)  # about that of the determinant
         count = max(len(rows), len(group)) * max(len(columns), len(group))
         bits += count * length * max(1, length // LONG)
         if bits > MOST_BITS:
@@ -139,8 +146,8 @@ def _through_inverse(left: Matrix, middle: Matrix, right: Matrix) -> Matrix:
     return result
 
 
-def _groups(rows: Rows) -> Iterator[list[int]]:
-    """The sets of coordinates that the matrix couples."""
+def _coupled_groups(rows: Rows) -> Iterator[list[int]]:
+    """Yields the sets of coordinates that the matrix couples."""
     waiting = set(range(len(rows)))
     while waiting:
         group = [waiting.pop()]
@@ -151,11 +158,11 @@ def _groups(rows: Rows) -> Iterator[list[int]]:
         yield sorted(group)
 
 
-def _length(row: Sequence[Any]) -> int:
-    """Bits, once the denominators are cleared."""
+def _cleared_bits(row: Sequence[flint.fmpq]) -> int:
+    """Returns the length in bits of the row's largest entry, once the denominators are cleared."""
     common = math.lcm(*(int(entry.q) for entry in row))
-    return int(max(abs(entry * common) for entry in row).height_bits())
+    return max(abs(entry * common) for entry in row).height_bits()
 
 
-def _part(entries: Rows, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
+def _part(entries: Rows, rows: Sequence[int], columns: Sequence[int]) -> ExactMatrix:
     return flint.fmpq_mat(len(rows), len(columns), [entries[i][j] for i in rows for j in columns])

@@ -6,7 +6,7 @@ sources here, so they never cancel, even where they are equal at every instant.
 
 import math
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import flint
 
@@ -15,8 +15,9 @@ from higs.loops.models.diagram import Diagram, Wire
 
 
 class Source(NamedTuple):
-    """`model` is an entry of a block's Cx, `past` an old value of one of its inputs, and `free` is set from outside.
+    """One of the values that signals are sums of.
 
+    `model` is an entry of a block's Cx, `past` an old value of one of its inputs, and `free` is set from outside.
     The free signals are the outputs of the HIGS and the external ones. A source that is not `moving` is held for the
     whole period. A moving `past` is behind a fraction of a sample: it changes to the next value within the period.
     """
@@ -27,10 +28,12 @@ class Source(NamedTuple):
     moving: bool = False
 
 
-Signal = dict[Source, Any]  # rational factors, none of them zero
+Signal = dict[Source, flint.fmpq]  # No factor is zero.
 
 
 class Wiring:
+    """The inputs and outputs of a diagram's blocks, each as a sum of sources."""
+
     def __init__(self, diagram: Diagram) -> None:
         self._blocks = diagram.blocks
         self.outputs: dict[Wire, Signal] = {wire: single(Source("free", wire)) for wire in diagram.external_wires}
@@ -39,7 +42,10 @@ class Wiring:
             self.outputs[wire] = self._output(wire)
 
     def arriving(self, wire: Wire) -> Signal:
-        """One input of a block, before its delay. Unless the block is continuous and has none, it is sampled."""
+        """Returns one input of a block, before its delay.
+
+        Unless the block is continuous and has none, it is sampled.
+        """
         if wire not in self._arriving:
             name, position = wire
             block = self._blocks[name]
@@ -49,7 +55,7 @@ class Wiring:
         return self._arriving[wire]
 
     def acting(self, wire: Wire) -> Signal:
-        """One input of a block, after its delay."""
+        """Returns one input of a block, after its delay."""
         name, position = wire
         block = self._blocks[name]
         if not block.lines[position]:
@@ -57,7 +63,7 @@ class Wiring:
         return single(Source("past", wire, math.ceil(block.delay), moving=block.delay.denominator != 1))
 
     def following(self, past: Source) -> Signal:
-        """The value that a moving `past` changes to."""
+        """Returns the value that a moving `past` changes to."""
         return self.arriving(past.wire) if past.age == 1 else single(Source("past", past.wire, past.age - 1))
 
     def _output(self, wire: Wire) -> Signal:
@@ -66,18 +72,21 @@ class Wiring:
         if block.elements:
             return single(Source("free", wire))
         gains = [block.feedthrough[row, j] for j in range(len(block.inputs))]
-        terms = [(gain, self.acting((name, j))) for j, gain in enumerate(gains) if gain]
+        terms: list[tuple[flint.fmpq | int, Signal]] = [
+            (gain, self.acting((name, j))) for j, gain in enumerate(gains) if gain
+        ]
         if block.model:
             terms.append((1, single(Source("model", wire, moving=block.kind == "physical"))))
         return total(terms)
 
 
 def single(source: Source) -> Signal:
+    """Returns the signal that is just this source."""
     return {source: flint.fmpq(1)}
 
 
-def total(terms: Iterable[tuple[Any, Signal]]) -> Signal:
-    """The sum of the signals, each times its weight."""
+def total(terms: Iterable[tuple[flint.fmpq | int, Signal]]) -> Signal:
+    """Returns the sum of the signals, each times its weight."""
     result: Signal = {}
     for weight, signal in terms:
         for source, factor in signal.items():
@@ -86,5 +95,5 @@ def total(terms: Iterable[tuple[Any, Signal]]) -> Signal:
 
 
 def sampled(signal: Signal) -> Signal:
-    """The signal's value at the start of the period, held."""
+    """Returns the signal's value at the start of the period, held."""
     return total((factor, single(source._replace(moving=False))) for source, factor in signal.items())

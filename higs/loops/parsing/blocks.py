@@ -10,25 +10,32 @@ import flint
 from higs.basics import numbers
 from higs.basics.errors import InputError, unknown
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.diagram import Block, Element
 from higs.loops.models.plant import MAX_STATES, Plant
 from higs.loops.parsing import fields, plants
 from higs.loops.parsing.fields import Table
 
-COMMON, HIGS, GAIN, LINEAR = ("input", "delay"), ("kh", "wh", "element"), ("gain", "discrete"), ("discrete", "method")
+# The keys that every block may have, and those of each kind of block.
+COMMON = ("input", "delay")
+HIGS = ("kh", "wh", "element")
+GAIN = ("gain", "discrete")
+LINEAR = ("discrete", "method")
 METHODS = {"tustin": Fraction(1, 2), "backward-euler": Fraction(1)}  # α, in s = (z − 1)/(h·(αz + 1 − α))
 
 
 def is_higs(keys: Table) -> bool:
+    """Says whether the block's table is meant as a HIGS."""
     return "kh" in keys or "wh" in keys
 
 
 def is_gain(keys: Table) -> bool:
+    """Says whether the block's table is that of a gain or a sum, with no model."""
     return set(keys) <= {*COMMON, *GAIN}
 
 
 def block(keys: Table, sample: Fraction) -> Block:
+    """Parses a block's table, all but its input."""
     if not isinstance(keys.get("discrete", False), bool):
         raise InputError("discrete is true or false, without quotes.")
     if is_higs(keys):
@@ -37,7 +44,7 @@ def block(keys: Table, sample: Fraction) -> Block:
         undelayed = Block("static", fields.matrix(_as_rows(keys.get("gain", 1)), "gain"))
     else:
         undelayed = _linear(keys, sample)
-    return _timed(undelayed, keys)
+    return _with_timing(undelayed, keys)
 
 
 def _higs(keys: Table) -> Block:
@@ -49,8 +56,8 @@ def _higs(keys: Table) -> Block:
     return Block("higs", balls.eye(flint.fmpq_mat(0, 0), len(elements)), elements=elements)
 
 
-def _timed(undelayed: Block, keys: Table) -> Block:
-    """The block with its delay, and with what `discrete` says of it."""
+def _with_timing(undelayed: Block, keys: Table) -> Block:
+    """Returns the block with its delay, and with what `discrete` says of it."""
     delay, discrete = fields.number(keys.get("delay", 0), "delay"), keys.get("discrete")
     if not 0 <= delay <= MAX_STATES:
         raise InputError(f"delay is in samples, from 0 to the limit of {MAX_STATES} states.")
@@ -79,17 +86,17 @@ def _linear(keys: Table, sample: Fraction) -> Block:
     return Block("physical" if model.sample else "digital", D, model, given=model)
 
 
-def model_of(keys: Table, sample: Fraction) -> tuple[Plant | None, Matrix]:
-    """A linear block's strictly proper part, unless it is a constant, and its feedthrough."""
+def model_of(keys: Table, sample: Fraction) -> tuple[Plant | None, ExactMatrix]:
+    """Returns a linear block's strictly proper part, or None if it is a constant, and its feedthrough."""
     table = {name: value for name, value in keys.items() if name not in (*COMMON, *LINEAR)}
     form, direct = plants.form_of(table), None
     if form in ("state space", "second order"):
-        table = _in_full(table)
+        table = _written_in_full(table)
     if form == "state space":
         direct = table.pop("D", None)
     plants.require_parts(table)
     if form == "transfer function":
-        direct, table = _divided(table)
+        direct, table = _split_off_constant(table)
         if len(table["den"]) == 1:
             return None, direct
     model = plants.timed_model(table, None, sample) if keys.get("discrete") else plants.timed_model(table, sample, None)
@@ -97,10 +104,11 @@ def model_of(keys: Table, sample: Fraction) -> tuple[Plant | None, Matrix]:
     return model, flint.fmpq_mat(*shape) if direct is None else fields.matrix(direct, "D", *shape)
 
 
-def _in_full(table: Table) -> dict[str, Any]:
-    """A block may be brief. A number is 1×1, and a flat B or C is one input or one output.
+def _written_in_full(table: Table) -> dict[str, Any]:
+    """Fills in what a block may write briefly.
 
-    Beside M and K, a D that is left out is zero, and a C that is left out is Bᵀ.
+    A number is 1×1, and a flat B or C is one input or one output. Beside M and K, a D that is left out is zero, and a C
+    that is left out is Bᵀ.
     """
     full = {name: _as_rows(value) for name, value in table.items()}
     if _is_flat(full.get("B")):
@@ -121,8 +129,8 @@ def _is_flat(value: Any) -> bool:
     return isinstance(value, list) and not any(isinstance(entry, list) for entry in value)
 
 
-def _divided(table: Table) -> tuple[Matrix, dict[str, Any]]:
-    """num/den as a constant and a strictly proper part."""
+def _split_off_constant(table: Table) -> tuple[ExactMatrix, dict[str, Any]]:
+    """Returns num/den as a constant and a strictly proper part."""
     num, den = fields.per_channel(table["num"], "num"), fields.per_channel(table["den"], "den")
     if not (0 < len(num) <= len(den) and den[0]):
         raise InputError("den must be no shorter than num, and have no leading zero.")
@@ -132,12 +140,14 @@ def _divided(table: Table) -> tuple[Matrix, dict[str, Any]]:
     return flint.fmpq_mat([[balls.rational(direct)]]), {"num": list(map(balls.rational, rest)) or [0], "den": den}
 
 
-def _discretised(model: Plant, D: Matrix, alpha: Fraction, sample: Fraction) -> Block:
+def _discretised(model: Plant, D: ExactMatrix, alpha: Fraction, sample: Fraction) -> Block:
+    """Returns the digital block that the substitution s = (z − 1)/(h·(αz + 1 − α)) makes of the model."""
     if model.form == "modal":
         raise InputError("A method needs rational coefficients, and modes have π in theirs. Give num and den.")
     if model.exact is None:
         raise InputError("It is too large to be made digital exactly. Give it in discrete time, with discrete = true.")
-    (A, B, C), h, a = model.exact, balls.rational(sample), balls.rational(alpha)
+    A, B, C = model.exact
+    h, a = balls.rational(sample), balls.rational(alpha)
     I = balls.eye(A, model.states)
     try:
         R = (I - A * (a * h)).inv()

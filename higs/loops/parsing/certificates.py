@@ -10,7 +10,7 @@ KEYS = ("format", "verdict", "arguments", "plant", "controller", "diagram", *evi
 
 
 def loop(record: Table) -> Loop:
-    """The loop that the certificate is about."""
+    """Parses the loop that the certificate is about."""
     require_outline(record)
     if "diagram" in record:
         return diagrams.loop(record["diagram"])
@@ -19,6 +19,7 @@ def loop(record: Table) -> Loop:
 
 
 def require_outline(record: Table) -> None:
+    """Refuses a certificate whose top-level keys are not those of the format."""
     if "diagram" in record and ("plant" in record or "controller" in record):
         raise fields.unchecked("A diagram holds its own plants and HIGS. Remove plant and controller.")
     tables = ("diagram",) if "diagram" in record else ("plant", "controller")
@@ -26,15 +27,15 @@ def require_outline(record: Table) -> None:
         raise InputError(
             "A certificate needs the tables 'plant' and 'controller', or 'diagram', and the list 'arguments'."
         )
-    if strangers := [name for name in record if name not in KEYS]:
-        raise fields.unchecked(f"Remove {strangers[0]}.")
+    if unknown_keys := [name for name in record if name not in KEYS]:
+        raise fields.unchecked(f"Remove {unknown_keys[0]}.")
 
 
 def claim(record: Table, about: Loop) -> Certificate:
-    """What the certificate says of its loop. Evidence counts as an argument, even if it is not listed as one."""
+    """Parses what the certificate says of its loop. Evidence counts as an argument, even if it is not listed as one."""
     arguments: dict[str, Evidence | None] = dict.fromkeys(map(str, record["arguments"]))
     if len(arguments) < len(record["arguments"]):
         raise fields.unchecked("Give each argument once.")
     channels = len(about.diagram.elements) if isinstance(about, DiagramLoop) else about.plant.channels
-    arguments |= {each.ARGUMENT: each for each in evidence.every(record, channels)}
+    arguments |= {found.ARGUMENT: found for found in evidence.parse_all(record, channels)}
     return Certificate(str(record.get("verdict")), arguments)

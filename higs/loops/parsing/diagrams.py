@@ -25,12 +25,15 @@ class _Unwired(NamedTuple):
 
 
 def loop(table: Table) -> DiagramLoop:
+    """Parses a diagram, and returns the loop through its HIGS."""
     return DiagramLoop(diagram(table), table)
 
 
 def diagram(table: Table) -> Diagram:
+    """Parses a diagram's table, and wires its blocks."""
     require_outline(table)
-    sample, unwired, states = plants.period(table["sample"], "sample"), {}, 0
+    sample = plants.period(table["sample"], "sample")
+    unwired, states = {}, 0
     for name, keys in table["blocks"].items():
         with blaming(f"Block '{name}'"):
             require_block(name, keys)
@@ -46,6 +49,7 @@ def diagram(table: Table) -> Diagram:
 
 
 def require_outline(table: Table) -> None:
+    """Refuses a diagram that lacks its period or its blocks, or has an unknown key."""
     fields.require_known(table, ("sample", "blocks", "external"))
     if "sample" not in table:
         raise InputError("A loop needs its period in seconds, such as sample = 0.001, above the first block.")
@@ -54,6 +58,7 @@ def require_outline(table: Table) -> None:
 
 
 def require_block(name: Any, keys: Any) -> None:
+    """Refuses a block that has a bad name, is no table, or has a period of its own."""
     if not (isinstance(name, str) and re.fullmatch(sums.NAME, name)):
         raise InputError("A name is made of letters, digits and underscores, and starts with no digit.")
     if not isinstance(keys, Mapping):
@@ -63,6 +68,7 @@ def require_block(name: Any, keys: Any) -> None:
 
 
 def require_room(states: int) -> None:
+    """Refuses a diagram with more states than the limit."""
     if states > MAX_STATES:
         raise InputError(f"With it and its delay the loop has more than the limit of {MAX_STATES} states.")
 
@@ -80,14 +86,16 @@ def _inputs(keys: Table) -> list[list[sums.Term]]:
     given = keys.get("input")
     if given is None:
         raise InputError('It has no input. Give a sum of signals, such as input = "r - y".')
-    stacked = isinstance(given, list) and 0 < len(given) <= MAX_WIRES
-    return [sums.parse(text) for text in (given if stacked else [given])]
+    if isinstance(given, list) and 0 < len(given) <= MAX_WIRES:
+        return [sums.parse(text) for text in given]
+    return [sums.parse(given)]
 
 
 def _wired(sample: Fraction, unwired: Mapping[str, _Unwired]) -> Diagram:
+    """Returns the diagram with each block's input resolved entry by entry, once the widths agree."""
     widths, wired, states = _widths(unwired), {}, 0
     external = {name: width for name, width in widths.items() if name not in unwired}
-    taken = sum(sums.width(terms, widths) for each in unwired.values() for terms in each.inputs)
+    taken = sum(sums.width(terms, widths) for pending in unwired.values() for terms in pending.inputs)
     if max(sum(widths[name] for name in unwired), sum(external.values()), taken) > MAX_WIRES:
         widest = max(widths, key=widths.__getitem__)
         raise InputError(
@@ -95,7 +103,8 @@ def _wired(sample: Fraction, unwired: Mapping[str, _Unwired]) -> Diagram:
         )
     for name, (block, inputs, elementwise) in unwired.items():
         with blaming(f"Block '{name}'"):
-            rows, gain = tuple(row for terms in inputs for row in sums.entries(terms, widths)), block.feedthrough
+            rows = tuple(row for terms in inputs for row in sums.entries(terms, widths))
+            gain = block.feedthrough
             if elementwise:
                 gain = balls.eye(gain, widths[name]) * gain[0, 0]
             if len(rows) != gain.ncols():
@@ -114,16 +123,27 @@ def _wired(sample: Fraction, unwired: Mapping[str, _Unwired]) -> Diagram:
 
 
 def _widths(unwired: Mapping[str, _Unwired]) -> dict[str, int]:
-    """A scalar gain is as wide as its input, and an external signal as wide as what it is added to or drives."""
-    widths = {name: each.block.width for name, each in unwired.items() if not each.elementwise}
+    """Returns the width of every signal.
+
+    A scalar gain is as wide as its input, and an external signal as wide as what it is added to or drives.
+    """
+    widths = {name: pending.block.width for name, pending in unwired.items() if not pending.elementwise}
     waiting = [name for name in unwired if name not in widths]
 
-    def known(name: str) -> list[int]:
+    def input_widths(name: str) -> list[int]:
         return [sums.width(terms, widths) for terms in unwired[name].inputs]
 
-    while waiting:  # First a gain whose inputs all have a width, then one of which any has, and then any.
-        name = next((name for test in (all, any) for name in waiting if test(known(name))), waiting[0])
-        widths[name] = sum(width or 1 for width in known(name))
+    def best_known() -> str:
+        """Returns a gain whose inputs all have a width, or else one of which any has, or else the first."""
+        for test in (all, any):
+            for name in waiting:
+                if test(input_widths(name)):
+                    return name
+        return waiting[0]
+
+    while waiting:
+        name = best_known()
+        widths[name] = sum(width or 1 for width in input_widths(name))
         waiting.remove(name)
     for block, stacked, _ in unwired.values():
         whole = block.feedthrough.ncols() if len(stacked) == 1 else 1
@@ -135,13 +155,13 @@ def _widths(unwired: Mapping[str, _Unwired]) -> dict[str, int]:
 
 
 def _require_external(wired: Diagram, unwired: Mapping[str, _Unwired], declared: Any) -> None:
-    """A list of the external signals must be exactly those."""
+    """Refuses a list of external signals that is not exactly those of the diagram."""
     if not (isinstance(declared, list) and all(isinstance(signal, str) for signal in declared)):
         raise InputError('external is a list of names, such as ["r", "d"].')
     for signal in declared:
         if signal not in wired.external:
             raise InputError(f"external lists '{signal}', which is a block, or which no block reads.")
-    for name, each in unwired.items():
-        for signal in (term.signal for terms in each.inputs for term in terms):
+    for name, pending in unwired.items():
+        for signal in (term.signal for terms in pending.inputs for term in terms):
             if signal not in wired.blocks and signal not in declared:
                 raise InputError(f"Block '{name}': {unknown('signal', signal, [*wired.blocks, *declared])}")

@@ -20,19 +20,19 @@ from higs.loops.parsing import fields
 from higs.loops.parsing.fields import Table
 
 MOST_MULTIPLIERS = 256  # of one edge
-BESIDE_LYAPUNOV = ("rate", "overshoot", "multiplier")
+LYAPUNOV_KEYS = ("rate", "overshoot", "multiplier")
 FORMS = (PiecewiseDecay.ARGUMENT, PiecewiseGrowth.ARGUMENT, QuadraticGrowth.ARGUMENT, Lyapunov.ARGUMENT)
-KEYS = ("growth", *BESIDE_LYAPUNOV, *FORMS)
+KEYS = ("growth", *LYAPUNOV_KEYS, *FORMS)
 _COUNT = "(0|[1-9][0-9]{0,5})"
 _PIECES = ("rate", "runs", "forms", "edges")
 
 
-def every(record: Table, channels: int) -> Iterator[Evidence]:
-    """All the evidence that the record holds, whether or not its arguments name it."""
+def parse_all(record: Table, channels: int) -> Iterator[Evidence]:
+    """Yields all the evidence that the record holds, whether or not its arguments name it."""
     present = [name for name in FORMS if name in record]
     if len(present) > 1:
         raise InputError(f"A certificate holds the evidence for one rate. Remove {present[0]}, or the other.")
-    for name in BESIDE_LYAPUNOV:
+    for name in LYAPUNOV_KEYS:
         if name in record and "lyapunov" not in record:
             raise fields.unchecked(f"Remove {name}, which means nothing without the matrix 'lyapunov'.")
     if "growth" in record:
@@ -68,7 +68,7 @@ def _lyapunov(record: Table, channels: int) -> Lyapunov:
 def _piecewise_decay(record: Table) -> PiecewiseDecay:
     name = PiecewiseDecay.ARGUMENT
     table = fields.table(record[name], name, (*_PIECES, "cones", "swell", "overshoot"))
-    cones = {a: _multipliers(each, a) for a, each in fields.table(table["cones"], "cones").items()}
+    cones = {a: _multipliers(texts, a) for a, texts in fields.table(table["cones"], "cones").items()}
     swell, overshoot = fields.number(table["swell"], "swell"), fields.number(table["overshoot"], "overshoot")
     return PiecewiseDecay(_pieces(table), cones, swell, overshoot)
 
@@ -93,26 +93,29 @@ def _quadratic_growth(record: Table) -> QuadraticGrowth:
 def _pieces(table: Table) -> Pieces:
     forms = {a: fields.matrix(X, f"The form {a}") for a, X in fields.table(table["forms"], "forms").items()}
     runs = {
-        a: int(_parts(run, _COUNT, "a run, such as 8")[0]) for a, run in fields.table(table["runs"], "runs").items()
+        a: int(_matched_groups(run, _COUNT, "a run, such as 8")[0])
+        for a, run in fields.table(table["runs"], "runs").items()
     }
     edges = {}
-    for name, each in fields.table(table["edges"], "edges").items():
-        a, steps, b = _parts(name, rf"(\w) {_COUNT} (\w)", "an edge, such as 'I 3 G'")
-        edges[Edge(a, int(steps), b)] = _multipliers(each, name)
+    for name, texts in fields.table(table["edges"], "edges").items():
+        a, steps, b = _matched_groups(name, rf"(\w) {_COUNT} (\w)", "an edge, such as 'I 3 G'")
+        edges[Edge(a, int(steps), b)] = _multipliers(texts, name)
     return Pieces(fields.number(table["rate"], "rate"), forms, runs, edges)
 
 
 def _multipliers(texts: Any, owner: str) -> Multipliers:
     if not isinstance(texts, list) or len(texts) > MOST_MULTIPLIERS:
         raise InputError(f"The multipliers of {owner} must be a list of at most {MOST_MULTIPLIERS}.")
-    entries = (_parts(text, rf"{_COUNT} {_COUNT} (\S+)", "two rows and a weight, such as '0 2 1/4'") for text in texts)
+    entries = (
+        _matched_groups(text, rf"{_COUNT} {_COUNT} (\S+)", "two rows and a weight, such as '0 2 1/4'") for text in texts
+    )
     multipliers = {(int(i), int(j)): fields.number(weight, "A multiplier") for i, j, weight in entries}
     if len(multipliers) < len(texts):
         raise InputError(f"The multipliers of {owner} give one pair of rows twice. Keep one.")
     return multipliers
 
 
-def _parts(text: Any, pattern: str, what: str) -> tuple[str, ...]:
+def _matched_groups(text: Any, pattern: str, what: str) -> tuple[str, ...]:
     if not (match := re.fullmatch(pattern, str(text))):
         raise InputError(f"'{str(text)[:40]}' is not {what}.")
     return match.groups()

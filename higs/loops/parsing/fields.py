@@ -10,7 +10,7 @@ import flint
 from higs.basics import numbers
 from higs.basics.errors import InputError, unknown
 from higs.loops import balls
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import MAX_CHANNELS, MAX_STATES
 
 Table = Mapping[str, Any]
@@ -19,44 +19,48 @@ LONGEST = MAX_STATES + MAX_CHANNELS  # entries in a row, a column or a list
 
 
 def unchecked(remedy: str) -> InputError:
+    """Returns the error for something in a certificate that the checker would pass over."""
     return InputError(f"A certificate holds only what is checked. {remedy}")
 
 
 def table(value: Any, what: str, keys: Sequence[str] = ()) -> Table:
-    """A table with exactly these keys, if any are named."""
+    """Returns the value if it is a table, with exactly these keys if any are named."""
     if not isinstance(value, Mapping):
         raise InputError(f"The certificate's {what} must be a table.")
     if keys and value.keys() != set(keys):
-        strangers = [key for key in value if key not in keys]
-        raise unchecked(
-            f"Its {what} has exactly {', '.join(keys)}." + (f" Remove {strangers[0]}." if strangers else "")
-        )
+        remedy = f"Its {what} has exactly {', '.join(keys)}."
+        if unknown_keys := [key for key in value if key not in keys]:
+            remedy += f" Remove {unknown_keys[0]}."
+        raise unchecked(remedy)
     return value
 
 
 def require_known(given: Table, known: Collection[str]) -> None:
+    """Refuses a key that is not among the known ones."""
     for key in given:
         if key not in known:
             raise unknown("key", str(key), known)
 
 
 def number(value: Any, what: str) -> Fraction:
+    """Parses one number exactly."""
     return balls.fraction(value) if isinstance(value, flint.fmpq) else numbers.exact(value, what, digits=DIGITS)
 
 
 def number_list(value: Any, what: str) -> tuple[Fraction, ...]:
+    """Parses a list of numbers exactly."""
     if not isinstance(value, list | tuple) or len(value) > LONGEST:
         raise InputError(f"{what} must be a list of numbers, and at most {LONGEST} of them.")
     return tuple(number(entry, f"An entry of {what}") for entry in value)
 
 
 def per_channel(value: Any, what: str) -> tuple[Fraction, ...]:
-    """A list of numbers. That of a single channel needs no brackets."""
+    """Parses a number for each channel. That of a single channel needs no brackets."""
     return number_list(value, what) if isinstance(value, list | tuple) else (number(value, what),)
 
 
-def matrix(value: Any, what: str, rows: int | None = None, columns: int | None = None) -> Matrix:
-    """A list of rows, of this size as far as one is given."""
+def matrix(value: Any, what: str, rows: int | None = None, columns: int | None = None) -> ExactMatrix:
+    """Parses a list of rows, which must be of this size as far as one is given."""
     M = value if isinstance(value, flint.fmpq_mat) else _from_rows(value, what)
     wanted = (rows or M.nrows(), columns or M.ncols())
     if (M.nrows(), M.ncols()) != wanted:
@@ -64,7 +68,7 @@ def matrix(value: Any, what: str, rows: int | None = None, columns: int | None =
     return M
 
 
-def _from_rows(value: Any, what: str) -> Matrix:
+def _from_rows(value: Any, what: str) -> ExactMatrix:
     is_rows = isinstance(value, list) and all(isinstance(row, list) and row for row in value)
     if not is_rows or len(set(map(len, value))) != 1:
         raise InputError(f"{what} must be a list of rows, all of one length.")
@@ -74,11 +78,11 @@ def _from_rows(value: Any, what: str) -> Matrix:
     return flint.fmpq_mat([[_entry(entry, name) for entry in row] for row in value])
 
 
-def _entry(value: Any, what: str) -> Any:
+def _entry(value: Any, what: str) -> flint.fmpq:
     return _from_text(value, what) if isinstance(value, str) else balls.rational(number(value, what))
 
 
 @lru_cache(maxsize=4096)
-def _from_text(text: str, what: str) -> Any:
-    """Most entries of a large matrix are the same few."""
+def _from_text(text: str, what: str) -> flint.fmpq:
+    """Parses an entry that is text. It is cached, because most entries of a large matrix are the same few."""
     return balls.rational(number(text, what))

@@ -9,7 +9,7 @@ import flint
 from higs import model
 from higs.basics.errors import InputError, unknown
 from higs.loops import balls, rational_limits
-from higs.loops.balls import Matrix
+from higs.loops.balls import ExactMatrix
 from higs.loops.models import reductions
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import MAX_CHANNELS, MAX_STATES, SHORTEST, Form, Plant
@@ -25,11 +25,14 @@ NEEDED: dict[Form, tuple[str, ...]] = {
 }
 OPTIONAL: dict[Form, tuple[str, ...]] = {"state space": ("E", "P")}
 CONTINUOUS = ("second order", "modal")
-Matrices = dict[str, Matrix]
+Matrices = dict[str, ExactMatrix]
 
 
 def plant(table: Table) -> Plant:
-    """A strictly proper model with as many outputs as inputs. It has `sample` if it is continuous, and `dt` if not."""
+    """Parses a strictly proper model with as many outputs as inputs.
+
+    It has `sample` if it is continuous, and `dt` if not.
+    """
     time = "dt" if "dt" in table and form_of(table) not in CONTINUOUS else "sample"
     own = {name: value for name, value in table.items() if name != time}
     require_parts(own)
@@ -45,6 +48,7 @@ def plant(table: Table) -> Plant:
 
 
 def period(value: Any, what: str) -> Fraction:
+    """Parses a sample period, in seconds."""
     seconds = fields.number(value, what)
     if not SHORTEST < seconds < 1 / SHORTEST:
         raise InputError(f"{what} must be a positive number of seconds, between 1e-100 and 1e100.")
@@ -52,23 +56,26 @@ def period(value: Any, what: str) -> Fraction:
 
 
 def form_of(table: Table) -> Form | None:
-    """Each form is known by the first of its names."""
+    """Returns the form of model that the table holds, if any. Each form is known by the first of its names."""
     return next((form for form, names in NEEDED.items() if names[0] in table), None)
 
 
 def require_parts(table: Table) -> None:
-    """The table must have every part of one form, and nothing else."""
+    """Refuses a table unless it has every part of one form, and nothing else."""
     form = form_of(table)
-    names = [*NEEDED[form], *OPTIONAL.get(form, ())] if form else [name for each in NEEDED.values() for name in each]
-    if strangers := [str(name) for name in table if name not in names]:
-        raise fields.unchecked(f"A plant has the format's own names. Remove or rename {', '.join(strangers)}.")
+    if form:
+        names = [*NEEDED[form], *OPTIONAL.get(form, ())]
+    else:
+        names = [name for needed in NEEDED.values() for name in needed]
+    if unknown_names := [str(name) for name in table if name not in names]:
+        raise fields.unchecked(f"A plant has the format's own names. Remove or rename {', '.join(unknown_names)}.")
     for name in NEEDED[form or "state space"]:
         if name not in table:
             raise InputError(f"The plant's {name} is missing.")
 
 
 def timed_model(table: Table, sample: Fraction | None, dt: Fraction | None) -> Plant:
-    """The model in a table that `require_parts` has passed."""
+    """Parses the model in a table that `require_parts` has passed, and gives it this time base."""
     form = form_of(table)
     assert form
     if form in CONTINUOUS and sample is None:
@@ -86,7 +93,7 @@ def timed_model(table: Table, sample: Fraction | None, dt: Fraction | None) -> P
 
 
 def _matrices(table: Table, square: str, most: int) -> Matrices:
-    """Those of the square ones that are there, and B and C, all of the size of the first."""
+    """Parses B, C and whichever matrices named in `square` are there. The first of those sets the size."""
     n = fields.matrix(table[square[0]], f"The plant's {square[0]}").nrows()
     if n > most:
         raise InputError(f"The plant is beyond the limit of {MAX_STATES} states.")
@@ -99,6 +106,7 @@ def _matrices(table: Table, square: str, most: int) -> Matrices:
 
 
 def _state_space(table: Table) -> tuple[Matrices, Matrices]:
+    """Returns the matrices with any E inverted, and those that the inversion started from."""
     m = _matrices(table, "AEP", MAX_STATES)
     if "E" not in m:
         return m, {}
@@ -110,6 +118,7 @@ def _state_space(table: Table) -> tuple[Matrices, Matrices]:
 
 
 def _second_order(table: Table) -> tuple[Matrices, Matrices]:
+    """Returns the matrices with any massless coordinates condensed, and those that this started from."""
     m = _matrices(table, "MKD", MAX_STATES // 2)
     massless = reductions.massless(m["M"])
     kept = [j for j in range(m["M"].nrows()) if j not in massless]
@@ -148,12 +157,12 @@ def _transfer_function(table: Table) -> Matrices:
     return {"num": _column(num), "den": _column(den)}
 
 
-def _column(entries: tuple[Fraction, ...]) -> Matrix:
+def _column(entries: tuple[Fraction, ...]) -> ExactMatrix:
     return flint.fmpq_mat([[balls.rational(entry)] for entry in entries])
 
 
 def model_table(given: Plant) -> dict[str, Any]:
-    """The table that `timed_model` parses as this model. Its numbers are exact, and not yet text."""
+    """Returns the table that `timed_model` parses as this model. Its numbers are exact, and not yet text."""
     table = {**given.matrices, **given.unreduced}
     if given.form == "modal":
         return {"modes": [dict(zip(MODE, row, strict=True)) for row in table["modes"].tolist()]}
@@ -163,11 +172,12 @@ def model_table(given: Plant) -> dict[str, Any]:
 
 
 def plant_table(given: Plant) -> dict[str, Any]:
-    """The table that `plant` parses as this plant."""
+    """Returns the table that `plant` parses as this plant."""
     return model_table(given) | ({"sample": given.sample} if given.sample else {"dt": given.dt or True})
 
 
 def controller(table: Table, given: Plant) -> Controller:
+    """Parses the controller of the given plant."""
     table = fields.table(table, "controller", ("kh", "wh", "delay", "element"))
     kh, wh = gains(table)
     if len(kh) != given.channels:
@@ -181,16 +191,19 @@ def controller(table: Table, given: Plant) -> Controller:
 
 
 def gains(table: Table) -> tuple[tuple[Fraction, ...], tuple[Fraction, ...]]:
-    """k_h and ω_h for each channel. One ω_h may serve them all."""
+    """Parses k_h and ω_h for each channel. One ω_h may serve them all."""
     kh, wh = fields.per_channel(table["kh"], "kh"), fields.per_channel(table["wh"], "wh")
     if not 0 < len(kh) <= MAX_CHANNELS or len(wh) not in (1, len(kh)):
         raise InputError(f"Give one kh for each of at most {MAX_CHANNELS} channels; and one wh, or one for each.")
     if min(kh) <= 0 or min(wh) < 0:
         raise InputError("A HIGS has kh > 0 and wh ≥ 0. For negative feedback, put a minus sign in an input.")
-    return kh, wh * len(kh) if len(wh) == 1 else wh
+    if len(wh) == 1:
+        wh *= len(kh)
+    return kh, wh
 
 
 def element(name: Any) -> str:
+    """Parses the name of an element, which is one of `higs.model.ELEMENTS`."""
     if not isinstance(name, str) or name not in model.ELEMENTS:
         raise unknown("element", str(name), model.ELEMENTS)
     return str(name)

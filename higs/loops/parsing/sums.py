@@ -16,15 +16,19 @@ _TERM = re.compile(rf"([-+]?) ?(?:({_DECIMAL}(?: ?/ ?{_DECIMAL})?) ?\* ?)?({NAME
 
 
 class Term(NamedTuple):
+    """A factor times a signal, or times one entry of it."""
+
     factor: Fraction
     signal: str
     entry: int | None  # counted from 1; None for the whole signal
 
 
 def parse(text: Any) -> list[Term]:
+    """Returns the terms of the sum in the text."""
     if not isinstance(text, str) or len(text) > LONGEST:
         raise InputError(f'An input is a sum of signals in quotes, such as "r - 2*y", of at most {LONGEST} characters.')
-    rest, terms = " ".join(re.sub("[−–]", "-", text).split()), list[Term]()
+    rest = " ".join(re.sub("[−–]", "-", text).split())
+    terms: list[Term] = []
     while rest or not terms:
         match = _TERM.match(rest)
         if not match or (terms and not match[1]):
@@ -40,12 +44,17 @@ def parse(text: Any) -> list[Term]:
 
 
 def width(terms: Sequence[Term], widths: Mapping[str, int]) -> int:
-    """That of the first term whose width is known, or 0."""
-    return next(filter(None, (widths.get(term.signal) if term.entry is None else 1 for term in terms)), 0)
+    """Returns the width of the first term whose width is known, or 0."""
+    for term in terms:
+        if term.entry is not None:
+            return 1
+        if known := widths.get(term.signal):
+            return known
+    return 0
 
 
 def entries(terms: Sequence[Term], widths: Mapping[str, int]) -> list[Sum]:
-    """The sum, entry by entry. Every signal's width is known by now."""
+    """Returns the sum entry by entry. Every signal's width must be known."""
     rows: list[dict[Wire, Fraction]] = [{} for _ in range(width(terms, widths))]
     for factor, signal, entry in terms:
         if entry is not None and not 1 <= entry <= widths[signal]:
