@@ -1,15 +1,22 @@
 """Searches, in floating point, for rates and the matrices that prove them. Nothing here is trusted.
 
-offers        how a search hands a candidate to the checker, which is all that it can do for a verdict
-search        a Lyapunov matrix, by `riccati` in good `coordinates`; `cascade` for HIGS that feed one another
-conditioning  a realisation that floats can run, for a model whose own coordinates they cannot
-growth        an indefinite form, for instability
-pieces        a form for each cone: `switching` sets the problem up, and `semidefinite` gives it to Clarabel
-outlook       what a simulation suggests
-probes        a growing orbit, frequencies at which a plant is not NI, and poles that floats cannot place
-witnesses     a state from which an unstable loop does not decay
-poles         the modes of a model
-rounding      whether a verdict hangs on the last digits
-storage       a P for the simulation's W
-effort        the time limit and the progress; `floats` is the setting, and `exactly` turns floats into fractions
+offers                 how a search hands a candidate to the checker, which is all that it can do for a verdict
+lyapunov_search        finds a Lyapunov matrix
+cascade_search         finds one for HIGS that feed one another, or differ
+growth_search          finds an indefinite form, for instability
+piecewise_search       finds a form for each cone of the switching rule
+switching_conditions   sets up the piecewise search's conditions
+clarabel_programs      gives the semidefinite programs to Clarabel
+riccati                solves the Riccati equations that give one quadratic form
+balanced_coordinates   the coordinates in which the searches run
+well_conditioned       a realisation that floats can run, for a model whose own coordinates they cannot
+to_fractions           turns what was found into exact numbers in the user's coordinates
+trial_simulation       a quick simulation, which suggests decay or growth
+float_probes           a growing orbit, frequencies at which a plant is not NI, and poles that floats cannot place
+instability_witnesses  a state from which an unstable loop does not decay
+poles                  the modes of a model
+rounding_sensitivity   whether a verdict hangs on the last digits
+float_storage          a P for the simulation's W
+effort                 the time limit and the progress
+float_setting          the threads and precision with which searches run, and small helpers for floats
 """

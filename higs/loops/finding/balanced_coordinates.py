@@ -8,8 +8,9 @@ import flint
 import numpy as np
 
 from higs.loops import balls, deadline
-from higs.loops.balls import Floats, Matrix
+from higs.loops.balls import BallMatrix, Floats
 from higs.loops.finding import well_conditioned
+from higs.loops.finding.float_setting import are_finite
 from higs.loops.models.plant import Plant, delayed
 
 OUT_OF_RANGE = "The sampled plant is beyond the range of floating point. Check its units and --sample."
@@ -24,11 +25,11 @@ class Scaled:
     A: Floats
     B: Floats
     C: Floats
-    T: Matrix  # floats, or balls if floats would not be accurate enough
+    T: Floats | BallMatrix  # balls if floats would not be accurate enough
 
 
 def in_floats(plant: Plant) -> tuple[Floats, Floats, Floats]:
-    """The discrete-time (A, B, C) in the user's coordinates, to the last digit."""
+    """Returns the discrete-time (A, B, C) in the user's coordinates, to the last digit."""
     for bits in balls.PRECISIONS:
         with flint.ctx.workprec(bits):
             A, B, C = plant.discrete()
@@ -38,22 +39,25 @@ def in_floats(plant: Plant) -> tuple[Floats, Floats, Floats]:
 
 
 def steady(plant: Plant) -> well_conditioned.Steady:
-    """The discrete-time (A, B, C) in floats: in the user's coordinates, wherever floats can follow those."""
+    """Returns the discrete-time (A, B, C) in floats: in the user's coordinates, wherever floats can follow those."""
     A, B, C = in_floats(plant)
     is_fragile = any(well_conditioned.fragile_groups(A))
     return well_conditioned.steadied(plant.discrete) if is_fragile else well_conditioned.Steady(A, B, C, ())
 
 
 def with_delay(A: Floats, B: Floats, C: Floats, delay: int) -> tuple[Floats, Floats, Floats]:
+    """Returns (A, B, C) behind a delay of whole samples."""
     if delay:
-        A, B, C = map(
-            balls.to_floats, delayed((balls.from_floats(A), balls.from_floats(B), balls.from_floats(C)), delay)
-        )
+        in_balls = balls.from_floats(A), balls.from_floats(B), balls.from_floats(C)
+        A, B, C = map(balls.to_floats, delayed(in_balls, delay))
     return A, B, C
 
 
 def candidates(plant: Plant, kh: Floats) -> Iterator[Scaled]:
-    """The most promising first. Nothing, if the plant is beyond the range of floats."""
+    """Yields the plant in good coordinates, the most promising first.
+
+    It yields nothing if the plant is beyond the range of floats.
+    """
     with suppress(np.linalg.LinAlgError):
         yield from _candidates(plant, kh)
 
@@ -62,14 +66,15 @@ def _candidates(plant: Plant, kh: Floats) -> Iterator[Scaled]:
     A, B, C = in_floats(plant)
     deadline.look(len(A))
     B, C = B * np.sqrt(kh), C * np.sqrt(kh)[:, None]
-    if not all(np.isfinite(M).all() for M in (A, B, C)):
+    if not are_finite(A, B, C):
         return
     if any(well_conditioned.fragile_groups(A)) and (changed := well_conditioned.steadied(plant.discrete)).changes:
         first = Scaled(changed.A, changed.B * np.sqrt(kh), changed.C * np.sqrt(kh)[:, None], changed.T)
         yield next(_gramian_balanced(_gain_balanced(first, np.zeros(len(A), int))))
     # Sampling crushes fast poles together near zero, so the modes are better taken before it.
     dynamics = A if plant.sample is None else balls.to_floats(plant.enclosure()[0])
-    dynamics = dynamics if np.isfinite(dynamics).all() else A
+    if not np.isfinite(dynamics).all():
+        dynamics = A
     scale = balls.balancing(dynamics)
     modes, groups = _real_modes(dynamics * scale / scale[:, None])
     condition = np.linalg.cond(modes)
@@ -83,23 +88,31 @@ def _candidates(plant: Plant, kh: Floats) -> Iterator[Scaled]:
             yield _gain_balanced(_corrected(plant, basis, np.linalg.inv(modes) / scale, kh), groups)
         elif condition < 1e15:
             with flint.ctx.workprec(balls.PRECISIONS[1]):
-                (a, b, c), V = plant.discrete(), balls.from_floats(basis)
-                T = V.inv(nonstop=True)
-                a, b, c = map(balls.to_floats, (T * a * V, T * b, c * V))
-            yield _gain_balanced(Scaled(a, b * np.sqrt(kh), c * np.sqrt(kh)[:, None], T), groups)
+                Ad, Bd, Cd = plant.discrete()
+                V = balls.from_floats(basis)
+                precise_T = V.inv(nonstop=True)
+                a, b, c = map(balls.to_floats, (precise_T * Ad * V, precise_T * Bd, Cd * V))
+            yield _gain_balanced(Scaled(a, b * np.sqrt(kh), c * np.sqrt(kh)[:, None], precise_T), groups)
 
     def balanced() -> Iterator[Scaled]:
         plain = Scaled(A * scale / scale[:, None], B / scale[:, None], C * scale, np.diag(1 / scale))
         yield from _gramian_balanced(_gain_balanced(plain, np.zeros(len(A), int)))
 
-    for attempt in (modal, balanced) if condition < 1e6 else (balanced, modal):
-        yield from (found for found in attempt() if all(np.isfinite(M).all() for M in (found.A, found.B, found.C)))
+    attempts = (modal, balanced) if condition < 1e6 else (balanced, modal)
+    for attempt in attempts:
+        for found in attempt():
+            if are_finite(found.A, found.B, found.C):
+                yield found
 
 
 def _corrected(plant: Plant, basis: Floats, inverse: Floats, kh: Floats) -> Scaled:
-    """T⁻¹ = V(TV)⁻¹, and TV is so near I that floats invert it. That saves an inverse in balls, and sampling again."""
+    """Returns a large plant in the coordinates T = `inverse`, which is only roughly the inverse of V = `basis`.
+
+    T⁻¹ = V(TV)⁻¹, and TV is so near I that floats invert it. That saves an inverse in balls, and sampling again.
+    """
     with flint.ctx.workprec(balls.PRECISIONS[0]):
-        (A, B, C), V, T = plant.discrete(), balls.from_floats(basis), balls.from_floats(inverse)
+        A, B, C = plant.discrete()
+        V, T = balls.from_floats(basis), balls.from_floats(inverse)
         deadline.look(len(basis))
         a, b, c, one = map(balls.to_floats, ((T * A.mid()).mid() * V, T * B, C * V, T * V))
     back = np.linalg.inv(one)
@@ -107,7 +120,7 @@ def _corrected(plant: Plant, basis: Floats, inverse: Floats, kh: Floats) -> Scal
 
 
 def _real_modes(A: Floats) -> tuple[Floats, np.ndarray]:
-    """A real basis of eigenvectors, and for each column the number of its mode."""
+    """Returns a real basis of eigenvectors, and for each column the number of its mode."""
     poles, vectors = np.linalg.eig(A)
     columns = []
     for j, pole in enumerate(poles):
@@ -119,7 +132,7 @@ def _real_modes(A: Floats) -> tuple[Floats, np.ndarray]:
 
 
 def _gain_balanced(plant: Scaled, groups: np.ndarray) -> Scaled:
-    """Scale each group of states so that the input and the output touch it equally."""
+    """Scales each group of states so that the input and the output touch it equally."""
     into, out = (np.sqrt(np.bincount(groups, (M**2).sum(axis=1))[groups]) for M in (plant.B, plant.C.T))
     # A group that is barely coupled may keep a neutral scale, which keeps T better conditioned.
     neutral = np.sqrt(into.max() / out.max()) if into.any() and out.any() else 1.0
@@ -130,14 +143,18 @@ def _gain_balanced(plant: Scaled, groups: np.ndarray) -> Scaled:
 
 
 def _gramian_balanced(plant: Scaled) -> Iterator[Scaled]:
-    """Balance the Gramians, each with a floor. This needs no eigenvectors, so repeated poles do no harm."""
+    """Yields the plant with its Gramians balanced, each with a floor, and then as it was.
+
+    This needs no eigenvectors, so repeated poles do no harm.
+    """
     shrunk = plant.A / (1.001 * max(1, abs(np.linalg.eigvals(plant.A)).max()))
     factors = []
     for A, B in ((shrunk, plant.B), (shrunk.T, plant.C.T)):
         factor = np.hstack([B, 1e-5 * (np.linalg.norm(B) or 1) * np.eye(len(A))])
         for _ in range(14):  # Smith's iteration, on a square root
             deadline.look(len(A))
-            factor, A = np.linalg.qr(np.hstack([factor, A @ factor]).T).R.T, A @ A
+            factor = np.linalg.qr(np.hstack([factor, A @ factor]).T).R.T
+            A = A @ A
         factors.append(factor)
     if np.isfinite(product := factors[1].T @ factors[0]).all():
         left, values, right = np.linalg.svd(product)
@@ -150,6 +167,6 @@ def _changed(plant: Scaled, T: Floats, back: Floats) -> Scaled:
     return Scaled(T @ plant.A @ back, T @ plant.B, plant.C @ back, total)
 
 
-def _product(T: Floats, precise: Matrix) -> Matrix:
+def _product(T: Floats, precise: BallMatrix) -> BallMatrix:
     with flint.ctx.workprec(balls.PRECISIONS[1]):
         return balls.from_floats(T) * precise

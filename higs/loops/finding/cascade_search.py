@@ -7,7 +7,7 @@ from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, clarabel_programs, lyapunov_search
 from higs.loops.finding.effort import Effort
-from higs.loops.finding.float_setting import as_floats
+from higs.loops.finding.float_setting import are_finite, as_exact, as_floats
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
 from higs.loops.models.controller import Controller
@@ -24,22 +24,27 @@ def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offe
         return
     with flint.ctx.workprec(balls.PRECISIONS[1]):
         *matrices, D = map(balls.to_floats, plant.with_feedthrough())
-    if not all(np.isfinite(M).all() for M in (*matrices, D)):
+    if not are_finite(*matrices, D):
         return
     # A, B and C alone are no model of the loop, but they do suggest good coordinates.
-    rounded = (flint.fmpq_mat(*M.shape, list(map(balls.rational, M.ravel().tolist()))) for M in matrices)
-    guide, kh = Plant("state space", dict(zip("ABC", rounded, strict=True)), None), as_floats(controller.kh)
+    guide = Plant("state space", dict(zip("ABC", map(as_exact, matrices), strict=True)), None)
+    kh = as_floats(controller.kh)
     for scaled in balanced_coordinates.candidates(guide, kh):
         effort.begin("solving semidefinite programs")
         loop = Inclusion.of(scaled.A, scaled.B, scaled.C, np.ones_like(kh), as_floats(controller.wh) / kh)
-        found = _best(loop, D * np.sqrt(np.outer(kh, kh)), effort)
-        for claim, precisions in lyapunov_search.in_users_coordinates(found, scaled, controller, kh) if found else ():
+        found = _best_rate(loop, D * np.sqrt(np.outer(kh, kh)), effort)
+        if found is None:
+            continue
+        for claim, precisions in lyapunov_search.in_users_coordinates(found, scaled, controller, kh):
             if offer(claim, precisions):
                 return
 
 
-def _best(loop: Inclusion, J: Floats, effort: Effort) -> Found | None:
-    """Each row is over (z, Δ). No rate is better than that of the loop with every θ at one end of its interval."""
+def _best_rate(loop: Inclusion, J: Floats, effort: Effort) -> Found | None:
+    """Returns a Lyapunov matrix with nearly the best rate, by bisection. J is the feedthrough between the HIGS.
+
+    Each row is over (z, Δ). No rate is better than that of the loop with every θ at one end of its interval.
+    """
     p, size = len(J), len(loop.F)
     H = loop.H + J @ np.eye(p, size, size - p)
     gap, step = np.hstack([H, J]), np.eye(p, size + p, size)
@@ -53,9 +58,12 @@ def _best(loop: Inclusion, J: Floats, effort: Effort) -> Found | None:
         return Found(1 - distance, *solved) if solved else None
 
     best = attempt(high / 1000) if high > 1e-9 else None
+    if best is None:
+        return None
     for _ in range(HALVINGS):
-        if best:
-            middle = float(np.sqrt((1 - best.rate) * high))
-            found = attempt(middle)
-            best, high = (found, high) if found else (best, middle)
+        middle = float(np.sqrt((1 - best.rate) * high))
+        if found := attempt(middle):
+            best = found
+        else:
+            high = middle
     return best

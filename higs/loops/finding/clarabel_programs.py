@@ -1,20 +1,25 @@
-"""The semidefinite programs of the piecewise search, written directly for Clarabel."""
+"""The semidefinite programs of the piecewise and cascade searches, written directly for Clarabel."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from higs.loops.balls import Floats
 from higs.loops.finding.effort import Effort
 
+SparseMatrix: TypeAlias = Any  # SciPy's
+SolverProgress: TypeAlias = Any  # what Clarabel passes to its callback
 LEAST = 1e-10  # margin; a smaller one would not survive rounding
 
 
 class Condition(NamedTuple):
-    """weight·X[letter] − MᵀX[following]M − Σ λₙ·(aₙbₙᵀ + bₙaₙᵀ) ≻ 0 for some λ ≥ 0. Row n of `a` is aₙ."""
+    """The demand that weight·X[letter] − MᵀX[following]M − Σ λₙ·(aₙbₙᵀ + bₙaₙᵀ) ≻ 0 for some λ ≥ 0.
+
+    Row n of `a` is aₙ.
+    """
 
     letter: str
     following: str
@@ -24,13 +29,16 @@ class Condition(NamedTuple):
     b: Floats
 
     def plain(self, forms: Mapping[str, Floats]) -> Floats:
+        """Returns the condition's matrix without the multipliers' terms."""
         return self.weight * forms[self.letter] - self.M.T @ forms[self.following] @ self.M
 
     def relaxed(self, forms: Mapping[str, Floats], weights: Floats) -> Floats:
+        """Returns the condition's matrix with λ = `weights`."""
         half = (self.a.T * weights) @ self.b
         return self.plain(forms) - half - half.T
 
     def margin(self, forms: Mapping[str, Floats], weights: Floats) -> float:
+        """Returns the least eigenvalue of that matrix, which is positive if the condition holds."""
         form = self.relaxed(forms, weights)
         return float(np.linalg.eigvalsh(form)[0]) if np.isfinite(form).all() else -np.inf
 
@@ -38,7 +46,10 @@ class Condition(NamedTuple):
 def solve(
     conditions: Sequence[Condition], moments: Mapping[str, Floats], effort: Effort
 ) -> tuple[dict[str, Floats], list[Floats]]:
-    """Forms and multipliers with nearly the largest margin, where Σ ⟨X[a], moments[a]⟩ = 1. It may be negative."""
+    """Returns forms and multipliers with nearly the largest margin, where Σ ⟨X[a], moments[a]⟩ = 1.
+
+    The margin may be negative.
+    """
     from scipy import sparse
 
     size = len(conditions[0].M)
@@ -46,7 +57,7 @@ def solve(
     d, letters = len(basis), list(moments)
     count = d * len(letters)
 
-    def on_forms(c: Condition) -> Any:
+    def on_forms(c: Condition) -> SparseMatrix:
         block = np.zeros((d, len(letters), d))
         block[:, letters.index(c.letter)] -= c.weight * np.eye(d)
         block[:, letters.index(c.following)] += _packed(c.M.T @ basis @ c.M).T
@@ -70,7 +81,7 @@ def solve(
 
 
 def multipliers(condition: Condition, forms: Mapping[str, Floats], enough: float, effort: Effort) -> Floats:
-    """For forms that are given: multipliers that reach a margin of `enough`, or else come near the best."""
+    """Returns multipliers for the given forms that reach a margin of `enough`, or else come near the best."""
     from scipy import sparse
 
     size, signs = len(condition.M), len(condition.a)
@@ -81,7 +92,10 @@ def multipliers(condition: Condition, forms: Mapping[str, Floats], enough: float
 
 
 def one_form(weight: float, M: Floats, a: Floats, b: Floats, effort: Effort) -> tuple[Floats, Floats] | None:
-    """X ≻ 0 and λ > 0 with weight·zᵀXz − (Mv)ᵀX(Mv) − Σ λₙ·(aₙ·v)(bₙ·v) > 0, where z is the first part of v ≠ 0."""
+    """Finds X ≻ 0 and λ > 0 with weight·zᵀXz − (Mv)ᵀX(Mv) − Σ λₙ·(aₙ·v)(bₙ·v) > 0 for all v ≠ 0.
+
+    z is the first part of v.
+    """
     from scipy import sparse
 
     (size, total), basis = M.shape, _basis(len(M))
@@ -103,15 +117,18 @@ def one_form(weight: float, M: Floats, a: Floats, b: Floats, effort: Effort) -> 
     return np.tensordot(x[: len(basis)], basis, 1), x[len(basis) :]
 
 
-def _maximise(matrix: Any, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort) -> Floats:
-    """An x with a large first entry, for which bounds − matrix·x has zeros, entries ≥ 0, and blocks ⪰ 0, in turn."""
+def _maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort) -> Floats:
+    """Returns an x with a large first entry, for which bounds − matrix·x lies in the cones.
+
+    `shape` counts its zeros, its entries ≥ 0 and its blocks ⪰ 0, which come in that order, and gives a block's size.
+    """
     import clarabel
     from scipy import sparse
 
     abandoned = Event()
 
-    def finished(info: Any) -> bool:
-        """The sign of the margin is all that matters, and a rough optimum shows it."""
+    def finished(info: SolverProgress) -> bool:
+        """Says whether to stop. The sign of the margin is all that matters, and a rough optimum shows it."""
         reached, limit = -info.cost_primal, -info.cost_dual
         close = abs(limit - reached) < 0.5 * abs(reached) and max(info.res_primal, info.res_dual) < 1e-3 * abs(reached)
         return bool(close or abandoned.is_set() or effort.spent >= 1)
@@ -144,13 +161,13 @@ def _products(condition: Condition) -> Floats:
 
 
 def _packed(M: Floats) -> Floats:
-    """Symmetric matrices as Clarabel's vectors: a triangle, scaled so that inner products are kept."""
+    """Returns symmetric matrices as Clarabel's vectors: a triangle, scaled so that inner products are kept."""
     i, j = np.tril_indices(M.shape[-1])
     return M[..., i, j] * np.where(i == j, 1, np.sqrt(2))
 
 
 def _basis(size: int) -> Floats:
-    """The symmetric matrices that pack into unit vectors."""
+    """Returns the symmetric matrices that pack into unit vectors."""
     i, j = np.tril_indices(size)
     basis = np.zeros((len(i), size, size))
     basis[np.arange(len(i)), i, j] = basis[np.arange(len(i)), j, i] = np.where(i == j, 1, np.sqrt(0.5))

@@ -18,6 +18,8 @@ class OutOfTime(Exception):
 
 @dataclass(frozen=True)
 class Effort:
+    """The time limit of a search, how far it goes, and where its progress is reported."""
+
     report: Report = lambda *_: None
     timeout: float | None = None  # None is `SECONDS`, but a Lyapunov matrix may take longer if the verdict needs it
     tighten: bool = False
@@ -26,6 +28,7 @@ class Effort:
 
     @staticmethod
     def of(timeout: Any, tighten: bool) -> "Effort":
+        """Reads the user's `--timeout` and `--tighten`, and starts the clock."""
         seconds = None if timeout is None else numbers.typed(timeout, "--timeout")
         if seconds is not None and not 0 < seconds <= 10**6:
             raise InputError("--timeout is a number of seconds, above 0 and up to a million.")
@@ -33,6 +36,7 @@ class Effort:
 
     @property
     def seconds(self) -> float:
+        """The time limit: the user's, or the default."""
         return SECONDS if self.timeout is None else self.timeout
 
     @property
@@ -41,19 +45,29 @@ class Effort:
         return (_now() - self.started) / self.seconds
 
     def proceed(self) -> None:
+        """Raises `OutOfTime` if the time limit has passed."""
         if self.spent >= 1:
             raise OutOfTime
 
     def proceed_unless_limited(self) -> None:
-        """For the Lyapunov matrix, which takes a plant of a thousand states longer than the default."""
+        """Raises `OutOfTime` only if a limit that the user has set has passed.
+
+        It is for the Lyapunov matrix, which takes a plant of a thousand states longer than the default.
+        """
         if self.timeout is not None:
             self.proceed()
 
     def limited(self) -> "Effort":
-        """For a search that the verdict does not need. The default limit then covers all of it."""
+        """Returns an effort whose default limit binds as the user's would.
+
+        It is for a search that the verdict does not need.
+        """
         return replace(self, timeout=self.seconds)
 
     def begin(self, stage: str) -> None:
-        """Nobody knows how long a search will take, so its progress is that of the clock."""
+        """Checks the time limit, and reports the start of a stage.
+
+        Nobody knows how long a search will take, so its progress is that of the clock.
+        """
         self.proceed()
         self.report(0.5 + self.spent / 2, stage)

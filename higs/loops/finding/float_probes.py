@@ -10,37 +10,43 @@ from higs.loops.balls import Floats
 from higs.loops.checking.growing_orbit import orbit_gains
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.finding import balanced_coordinates
-from higs.loops.finding.float_setting import as_floats
+from higs.loops.finding.float_setting import are_finite, as_floats
 from higs.loops.finding.riccati import Inclusion
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
 
 
 def growth(plant: Plant, controller: Controller) -> Fraction | None:
-    """A large λ > 1 at which the determinant of the "growing-orbit" argument seems negative."""
+    """Returns a large λ > 1 at which the determinant of the "growing-orbit" argument seems negative, if any."""
     scaled = next(balanced_coordinates.candidates(plant, as_floats(controller.kh)), None)
     if scaled is None:
         return None
     A, B, C = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay)
     poles = np.concatenate([np.linalg.eigvals(M) for M in (A, A + B @ C)])
 
-    def negative(factor: Fraction) -> bool:
-        return bool(np.linalg.slogdet(orbit_pencil(A, B, C, controller, factor))[0] < 0)
-
     real = poles[(abs(poles.imag) < 1e-9) & (poles.real > 1)].real - 1
     excesses = [Fraction(f"{excess:.2g}") for excess in sorted([*real * 0.9, *np.geomspace(1e-12, 10, 27)])]
     # Trying a little further on keeps clear of a root, where the sign in floats means nothing.
-    return next((1 + e for e in reversed(excesses) if negative(1 + e) and negative(1 + e + e / 1000)), None)
+    for excess in reversed(excesses):
+        factors = (1 + excess, 1 + excess + excess / 1000)
+        if all(has_negative_determinant(orbit_pencil(A, B, C, controller, factor)) for factor in factors):
+            return 1 + excess
+    return None
+
+
+def has_negative_determinant(M: Floats) -> bool:
+    """Says whether det M < 0 in floats, however large or small it is."""
+    return bool(np.linalg.slogdet(M)[0] < 0)
 
 
 def orbit_pencil(A: Floats, B: Floats, C: Floats, controller: Controller, factor: Fraction) -> Floats:
-    """λI − A − BκC for λ = factor, where each channel is scaled so that k_h = 1."""
+    """Returns λI − A − BκC for λ = factor, where each channel is scaled so that k_h = 1."""
     gains = as_floats(tuple(gain / k for gain, k in zip(orbit_gains(controller, factor), controller.kh, strict=True)))
     return float(factor) * np.eye(len(A)) - A - (B * gains) @ C
 
 
 def is_blurred(plant: Plant, controller: Controller) -> bool:
-    """Whether floats show a growing pole that their own rounding could have put there.
+    """Says whether floats show a growing pole that their own rounding could have put there.
 
     A polynomial of high degree does this. Then zI − F is singular to double precision all the way to the circle.
     """
@@ -53,18 +59,18 @@ def is_blurred(plant: Plant, controller: Controller) -> bool:
     return bool(abs(pole) > 1 + 1e-6 and all(np.linalg.cond(z * np.eye(len(F)) - F) > 1e15 for z in path))
 
 
-def suspects(facts: Hypotheses) -> list[tuple[complex, list[complex]]]:
-    """Points and directions at which the NI frequency condition seems to fail, for `Hypotheses.fails_at`."""
+def non_ni_candidates(facts: Hypotheses) -> list[tuple[complex, list[complex]]]:
+    """Returns points and directions at which the NI frequency condition seems to fail, for `Hypotheses.fails_at`."""
     plant = facts.plant
     discrete = int(plant.sample is None)
     with flint.ctx.workprec(balls.PRECISIONS[1]):
         A, B, C = map(balls.to_floats, plant.enclosure())
-    if not all(np.isfinite(M).all() for M in (A, B, C)):
+    if not are_finite(A, B, C):
         return []
     scale = balls.balancing(A)
     poles, vectors = np.linalg.eig(A * scale / scale[:, None])
     into, out = np.linalg.pinv(vectors) @ (B / scale[:, None]), (C * scale) @ vectors
-    points = _near(np.log(poles[abs(poles) > 1e-9] + 0j) if discrete else poles)
+    points = _probe_points(np.log(poles[abs(poles) > 1e-9] + 0j) if discrete else poles)
     points = np.exp(points) * (1 + 1e-15) if discrete else points
     if plant.form == "transfer function":  # Floats lose a polynomial of high degree, and balls are quick here.
         with flint.ctx.workprec(balls.PRECISIONS[1]):
@@ -78,13 +84,12 @@ def suspects(facts: Hypotheses) -> list[tuple[complex, list[complex]]]:
     return [(complex(points[j]), list(map(complex, directions[j][:, 0]))) for j in worst if least[j, 0] < 0]
 
 
-def _near(poles: np.ndarray) -> np.ndarray:
-    """Points of the right half-plane: along the axis, and on small half circles beside each pole."""
+def _probe_points(poles: np.ndarray) -> np.ndarray:
+    """Returns points of the right half-plane: along the axis, and on small half circles beside each pole."""
     sizes = abs(poles[abs(poles) > 0]) if abs(poles).any() else np.ones(1)
     upper = poles[poles.imag >= 0]
     radii = np.where(upper.real > 0, 0, -upper.real) + 1e-4 * abs(upper) + 1e-12 * sizes.max()
-    beside = (np.maximum(upper.real, 0) + 1j * upper.imag)[:, None] + radii[:, None] * np.exp(
-        [-1.4j, -0.7j, 0, 0.7j, 1.4j]
-    )
+    centres = np.maximum(upper.real, 0) + 1j * upper.imag
+    half_circles = centres[:, None] + radii[:, None] * np.exp([-1.4j, -0.7j, 0, 0.7j, 1.4j])
     inside = (upper - 1e-3 * abs(upper))[upper.real > 1e-2 * abs(upper)]
-    return np.concatenate([1j * np.geomspace(sizes.min() / 100, sizes.max() * 10, 200), beside.ravel(), inside])
+    return np.concatenate([1j * np.geomspace(sizes.min() / 100, sizes.max() * 10, 200), half_circles.ravel(), inside])

@@ -10,21 +10,22 @@ from higs.loops.models.plant import Plant
 
 
 def storage_matrix(plant: Plant) -> Floats | None:
-    """P: the one given, the mechanical energy, or a numerical solution of Lemma 1's conditions."""
+    """Returns P: the one given, the mechanical energy, or a numerical solution of Lemma 1's conditions."""
     m = {name: balls.to_floats(M) for name, M in plant.matrices.items()}
     if "P" in m and Hypotheses(plant).storage:
         return m["P"]
     if plant.form == "second order":
         ratio = (m["C"] * m["B"].T).sum() / (m["B"] ** 2).sum()
         if ratio > 0 and np.allclose(m["C"] / ratio, m["B"].T, atol=1e-9 * abs(m["B"]).max()):
-            return ratio * np.block([[m["K"], 0 * m["K"]], [0 * m["K"], m["M"]]])  # type: ignore[no-any-return]
+            energy: Floats = ratio * np.block([[m["K"], 0 * m["K"]], [0 * m["K"], m["M"]]])
+            return energy
     if plant.form == "modal" and (m["modes"][:, 2] > 0).all():
         return np.diag([entry / gain for f, _, gain in m["modes"] for entry in ((2 * np.pi * f) ** 2, 1)])
     return _solved_storage(plant) if plant.states <= 200 else None
 
 
 def _solved_storage(plant: Plant) -> Floats | None:
-    """The positive-real Riccati equation, for the plant with a trace of extra damping."""
+    """Solves the positive-real Riccati equation, for the plant with a trace of extra damping."""
     from scipy import linalg
 
     try:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from higs.loops.balls import Floats
 from higs.loops.finding import lyapunov_search, riccati
 from higs.loops.finding.effort import Effort
 from higs.loops.finding.offers import Offer
@@ -39,7 +40,8 @@ def find_growth(plant: Plant, controller: Controller, effort: Effort, offer: Off
             rate = 1 + rounded(share * excess, math.floor)
             if (found := riccati.solve_indefinite(loop, float(rate))) is None:
                 continue
-            change, (values, vectors) = Change(scaled, controller), np.linalg.eigh(found.X)
+            change = Change(scaled, controller)
+            values, vectors = np.linalg.eigh(found.X)
             if not (values[0] < 0 and np.isfinite(change.loss)):
                 break
             claim = QuadraticGrowth(
@@ -53,8 +55,8 @@ def find_growth(plant: Plant, controller: Controller, effort: Effort, offer: Off
             break
 
 
-def _witness(change: Change, found: riccati.Found, least: float, direction: riccati.Floats) -> tuple[Fraction, ...]:
-    """The direction in which the form is most negative, with as few digits as keep it negative."""
+def _witness(change: Change, found: riccati.Found, least: float, direction: Floats) -> tuple[Fraction, ...]:
+    """Returns the direction in which the form is most negative, with as few digits as keep it negative."""
     for z in change.states(direction * math.copysign(1, direction[-1])):
         w = change.seen(z)
         if w @ found.X @ w < least / 2 * (w @ w):

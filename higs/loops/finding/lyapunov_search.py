@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-import flint
 import numpy as np
 
 from higs.loops import balls, deadline
@@ -12,7 +11,7 @@ from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, riccati
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.effort import Effort
-from higs.loops.finding.float_setting import as_floats
+from higs.loops.finding.float_setting import as_exact, as_floats
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
 from higs.loops.finding.to_fractions import Change, rounded
@@ -30,7 +29,7 @@ def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer
     for scaled, loop in inclusions(plant, controller):
         effort.report(0.3, "solving Riccati equations")
         slowest = slowest or loop.slowest
-        found = _best(loop, effort.proceed_unless_limited) if min(controller.wh) > 0 else None
+        found = _best_weighted(loop, effort.proceed_unless_limited) if min(controller.wh) > 0 else None
         if found is None:
             continue
         effort.report(0.4, "checking in ball arithmetic")
@@ -40,31 +39,27 @@ def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer
 
 
 def inclusions(plant: Plant, controller: Controller) -> Iterator[tuple[Scaled, Inclusion]]:
-    """The loop in each of the coordinates worth trying."""
-    kh, ratios = (
-        as_floats(controller.kh),
-        as_floats(tuple(w / k for w, k in zip(controller.wh, controller.kh, strict=True))),
-    )
+    """Yields the loop in each of the coordinates worth trying."""
+    kh = as_floats(controller.kh)
+    ratios = as_floats(tuple(w / k for w, k in zip(controller.wh, controller.kh, strict=True)))
     for scaled in balanced_coordinates.candidates(plant, kh):
-        yield (
-            scaled,
-            Inclusion.of(
-                *balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay),
-                np.ones_like(kh),
-                ratios,
-            ),
-        )
+        A, B, C = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay)
+        yield scaled, Inclusion.of(A, B, C, np.ones_like(kh), ratios)
 
 
-def _best(loop: Inclusion, proceed: Callable[[], None]) -> Found | None:
-    """With several channels, also try weighting each more and less, while that helps."""
+def _best_weighted(loop: Inclusion, proceed: Callable[[], None]) -> Found | None:
+    """Returns the best rate found. With several channels it also weights each more and less, while that helps."""
     weights = np.ones(len(loop.least))
     best = riccati.best_rate(loop, weights, proceed)
-    for channel in range(1, len(weights)) if len(weights) * len(loop.F) <= 400 else ():
+    if len(weights) * len(loop.F) > 400:
+        return best
+
+    def can_improve(found: Found | None) -> bool:
+        return found is None or 1 - found.rate < 0.9 * (1 - abs(loop.slowest))
+
+    for channel in range(1, len(weights)):
         for factor in (2, 1 / 2):
-            while abs(np.log2(weights[channel])) < 4 and (
-                best is None or 1 - best.rate < 0.9 * (1 - abs(loop.slowest))
-            ):
+            while abs(np.log2(weights[channel])) < 4 and can_improve(best):
                 trial = weights * np.where(np.arange(len(weights)) == channel, factor, 1)
                 found = riccati.best_rate(loop, trial, proceed)
                 if found is None or (best and found.rate >= best.rate):
@@ -74,7 +69,7 @@ def _best(loop: Inclusion, proceed: Callable[[], None]) -> Found | None:
 
 
 def multiplier(found: Found, controller: Controller) -> tuple[Fraction, ...]:
-    """Λ, for the user's k_h and ω_h."""
+    """Returns Λ for the user's k_h and ω_h."""
     channels = zip(found.multiplier, controller.kh, controller.wh, strict=True)
     return tuple(Fraction(weight) / k / (k + w) for weight, k, w in channels)
 
@@ -82,12 +77,15 @@ def multiplier(found: Found, controller: Controller) -> tuple[Fraction, ...]:
 def in_users_coordinates(
     found: Found, scaled: Scaled, controller: Controller, kh: Floats
 ) -> Iterator[tuple[Lyapunov, tuple[int, ...]]]:
-    """X = TᵀX̃T, first rounded to doubles and then, should that be too coarse, with as many digits as T calls for."""
+    """Yields the claim with X = TᵀX̃T, and the precisions at which to check it.
+
+    X is first rounded to doubles and then, should that be too coarse, given as many digits as T calls for.
+    """
     rate = 1 - rounded(1 - found.rate, math.floor)
     signals = np.tile(1 / np.sqrt(kh), controller.delay + 1)
     weights = multiplier(found, controller) if len(kh) > 1 else ()
     rough = scaled.T if isinstance(scaled.T, np.ndarray) else balls.to_floats(scaled.T)
-    n, size = len(rough), len(found.X)
+    n = len(rough)
     T = np.diag(np.concatenate([np.zeros(n), signals]))
     T[:n, :n] = rough
     X = T.T @ found.X @ T
@@ -95,7 +93,7 @@ def in_users_coordinates(
         return
     if rough is scaled.T:
         overshoot = _overshoot(X, np.linalg.inv(T), found.X)
-        exact = flint.fmpq_mat(size, size, list(map(balls.rational, ((X + X.T) / 2).ravel().tolist())))
+        exact = as_exact((X + X.T) / 2)
         yield Lyapunov(rate, exact, overshoot, weights), balls.PRECISIONS[:1]
     change = Change(scaled, controller)
     if np.isfinite(change.loss):
@@ -103,7 +101,10 @@ def in_users_coordinates(
 
 
 def _overshoot(X: Floats, back: Floats, scaled: Floats) -> Fraction | None:
-    """A little more than the square root of X's condition number. Its inverse gives the least eigenvalue accurately."""
+    """Returns a little more than the square root of X's condition number.
+
+    Its inverse gives the least eigenvalue accurately.
+    """
     inverse = back @ np.linalg.inv(scaled) @ back.T
     if not np.isfinite(inverse).all():
         return None

@@ -35,6 +35,8 @@ Claim = PiecewiseDecay | PiecewiseGrowth
 
 
 class Found(NamedTuple):
+    """Forms and multipliers in floats that meet every demand with a margin."""
+
     rate: Fraction
     runs: Mapping[str, int]
     forms: Mapping[str, Floats]
@@ -44,7 +46,7 @@ class Found(NamedTuple):
 
 
 def obstacle(plant: Plant, controller: Controller) -> str | None:
-    """Why this loop is beyond the search, if it is."""
+    """Returns the reason why this loop is beyond the search, if it is."""
     if plant.channels > 1:
         return f"it handles one HIGS, and this loop has {plant.channels}"
     if (size := dimension(plant, controller)) > LARGEST:
@@ -53,29 +55,34 @@ def obstacle(plant: Plant, controller: Controller) -> str | None:
 
 
 class Search:
-    """For rates between 1 and `goal`, the simulated one. Each method yields ever better claims, once accepted."""
+    """A search for rates between 1 and `goal`, the simulated one.
+
+    Each public method yields ever better claims, once accepted.
+    """
 
     def __init__(
         self, plant: Plant, controller: Controller, rule: Switching, goal: float, effort: Effort, offer: Offer
     ) -> None:
         self.plant, self.controller, self.rule, self.effort = plant, controller, rule, effort
         self.offer = offer
-        self.sign, self.gap = (1 if goal < 1 else -1), min(max(abs(1 - goal), 1e-9), 0.9)
+        self.sign = 1 if goal < 1 else -1  # for decay, and for growth
+        self.gap = min(max(abs(1 - goal), 1e-9), 0.9)  # A rate is measured by its share of this distance from 1.
         self.needed: set[Edge] = set()  # the edges that have failed when they were left out
 
     def first(self) -> Iterator[Claim]:
-        """The cheapest proof, and then as much of a better rate as comes cheaply."""
-        for runs in self._ladder():
+        """Yields the cheapest proof, and then as much of a better rate as comes cheaply."""
+        for runs in self._run_limits():
             if claim := self._offered(self._attempt(runs, MODEST)):
                 yield claim
                 work = len(piecewise_forms.edges(runs)) * (dimension(self.plant, self.controller) ** 4 + 3000)
-                yield from self._bisected(runs, self._share(claim), 3 if work < 3e5 else 2 if work < 7e5 else 0)
+                if work < 7e5:
+                    yield from self._bisected(runs, self._share(claim), 3 if work < 3e5 else 2)
                 return
 
     def tighter(self, rate: Fraction | None) -> Iterator[Claim]:
-        """Claims that beat this rate, until longer runs stop helping."""
+        """Yields claims that beat this rate, until longer runs stop helping."""
         share = abs(1 - float(rate)) / self.gap if rate else 0
-        for runs in self._ladder():
+        for runs in self._run_limits():
             before = share
             if share < 0.95 and (claim := self._offered(self._attempt(runs, max(MODEST, 1.05 * share)))):
                 for better in chain([claim], self._bisected(runs, self._share(claim), 5)):
@@ -90,10 +97,13 @@ class Search:
     def _share(self, claim: Claim) -> float:
         return abs(1 - float(claim.rate)) / self.gap
 
-    def _ladder(self) -> list[dict[str, int]]:
-        """Only the letters that keep the sign of s get long edges, and not much longer than the orbit's."""
-        seen = {a: max((run for b, run in self.rule.runs if b == a), default=0) for a in self.rule.steps}
-        rungs = [{a: min(cap, 2 * seen[a] + 4) if a.isupper() else 1 for a in seen} for cap in RUNS]
+    def _run_limits(self) -> list[dict[str, int]]:
+        """Returns the longest edge of each letter, for each attempt in turn.
+
+        Only the letters that keep the sign of s get long edges, and not much longer than the orbit's.
+        """
+        longest_seen = {a: max((run for b, run in self.rule.runs if b == a), default=0) for a in self.rule.steps}
+        rungs = [{a: min(cap, 2 * longest_seen[a] + 4) if a.isupper() else 1 for a in longest_seen} for cap in RUNS]
         return [runs for j, runs in enumerate(rungs) if runs not in rungs[:j]]
 
     def _bisected(self, runs: Mapping[str, int], low: float, times: int) -> Iterator[Claim]:
@@ -109,6 +119,7 @@ class Search:
                 high = middle
 
     def _attempt(self, runs: Mapping[str, int], share: float) -> Found | None:
+        """Solves for forms at this share of the simulated rate, and adds the edges that fail until none does."""
         rule, rate = self.rule, self._rate(share)
         longest = max(runs.values())
         kind = "decay" if self.sign > 0 else "growth"
@@ -127,7 +138,9 @@ class Search:
             if margin < LEAST:
                 return None
             failing = set()
-            for edge in (edge for edge in edges if edge not in self.needed):
+            for edge in edges:
+                if edge in self.needed:
+                    continue
                 condition = demands[edge].condition
                 if condition.margin(forms, weights[edge]) < margin / 16:
                     weights[edge] = clarabel_programs.multipliers(condition, forms, 16 * margin, self.effort)
@@ -139,29 +152,36 @@ class Search:
         return None
 
     def _stretched(self, found: Found, low: float) -> Found:
-        """The same forms and multipliers, at the best rate for which they keep a margin. This needs no solver."""
+        """Returns the same forms and multipliers, at the best rate for which they keep a margin.
+
+        This needs no solver.
+        """
         high = 1.0
         for _ in range(6):
             middle = math.sqrt(low * high)
             rate = self._rate(middle)
             demands = self._demands(found.runs, rate)
-            if all(
-                each.condition.margin(found.forms, found.weights[key]) > found.margin for key, each in demands.items()
-            ):
+            margins = (demand.condition.margin(found.forms, found.weights[key]) for key, demand in demands.items())
+            if all(margin > found.margin for margin in margins):
                 low, found = middle, found._replace(rate=rate, demands=demands)
             else:
                 high = middle
         return found
 
     def _demands(self, runs: Mapping[str, int], rate: Fraction) -> dict[Edge | str, Demand]:
-        demands: dict[Edge | str, Demand] = {a: self.rule.on_cone(a) for a in runs if self.sign > 0}
+        demands: dict[Edge | str, Demand] = {}
+        if self.sign > 0:
+            demands |= {a: self.rule.on_cone(a) for a in runs}
         return demands | {edge: self.rule.along(edge, float(rate)) for edge in piecewise_forms.edges(runs)}
 
     def _offered(self, found: Found | None) -> Claim | None:
+        """Makes the solution exact and offers it to the checker. Returns the claim if it is accepted."""
         if found is None or not np.isfinite(self.rule.change.loss):
             return None
         change = self.rule.change
-        exact = {key: each.multipliers(found.weights[key], found.margin / 1000) for key, each in found.demands.items()}
+        exact = {
+            key: demand.multipliers(found.weights[key], found.margin / 1000) for key, demand in found.demands.items()
+        }
         forms = {a: change.form(X) for a, X in found.forms.items()}
         pieces = Pieces(found.rate, forms, found.runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
         if self.sign < 0:
@@ -173,7 +193,10 @@ class Search:
         return decay if self.offer(decay) else None
 
     def _witness(self, found: Found) -> tuple[Fraction, ...]:
-        """A state of the orbit, well inside its cone and with a negative form, in as few digits as keep it so."""
+        """Returns a state of the orbit, well inside its cone and with a negative form.
+
+        It has as few digits as keep it so.
+        """
         rule = self.rule
         values = np.array([w @ found.forms[a] @ w for a, w in zip(rule.word, rule.orbit, strict=True)])
         best = int(np.argmin(values * (rule.depth + 1e-9)))
@@ -185,7 +208,10 @@ class Search:
         return z
 
     def _envelope(self, found: Found, pieces: Pieces) -> tuple[Fraction, Fraction] | None:
-        """The swell and the overshoot, in the user's coordinates. Inverses give the least eigenvalues accurately."""
+        """Returns the swell and the overshoot, in the user's coordinates.
+
+        Inverses give the least eigenvalues accurately.
+        """
         T, back = balls.to_floats(self.rule.change.T), self.rule.change.back
         swell = inverse = 0.0
         for a, step in self.rule.steps.items():

@@ -13,14 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from higs.loops import deadline
+from higs.loops.balls import Floats
 
-Floats = NDArray[np.float64]
 FINEST_GAP = 1e-12  # the smallest 1 − ρ worth trying in double precision
 TOLERANCE = 0.03  # on 1 − ρ, relative
 
 
 @dataclass(frozen=True)
 class Inclusion:
+    """The loop z⁺ = (F + EθH)z, with each channel's θ anywhere in [least, 1]."""
+
     F: Floats
     E: Floats
     H: Floats
@@ -28,17 +30,18 @@ class Inclusion:
 
     @staticmethod
     def of(A: Floats, B: Floats, C: Floats, kh: Floats, wh: Floats) -> "Inclusion":
+        """Returns the inclusion of the plant (A, B, C) in feedback with these elements."""
         one = np.eye(len(kh))
         F = np.block([[A, B], [np.zeros_like(C), one]])
         return Inclusion(F, np.vstack([B, one]), np.hstack([kh[:, None] * C, -one]), wh / (wh + kh))
 
     def at(self, position: float) -> Floats:
-        """The loop matrix with every θ at the same position, from 0 to 1, in its interval."""
+        """Returns the loop matrix with every θ at the same position, from 0 to 1, in its interval."""
         return self.F + (self.E * (self.least + position * (1 - self.least))) @ self.H
 
     @cached_property
     def poles(self) -> list[NDArray[Any]]:
-        """With θ fixed at each end of its interval, and in the middle."""
+        """The loop's poles with θ fixed at each end of its interval, and in the middle."""
         return [np.linalg.eigvals(self.at(position)) for position in (0, 0.5, 1)]
 
     @property
@@ -49,22 +52,29 @@ class Inclusion:
 
 
 class Found(NamedTuple):
+    """A rate, with the form and the multipliers in floats that seem to prove it."""
+
     rate: float
     X: Floats
     multiplier: Floats  # of each channel's sector inequality (Δ − least·σ)(σ − Δ) ≥ 0
 
 
 def best_rate(loop: Inclusion, weights: Floats, proceed: Callable[[], None] = lambda: None) -> Found | None:
-    """Nearly the best rate for the channel weights, by bisection on the logarithm of 1 − ρ."""
+    """Returns nearly the best rate for the channel weights, by bisection on the logarithm of 1 − ρ."""
     high = min(1 - abs(loop.slowest), 0.99)
     gap, best = high * (1 - TOLERANCE), None
     shrink = 0.8
     while gap > FINEST_GAP:
         proceed()
         found = solve(loop, weights, 1 - gap)
-        best, high = (found, high) if found else (best, gap)
+        if found:
+            best = found
+        else:
+            high = gap
         if best is None:
-            gap, shrink = gap * shrink, shrink**2 if shrink > 0.1 else shrink
+            gap *= shrink
+            if shrink > 0.1:
+                shrink = shrink**2
         elif 1 - best.rate >= high * (1 - 1.5 * TOLERANCE):
             break
         else:
@@ -73,7 +83,7 @@ def best_rate(loop: Inclusion, weights: Floats, proceed: Callable[[], None] = la
 
 
 def solve(loop: Inclusion, weights: Floats, rate: float) -> Found | None:
-    """A Lyapunov matrix for this rate, with a margin that survives rounding, if the iteration finds one."""
+    """Returns a Lyapunov matrix for this rate, with a margin that survives rounding, if the iteration finds one."""
     gap, radius = 1 - rate, (1 - loop.least) / 2
     inner = rate - gap * TOLERANCE / 4
     centre, B, C = loop.at(0.5), loop.E * (radius / weights), weights[:, None] * loop.H
@@ -89,7 +99,7 @@ def solve(loop: Inclusion, weights: Floats, rate: float) -> Found | None:
 
 
 def solve_indefinite(loop: Inclusion, rate: float) -> Found | None:
-    """The same inequality at a rate above 1. X has a negative direction for each pole that lies beyond the rate."""
+    """Solves the same inequality at a rate above 1. X has a negative direction for each pole beyond the rate."""
     if len({int((abs(poles) > rate).sum()) for poles in loop.poles}) > 1:
         return None  # For some fixed θ a pole lies on the circle.
     gap, radius = min(rate - 1, 1), (1 - loop.least) / 2
@@ -109,7 +119,7 @@ def _has_slack(centre: Floats, B: Floats, C: Floats, X: Floats, rate: float) -> 
 
 
 def _doubling(A: Floats, G: Floats, X: Floats, gap: float, *, increasing: bool = True) -> Floats | None:
-    """The limit of X ← Q + AᵀX(I − GX)⁻¹A from X = Q. Each pass doubles the number of steps taken."""
+    """Returns the limit of X ← Q + AᵀX(I − GX)⁻¹A from X = Q. Each pass doubles the number of steps taken."""
     n = len(A)
     with np.errstate(all="ignore"):
         for _ in range(int(np.log2(1 / gap)) + 16):

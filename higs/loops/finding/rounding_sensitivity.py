@@ -1,4 +1,4 @@
-"""Whether a verdict hangs on the last digits of the coefficients. This only ever adds a warning.
+"""Tests whether a verdict hangs on the last digits of the coefficients. This only ever adds a warning.
 
 The model is copied with each long coefficient moved by half a unit in its last place. Equal coefficients move
 alike, so symmetry and colocation survive.
@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from higs.loops import balls, rounding_errors
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates
-from higs.loops.finding.float_setting import as_floats
-from higs.loops.finding.poles import Realisation, in_floats
+from higs.loops.finding.float_setting import are_finite, as_floats
+from higs.loops.finding.poles import FloatRealisation, in_floats
 from higs.loops.finding.riccati import Inclusion
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
@@ -25,16 +25,21 @@ Poles = NDArray[Any]
 
 
 class Fragile(NamedTuple):
+    """Whether the verdict, and the gain limit, hang on the last digits."""
+
     verdict: bool = False
     gain_limit: bool = False  # whether there is one at all, and to within a factor of two
 
 
 def fragile(plant: Plant, controller: Controller, *, by_dc_gain: bool) -> Fragile:
-    """`by_dc_gain` says that the plant's structure makes it NI, so that only G(1) decides the verdict."""
+    """Says which results could change if the coefficients were rounded otherwise.
+
+    `by_dc_gain` says that the plant's structure makes it NI, so that only G(1) decides the verdict.
+    """
     given = {name: balls.to_floats(M) for name, M in plant.matrices.items() if name != "P"}
-    if not all(np.isfinite(M).all() for M in given.values()):
+    if not are_finite(*given.values()):
         return Fragile()
-    copies = _copies(given, pairs=2 if plant.states <= 100 else 1)
+    copies = _perturbed_copies(given, pairs=2 if plant.states <= 100 else 1)
     if not copies:
         return Fragile()
     models = [in_floats(plant, matrices) for matrices in (given, *copies)]
@@ -52,25 +57,25 @@ def fragile(plant: Plant, controller: Controller, *, by_dc_gain: bool) -> Fragil
 
 
 def _comes_near_one(values: list[float]) -> bool:
-    """Whether the copies move a value by more than half its distance from 1."""
+    """Says whether the copies move a value by more than half its distance from 1."""
     first, *moved = values
     return any(abs(other - first) > abs(1 - first) / 2 for other in moved)
 
 
 def _poles_wander(poles: list[Poles]) -> bool:
-    """Whether the copies move the largest pole about as far as it is from the unit circle.
+    """Says whether the copies move the largest pole about as far as it is from the unit circle.
 
     Rounding scatters a cluster of poles into a ring. Each copy then has a ring of the same size, but turned.
     """
-    radii = [float(abs(each).max()) for each in poles]
+    radii = [float(abs(of_copy).max()) for of_copy in poles]
     if _comes_near_one([1 + NOISE if abs(radius - 1) < NOISE else radius for radius in radii]):
         return True
     largest = poles[0][np.argmax(abs(poles[0]))]
-    return radii[0] > 1 + NOISE and any(abs(each - largest).min() > (radii[0] - 1) / 4 for each in poles[1:])
+    return radii[0] > 1 + NOISE and any(abs(of_copy - largest).min() > (radii[0] - 1) / 4 for of_copy in poles[1:])
 
 
-def _copies(given: Mapping[str, Floats], pairs: int) -> list[dict[str, Floats]]:
-    """Each pair moves the coefficients in opposite directions. Nothing, if they all look exact."""
+def _perturbed_copies(given: Mapping[str, Floats], pairs: int) -> list[dict[str, Floats]]:
+    """Returns pairs of copies whose coefficients are moved in opposite directions, or none if they all look exact."""
     sizes = np.unique(np.concatenate([abs(M).ravel() for M in given.values()]))
     errors = rounding_errors.errors(sizes)
     if not errors.any():
@@ -83,18 +88,18 @@ def _copies(given: Mapping[str, Floats], pairs: int) -> list[dict[str, Floats]]:
     ]
 
 
-def _dc_gain(plant: Plant, model: Realisation) -> Floats:
+def _dc_gain(plant: Plant, model: FloatRealisation) -> Floats:
     A, B, C = model
     return C @ np.linalg.solve(np.eye(len(A)) - A if plant.sample is None else -A, B)
 
 
 def _largest_positive(G: Floats) -> float:
-    """The largest real eigenvalue, or 0 if none is positive."""
+    """Returns the largest real eigenvalue, or 0 if none is positive."""
     return max([0.0, *(float(pole.real) for pole in np.linalg.eigvals(G) if abs(pole.imag) <= 1e-9 * abs(pole))])
 
 
-def _frozen_poles(plant: Plant, model: Realisation, controller: Controller) -> Poles:
-    """Of the loop with the element frozen as its slowest filter, and as its gain."""
+def _frozen_poles(plant: Plant, model: FloatRealisation, controller: Controller) -> Poles:
+    """Returns the poles of the loop with the element frozen as its slowest filter, and as its gain."""
     A, B, C = model
     if plant.sample is not None:
         from scipy.linalg import expm

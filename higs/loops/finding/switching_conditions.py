@@ -31,6 +31,7 @@ class Demand(NamedTuple):
     factors: Floats
 
     def multipliers(self, weights: Floats, negligible: float) -> Multipliers:
+        """Returns the checker's multipliers for the solver's weights, without the negligible ones."""
         kept = zip(self.pairs, weights, self.factors, strict=True)
         return {pair: Fraction(f"{weight * factor:.15g}") for pair, weight, factor in kept if weight > negligible}
 
@@ -47,28 +48,32 @@ class Switching:
             self.rows = {
                 a: np.vstack([balls.to_floats(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table
             }
-        self.orbit = _unit((orbit * np.where(orbit[:, -1:] < 0, -1, 1)) @ balancing.T)
-        depths = np.array([(self.orbit @ _unit(rows[1:]).T).min(axis=1) for rows in self.rows.values()])
+        self.orbit = _unit_rows((orbit * np.where(orbit[:, -1:] < 0, -1, 1)) @ balancing.T)
+        depths = np.array([(self.orbit @ _unit_rows(rows[1:]).T).min(axis=1) for rows in self.rows.values()])
         self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
         self.depth = depths.max(axis=0)  # how far it is inside that cone
         self.runs = [(str(a), len(list(run))) for a, run in groupby(self.word)]
 
     def visited(self, longest: Mapping[str, int]) -> set[Edge]:
-        """The edges that the orbit takes."""
+        """Returns the edges that the orbit takes."""
         ends = {Edge(a, (run - 1) % longest[a] + 1, b) for (a, run), (b, _) in pairwise(self.runs)}
         return ends | {Edge(a, longest[a], a) for a, run in self.runs if run > longest[a]}
 
     def moments(self, longest: Mapping[str, int]) -> dict[str, Floats]:
-        """Σ ⟨X[a], moments[a]⟩ is the mean value of the forms at the starts of those edges."""
+        """Returns matrices for which Σ ⟨X[a], moments[a]⟩ is the forms' mean at the starts of the orbit's edges."""
         starts = np.concatenate([np.arange(run) % longest[a] == 0 for a, run in self.runs])
         states = {a: self.orbit[starts & (self.word == a)] for a in self.rows}
-        return {a: each.T @ each / starts.sum() for a, each in states.items()}
+        return {a: rows.T @ rows / starts.sum() for a, rows in states.items()}
 
     def on_cone(self, a: str) -> Demand:
+        """Returns the demand that the form of letter a is positive on its cone."""
         return _demand(a, a, 0 * self.steps[a], dict(enumerate(self.rows[a])), list(combinations(range(ROWS), 2)), 1)
 
     def along(self, edge: Edge, rate: float) -> Demand:
-        """After the first step s ≥ 0 follows from the other rows, so it is left out."""
+        """Returns the demand that the forms keep to the rate along the edge.
+
+        After the first step s ≥ 0 follows from the other rows, so it is left out.
+        """
         a, steps, b = edge
         rows = dict(enumerate(self.rows[a]))
         inside = np.linspace(0, steps - 1, INSIDE + 2).astype(int).tolist()
@@ -82,7 +87,10 @@ class Switching:
 
 
 def _demand(a: str, b: str, M: Floats, rows: Mapping[int, Floats], pairs: list[tuple[int, int]], fall: float) -> Demand:
-    """The checker's inequality is this one times `fall`·size², and its rows are not of length 1."""
+    """Returns a demand that is scaled for the solver.
+
+    The checker's inequality is this one times `fall`·size², and its rows are not of length 1.
+    """
     size = max(1, float(np.linalg.norm(M, 2)))
     lengths = {i: np.linalg.norm(row) for i, row in rows.items()}
     pairs = [(i, j) for i, j in pairs if lengths[i] * lengths[j] > 1e-200]
@@ -91,12 +99,16 @@ def _demand(a: str, b: str, M: Floats, rows: Mapping[int, Floats], pairs: list[t
     return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, factors)
 
 
-def _unit(rows: Floats) -> Floats:
-    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)  # type: ignore[no-any-return]
+def _unit_rows(rows: Floats) -> Floats:
+    lengths: Floats = np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows / np.maximum(lengths, 1e-300)
 
 
 def _balancing(loop: Inclusion) -> Floats:
-    """Balances the loop with the element frozen as a filter, and then shrinks the states that matter little to it."""
+    """Returns coordinates that balance the loop with the element frozen as a filter.
+
+    They then shrink the states that matter little to it.
+    """
     F = loop.at(0)
     F = F / max(1, 1.002 * abs(np.linalg.eigvals(F)).max())
     s = np.eye(len(F))[-1:]
@@ -107,4 +119,5 @@ def _balancing(loop: Inclusion) -> Floats:
             root, A = np.linalg.qr(np.hstack([root, A @ root]).T).R.T, A @ A
         roots.append(root)
     left, values, _ = np.linalg.svd(roots[1].T @ roots[0])
-    return (roots[1] @ left / (values * values[0]) ** 0.25).T  # type: ignore[no-any-return]
+    T: Floats = (roots[1] @ left / (values * values[0]) ** 0.25).T
+    return T

@@ -11,7 +11,7 @@ import numpy as np
 
 from higs.basics import numbers
 from higs.loops import balls, deadline
-from higs.loops.balls import Floats, Matrix
+from higs.loops.balls import BallMatrix, ExactMatrix, Floats
 from higs.loops.finding.balanced_coordinates import INVERTIBLE, Scaled
 from higs.loops.finding.float_setting import as_floats
 from higs.loops.models.controller import Controller
@@ -34,7 +34,8 @@ class Change:
         self.precisions = balls.PRECISIONS if len(rough) < deadline.LARGE else balls.PRECISIONS[:2]
 
     @cached_property
-    def inverse(self) -> Matrix:
+    def inverse(self) -> BallMatrix:
+        """T⁻¹, in balls."""
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             return self.T.inv(nonstop=True)
 
@@ -44,8 +45,8 @@ class Change:
                 return back
         return balls.to_floats(self.inverse)
 
-    def form(self, X: Floats) -> Matrix:
-        """TᵀXT, with enough digits that it is as accurate as X."""
+    def form(self, X: Floats) -> ExactMatrix:
+        """Returns TᵀXT, with enough digits that it is as accurate as X."""
         bits = 53 + int(2 * np.log2(self.loss))
         deadline.look(len(X))
         with flint.ctx.workprec(bits + 8):
@@ -55,7 +56,7 @@ class Change:
             return midpoints(half + half.transpose())
 
     def states(self, w: Floats) -> Iterator[tuple[Fraction, ...]]:
-        """T⁻¹w with its largest entry ±1: first with few digits, for a person to read, and then with more."""
+        """Yields T⁻¹w with its largest entry ±1: first with few digits, for a person to read, and then with more."""
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             z = midpoints(self.inverse * balls.from_floats(w[:, None])).entries()
         entries = [balls.fraction(entry) for entry in z]
@@ -64,23 +65,26 @@ class Change:
             yield tuple(Fraction(numbers.decimal(entry / largest, digits)) for entry in entries)
 
     def seen(self, z: tuple[Fraction, ...]) -> Floats:
-        """Tz."""
+        """Returns Tz, the state z in the search's coordinates."""
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             return balls.to_floats(self.T * flint.arb_mat([[balls.ball(entry)] for entry in z])).ravel()
 
 
 def _loss(T: Floats, back: Floats) -> float:
-    """How much T magnifies a rounding error."""
+    """Returns the factor by which T magnifies a rounding error."""
     return float(np.linalg.norm(abs(T) @ abs(back), np.inf))
 
 
 def rounded(value: float, direction: Callable[[Fraction], int]) -> Fraction:
-    """To three significant digits."""
+    """Rounds a positive value to three significant digits, by `math.floor` or `math.ceil`."""
     unit = Fraction(10) ** (math.floor(math.log10(value)) - 2)
     return direction(Fraction(value) / unit) * unit
 
 
-def midpoints(M: Matrix) -> Matrix:
-    pairs = (entry.man_exp() for entry in M.mid().entries())
-    entries = [flint.fmpq(digits, 1 << -int(power)) if power < 0 else digits << power for digits, power in pairs]
+def midpoints(M: BallMatrix) -> ExactMatrix:
+    """Returns the midpoints of the balls, exactly."""
+    entries: list[flint.fmpq | flint.fmpz] = []
+    for entry in M.mid().entries():
+        digits, power = entry.man_exp()
+        entries.append(flint.fmpq(digits, 1 << -int(power)) if power < 0 else digits << power)
     return flint.fmpq_mat(M.nrows(), M.ncols(), entries)

@@ -11,19 +11,23 @@ from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, well_conditioned
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.effort import Effort
-from higs.loops.finding.float_setting import as_floats
+from higs.loops.finding.float_setting import are_finite, as_floats
 from higs.loops.models.controller import Controller
 from higs.loops.models.loop import ComposedPlant
 from higs.model import ELEMENTS
 
 STARTS = 4
-MANY, SURVEYED, RESCALED = 256, 2048, 16  # starts in a survey, its steps, and those between rescalings
+SURVEY_STARTS = 256
+SURVEY_STEPS = 2048
+RESCALE_EVERY = 16  # steps of a survey
 STRETCH = 1024  # steps between looks at the clock
 LONGEST = 32 * STRETCH
 CLEAR = 20  # a run has shown its trend once log |z| has moved this far
 
 
 class Outlook(NamedTuple):
+    """What a simulation suggests about the loop's rate."""
+
     rate: float  # the factor on |z| in a step, over the second half of the run that grew most
     steps: int  # of that run
     clear: bool  # whether |z| moved enough in that half to tell a trend from a ripple
@@ -32,7 +36,10 @@ class Outlook(NamedTuple):
 
 
 def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook | None:
-    """None if floats cannot follow the loop."""
+    """Simulates the loop from several starts, and returns the fastest growth seen.
+
+    It returns None if floats cannot follow the loop.
+    """
     A, B, C = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay)
     ratios = as_floats(tuple(w / k for w, k in zip(controller.wh, controller.kh, strict=True)))
     loop = model.Loop(A, B, C, np.ones_like(ratios), ratios, ELEMENTS[controller.element])
@@ -45,42 +52,47 @@ def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook
     if fastest.rate > 1:
         return fastest
     channels = [step_loop.Channel(j, loop.element, 1.0, ratio) for j, ratio in enumerate(ratios)]
-    survey = _survey((A, B, C, np.zeros((len(C), len(C)))), channels, SURVEYED, effort)
-    rare = _run(loop, survey.orbit[-1], longest, effort) if survey and survey.rate > 1 else fastest
-    return rare._replace(share=survey.share) if survey and rare.clear and 1 < rare.rate < np.inf else fastest
+    survey = _survey((A, B, C, np.zeros((len(C), len(C)))), channels, SURVEY_STEPS, effort)
+    if survey and survey.rate > 1:
+        rare = _run(loop, survey.orbit[-1], longest, effort)
+        if rare.clear and 1 < rare.rate < np.inf:
+            return rare._replace(share=survey.share)
+    return fastest
 
 
 def of_cascade(plant: ComposedPlant, effort: Effort) -> Outlook | None:
-    """For a loop whose HIGS feed one another, or differ."""
+    """Simulates a loop whose HIGS feed one another, or differ."""
     steady = well_conditioned.steadied(lambda: plant.with_feedthrough()[:3])
     D = balls.to_floats(plant.with_feedthrough()[3])
-    return _survey((steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core), 4 * SURVEYED, effort)
+    return _survey((steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core), 4 * SURVEY_STEPS, effort)
 
 
 def _survey(
     matrices: Sequence[Floats], channels: Sequence[step_loop.Channel], steps: int, effort: Effort
 ) -> Outlook | None:
-    """The fastest growth from many starts at once. A few starts can miss a cone that holds a growing orbit.
+    """Returns the fastest growth from many starts at once. A few starts can miss a cone that holds a growing orbit.
 
     Besides random ones they are the real eigenvectors of the gain mode, which such an orbit often follows.
     """
     A, B, C, D = matrices
-    if not all(np.isfinite(M).all() for M in matrices):
+    if not are_finite(*matrices):
         return None
-    n, count = len(A), MANY if len(A) <= 64 else MANY // 16
+    n, count = len(A), SURVEY_STARTS if len(A) <= 64 else SURVEY_STARTS // 16
     gains = np.array([channel.kh for channel in sorted(channels, key=lambda channel: channel.position)])
     following = np.linalg.solve(np.eye(len(D)) - gains[:, None] * D, gains[:, None] * C)
     poles, vectors = np.linalg.eig(A + B @ following)
     static = [j for j in np.argsort(-abs(poles)) if poles[j].imag == 0 and abs(poles[j]) > 1][:8]
     along = np.vstack([vectors[:, static].real, following @ vectors[:, static].real / poles[static].real])
-    z, logs = np.hstack([np.random.default_rng(1).normal(size=(n + len(D), count)), along]), list[Floats]()
-    for done in range(0, steps, RESCALED):
+    z = np.hstack([np.random.default_rng(1).normal(size=(n + len(D), count)), along])
+    logs: list[Floats] = []
+    for done in range(0, steps, RESCALE_EVERY):
         if done % (STRETCH // 4) == 0:
             effort.proceed()
-        z = np.vstack(step_loop.side_by_side(matrices, channels, z[:n], z[n:], RESCALED))
+        z = np.vstack(step_loop.side_by_side(matrices, channels, z[:n], z[n:], RESCALE_EVERY))
         sizes = np.linalg.norm(z, axis=0) + 1e-300
-        z, logs = z / sizes, [*logs, np.log(sizes)]
-    slopes = np.mean(logs[len(logs) // 2 :], axis=0) / RESCALED
+        z = z / sizes
+        logs.append(np.log(sizes))
+    slopes = np.mean(logs[len(logs) // 2 :], axis=0) / RESCALE_EVERY
     if not np.isfinite(slopes).all():
         return None
     best, growing = int(np.argmax(slopes)), float(np.mean(slopes[:count] > 0))
@@ -89,6 +101,7 @@ def _survey(
 
 
 def _run(loop: model.Loop, z: Floats, longest: int, effort: Effort) -> Outlook:
+    """Simulates from z until the trend is clear, or for about `longest` steps."""
     n, logs, orbit = len(loop.A), np.zeros(1), z[None, :] / np.linalg.norm(z)
     length = 16
     while len(logs) < STRETCH or (len(logs) < longest and abs(logs[-1] - logs[len(logs) // 2]) < CLEAR / 2):

@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
+from numpy.typing import NDArray
 
 from higs.loops import balls
-from higs.loops.balls import Floats, Matrix
+from higs.loops.balls import BallMatrix, ExactOrBalls, Floats
 
+BallArray = NDArray[Any]  # of `flint.arb` objects, for NumPy's indexing
 LARGEST = 100  # states in a group. The work is some 100 products of its size, at up to 2,048 bits.
 PRECISIONS = (256, 768, 2048)
 DOUBLINGS = 24  # The Gramian sums 2²⁴ steps, which is longer than any run.
@@ -23,17 +25,17 @@ SWELL = 1e4  # A group is changed if some power of its matrix magnifies rounding
 
 
 class Change(NamedTuple):
-    """x = back·w and w = into·x, for one group of states."""
+    """The change of coordinates x = back·w and w = into·x, for one group of states."""
 
     states: list[int]
-    into: Matrix
-    back: Matrix
+    into: BallMatrix
+    back: BallMatrix
     bits: int
 
 
 @dataclass(frozen=True)
 class Steady:
-    """w⁺ = Aw + Bu and y = Cw, in floats. w is x, but for the changes."""
+    """A realisation w⁺ = Aw + Bu, y = Cw that floats can run. w is x, but for the changes."""
 
     A: Floats
     B: Floats
@@ -41,8 +43,8 @@ class Steady:
     changes: Sequence[Change]
 
     @property
-    def T(self) -> Matrix:
-        """w = Tx, in balls."""
+    def T(self) -> BallMatrix:
+        """The matrix with w = Tx, in balls."""
         T = balls.eye(flint.arb_mat(0, 0), len(self.A))
         for change in self.changes:
             for i, row in zip(change.states, change.into.tolist(), strict=True):
@@ -51,7 +53,7 @@ class Steady:
         return T
 
     def start(self, x: Sequence[Fraction]) -> Floats:
-        """The w of an exact x."""
+        """Returns the w of an exact x."""
         w = np.array(x, dtype=float)
         for states, into, _, bits in self.changes:
             with flint.ctx.workprec(bits):
@@ -59,27 +61,31 @@ class Steady:
         return w
 
     def states(self, rows: Floats) -> Floats:
-        """The x of each row of w."""
+        """Returns the x of each row of w."""
         x = rows.copy() if self.changes else rows
         for change in self.changes:
             x[:, change.states] = rows[:, change.states] @ balls.to_floats(change.back).T
         return x
 
 
-def steadied(system: Callable[[], Sequence[Matrix]]) -> Steady:
-    """`system` gives the discrete-time A, B and C at the working precision."""
+def steadied(system: Callable[[], Sequence[ExactOrBalls]]) -> Steady:
+    """Returns the system in floats, with its fragile groups of states changed where the precision allows.
+
+    `system` gives the discrete-time A, B and C at the working precision.
+    """
     with flint.ctx.workprec(PRECISIONS[0]):
         A, B, C = map(balls.to_floats, system())
     groups = list(fragile_groups(A))
-    for bits in PRECISIONS if groups else ():
-        with flint.ctx.workprec(bits):
-            if steady := _changed(system(), groups):
-                return steady
+    if groups:
+        for bits in PRECISIONS:
+            with flint.ctx.workprec(bits):
+                if steady := _changed(system(), groups):
+                    return steady
     return Steady(A, B, C, ())
 
 
 def fragile_groups(A: Floats, largest: int = LARGEST) -> Iterator[list[int]]:
-    """The sets of states that all feed one another, and that doubles cannot follow."""
+    """Yields the sets of states that all feed one another, and that doubles cannot follow."""
     if not np.isfinite(A).all():
         return
     reach = (A != 0) | np.eye(len(A), dtype=bool)
@@ -102,19 +108,22 @@ def _swells(A: Floats) -> bool:
     return False
 
 
-def _changed(system: Sequence[Matrix], groups: Sequence[list[int]]) -> Steady | None:
-    """None if the working precision is too low."""
-    A, B, C = (_array(flint.arb_mat(M)) for M in system)
+def _changed(system: Sequence[ExactOrBalls], groups: Sequence[list[int]]) -> Steady | None:
+    """Changes the coordinates of each group. Returns None if the working precision is too low."""
+    A, B, C = (_to_array(flint.arb_mat(M)) for M in system)
     changes = []
     for states in groups:
         others = [j for j in range(len(A)) if j not in states]
         drive = np.hstack([B[states], A[np.ix_(states, others)]])
-        back, radius = _gramian_root(_matrix(A[np.ix_(states, states)]).mid(), _matrix(drive).mid())
+        back, radius = _gramian_root(_from_array(A[np.ix_(states, states)]).mid(), _from_array(drive).mid())
         if back is None:
             return None
         into = back.inv(nonstop=True)
-        A[states], B[states] = _array(into * _matrix(A[states])), _array(into * _matrix(B[states]))
-        A[:, states], C[:, states] = _array(_matrix(A[:, states]) * back), _array(_matrix(C[:, states]) * back)
+        A[states], B[states] = _to_array(into * _from_array(A[states])), _to_array(into * _from_array(B[states]))
+        A[:, states], C[:, states] = (
+            _to_array(_from_array(A[:, states]) * back),
+            _to_array(_from_array(C[:, states]) * back),
+        )
         step = A[np.ix_(states, states)]
         if not all(entry.rad() < 1e-20 for entry in step.flat) or np.linalg.norm(step.astype(float), 2) > 1.01 * radius:
             return None
@@ -122,8 +131,8 @@ def _changed(system: Sequence[Matrix], groups: Sequence[list[int]]) -> Steady | 
     return Steady(A.astype(float), B.astype(float), C.astype(float), changes)
 
 
-def _gramian_root(A: Matrix, drive: Matrix) -> tuple[Matrix | None, float]:
-    """L with LLᵀ = Σ (A/r)ᵏ·drive·driveᵀ·(Aᵀ/r)ᵏ, and r, which is at least 1 and just above every pole."""
+def _gramian_root(A: BallMatrix, drive: BallMatrix) -> tuple[BallMatrix | None, float]:
+    """Returns L with LLᵀ = Σ (A/r)ᵏ·drive·driveᵀ·(Aᵀ/r)ᵏ, and r, which is at least 1 and just above every pole."""
     powers = [A]
     for _ in range(DOUBLINGS):
         powers.append((powers[-1] * powers[-1]).mid())
@@ -145,9 +154,10 @@ def _gramian_root(A: Matrix, drive: Matrix) -> tuple[Matrix | None, float]:
     return balls.blocks([columns]), float(radius)
 
 
-def _matrix(entries: Any) -> Matrix:
-    return flint.arb_mat(*entries.shape, list(entries.flat))
+def _from_array(entries: BallArray) -> BallMatrix:
+    rows, columns = entries.shape
+    return flint.arb_mat(rows, columns, list(entries.flat))
 
 
-def _array(M: Matrix) -> Any:
+def _to_array(M: BallMatrix) -> BallArray:
     return np.array(M.entries(), dtype=object).reshape(M.nrows(), M.ncols())
