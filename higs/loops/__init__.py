@@ -1,20 +1,34 @@
-"""A user's own loop. This wing shares only the model and the basics with the prover.
+"""The analyser of a user's own loop. It shares only the model and the basics with the prover.
 
     files → readers/ → tables → parsing/ → models/ → finding/ → candidates → checking/ → verdict
 
-Trusted for the verdict: parsing/, models/, checking/, `balls` and `rationals`. Not trusted for it: all the rest.
+Trusted for the verdict: parsing/, models/, checking/, `balls` and `rational_limits`. Not trusted for it: all the rest.
 
-certification, simulation, tuning, showing   the four commands; `results` is what `certify` returns
-entry               from a command's arguments to its loop; `starts` reads a simulation's first state
-verdicts            offers the checker one argument after another; `advice` words what goes with the verdict
-time_limit          holds `--timeout` at any size; `clock` lets it into work on large matrices
-saving              writes a certificate; `exporting` writes the model that was read
+certification       `certify`: a verdict, with its figures and advice
+simulation          `simulate`: one trajectory
+tuning              `tune`: a sweep of k_h and ω_h
+model_view          `show`: what was read from a file
+certify_result      the result of `certify`
+load_loop           from a command's arguments to its loop
+initial_state       reads a simulation's first state
+try_arguments       offers the checker one argument after another
+advice              words the warnings and remarks that go with a verdict
+hard_timeout        holds `--timeout` at any size, by working in a process that can be killed
+deadline            lets the time limit into work on large matrices
+save_certificate    writes a certificate
+save_model          writes the model that was read
 state_names         names the states
-frequency_response  for `show`'s Bode plot
-stepping            runs the loop on numbers
-last_digits         guesses how far numbers have been rounded
+frequency_response  the response for `show`'s Bode plot
+step_loop           runs the loop on numbers
+rounding_errors     guesses how far numbers have been rounded
 paper_example       the paper's masses and springs
-rationals           keeps exact arithmetic within memory
+balls               the types of exact, ball and float matrices, and rigorous arithmetic on balls
+rational_limits     keeps exact arithmetic within memory
+readers/            reads the user's files and objects as tables
+parsing/            parses tables strictly, as exact models
+models/             the exact models of a loop and of a certificate
+finding/            searches in floats for evidence
+checking/           checks arguments, and gives the verdict
 """
 
 from higs.basics import flint_pickling as flint_pickling

@@ -30,6 +30,7 @@ UNIT_POLE = (
 
 
 def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
+    """Yields the remarks on a verdict: what was passed over, why it is undecided, and what to try."""
     checker, loop, plant = found.checker, found.checker.loop, found.checker.loop.plant
     if checker.is_stable_only_inside:
         yield "The loop through the HIGS is stable by itself. Only the blocks outside it are in doubt."
@@ -37,19 +38,21 @@ def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> 
         yield UNUSED_P if rational_limits.are_compact(*plant.matrices.values()) else LONG_P
     if isinstance(loop, DiagramLoop):
         if "hidden-mode" in checker.proved.arguments:
-            yield _hidden_mode(loop)
+            yield _hidden_mode_hint(loop)
     elif findings["no-unit-pole"].status != "proved" and checker.proved.verdict != "stable":
         yield UNIT_POLE
-    if found.is_open:
-        yield from _irregular(found, effort) if loop.irregular else _undecided(found, findings, effort)
+    if found.is_open and loop.irregular:
+        yield from _why_irregular_is_undecided(found, effort)
+    elif found.is_open:
+        yield from _why_undecided(found, findings, effort)
     elif found.timed_out:
         yield out_of_time(effort, checker.proved.verdict)
     elif effort.tighten and (obstacle := piecewise_search.obstacle(plant, loop.controller)):
         yield f"The piecewise search for a tighter rate was skipped: {obstacle}."
 
 
-def _hidden_mode(loop: DiagramLoop) -> str:
-    """Where to look for a mode that the HIGS cannot see or cannot reach."""
+def _hidden_mode_hint(loop: DiagramLoop) -> str:
+    """Says where to look for a mode that the HIGS cannot see or cannot reach."""
     linear = [name for name, block in loop.core.blocks.items() if not block.elements]
     names = not_decaying(loop.core, linear) if len(linear) > 1 else linear
     return (
@@ -58,6 +61,7 @@ def _hidden_mode(loop: DiagramLoop) -> str:
 
 
 def no_rate(plant: Plant, slowest: complex | None) -> str:
+    """Returns the warning for a stable loop for which no rate of decay was proved."""
     sentences = ["no decay rate could be proved, and convergence may be too slow to be of use."]
     if slowest is not None:
         sentences.append(f"The slowest mode is at {_mode(plant, slowest)}.")
@@ -68,6 +72,7 @@ def no_rate(plant: Plant, slowest: complex | None) -> str:
 
 
 def last_digits(plant: Plant) -> str:
+    """Returns the warning for a verdict that rounding the coefficients could change."""
     if plant.form == "transfer function":
         remedy = "Polynomials hold clustered poles badly: give the continuous model with --sample, or its modes."
     else:
@@ -84,10 +89,10 @@ def two_readings(verdict: str, other: OtherReading, its_verdict: str | None) -> 
     return f"As read, the loop is {verdict}. With {other.reading}, {outcome}. {other.remedy}"
 
 
-def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
-    """What failed, what simulation suggests, and what to try."""
+def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> Iterator[str]:
+    """Yields what failed, what simulation suggests, and what to try."""
     loop, slowest = found.checker.loop, found.slowest
-    unmet = ", ".join(f"{name} is {each.status}" for name, each in findings.items() if each.status != "proved")
+    unmet = ", ".join(f"{name} is {finding.status}" for name, finding in findings.items() if finding.status != "proved")
     yield f"The theorem does not apply: {unmet}."
     if found.timed_out:
         yield out_of_time(effort)
@@ -104,10 +109,10 @@ def _undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effort) 
     if min(loop.controller.wh) == 0:
         yield "With ω_h = 0 the element need not move. Try ω_h > 0."
     if found.outlook:
-        yield _suggested(found.outlook, loop.controller.delay)
+        yield _simulation_suggests(found.outlook, loop.controller.delay)
 
 
-def _irregular(found: Attempt, effort: Effort) -> Iterator[str]:
+def _why_irregular_is_undecided(found: Attempt, effort: Effort) -> Iterator[str]:
     loop = found.checker.loop
     if loop.plant.states + loop.plant.channels > cascade_search.MOST_STATES:
         outcome = f"its search takes at most {cascade_search.MOST_STATES} states"
@@ -117,15 +122,16 @@ def _irregular(found: Attempt, effort: Effort) -> Iterator[str]:
     if found.timed_out:
         yield out_of_time(effort)
     if found.outlook:
-        yield _suggested(found.outlook, 0)
+        yield _simulation_suggests(found.outlook, 0)
 
 
 def out_of_time(effort: Effort, verdict: str = "undecided") -> str:
+    """Returns the remark that the time limit stopped the search."""
     stopped = f"The search was stopped at the time limit of {effort.seconds:g} s. --timeout gives it more."
     return stopped if verdict == "undecided" else f"{stopped} The verdict does not depend on it."
 
 
-def _suggested(seen: Outlook, delay: int) -> str:
+def _simulation_suggests(seen: Outlook, delay: int) -> str:
     if not seen.clear:
         return f"Evidence, not proof: {seen.steps} simulated steps show neither decay nor growth."
     digits = 3 - math.floor(math.log10(min(max(abs(seen.rate - 1), 1e-12), 1)))
@@ -137,8 +143,10 @@ def _suggested(seen: Outlook, delay: int) -> str:
         )
     if seen.share is None:
         starts = ""
+    elif seen.share >= 0.01:
+        starts = f" from {seen.share:.0%} of random starts"
     else:
-        starts = f" from {seen.share:.0%} of random starts" if seen.share >= 0.01 else " from a few rare starts"
+        starts = " from a few rare starts"
     return (
         f"Evidence, not proof: in simulation the loop grows{starts}, by a factor of about {factor} a step. "
         f"Try a smaller k_h{' or less delay' if delay else ''}, or `higs simulate` to see."
@@ -146,6 +154,7 @@ def _suggested(seen: Outlook, delay: int) -> str:
 
 
 def not_ni(plant: Plant, point: complex) -> str:
+    """Returns the reason why a plant that fails the frequency condition at this point is not NI."""
     if plant.sample is None:
         return f"the frequency condition fails near {_frequency(plant, point)}"
     return f"the frequency condition fails near {abs(point.imag) / math.tau:.4g} Hz, before sampling"
@@ -159,11 +168,13 @@ def _modulus(pole: complex) -> str:
     gap = abs(pole) - 1
     if abs(gap) < 1e-13:
         return "|z| = 1 to double precision"
-    return f"|z| ≈ {abs(pole):.4g}" if abs(gap) > 0.01 else f"|z| ≈ 1 {'+' if gap > 0 else '−'} {abs(gap):.2g}"
+    if abs(gap) > 0.01:
+        return f"|z| ≈ {abs(pole):.4g}"
+    return f"|z| ≈ 1 {'+' if gap > 0 else '−'} {abs(gap):.2g}"
 
 
 def _frequency(plant: Plant, pole: complex) -> str:
-    """Of a pole in discrete time."""
+    """Words the frequency of a pole in discrete time."""
     angle = abs(cmath.phase(pole))
     if plant.period is None:
         shown = f"{angle:.4g} rad a sample"

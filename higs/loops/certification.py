@@ -62,29 +62,29 @@ def certify(
 
 
 def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
-    """As `decide`, but a time limit that the user has set holds at any size."""
+    """Does what `decide` does, but holds a time limit that the user has set at any size of loop."""
     if not hard_timeout.is_needed(subject.loop, effort):
         return decide(subject, effort, keep)
     latest = _unanalysed(subject)
 
-    def note(result: Certification, is_settled: bool) -> None:
+    def keep_latest(result: Certification, is_settled: bool) -> None:
         nonlocal latest
         latest = replace(result, _loop=subject.loop)
         keep(latest, is_settled)
 
-    final: Certification | None = hard_timeout.run(f"{__name__}:_decide_apart", (subject,), effort, note)
+    final: Certification | None = hard_timeout.run(f"{__name__}:_decide_in_worker", (subject,), effort, keep_latest)
     if final is not None:
         return replace(final, _loop=subject.loop)
     return replace(latest, notes=(*latest.notes, advice.out_of_time(effort, latest.verdict)), timed_out=True)
 
 
-def _decide_apart(subject: Subject, effort: Effort, keep: Keep) -> Certification:
-    """For another process. The loop may be large, so it does not travel back."""
+def _decide_in_worker(subject: Subject, effort: Effort, keep: Keep) -> Certification:
+    """Runs `decide` in another process. The loop may be large, so it does not travel back."""
 
-    def light(result: Certification) -> Certification:
+    def without_loop(result: Certification) -> Certification:
         return replace(result, _loop=None)  # type: ignore[arg-type]
 
-    return light(decide(subject, effort, lambda result, is_settled: keep(light(result), is_settled)))
+    return without_loop(decide(subject, effort, lambda result, is_settled: keep(without_loop(result), is_settled)))
 
 
 def _unanalysed(subject: Subject) -> Certification:
@@ -97,7 +97,9 @@ def _unanalysed(subject: Subject) -> Certification:
 def decide(
     subject: Subject, effort: Effort, keep: Keep = lambda *_: None, earlier: Checker | None = None
 ) -> Certification:
-    """The checker's verdict, with its figures and its advice. "Stable" is withheld unless every reading has it.
+    """Returns the checker's verdict, with its figures and its advice.
+
+    "Stable" is withheld unless every reading has it.
 
     `keep` is called once the verdict is final, and again before each search for a rate.
     """
@@ -105,7 +107,9 @@ def decide(
         report = _Report(subject, Checker(subject.loop, earlier), effort)
         keep(report.bare(), False)
         report.describe()
-        searches = [try_arguments.add_rate] if "theorem" in report.bare().arguments else []
+        searches = []
+        if "theorem" in report.bare().arguments:
+            searches.append(try_arguments.add_rate)
         if effort.tighten and report.bare().verdict != "undecided":
             searches.append(try_arguments.tighten)
         for search in searches:
@@ -125,9 +129,11 @@ class _Report:
         self.is_withheld = any(verdict == "stable" or other.bars_unstable for other, _ in others)
         self.doubts = [advice.two_readings(verdict, other, its) for other, its in others]
         self.findings: Mapping[str, Finding] = UNTESTED
-        self.fragile, self.modes = rounding_sensitivity.Fragile(), list[poles.Mode]()
+        self.fragile = rounding_sensitivity.Fragile()
+        self.modes: list[poles.Mode] = []
 
     def describe(self) -> None:
+        """Works out the state of each hypothesis, the modes, and whether the verdict hangs on the last digits."""
         loop, facts = self.checker.loop, self.checker.facts
         self.findings = _findings(self.checker, None if self.found.timed_out else self.effort.report)
         self.modes = poles.of_loop(loop)
@@ -136,7 +142,7 @@ class _Report:
             self.fragile = rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=by_dc_gain)
 
     def bare(self, warnings: Sequence[str] = (), remarks: Sequence[str] = ()) -> Certification:
-        """The verdict, with no more than it takes to save it."""
+        """Returns the verdict, with no more than it takes to save it."""
         subject, loop = self.subject, self.checker.loop
         outside = [description.lingering(loop.lingering)] if loop.lingering else []
         every_warning = (*subject.warnings, *map(user_warnings.labelled, [*outside, *warnings]))
@@ -152,17 +158,15 @@ class _Report:
         )
 
     def full(self, *, is_final: bool) -> Certification:
+        """Returns the verdict with its figures, its witness and its advice."""
         found, plant, proved = self.found, self.checker.loop.plant, self.bare()._certificate
         warnings = [advice.last_digits(plant)] if self.fragile.verdict else []
         if is_final and proved.verdict == "stable" and not (proved.decay or found.timed_out):
             warnings.append(advice.no_rate(plant, found.slowest))
         witness = None
-        with suppress(np.linalg.LinAlgError):
-            witness = (
-                instability_witnesses.find(plant, self.checker.loop.controller, proved)
-                if proved.verdict == "unstable"
-                else None
-            )
+        if proved.verdict == "unstable":
+            with suppress(np.linalg.LinAlgError):
+                witness = instability_witnesses.find(plant, self.checker.loop.controller, proved)
         return replace(
             self.bare(warnings, list(advice.remarks(found, self.findings, self.effort))),
             dc_gain=safe_figures.dc_gain(plant.dc_gain),
@@ -174,7 +178,7 @@ class _Report:
 
 
 def _findings(checker: Checker, report: Report | None) -> dict[str, Finding]:
-    """The state of each hypothesis of the theorem. `report` is None if there is no time left for a search."""
+    """Returns the state of each hypothesis of the theorem. `report` is None if there is no time left for a search."""
     facts, plant, controller = checker.facts, checker.loop.plant, checker.loop.controller
     if checker.loop.irregular:
         return dict.fromkeys(HYPOTHESES, Finding("undecided", "not tested: the theorem is about another kind of loop"))
@@ -184,9 +188,12 @@ def _findings(checker: Checker, report: Report | None) -> dict[str, Finding]:
         pole = Finding("refuted", "the plant has a pole at 1, so G(1) does not exist")
     else:
         pole = Finding("undecided", "the plant has a pole at 1, or too near it to tell")
-    delay = Finding("refuted", f"a delay of {controller.delay}") if controller.delay else Finding("proved", "no delay")
-    if isinstance(checker.loop, DiagramLoop) and not controller.delay:
+    if controller.delay:
+        delay = Finding("refuted", f"a delay of {controller.delay}")
+    elif isinstance(checker.loop, DiagramLoop):
         delay = Finding("proved", "none outside the composed plant, which holds any delay of the blocks")
+    else:
+        delay = Finding("proved", "no delay")
     return {
         "ni": _negative_imaginary(facts, report) if report else facts.negative_imaginary,
         "minimal": facts.minimal,
@@ -198,10 +205,11 @@ def _findings(checker: Checker, report: Report | None) -> dict[str, Finding]:
 
 
 def _negative_imaginary(facts: Hypotheses, report: Report) -> Finding:
+    """Returns the exact test's finding or, where that is undecided, a refutation at one frequency if there is one."""
     if facts.negative_imaginary.status == "undecided":
         report(0.5, "probing the frequency response")
         with suppress(np.linalg.LinAlgError):
-            for point, direction in float_probes.suspects(facts):
+            for point, direction in float_probes.non_ni_candidates(facts):
                 if facts.fails_at(point, direction):
                     return Finding("refuted", advice.not_ni(facts.plant, point))
     return facts.negative_imaginary

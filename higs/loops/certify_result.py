@@ -55,7 +55,7 @@ class Certification:
 
     @property
     def growth(self) -> Fraction | None:
-        """For an unstable loop: some trajectory grows by at least this factor a step, in the long run."""
+        """The factor by which, at least, some trajectory of an unstable loop grows a step, in the long run."""
         return self._certificate.growth.rate if self._certificate.growth else None
 
     @property
@@ -70,10 +70,15 @@ class Certification:
 
     @property
     def simulation(self) -> dict[str, Any] | None:
-        """For an undecided loop, what a simulation suggests. It is evidence, and no proof."""
+        """What a simulation suggests about an undecided loop. It is evidence, and no proof."""
         if (seen := self._outlook) is None:
             return None
-        suggests = "nothing" if not seen.clear else "decay" if seen.rate < 1 else "growth"
+        if not seen.clear:
+            suggests = "nothing"
+        elif seen.rate < 1:
+            suggests = "decay"
+        else:
+            suggests = "growth"
         return {"proof": False, "suggests": suggests, "rate": seen.rate, "steps": seen.steps}
 
     @property
@@ -83,6 +88,7 @@ class Certification:
 
     @property
     def ok(self) -> bool:
+        """Whether the loop is proved stable."""
         return self.verdict == "stable"
 
     def __bool__(self) -> bool:
@@ -91,6 +97,7 @@ class Certification:
 
     @property
     def negative_imaginary(self) -> str:
+        """Whether the plant is NI: "proved", "refuted" or "undecided"."""
         return self.hypotheses["ni"].status
 
     @property
@@ -105,16 +112,16 @@ class Certification:
 
     @property
     def lyapunov(self) -> fraction_arrays.Exact | None:
-        """X, as fractions, in the order of `states`."""
+        """The Lyapunov matrix X, as fractions, in the order of `states`."""
         decay, order = self._certificate.decay, list(self._order)
         return fraction_arrays.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate, for `recheck`."""
+        """Writes the certificate to a file, for `recheck`."""
         output_files.write_all({Path(path): self.certificate_text()}, protected_files.kind)
 
     def certificate_text(self) -> str:
-        """What `save` writes."""
+        """Returns the text that `save` writes."""
         if self.verdict == "undecided":
             raise InputError("The loop is undecided, so there is no certificate to save.")
         return save_certificate.certificate_text(self._loop, self._certificate)

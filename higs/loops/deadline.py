@@ -10,7 +10,7 @@ _watch: ContextVar[Callable[[], None]] = ContextVar("watch", default=lambda: Non
 
 @contextmanager
 def watched(proceed: Callable[[], None]) -> Iterator[None]:
-    """`proceed` raises an exception once the time is up."""
+    """Makes `look` call `proceed` inside the block. `proceed` raises an exception once the time is up."""
     token = _watch.set(proceed)
     try:
         yield
@@ -19,6 +19,6 @@ def watched(proceed: Callable[[], None]) -> Iterator[None]:
 
 
 def look(rows: int) -> None:
-    """Call this before each step on a matrix."""
+    """Checks the time limit, if a matrix with so many rows is large. Call it before each step on a matrix."""
     if rows >= LARGE:
         _watch.get()()

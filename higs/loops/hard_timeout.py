@@ -21,6 +21,7 @@ Keep = Callable[..., None]
 
 
 def is_needed(loop: Loop, effort: Effort) -> bool:
+    """Says whether the user has set a time limit, and the loop is so large that one step could outlast it."""
     if effort.timeout is None:
         return False
     if isinstance(loop, DiagramLoop):
@@ -36,7 +37,7 @@ def _bits(diagram: Diagram) -> Iterator[int]:
 
 
 def run(job: str, arguments: tuple[Any, ...], effort: Effort, keep: Keep) -> Any | None:
-    """What `job(*arguments, effort, keep)` returns in another process, or None if it had to be killed.
+    """Returns the result of `job(*arguments, effort, keep)` from another process, or None if that had to be killed.
 
     `job` is "module:name". Its calls of `effort.report` and of `keep` are made here, as they arrive.
     """

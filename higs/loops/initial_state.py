@@ -18,7 +18,9 @@ LARGEST = 10**100
 def read(
     x0: Any, xh0: Any, names: Sequence[str], elements: int, shorter: Sequence[Sequence[str]]
 ) -> tuple[list[Fraction] | None, Floats]:
-    """The linear states, unless no start is given for them, and those of the HIGS, which are the last of the names.
+    """Returns the linear states, or None if no start is given for them, and the states of the HIGS.
+
+    The HIGS are the last `elements` of the names.
 
     A list has a number for each linear state, or for every name, or for each of one of the `shorter` orders.
     States that are left out are zero.
@@ -27,18 +29,22 @@ def read(
     given = {} if x0 is None else _values(x0, "--x0", names, [linear, *shorter, names])
     if xh0 is not None and given.keys() & set(higs):
         raise InputError("--x0 gives the state of a HIGS already. Leave out --xh0.")
-    given |= {} if xh0 is None else _values(xh0, "--xh0", higs, [higs])
+    if xh0 is not None:
+        given |= _values(xh0, "--xh0", higs, [higs])
     x = None if x0 is None else [given.get(name, Fraction(0)) for name in linear]
     return x, np.array([given.get(name, 0) for name in higs], dtype=float)
 
 
 def _values(given: Any, what: str, names: Sequence[str], orders: Sequence[Sequence[str]]) -> dict[str, Fraction]:
+    """Reads one option's values by name. A list is taken in the first of the `orders` that has its length."""
     if isinstance(given, str):
         given = PRINTED.sub("", given)
-        given = _pairs(given, what) if "=" in given else given
+        if "=" in given:
+            given = _pairs(given, what)
     if isinstance(given, Mapping):
-        for name in (name for name in given if name not in names):
-            raise unknown("state", str(name), names)
+        for name in given:
+            if name not in names:
+                raise unknown("state", str(name), names)
         values = {name: numbers.typed(value, f"{name} in {what}") for name, value in given.items()}
     else:
         listed = numbers.typed_list(np.ravel(given) if isinstance(given, np.ndarray) else given, what)
@@ -54,7 +60,7 @@ def _values(given: Any, what: str, names: Sequence[str], orders: Sequence[Sequen
 
 
 def _pairs(text: str, what: str) -> dict[str, str]:
-    """From "q1=1, v1=-0.5", perhaps in brackets."""
+    """Reads names and values from text such as "q1=1, v1=-0.5", perhaps in brackets."""
     words = re.split(r"[\s,;]+", re.sub(r"\s*=\s*", "=", text.strip(" \t\n()[]{},;")))
     pairs = [word.split("=") for word in words]
     if any(len(pair) != 2 for pair in pairs) or len(dict(pairs)) < len(pairs):

@@ -23,6 +23,8 @@ NO_SAMPLE = "No period is given, so this is the model in continuous time. If it 
 
 @dataclass(frozen=True)
 class View:
+    """What `show` prints of a plant or a loop file."""
+
     source: str
     rows: tuple[Row, ...]  # what kind of model it is
     states: tuple[str, ...]
@@ -35,7 +37,7 @@ class View:
 
 
 def of_plant(plant: LoadedPlant, controller: Controller | None = None) -> View:
-    """The plant has all its delay as its own by now."""
+    """Returns the view of a plant, which must already hold all its delay as its own."""
     sample = None if plant.sample is NO_PERIOD else plant.sample
     rows = [("plant", description.of_plant(plant, sample))]
     if plant.delay:
@@ -46,19 +48,21 @@ def of_plant(plant: LoadedPlant, controller: Controller | None = None) -> View:
         modes, G = poles.of_plant(plant.undelayed), plant.undelayed.dc_gain
         if G is not None and "feedthrough" in plant.matrices:
             G = G + plant.matrices["feedthrough"]
-    is_assumed = plant.sample is NO_PERIOD and plant.form not in CONTINUOUS
-    notes = (*plant.notes, *([NO_SAMPLE] if is_assumed else []))
+    notes = tuple(plant.notes)
+    if plant.sample is NO_PERIOD and plant.form not in CONTINUOUS:
+        notes += (NO_SAMPLE,)
     states = tuple(load_loop.plant_states(plant, 0))
     return View(plant.source, tuple(rows), states, tuple(modes), safe_figures.dc_gain(G), plant.warnings, notes, plant)
 
 
 def of_loop_file(file: LoopFile) -> View:
-    """G(1) is that of the plant which the HIGS see, if they close a loop."""
-    diagram, loop, warnings = file.diagram, _closed(file), file.warnings
+    """Returns the view of a loop file. G(1) is that of the plant which the HIGS see, if they close a loop."""
+    diagram, loop, warnings = file.diagram, _closed_loop(file), file.warnings
     if loop is None:
-        warnings += tuple(user_warnings.labelled(f"the {each}") for each in open_elements(diagram))
+        warnings += tuple(user_warnings.labelled(f"the {complaint}") for complaint in open_elements(diagram))
     with searching():
-        modes, G = poles.of_diagram(diagram), loop.plant.dc_gain if loop else None
+        modes = poles.of_diagram(diagram)
+        G = loop.plant.dc_gain if loop else None
     rows = tuple(description.diagram_rows(diagram, loop.core if loop else diagram))
     states = tuple(state_names.of_diagram(diagram, file.state_names))
     return View(
@@ -74,8 +78,8 @@ def of_loop_file(file: LoopFile) -> View:
     )
 
 
-def _closed(file: LoopFile) -> DiagramLoop | None:
-    """None if there is no loop through a HIGS."""
+def _closed_loop(file: LoopFile) -> DiagramLoop | None:
+    """Returns the loop through the file's HIGS, or None if there is none."""
     try:
         return DiagramLoop(file.diagram, file.table)
     except InputError:

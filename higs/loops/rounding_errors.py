@@ -10,7 +10,7 @@ ROUNDED = 4  # A coefficient with fewer significant digits is taken to be exact.
 
 
 def errors(values: Floats) -> Floats:
-    """Half a unit in the last place of each value, or zero if it looks exact."""
+    """Returns half a unit in the last place of each value, or zero if it looks exact."""
     sizes, places = np.unique(abs(values), return_inverse=True)
     return np.array([_error(size) for size in sizes.tolist()])[places].reshape(values.shape)
 

@@ -1,6 +1,6 @@
 """Writes a certificate as JSON, in the form that the strict parser reads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -22,28 +22,33 @@ from higs.loops.parsing import plants
 
 
 def certificate_text(loop: Loop, certificate: Certificate) -> str:
+    """Returns the certificate of the loop as JSON text."""
     return text_files.json_text(record(loop, certificate))
 
 
 def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:
-    whole: dict[str, Any] = {"verdict": certificate.verdict, "arguments": list(certificate.arguments)} | _loop(loop)
-    for evidence in filter(None, certificate.arguments.values()):
-        whole |= _evidence(evidence)
+    """Returns the certificate of the loop as plain tables, with its numbers as text."""
+    whole: dict[str, Any] = {"verdict": certificate.verdict, "arguments": list(certificate.arguments)} | _loop_tables(
+        loop
+    )
+    for evidence in certificate.arguments.values():
+        if evidence is not None:
+            whole |= _evidence_table(evidence)
     return dict(as_text(whole))
 
 
-def as_text(value: Any, spelling: Any = str) -> Any:
-    """The value in plain lists and dicts, with each exact number as `spelling` writes it."""
+def as_text(value: Any, spelling: Callable[[Fraction | flint.fmpq], str] = str) -> Any:
+    """Returns the value in plain lists and dicts, with each exact number as `spelling` writes it."""
     if isinstance(value, flint.fmpq_mat):
         return [list(map(spelling, row)) for row in value.tolist()]
     if isinstance(value, Mapping):
-        return {key: as_text(each, spelling) for key, each in value.items()}
+        return {key: as_text(item, spelling) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [as_text(each, spelling) for each in value]
+        return [as_text(item, spelling) for item in value]
     return spelling(value) if isinstance(value, Fraction | flint.fmpq) else value
 
 
-def _loop(loop: Loop) -> dict[str, Any]:
+def _loop_tables(loop: Loop) -> dict[str, Any]:
     if isinstance(loop, DiagramLoop):
         return {"diagram": loop.table}
     plant, controller = plants.plant_table(loop.plant), loop.controller
@@ -57,7 +62,7 @@ def _per_channel(numbers: Sequence[Fraction]) -> Fraction | Sequence[Fraction]:
     return numbers[0] if len(numbers) == 1 else numbers
 
 
-def _evidence(evidence: Evidence) -> dict[str, Any]:
+def _evidence_table(evidence: Evidence) -> dict[str, Any]:
     if isinstance(evidence, GrowingOrbit):
         return {"growth": evidence.rate}
     table: dict[str, Any] = {"rate": evidence.rate}
@@ -65,14 +70,14 @@ def _evidence(evidence: Evidence) -> dict[str, Any]:
         multiplier = {"multiplier": evidence.multiplier} if evidence.multiplier else {}
         return table | {"overshoot": evidence.overshoot, **multiplier, "lyapunov": evidence.X}
     if isinstance(evidence, PiecewiseDecay):
-        cones = {letter: _multipliers(each) for letter, each in evidence.cones.items()}
+        cones = {letter: _multipliers(item) for letter, item in evidence.cones.items()}
         table |= {"overshoot": evidence.overshoot, "swell": evidence.swell, "cones": cones}
     else:
         table["witness"] = evidence.witness
     if isinstance(evidence, QuadraticGrowth):
         table |= {"multiplier": evidence.multiplier, "form": evidence.X}
     else:
-        edges = {" ".join(map(str, edge)): _multipliers(each) for edge, each in evidence.pieces.edges.items()}
+        edges = {" ".join(map(str, edge)): _multipliers(item) for edge, item in evidence.pieces.edges.items()}
         table |= {"runs": evidence.pieces.runs, "forms": evidence.pieces.forms, "edges": edges}
     return {evidence.ARGUMENT: table}
 

@@ -10,9 +10,9 @@ from higs.basics import user_warnings
 from higs.basics.errors import InputError, unknown
 from higs.basics.numbers import Number
 from higs.loops import balls, initial_state, load_loop, state_names, step_loop
-from higs.loops.balls import Floats, Matrix
+from higs.loops.balls import ExactOrBalls, Floats
 from higs.loops.finding import balanced_coordinates, well_conditioned
-from higs.loops.finding.float_setting import as_floats, searching
+from higs.loops.finding.float_setting import are_finite, as_floats, searching
 from higs.loops.finding.float_storage import storage_matrix
 from higs.loops.load_loop import Subject
 from higs.loops.models.composition import Composition
@@ -35,7 +35,7 @@ NO_SIGNALS = "Only a loop file has named signals to drive or to show. This is a 
 
 @dataclass(frozen=True)
 class Response:
-    """Row t is time t. `modes` names the mode of the step that starts there."""
+    """A simulated trajectory. Row t is time t, and `modes` names the mode of the step that starts there."""
 
     x: Floats
     s: Floats
@@ -58,8 +58,11 @@ class Response:
         """The signals, entry by entry."""
         columns: dict[str, Floats] = {}
         for name, values in self.signals.items():
-            stem = name if name.isidentifier() else f"({name})"
-            columns |= {name: values} if values.ndim == 1 else {f"{stem}[{j}]": v for j, v in enumerate(values.T, 1)}
+            if values.ndim == 1:
+                columns[name] = values
+            else:
+                stem = name if name.isidentifier() else f"({name})"
+                columns |= {f"{stem}[{j}]": column for j, column in enumerate(values.T, 1)}
         return columns
 
 
@@ -101,6 +104,7 @@ def simulate(
 
 
 def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
+    """Simulates a plant in feedback with its controller."""
     plant, controller = subject.loop.plant, subject.loop.controller
     n, p, names = plant.states, plant.channels, subject.states
     _require_steps(steps, len(names))
@@ -108,29 +112,32 @@ def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
     with searching():
         steady = balanced_coordinates.steady(plant)
         A, B, C = balanced_coordinates.with_delay(steady.A, steady.B, steady.C, controller.delay)
-        if not all(np.isfinite(M).all() for M in (A, B, C)):
+        if not are_finite(A, B, C):
             raise InputError(balanced_coordinates.OUT_OF_RANGE)
         start = np.pad(steady.B.sum(axis=1), (0, len(A) - n)) if given is None else steady.start(given)
         gains = as_floats(controller.kh)
-        run = _rescaled_run(
-            Loop(A, B, C, gains, as_floats(controller.wh), ELEMENTS[controller.element]), start, s, steps
-        )
-        count, x, s, e = len(run.x), steady.states(run.x[:, :n]), run.s, run.x @ C.T
+        loop = Loop(A, B, C, gains, as_floats(controller.wh), ELEMENTS[controller.element])
+        run = _rescaled_run(loop, start, s, steps)
+        count = len(run.x)
+        overflowed = count <= steps
+        x, s, e = steady.states(run.x[:, :n]), run.s, run.x @ C.T
         P, W = storage_matrix(plant), None
         if P is not None:
-            own = balanced_coordinates.in_floats(plant)[2]
+            given_C = balanced_coordinates.in_floats(plant)[2]
             chunks = (slice(j, j + 64) for j in range(0, count, 64))  # W of many states is the diagonal.
-            W = np.concatenate([np.diag(lyapunov(P, own, np.diag(1 / gains), x[j].T, s[j].T)) for j in chunks])
-        warnings = (*subject.warnings, *_unfollowed(steady.A if count <= steps else None))
+            W = np.concatenate([np.diag(lyapunov(P, given_C, np.diag(1 / gains), x[j].T, s[j].T)) for j in chunks])
+        warnings = (*subject.warnings, *_overflow_warnings(steady.A if overflowed else None))
     period = float(plant.period) if plant.period else None
     response = Response(x, s, e, run.modes, W, period, (*warnings, *subject.remarks), warnings)
-    return replace(response, overflowed=count <= steps, states=(*names[:n], *names[-p:]))
+    return replace(response, overflowed=overflowed, states=(*names[:n], *names[-p:]))
 
 
 def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signals: Any) -> Response:
+    """Simulates a loop file, with its external signals driven as `drive` says."""
     diagram, wires = file.diagram, list(file.diagram.elements)
     n, p, names = diagram.states, len(wires), state_names.of_diagram(diagram, file.state_names)
-    (driven, said), wanted = drives.read(diagram, {} if drive is None else drive), _wanted(diagram, signals)
+    driven, drive_notes = drives.read(diagram, {} if drive is None else drive)
+    wanted = _wanted_sums(diagram, signals)
     if not load_loop.is_given(steps):
         steps = (drives.length(driven) or load_loop.STEPS + 1) - 1
     _require_steps(steps, n + 8 * p + 2 * len(diagram.external_wires) + sum(map(len, wanted.values())))
@@ -138,21 +145,26 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
     given, s = initial_state.read(x0, xh0, names, p, _shorter_orders(file))
     with searching():
         steady, D = _in_floats(diagram, [row for rows in wanted.values() for row in rows])
-        if not all(np.isfinite(M).all() for M in (steady.A, steady.B, steady.C, D)):
+        if not are_finite(steady.A, steady.B, steady.C, D):
             raise InputError("The sampled loop is beyond the range of floating point. Check its units and its sample.")
-        x = np.zeros(n) if driven else steady.B[:, : p or None].sum(axis=1)
-        x = x if given is None else steady.start(given)
+        if given is not None:
+            x = steady.start(given)
+        elif driven:
+            x = np.zeros(n)
+        else:  # A unit pulse comes from each HIGS or, if there is none, from each external signal.
+            pulsed = steady.B[:, :p] if p else steady.B
+            x = pulsed.sum(axis=1)
         run = step_loop.driven((steady.A, steady.B, steady.C[:p], D[:p]), step_loop.channels_of(diagram), x, s, w)
         outputs = run.x[:-1] @ steady.C.T + np.hstack([run.s[1:], w[: len(run.modes)]]) @ D.T
         e, *parts = np.split(outputs, np.cumsum([p, *map(len, wanted.values())])[:-1], axis=1)
         states, overflowed = steady.states(run.x[:-1]), len(run.modes) <= steps
         warnings = (
             *file.warnings,
-            *(user_warnings.labelled(f"the {each}") for each in open_elements(diagram)),
-            *(note for note in said if note.startswith(user_warnings.LABEL)),
-            *_unfollowed(steady.A if overflowed else None),
+            *(user_warnings.labelled(f"the {complaint}") for complaint in open_elements(diagram)),
+            *(note for note in drive_notes if note.startswith(user_warnings.LABEL)),
+            *_overflow_warnings(steady.A if overflowed else None),
         )
-    notes = (*warnings, *file.remarks, *(note for note in said if note not in warnings))
+    notes = (*warnings, *file.remarks, *(note for note in drive_notes if note not in warnings))
     return replace(
         Response(states, run.s[:-1], e, run.modes, None, float(diagram.sample), notes, warnings),
         signals={name: part if part.shape[1] > 1 else part[:, 0] for name, part in zip(wanted, parts, strict=True)},
@@ -164,10 +176,13 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
 
 
 def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[well_conditioned.Steady, Floats]:
-    """The composed diagram, and its feedthrough. Its outputs are the inputs of the HIGS, and then the wanted sums."""
+    """Returns the composed diagram, and its feedthrough.
+
+    Its outputs are the inputs of the HIGS, and then the wanted sums.
+    """
     direct: list[Floats] = []
 
-    def system() -> list[Matrix]:
+    def system() -> list[ExactOrBalls]:
         composition = Composition(diagram)
         A, B, C, D = composition.system()
         outputs = composition.wiring.outputs
@@ -175,14 +190,18 @@ def _in_floats(diagram: Diagram, wanted: Sequence[Sum]) -> tuple[well_conditione
             [total((balls.rational(f), outputs[wire]) for wire, f in row.items()) for row in wanted]
         )
         direct[:] = map(balls.to_floats, (D, Dy))
-        return [A, B, type(C)(C.nrows() + Cy.nrows(), C.ncols(), C.entries() + Cy.entries())]
+        entries: list[balls.Entry] = [*C.entries(), *Cy.entries()]
+        return [A, B, type(C)(C.nrows() + Cy.nrows(), C.ncols(), entries)]
 
     steady = well_conditioned.steadied(system)
     return steady, np.vstack(direct)
 
 
 def _shorter_orders(file: LoopFile) -> list[list[str]]:
-    """A witness leaves out the blocks that are outside the loop. It may be given with its HIGS, or without."""
+    """Returns the orders of the states in a witness, with its HIGS and without.
+
+    A witness leaves out the blocks that are outside the loop.
+    """
     try:
         z = list(load_loop.of_loop_file(replace(file, others=())).states)
     except InputError:
@@ -190,15 +209,23 @@ def _shorter_orders(file: LoopFile) -> list[list[str]]:
     return [z, z[: -len(file.diagram.elements)]]
 
 
-def _unfollowed(A: Floats | None) -> list[str]:
-    """A warning, if a run with this matrix has overflowed and has a group of states too large to be steadied."""
+def _overflow_warnings(A: Floats | None) -> list[str]:
+    """Returns a warning if A has a group of states too large to be steadied. A is None unless the run overflowed."""
     is_fragile = A is not None and any(well_conditioned.fragile_groups(A, largest=len(A)))
     return [user_warnings.labelled(UNFOLLOWED)] if is_fragile else []
 
 
-def _wanted(diagram: Diagram, signals: Any) -> dict[str, list[Sum]]:
-    widths, wanted = {**diagram.external, **{name: block.width for name, block in diagram.blocks.items()}}, {}
-    for text in signals if isinstance(signals, list | tuple) and signals else [signals] if signals else widths:
+def _wanted_sums(diagram: Diagram, signals: Any) -> dict[str, list[Sum]]:
+    """Parses the signals to keep, entry by entry. By default they are all the diagram's signals."""
+    widths = {**diagram.external, **{name: block.width for name, block in diagram.blocks.items()}}
+    if not signals:
+        texts = list(widths)
+    elif isinstance(signals, list | tuple):
+        texts = list(signals)
+    else:
+        texts = [signals]
+    wanted = {}
+    for text in texts:
         with blaming(f"The signal '{str(text)[:60]}'"):
             terms = sums.parse(text)
             for term in terms:
@@ -215,11 +242,15 @@ def _require_steps(steps: Any, size: int) -> None:
 
 
 def _rescaled_run(loop: Loop, x: Floats, s: Floats, steps: int) -> step_loop.Trajectory:
-    """The switching rule squares the state, which underflows early. Scaling by powers of two changes nothing else."""
+    """Runs the loop in stretches, and rescales the state by a power of two before each.
+
+    The switching rule squares the state, which underflows early. The scaling changes nothing else.
+    """
     pieces, power, left = [], 0, steps + 1
     while left:
         shift = int(np.frexp(max(abs(x).max(), abs(s).max()))[1])
-        power, run = power + shift, step_loop.run(loop, np.ldexp(x, -shift), np.ldexp(s, -shift), min(left, 512))
+        power += shift
+        run = step_loop.run(loop, np.ldexp(x, -shift), np.ldexp(s, -shift), min(left, 512))
         sizes = abs(np.hstack([run.x, run.s])).max(axis=1)[1:]
         finite = np.ldexp(sizes, power) < 1e150
         usable = finite & (sizes < 1e60) & ((sizes > 1e-60) | (sizes == 0))

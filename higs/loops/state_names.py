@@ -11,16 +11,17 @@ from higs.loops.models.loop import DiagramLoop, Loop
 
 
 def of_delay(channels: int, delay: int) -> list[str]:
-    """Behind a plant, the inputs that are on their way: those of every channel, newest first."""
+    """Names the inputs that are on their way to a plant: those of every channel, newest first."""
     return [_delayed(j, channels, age) for age in range(1, delay + 1) for j in range(channels)]
 
 
 def of_elements(channels: int) -> list[str]:
+    """Names the states of the HIGS."""
     return [_numbered("xh", j, channels) for j in range(channels)]
 
 
 def of_diagram(diagram: Diagram, models: Mapping[str, Sequence[str]]) -> list[str]:
-    """Its linear states and then its HIGS. `models` has the names of each model's own states."""
+    """Names a diagram's linear states and then its HIGS. `models` has the names of each model's own states."""
     names = []
     for block, position, age in diagram.layout:
         own = _delayed(position, len(diagram.blocks[block].inputs), age) if age else models[block][position]
@@ -29,7 +30,7 @@ def of_diagram(diagram: Diagram, models: Mapping[str, Sequence[str]]) -> list[st
 
 
 def reported_order(loop: Loop) -> list[int]:
-    """For each state as it is reported, its position in the certificate's z.
+    """Returns, for each state as it is reported, its position in the certificate's z.
 
     They differ only for a diagram that is taken as one plant, whose certificate has the delayed inputs as a plant's.
     """

@@ -19,7 +19,10 @@ BLOCK = 32  # steps by which the plant is advanced at once
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Row t of `x` and `s` is the state at time t. Row t of `modes` names each channel's mode in step t."""
+    """The states and modes of a run.
+
+    Row t of `x` and `s` is the state at time t. Row t of `modes` names each channel's mode in step t.
+    """
 
     x: Array
     s: Array
@@ -27,7 +30,7 @@ class Trajectory:
 
 
 def select(modes: Sequence[Mode]) -> Any:
-    """Entry by entry, the next state of the first mode whose condition holds."""
+    """Returns, entry by entry, the next state of the first mode whose condition holds."""
     chosen = modes[-1].next_state
     for mode in modes[-2::-1]:
         chosen = np.where(mode.when, mode.next_state, chosen)
@@ -35,13 +38,14 @@ def select(modes: Sequence[Mode]) -> Any:
 
 
 def run(loop: Loop, x: Array, s: Array, steps: int) -> Trajectory:
-    """The trajectory from flat vectors x and s. The loop's gains are flat too, one for each channel."""
+    """Returns the trajectory from flat vectors x and s. The loop's gains are flat too, one for each channel."""
     xs, ss = np.empty((steps + 1, len(x)), x.dtype), np.empty((steps + 1, len(s)), x.dtype)
     xs[0], ss[0] = x, s
     step, choose, states = loop.step, select, ss
     if len(s) == 1:  # Arithmetic on numbers is several times faster than on arrays of one entry.
         single = loop._replace(A=_Product(loop.A.dot), B=_Product(loop.B[:, 0].__mul__), C=_Product(loop.C[0].dot))
-        step, choose, states, s = single._replace(kh=loop.kh.item(), wh=loop.wh.item()).step, _first, ss[:, 0], s[0]
+        step = single._replace(kh=loop.kh.item(), wh=loop.wh.item()).step
+        choose, states, s = _first_that_holds, ss[:, 0], s[0]
     for t in range(1, steps + 1):
         xs[t], states[t] = x, s = step(x, s, choose)
     modes = loop.element(ss[:-1], xs[:-1] @ loop.C.T, loop.kh, loop.wh)
@@ -58,7 +62,7 @@ class _Product:
         return self._multiply(other)
 
 
-def _first(modes: Sequence[Mode]) -> Any:
+def _first_that_holds(modes: Sequence[Mode]) -> Any:
     for mode in modes:
         if mode.when is None or mode.when:
             break
@@ -66,6 +70,8 @@ def _first(modes: Sequence[Mode]) -> Any:
 
 
 class Channel(NamedTuple):
+    """One HIGS of a diagram in floats, with its position in s."""
+
     position: int
     element: Element
     kh: float
@@ -73,7 +79,7 @@ class Channel(NamedTuple):
 
 
 def channels_of(diagram: Diagram) -> list[Channel]:
-    """The HIGS, each after those that feed it within one step."""
+    """Returns the diagram's HIGS, each after those that feed it within one step."""
     elements, largest = diagram.elements, Fraction(10**300)
     ordered = [(list(elements).index(wire), *elements[wire]) for wire in diagram.order() if wire in elements]
     return [Channel(j, ELEMENTS[name], float(min(kh, largest)), float(min(wh, largest))) for j, kh, wh, name in ordered]
@@ -82,7 +88,7 @@ def channels_of(diagram: Diagram) -> list[Channel]:
 def side_by_side(
     matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, steps: int
 ) -> tuple[Array, Array]:
-    """Where the loop of `driven`, with no external signal, takes each column of x and s."""
+    """Runs the loop of `driven` with no external signal from each column of x and s, and returns where they end."""
     A, B, C, D = matrices
     for _ in range(steps):
         after = np.zeros_like(s)
@@ -93,13 +99,14 @@ def side_by_side(
 
 
 def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, w: Array) -> Trajectory:
-    """The loop x⁺ = Ax + B(s⁺, w), e = Cx + D(s⁺, w), in floats, with a step for each row of w.
+    """Runs the loop x⁺ = Ax + B(s⁺, w), e = Cx + D(s⁺, w) in floats, with a step for each row of w.
 
     The channels come in an order in which each needs only the s⁺ of those before it. An overflow ends the run.
     """
     A, B, C, D = matrices
     xs, ss = np.zeros((len(w) + 1, len(x))), np.zeros((len(w) + 1, len(s)))
-    xs[0], ss[0], modes = x, s, np.empty((len(w), len(s)), "U10")
+    xs[0], ss[0] = x, s
+    modes = np.empty((len(w), len(s)), "U10")
     inputs, rows = np.hstack([ss[1:], w]), np.hstack([C, D])
     for t, u in enumerate(inputs):
         for j, element, kh, wh in channels:
@@ -116,7 +123,7 @@ def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: 
 
 
 def growth(loop: Loop, x: Array, blocks: int, proceed: Callable[[], None] = lambda: None) -> Array:
-    """Many loops at once, which differ in the columns of `loop.kh` and `loop.wh`, all from (x, 0).
+    """Runs many loops at once, which differ in the columns of `loop.kh` and `loop.wh`, all from (x, 0).
 
     Returns log |z| for each, after every `BLOCK` steps. The plant is linear, so it is advanced a whole block
     at a time, and only the element is stepped. The loop is homogeneous, so rescaling prevents underflow.
@@ -124,10 +131,11 @@ def growth(loop: Loop, x: Array, blocks: int, proceed: Callable[[], None] = lamb
     """
     A, B, C = loop.A, loop.B, loop.C
     (n, p), total = B.shape, loop.kh.shape[1]
-    seen, reached = [C], [B]
+    observed, reached = [C], [B]
     for _ in range(BLOCK - 1):
-        seen, reached = [*seen, seen[-1] @ A], [A @ reached[0], *reached]
-    free, advance = np.vstack(seen), np.hstack([np.linalg.matrix_power(A, BLOCK), *reached])
+        observed.append(observed[-1] @ A)
+        reached.insert(0, A @ reached[0])
+    free, advance = np.vstack(observed), np.hstack([np.linalg.matrix_power(A, BLOCK), *reached])
     forced = [C @ advance[:, n + (BLOCK - j) * p :] for j in range(BLOCK)]  # the response to the inputs so far
     logs = np.empty((blocks, total))
     for first in range(0, total, CHUNK):

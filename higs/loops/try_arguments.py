@@ -42,7 +42,7 @@ class Attempt:
 
 
 def is_stable(subject: Subject, checker: Checker, effort: Effort) -> bool:
-    """Whether the loop is proved stable under every reading. No rate is sought beside the theorem."""
+    """Says whether the loop is proved stable under every reading. No rate is sought beside the theorem."""
     with searching():
         found = attempt(checker, effort)
         return checker.proved.verdict == "stable" and not any(disagreements(subject, found, effort))
@@ -78,7 +78,10 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
 
 
 def add_rate(found: Attempt, effort: Effort) -> None:
-    """For a loop that the theorem has decided. The time limit covers the sampling and the check too."""
+    """Seeks a rate of decay for a loop that the theorem has decided.
+
+    The time limit covers the sampling and the check too.
+    """
     try:
         with deadline.watched(effort.proceed):
             _by_lyapunov(found, effort.limited())
@@ -89,16 +92,15 @@ def add_rate(found: Attempt, effort: Effort) -> None:
 def tighten(found: Attempt, effort: Effort) -> None:
     """Spends the time that is left on a rate nearer to the simulated one."""
     checker, loop = found.checker, found.checker.loop
-    is_stable, best = checker.proved.verdict == "stable", checker.proved.decay or checker.proved.growth
-    if (
-        isinstance(best, GrowingOrbit)
-        or not (best or is_stable)
-        or piecewise_search.obstacle(loop.plant, loop.controller)
-    ):
+    is_stable = checker.proved.verdict == "stable"
+    best = checker.proved.decay or checker.proved.growth
+    if isinstance(best, GrowingOrbit) or not (best or is_stable):
+        return
+    if piecewise_search.obstacle(loop.plant, loop.controller):
         return
     try:
         with suppress(np.linalg.LinAlgError):
-            for rule, seen in _rules(found, effort):
+            for rule, seen in _switching_rules(found, effort):
                 if (seen.rate < 1) == is_stable:
                     better = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
@@ -134,18 +136,18 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        found.blurred = bool(piecewise_search.obstacle(plant, controller)) and float_probes.is_blurred(
-            plant, controller
-        )
+        is_beyond_piecewise = bool(piecewise_search.obstacle(plant, controller))
+        found.blurred = is_beyond_piecewise and float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
 
 
 def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        for rule, seen in _rules(found, effort):
+        for rule, seen in _switching_rules(found, effort):
             # Where the simulation shows no clear trend, it may have the sign wrong.
-            for goal in (seen.rate,) if seen.clear else (seen.rate, 2 - seen.rate):
+            goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
+            for goal in goals:
                 for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
                     if not rate:
                         break
@@ -153,8 +155,8 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
                     return
 
 
-def _rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
-    """Simulates the loop, and gives its switching rule if the piecewise search can take it."""
+def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
+    """Simulates the loop, and yields its switching rule once if the piecewise search can take it."""
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     for scaled, loop in lyapunov_search.inclusions(plant, controller):
         effort.begin("simulating")

@@ -30,7 +30,10 @@ ATTEMPTS = 40  # pairs to try certifying
 
 @dataclass(frozen=True)
 class Tuning:
-    """`decay[j, i]` is the simulated fall of log |z| in a step, at `gains[i]` and ω_h = `ratios[j]`·k_h."""
+    """A sweep of k_h and ω_h, with the pair that was chosen.
+
+    `decay[j, i]` is the simulated fall of log |z| in a step, at `gains[i]` and ω_h = `ratios[j]`·k_h.
+    """
 
     gains: Floats
     ratios: Floats
@@ -52,6 +55,8 @@ class Tuning:
 
 @dataclass(frozen=True)
 class _Task:
+    """The arguments of `tune`, once they have been read."""
+
     plant: LoadedPlant
     delay: int
     element: str
@@ -61,9 +66,11 @@ class _Task:
     steps: int | None
 
     def subject(self, kh: Fraction, wh: Fraction) -> Subject:
+        """Returns the loop with this pair in every channel."""
         return load_loop.of_plant(self.plant, [kh] * self.plant.channels, wh, self.delay, self.element)
 
     def unswept(self) -> Tuning:
+        """Returns the result as it stands before any sweep."""
         nothing, plant = np.empty(0), self.plant
         return Tuning(
             nothing, nothing, np.empty((0, 0)), 0, self.margin, 0.0, notes=plant.notes, warnings=plant.warnings
@@ -108,17 +115,17 @@ def tune(
         latest = swept
 
     if hard_timeout.is_needed(task.subject(Fraction(1), Fraction(1)).loop, effort):
-        tuning = hard_timeout.run(f"{__name__}:_tuned", (task,), effort, keep)
+        tuning = hard_timeout.run(f"{__name__}:_sweep_and_certify", (task,), effort, keep)
     else:
-        tuning = _tuned(task, effort, keep)
+        tuning = _sweep_and_certify(task, effort, keep)
     if tuning is None:
         tuning = replace(latest, notes=(*latest.notes, advice.out_of_time(effort)), timed_out=True)
     user_warnings.issue(tuning.warnings)
     return tuning
 
 
-def _tuned(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:
-    """None if the time runs out. `keep` is given each sweep that is complete."""
+def _sweep_and_certify(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:
+    """Returns the tuning, or None if the time runs out. `keep` is given each sweep that is complete."""
     try:
         with searching(), deadline.watched(effort.proceed_unless_limited):
             for swept in _sweeps(task, effort):
@@ -129,7 +136,7 @@ def _tuned(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tunin
 
 
 def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
-    """Ever longer ones. By default they go on until the best pair has shrunk the state by e⁸."""
+    """Yields ever longer sweeps. By default they go on until the best pair has shrunk the state by e⁸."""
     closed, grid, p = task.subject(Fraction(1), Fraction(1)).loop, task.grid, task.plant.channels
     limit = _gain_limit(closed)
     if task.kh_max is None and limit is None:
@@ -147,7 +154,8 @@ def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
     matrices = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, closed.controller.delay)
     kh, ratio = (np.tile(values.ravel(), (p, 1)) for values in np.meshgrid(gains / top, ratios))
     loop = laws.Loop(*matrices, kh, kh * ratio, laws.ELEMENTS[task.element])
-    for count in (task.steps,) if task.steps else (4096, 16384, 65536):
+    lengths = [task.steps] if task.steps else [4096, 16384, 65536]
+    for count in lengths:
         effort.report(0.2, f"simulating {kh.shape[1]} loops for {count} steps")
         decay = _decay(loop, count, effort).reshape(grid, grid)
         yield replace(task.unswept(), gains=gains, ratios=ratios, decay=decay, steps=count, allowed=allowed)
@@ -156,18 +164,19 @@ def _sweeps(task: _Task, effort: Effort) -> Iterator[Tuning]:
 
 
 def _gain_limit(loop: Loop) -> float | None:
+    """Returns the limit on k_h, unless there is none or it hangs on the last digits."""
     limit = safe_figures.gain_limit(loop.plant.dc_gain)
-    if limit is None or (
-        loop.plant.matrices and rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=True).gain_limit
-    ):
+    if limit is None:
+        return None
+    if loop.plant.matrices and rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=True).gain_limit:
         return None
     return float(limit)
 
 
 def _certified(tuning: Tuning, task: _Task, effort: Effort) -> Tuning:
-    """The sweep, with the fastest pair that is proved stable both as it is and at the gain margin."""
+    """Returns the sweep with the fastest pair that is proved stable both as it is and at the gain margin."""
     checker = None
-    for number, (j, i) in enumerate(_ranked(np.where(tuning.gains < tuning.allowed, tuning.decay, -np.inf))):
+    for number, (j, i) in enumerate(_fastest_pairs(np.where(tuning.gains < tuning.allowed, tuning.decay, -np.inf))):
         effort.proceed_unless_limited()
         effort.report(0.6 + 0.4 * number / ATTEMPTS, "certifying")
         # Without a limit from the user, each pair has the default one to itself.
@@ -175,11 +184,11 @@ def _certified(tuning: Tuning, task: _Task, effort: Effort) -> Tuning:
         k = Fraction(repr(float(tuning.gains[i])))
         w = Fraction(f"{tuning.gains[i] * tuning.ratios[j]:.3g}")
         # A plant with more gain is the same loop as a controller with more of both k_h and ω_h.
-        louder = task.subject(k * task.margin, w * task.margin)
-        checker = Checker(louder.loop, checker)
-        if try_arguments.is_stable(louder, checker, quiet) and (
-            found := decide(task.subject(k, w), quiet, earlier=checker)
-        ):
+        at_margin = task.subject(k * task.margin, w * task.margin)
+        checker = Checker(at_margin.loop, checker)
+        if not try_arguments.is_stable(at_margin, checker, quiet):
+            continue
+        if found := decide(task.subject(k, w), quiet, earlier=checker):
             tuning = replace(tuning, kh=k, wh=w, simulated_rate=float(np.exp(-tuning.decay[j, i])), certification=found)
             return replace(tuning, notes=found.notes, warnings=found.warnings, timed_out=found.timed_out)
     effort.proceed_unless_limited()
@@ -191,7 +200,10 @@ def _rounded(values: Floats) -> Floats:
 
 
 def _decay(loop: laws.Loop, steps: int, effort: Effort) -> Floats:
-    """Minus the least-squares slope of log |z| over the last three quarters of a run that excites every mode."""
+    """Returns the fall of log |z| in a step, in a run that excites every mode.
+
+    It is minus the least-squares slope over the last three quarters of the run.
+    """
     blocks = steps // BLOCK
     start = np.cos(np.arange(len(loop.A)) * 2.0)
     logs = step_loop.growth(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
@@ -200,8 +212,8 @@ def _decay(loop: laws.Loop, steps: int, effort: Effort) -> Floats:
     return np.nan_to_num(-slopes, nan=-1.0, posinf=-1.0, neginf=-1.0)
 
 
-def _ranked(decay: Floats) -> Sequence[tuple[int, int]]:
-    """The pairs that decay, fastest first: the first few in turn, and then ever more sparsely."""
+def _fastest_pairs(decay: Floats) -> Sequence[tuple[int, int]]:
+    """Returns the pairs that decay, fastest first: the first few in turn, and then ever more sparsely."""
     order = np.argsort(-decay, axis=None, kind="stable")[: (decay > 0).sum()]
     ranks = np.unique(np.geomspace(1, len(order) + 0.5, ATTEMPTS).astype(int))[: len(order)] - 1
     return [divmod(int(order[rank]), decay.shape[1]) for rank in ranks]
