@@ -82,7 +82,7 @@ def certified_rate(states: int) -> float:
 def certify() -> None:
     import cvxpy
 
-    rate, loop = certified_rate(40), Inclusion.of(*in_floats(40)[:5])
+    rate, loop = certified_rate(40), Inclusion.from_plant(*in_floats(40)[:5])
 
     def solve_once() -> None:
         X = cvxpy.Variable(loop.F.shape, symmetric=True)
@@ -155,7 +155,7 @@ def simulation_speeds(loop: model.Loop) -> tuple[float, float, float]:
     return (
         steps / seconds(peer, 7),
         steps / seconds(lambda: step_loop.run(loop, x, np.zeros(1), steps), 7),
-        steps * count / seconds(lambda: step_loop.growth(batch, x, steps // step_loop.BLOCK), 5),
+        steps * count / seconds(lambda: step_loop.log_sizes(batch, x, steps // step_loop.BLOCK), 5),
     )
 
 

@@ -97,11 +97,11 @@ def judge(mutant: Mutant) -> str:
 
 
 def _judge_claim(claim: Claim) -> str:
-    from higs.gate.claim_checker import counterexample
+    from higs.gate.claim_checker import search_counterexample
 
     if not _checker().check(claim, diagnose=False)[0].ok:
         return "rejected"
-    return "PROVED BUT FALSE" if counterexample(claim).witness else "still true"
+    return "PROVED BUT FALSE" if search_counterexample(claim).witness else "still true"
 
 
 def _judge_module(name: str, number: int) -> str:

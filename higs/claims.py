@@ -12,14 +12,14 @@ from typing import Any
 from higs import notation
 from higs.basics.errors import InputError, unknown
 from higs.kernel.syntax import Dim, Formula, all_of, named, substitute
-from higs.language.argument_checks import as_formula, described, guarded, with_usage
+from higs.language.argument_checks import as_formula, described, explains_misuse, with_usage
 
 Script = Callable[[Any], object]  # It is given a `Proof`.
 Example = Fraction | int | Sequence[Sequence[Fraction | int]]
-TOGETHER = {"minimal": ("controllable", "observable")}  # names for several hypotheses at once
+HYPOTHESIS_GROUPS = {"minimal": ("controllable", "observable")}  # names for several hypotheses at once
 
 
-@guarded("a hypothesis")
+@explains_misuse("a hypothesis")
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
     """A formula with a name. Within one run a name stands for one formula, at whatever dimensions.
@@ -52,7 +52,7 @@ class Hypothesis:
         return self._general or self
 
 
-@guarded("a claim")
+@explains_misuse("a claim")
 @dataclass(frozen=True, eq=False)
 class Claim:
     """A statement, its hypotheses and the script that proves it. Free variables are arbitrary."""
@@ -157,7 +157,7 @@ def erratum(printed: Formula, corrected: Formula, **details: Any) -> Callable[[S
 
 def hypothesis_names(claim_id: str, stated: Sequence[str], asked: Sequence[str]) -> tuple[str, ...]:
     """Returns the stated hypotheses that were asked for, by name or by group, in the claim's order."""
-    groups = {name: members for name, members in TOGETHER.items() if set(members) & set(stated)}
+    groups = {name: members for name, members in HYPOTHESIS_GROUPS.items() if set(members) & set(stated)}
     for name in asked:
         if name not in stated and name not in groups:
             raise unknown(f"hypothesis of {claim_id} called", name, [*stated, *groups])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from higs.kernel.definitions import square
 from higs.kernel.syntax import Formula, Term, all_of, exists, forall, implies, named
 from higs.language.argument_checks import Mistake, described, with_usage
-from higs.symbols import apart, scalars, time
+from higs.symbols import renamed_apart, scalars, time
 from higs.systems import SYSTEMS as SYSTEMS
 from higs.systems import System as System
 from higs.systems import size as size
@@ -18,28 +18,28 @@ b, c, rho, gamma, epsilon, delta = scalars("b c rho gamma epsilon delta")
 
 def decays(runs: Sequence[Term], trajectory: Formula, factor: Term, rate: Term, inputs: Sequence[Term] = ()) -> Formula:
     """States that every trajectory has |z_t|² ≤ factor · rateᵗ · |z₀|²."""
-    now = apart(t, trajectory, factor, rate)
+    now = renamed_apart(t, trajectory, factor, rate)
     envelope = forall(now, size(runs, now) <= factor * rate**now * size(runs, 0))
     return forall([*runs, *inputs], implies(trajectory, envelope))
 
 
 def exponential(runs: Sequence[Term], trajectory: Formula, inputs: Sequence[Term] = ()) -> Formula:
     """States that the trajectories decay, for some factor c > 0 and some rate 0 ≤ ρ < 1."""
-    factor, rate = apart(c, trajectory), apart(rho, trajectory)
+    factor, rate = renamed_apart(c, trajectory), renamed_apart(rho, trajectory)
     bound = decays(runs, trajectory, factor, rate, inputs)
     return exists([factor, rate], all_of(factor > 0, rate >= 0, rate < 1, bound))
 
 
 def converges(runs: Sequence[Term]) -> Formula:
     """States that the sequences tend to zero."""
-    small, late, now = (apart(bound, *runs) for bound in (epsilon, T, t))
+    small, late, now = (renamed_apart(bound, *runs) for bound in (epsilon, T, t))
     settles = exists(late, forall(now, size(runs, late + now) < small))
     return named("z tends to 0", forall(small, implies(small > 0, settles)))
 
 
 def near_zero(runs: Sequence[Term], trajectory: Formula, behaviour: Formula, inputs: Sequence[Term] = ()) -> Formula:
     """States that every trajectory that starts close enough to zero has the behaviour."""
-    radius = apart(delta, trajectory, behaviour)
+    radius = renamed_apart(delta, trajectory, behaviour)
     behaves = implies(trajectory & (size(runs, 0) < radius), behaviour)
     return exists(radius, (radius > 0) & forall([*runs, *inputs], behaves))
 
@@ -48,7 +48,7 @@ def asymptotic(
     runs: Sequence[Term], trajectory: Formula, name: str = "the system", inputs: Sequence[Term] = ()
 ) -> Formula:
     """States that the origin is Lyapunov stable, and attracts the trajectories that start near it."""
-    small, now = apart(epsilon, trajectory), apart(t, trajectory)
+    small, now = renamed_apart(epsilon, trajectory), renamed_apart(t, trajectory)
     stays_close = near_zero(runs, trajectory, forall(now, size(runs, now) < small), inputs)
     stable = named(f"{name} is Lyapunov stable", forall(small, implies(small > 0, stays_close)))
     return stable & named(f"the origin attracts {name}", near_zero(runs, trajectory, converges(runs), inputs))
@@ -86,7 +86,9 @@ def input_to_state_stable(system: System) -> Formula:
     if not system.inputs:
         raise Mistake(f"{system.name} has no inputs; name them with inputs=[u], or each is a constant parameter")
     runs, trajectory = system.runs, system.trajectory
-    factor, rate, gain, level, now = (apart(bound, trajectory, *system.input_runs) for bound in (c, rho, gamma, b, t))
+    factor, rate, gain, level, now = (
+        renamed_apart(bound, trajectory, *system.input_runs) for bound in (c, rho, gamma, b, t)
+    )
     bounded = forall(now, Term("+", [square(u[now]) for u in system.input_runs]) <= level)
     envelope = forall(now, size(runs, now) <= factor * rate**now * size(runs, 0) + gain * level)
     always = forall([*runs, *system.input_runs, level], implies(trajectory & bounded, envelope))

@@ -17,7 +17,7 @@ from higs.language.argument_checks import (
     as_variables,
     described,
     did_you_mean,
-    guarded,
+    explains_misuse,
     with_usage,
 )
 from higs.language.block_matrices import Block
@@ -68,7 +68,7 @@ def channel(name: str, rows: Dim) -> Term:
     return _declare(name, rows, 1, "channel")
 
 
-def apart(bound: Term, *avoid: Node) -> Term:
+def renamed_apart(bound: Term, *avoid: Node) -> Term:
     """Returns the variable, primed until nothing that is free in the nodes has its name."""
     taken = {symbol.name for node in avoid for symbol in node.free}
     name = bound.data.name
@@ -152,7 +152,7 @@ def where(node: Substituted, **bindings: Binding) -> Substituted:
     return substitute(node, *bind([node], bindings))
 
 
-@guarded("an abbreviation")
+@explains_misuse("an abbreviation")
 @dataclass(frozen=True)
 class Abbreviation(Generic[N]):
     """A named function, as in `V = Abbreviation("V", [x], x.T @ P @ x)`. `V(y)` prints so, and means the body at y."""
@@ -186,7 +186,7 @@ _DEFINED: dict[tuple[str, int], dict[Node, Abbreviation[Any]]] = {}
 
 
 @lru_cache(maxsize=10_000)
-def in_general(use: Node) -> Node | None:
+def general_form(use: Node) -> Node | None:
     """Returns the `Abbreviation` of which this is a use, applied to its own parameters, or None."""
     for general, abbreviation in _DEFINED.get((use.data, len(use.args) - 1), {}).items():
         with suppress(Rejected):

@@ -8,14 +8,22 @@ from graphlib import CycleError, TopologicalSorter
 from higs import notation
 from higs.kernel.definitions import square
 from higs.kernel.syntax import Formula, Node, Operand, Symbol, Term, all_of, forall, named, substitute
-from higs.language.argument_checks import Mistake, as_formula, as_name, as_term, as_variables, guarded, with_usage
+from higs.language.argument_checks import (
+    Mistake,
+    as_formula,
+    as_name,
+    as_term,
+    as_variables,
+    explains_misuse,
+    with_usage,
+)
 from higs.model import Element, Mode
-from higs.symbols import Binding, apart, bind, sequence, time, variable
+from higs.symbols import Binding, bind, renamed_apart, sequence, time, variable
 
 t = time("t")
 
 
-@guarded("a system")
+@explains_misuse("a system")
 @dataclass(frozen=True, eq=False)
 class System:
     """A step relation between the state variables `now` and their successors `then`.
@@ -74,7 +82,7 @@ class System:
     @cached_property
     def trajectory(self) -> Formula:
         """The formula that the sequences obey the step relation at every time."""
-        now = apart(t, self.step, *self.now)
+        now = renamed_apart(t, self.step, *self.now)
         along = self.at(now)
         step = substitute(self.step, {v.data: along[v.data.name] for v in (*self.now, *self.then, *self.inputs)})
         trajectory = named(f"z is a trajectory of {self.name}", forall(now, step))

@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from higs.basics import fraction_arrays
-from higs.basics.fraction_arrays import Exact
+from higs.basics.fraction_arrays import FractionArray
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
 from higs.loops import load_loop, step_loop
@@ -58,14 +58,14 @@ def fuzz_certified_envelope(drawn: tuple[Case, int]) -> Iterator[str]:
 
 
 @st.composite
-def changes(draw: st.DrawFn, scope: Scope) -> tuple[Case, Exact, Fraction, Fraction]:
+def changes(draw: st.DrawFn, scope: Scope) -> tuple[Case, FractionArray, Fraction, Fraction]:
     case, units = draw(any_loops(scope)), st.integers(-6, 6).map(lambda power: Fraction(10) ** power)
     T = draw(invertible_matrices(len(case.x))) * np.array([[draw(units)] for _ in case.x])
     return case, T, draw(units), draw(units)
 
 
 @fuzzed(changes, covers=["stable", "unstable"], examples=80)
-def fuzz_units_do_not_matter(drawn: tuple[Case, Exact, Fraction, Fraction]) -> Iterator[str]:
+def fuzz_units_do_not_matter(drawn: tuple[Case, FractionArray, Fraction, Fraction]) -> Iterator[str]:
     """Other state coordinates, and other units for the input and the output, give the same verdict."""
     case, T, into, out = drawn
     loop, back = case.loop, fraction_arrays.inverse(T)

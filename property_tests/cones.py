@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from higs import cones, inequalities, model
 from higs.basics import fraction_arrays
-from higs.basics.fraction_arrays import Exact
+from higs.basics.fraction_arrays import FractionArray
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
 from higs.loops import step_loop
@@ -18,7 +18,7 @@ from .plants import fractions, matrices
 
 
 @st.composite
-def starts(draw: st.DrawFn, scope: Scope) -> tuple[model.Loop, Exact, Fraction]:
+def starts(draw: st.DrawFn, scope: Scope) -> tuple[model.Loop, FractionArray, Fraction]:
     """Any plant with one channel. Most starts are on a line where two cones meet."""
     n, kh = draw(st.integers(1, min(scope.max_states, 3))), draw(fractions(1, 8, 4))
     wh = kh * Fraction(draw(st.sampled_from([0, 1, 2, 3, 4, 7])), 3)
@@ -30,7 +30,7 @@ def starts(draw: st.DrawFn, scope: Scope) -> tuple[model.Loop, Exact, Fraction]:
 
 
 @fuzzed(starts, covers=[*"IGigh", "higs", "projected", "on a boundary", "the law jumps"], examples=200)
-def fuzz_cones_follow_the_law(drawn: tuple[model.Loop, Exact, Fraction]) -> Iterator[str]:
+def fuzz_cones_follow_the_law(drawn: tuple[model.Loop, FractionArray, Fraction]) -> Iterator[str]:
     """Each simulated step is that of a piece whose cone holds it, and of every piece whose interior does."""
     loop, x, s = drawn
     n, kh, wh = len(x), loop.kh.item(), loop.wh.item()

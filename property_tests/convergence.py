@@ -42,12 +42,12 @@ class Simulation:
 
     def estimate(self, kh: step_loop.Array, wh: step_loop.Array) -> float:
         """The steps that these gains need, going by the slowest pole that the loop has without switching."""
-        gap = 1 - abs(Inclusion.of(*self.loop[:3], kh, wh).slowest)
+        gap = 1 - abs(Inclusion.from_plant(*self.loop[:3], kh, wh).slowest)
         return -math.log(SMALL) / gap if gap > 0 else math.inf
 
     def horizon(self) -> float:
         """The step by which W must have shrunk, from a Riccati equation's decay rate."""
-        found = best_rate(Inclusion.of(*self.loop[:5]), 1 / np.sqrt(self.loop.kh))
+        found = best_rate(Inclusion.from_plant(*self.loop[:5]), 1 / np.sqrt(self.loop.kh))
         if not found:
             return math.inf
         ratios = linalg.eigvalsh(found.X, self.form())

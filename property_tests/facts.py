@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 from higs.basics import fraction_arrays
-from higs.basics.fraction_arrays import Exact
+from higs.basics.fraction_arrays import FractionArray
 from higs.gate.properties import expect, fuzzed
 from higs.gate.results import Scope
 from higs.kernel.cited_facts import FACTS
@@ -34,7 +34,7 @@ def sides(name: str) -> tuple[Formula, Formula]:
     return premise, conclusion
 
 
-def true_at(formula: Formula, **values: Exact | list[Exact] | Fraction | int) -> bool:
+def true_at(formula: Formula, **values: FractionArray | list[FractionArray] | Fraction | int) -> bool:
     """A list gives one period of a sequence."""
     dims: dict[str, int] = {}
     rows, steps = {}, 1
@@ -47,13 +47,13 @@ def true_at(formula: Formula, **values: Exact | list[Exact] | Fraction | int) ->
     return holds(formula, Witness(dims, rows, steps))
 
 
-def null_basis(X: Exact) -> list[Exact]:
+def null_basis(X: FractionArray) -> list[FractionArray]:
     null, count = fraction_arrays.to_flint(X).numer_denom()[0].nullspace()
     return [fraction_arrays.array([[int(row[j])] for row in null.tolist()]) for j in range(count)]
 
 
 @fuzzed(lambda _: sizes.flatmap(lambda n: matrices(n, n, 1)), covers=["injective", "singular"], examples=40)
-def fuzz_injective_is_invertible(X: Exact) -> Iterator[str]:
+def fuzz_injective_is_invertible(X: FractionArray) -> Iterator[str]:
     """A square matrix with no null vector has a two-sided inverse."""
     premise, conclusion = sides("injective-is-invertible")
     null = null_basis(X)
@@ -65,7 +65,7 @@ def fuzz_injective_is_invertible(X: Exact) -> Iterator[str]:
 
 
 @fuzzed(lambda _: sizes.flatmap(lambda n: st.tuples(matrices(n, n, 9), invertible_matrices(n))), examples=30)
-def fuzz_rayleigh_bound(case: tuple[Exact, Exact]) -> Iterator[str]:
+def fuzz_rayleigh_bound(case: tuple[FractionArray, FractionArray]) -> Iterator[str]:
     """A multiple of a definite form bounds any other form."""
     X, Y = case[0], case[1].T @ case[1]
     premise, conclusion = sides("rayleigh-bound")
@@ -75,7 +75,7 @@ def fuzz_rayleigh_bound(case: tuple[Exact, Exact]) -> Iterator[str]:
 
 
 @st.composite
-def pairs(draw: st.DrawFn, _: Scope) -> tuple[Exact, Exact, int, Fraction]:
+def pairs(draw: st.DrawFn, _: Scope) -> tuple[FractionArray, FractionArray, int, Fraction]:
     """A pair with any dynamics in sight and, perhaps, one hidden real mode."""
     n, hidden, pole = draw(st.integers(1, 3)), draw(st.integers(0, 1)), draw(fractions(-4, 4, 4))
     A, C = draw(matrices(n + hidden, n + hidden, 2)), draw(matrices(draw(st.integers(1, 2)), n + hidden, 2))
@@ -84,7 +84,7 @@ def pairs(draw: st.DrawFn, _: Scope) -> tuple[Exact, Exact, int, Fraction]:
 
 
 @fuzzed(pairs, covers=["observable", "hidden stable mode", "not detectable"], examples=80)
-def fuzz_detectability_lmi(case: tuple[Exact, Exact, int, Fraction]) -> Iterator[str]:
+def fuzz_detectability_lmi(case: tuple[FractionArray, FractionArray, int, Fraction]) -> Iterator[str]:
     """An observer's Lyapunov matrix, scaled down, satisfies the detectability inequality."""
     A, C, n, pole = case
     premise, conclusion = sides("detectability-lmi")
@@ -101,7 +101,7 @@ def fuzz_detectability_lmi(case: tuple[Exact, Exact, int, Fraction]) -> Iterator
 
 
 @st.composite
-def chains(draw: st.DrawFn, _: Scope) -> list[Exact]:
+def chains(draw: st.DrawFn, _: Scope) -> list[FractionArray]:
     """Matrices with nested null spaces: each is a multiple of the next, and the last two are equal."""
     n = draw(sizes)
     chain = [draw(matrices(n, n, 2))] * 2
@@ -113,7 +113,7 @@ def chains(draw: st.DrawFn, _: Scope) -> list[Exact]:
 
 
 @fuzzed(chains, covers=["stops at once", "shrinks first", "stops above zero"], examples=60)
-def fuzz_kernel_chain(G: list[Exact]) -> Iterator[str]:
+def fuzz_kernel_chain(G: list[FractionArray]) -> Iterator[str]:
     """Of nested null spaces in n dimensions, one of the first n + 1 equals the next."""
     premise, conclusion = sides("kernel-chain")
     nested, stops = premise.args[1].args[1], conclusion.args[1]
@@ -143,7 +143,7 @@ def fuzz_geometric_limit(case: tuple[Fraction, Fraction, int]) -> Iterator[str]:
     yield "late" if T > 20 else "early"
 
 
-def enclosure(t: Term, values: Mapping[str, Exact]) -> Any:
+def enclosure(t: Term, values: Mapping[str, FractionArray]) -> Any:
     """A term with exponentials, sines and cosines, as a matrix of balls."""
     if t.op in ("var", "number"):
         return flint.arb_mat(
@@ -162,7 +162,7 @@ def enclosure(t: Term, values: Mapping[str, Exact]) -> Any:
     return a.exp() if t.op == "exp" else -a
 
 
-def plausible(f: Formula, **values: Exact) -> bool:
+def plausible(f: Formula, **values: FractionArray) -> bool:
     """Whether the formula holds, counting two balls as equal when they overlap."""
     if f.op == "and":
         return all(plausible(part, **values) for part in f.args)
@@ -174,7 +174,7 @@ def plausible(f: Formula, **values: Exact) -> bool:
 
 
 @fuzzed(lambda _: st.tuples(fractions(-40, 40, 8), matrices(4, 4, 2), invertible_matrices(4)), examples=30)
-def fuzz_euler_formula(case: tuple[Fraction, Exact, Exact]) -> Iterator[str]:
+def fuzz_euler_formula(case: tuple[Fraction, FractionArray, FractionArray]) -> Iterator[str]:
     """The exponential turns an invariant plane through the angle that its generator has there."""
     a, X, L = case[0], case[1].copy(), case[2]
     X[:, :2] = fraction_arrays.array([[0, a], [-a, 0], [0, 0], [0, 0]])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from higs import model
 from higs.basics import fraction_arrays
-from higs.basics.fraction_arrays import Exact
+from higs.basics.fraction_arrays import FractionArray
 from higs.gate.results import Scope
 
 KINDS = ("lossless", "damped", "sampled mechanical")
@@ -22,13 +22,13 @@ STARTS = ("anywhere", "with e = 0", "on the boundary v = 0", "on the boundary v 
 @dataclass(frozen=True)
 class Case:
     loop: model.Loop
-    P: Exact
-    x: Exact
-    s: Exact
+    P: FractionArray
+    x: FractionArray
+    s: FractionArray
     minimal_enough: bool  # observable, or what is left of minimality after dropping part of it
     labels: tuple[str, ...]
 
-    def W(self, x: Exact, s: Exact) -> Fraction:
+    def W(self, x: FractionArray, s: FractionArray) -> Fraction:
         return Fraction(model.lyapunov(self.P, self.loop.C, np.diag(1 / self.loop.kh), x, s))
 
     def __repr__(self) -> str:
@@ -38,7 +38,7 @@ class Case:
         return "\n".join([*lines, f"element = {loop.element.__name__}, (sign, delay) = {loop.wiring}"])
 
 
-def _text(value: Exact) -> str:
+def _text(value: FractionArray) -> str:
     return "[" + "; ".join(", ".join(map(str, row)) for row in np.atleast_2d(value)) + "]"
 
 
@@ -47,17 +47,17 @@ def fractions(low: int, high: int, denominator: int) -> st.SearchStrategy[Fracti
     return st.integers(low, high).map(lambda numerator: Fraction(numerator, denominator))
 
 
-def matrices(rows: int, columns: int, size: int = 3) -> st.SearchStrategy[Exact]:
+def matrices(rows: int, columns: int, size: int = 3) -> st.SearchStrategy[FractionArray]:
     entries = st.lists(st.integers(-size, size), min_size=rows * columns, max_size=rows * columns)
     return entries.map(lambda flat: fraction_arrays.array(np.reshape(flat, (rows, columns)).tolist()))
 
 
-def invertible_matrices(size: int) -> st.SearchStrategy[Exact]:
+def invertible_matrices(size: int) -> st.SearchStrategy[FractionArray]:
     one = fraction_arrays.identity(size)
     return matrices(size, size, 1).map(lambda M: (one + np.tril(M, -1)) @ (one + np.triu(M, 1)))
 
 
-def is_observable(A: Exact, C: Exact) -> bool:
+def is_observable(A: FractionArray, C: FractionArray) -> bool:
     rows = [C]
     for _ in A[1:]:
         rows.append(rows[-1] @ A)
@@ -65,7 +65,7 @@ def is_observable(A: Exact, C: Exact) -> bool:
 
 
 @st.composite
-def _contractions(draw: st.DrawFn, n: int, p: int, lossless: bool) -> tuple[Exact, Exact]:
+def _contractions(draw: st.DrawFn, n: int, p: int, lossless: bool) -> tuple[FractionArray, FractionArray]:
     """A rotation by the Cayley transform, negated so that 1 is no eigenvalue, times a diagonal in [−1, 1]."""
     one = fraction_arrays.identity(n)
     upper = np.triu(draw(matrices(n, n, 2)), 1) + np.eye(n, k=1, dtype=int) * Fraction(1, 2)
@@ -77,7 +77,7 @@ def _contractions(draw: st.DrawFn, n: int, p: int, lossless: bool) -> tuple[Exac
 
 
 @st.composite
-def _mechanisms(draw: st.DrawFn, modes: int, p: int) -> tuple[Exact, Exact]:
+def _mechanisms(draw: st.DrawFn, modes: int, p: int) -> tuple[FractionArray, FractionArray]:
     """Undamped modes under a zero-order hold, each turning through an angle with rational sine and cosine."""
     A, B = fraction_arrays.identity(2 * modes), fraction_arrays.array([[0] * p] * (2 * modes))
     tangents = draw(st.lists(fractions(1, 40, 10), min_size=modes, max_size=modes, unique=True))
@@ -88,7 +88,9 @@ def _mechanisms(draw: st.DrawFn, modes: int, p: int) -> tuple[Exact, Exact]:
     return A, B
 
 
-def _with_hidden_state(A: Exact, B: Exact, dropped: frozenset[str]) -> tuple[Exact, Exact]:
+def _with_hidden_state(
+    A: FractionArray, B: FractionArray, dropped: frozenset[str]
+) -> tuple[FractionArray, FractionArray]:
     """One more state: out of the output's sight, out of the input's reach, or both and lossless."""
     embed = fraction_arrays.identity(len(A) + 1)[:, :-1]
     M, A = embed @ fraction_arrays.inverse(fraction_arrays.identity(len(A)) - A) @ B, embed @ A @ embed.T

@@ -2,10 +2,7 @@
 
 from higs.api.call_setup import public
 from higs.api.notebook_display import register_display
-from higs.loops import certification
-from higs.loops import certify_result
-from higs.loops import simulation
-from higs.loops import tuning
+from higs.loops import certification, certify_result, simulation, tuning
 from higs.loops.readers import plant_sources
 
 certify = public(certification.certify)

@@ -10,7 +10,7 @@ from typing import Any
 from higs.basics.errors import InputError
 
 FORMAT = 1  # of every JSON object that is printed or saved
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -45,7 +45,7 @@ def decode(data: bytes) -> str:
 
 def _encoding(data: bytes) -> str:
     """Tells the encoding from the byte order mark, or else from a zero byte in the first character."""
-    for mark, encoding in MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if data[:1] == b"\0":

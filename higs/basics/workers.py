@@ -20,7 +20,7 @@ T = TypeVar("T")
 _answers: BinaryIO | None = None  # in a worker, the pipe to the process that started it
 
 
-class Lost(Exception):
+class JobLost(Exception):
     """A job gave no answer: it ran out of time, or its process died. `doing` is what it last reported."""
 
     def __init__(self, reason: str, *, timed_out: bool = False, doing: Any = None) -> None:
@@ -61,7 +61,7 @@ class Worker:
         that the job reports, as it arrives.
         """
         if self._closed:
-            raise Lost("the run was stopped")
+            raise JobLost("the run was stopped")
         if self._process is None:
             self._process = _start()
         process = self._process
@@ -88,15 +88,17 @@ class Worker:
             self._stop()
             doing = pickle.loads(last_report)
             if expired.is_set():
-                raise Lost(f"it was stopped at the time limit of {seconds:g} s", timed_out=True, doing=doing) from None
-            raise Lost(f"its process ended with status {process.returncode}", doing=doing) from None
+                raise JobLost(
+                    f"it was stopped at the time limit of {seconds:g} s", timed_out=True, doing=doing
+                ) from None
+            raise JobLost(f"its process ended with status {process.returncode}", doing=doing) from None
         finally:
             timer.cancel()
         if outcome == "returned":
             return value
         if outcome == "refused":
             raise InputError(value)
-        raise Lost(f"it crashed: {value}")
+        raise JobLost(f"it crashed: {value}")
 
     def _stop(self) -> None:
         process, self._process = self._process, None
@@ -106,7 +108,7 @@ class Worker:
                 pass
 
 
-def spread(tasks: Iterable[Callable[[Worker], Iterator[T]]], workers: Sequence[Worker]) -> Iterator[T]:
+def run_on_workers(tasks: Iterable[Callable[[Worker], Iterator[T]]], workers: Sequence[Worker]) -> Iterator[T]:
     """Gives each task to the next free worker, and yields what the tasks yield as it arrives."""
     waiting, lock = iter(tasks), threading.Lock()
     arrived: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

@@ -10,7 +10,7 @@ from higs.loops.certification import decide_in_time
 from higs.loops.certify_result import Certification
 from higs.loops.finding.effort import Effort, Report
 from higs.loops.load_loop import Subject
-from higs.render import loop_text
+from higs.render import certify_text
 
 INTERRUPTED_NOTE = "The search for a rate was interrupted. The verdict does not depend on it."
 
@@ -26,12 +26,12 @@ def certify(
         for warning in result.warnings:
             if run.printed is None or warning not in run.printed.warnings:
                 console.remark(warning)
-        console.print_json(loop_text.certification_json(result))
+        console.print_json(certify_text.certification_json(result))
     elif run.printed is None:
-        console.show(loop_text.full_report(result))
+        console.show(certify_text.full_report(result))
     else:
         print()
-        console.show(loop_text.continuation(result, run.printed))
+        console.show(certify_text.continuation(result, run.printed))
     return result
 
 
@@ -75,10 +75,10 @@ class _Run:
             return
         self._bar.close()  # A live bar would send what is printed to standard error.
         if self._json:  # Standard output holds one object, so that has to wait.
-            for line in (*result.warnings, f"{result.verdict}: {loop_text.headline(result)}"):
+            for line in (*result.warnings, f"{result.verdict}: {certify_text.headline(result)}"):
                 console.remark(line)
         else:
-            console.show(loop_text.opening(result))
+            console.show(certify_text.opening(result))
         self.printed = result
         console.remark(f"looking for a rate, for up to {self._effort.seconds:g} s. Ctrl-C keeps the verdict.")
         self._show_progress()

@@ -37,10 +37,10 @@ def check(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every claim of the suite.")] = False,
 ) -> None:
     """Run the gate: check the paper's claims, or your own."""
-    inputs = runner.split(targets or [])[0]
+    inputs = runner.split_targets(targets or [])[0]
     guarded_outputs.require_writable([junit], inputs, folders=[smtlib, coq])
     if coq:
-        project_files.require_room(coq)
+        project_files.require_own_folder(coq)
     if smtlib:  # The queries' names are not known yet, so every file that could have one is tried.
         for query in smtlib.glob("*.[0-9]*.smt2"):
             guarded_outputs.require_writable([query], inputs)
@@ -58,8 +58,8 @@ def check(
     if coq:
         with console.progress("Exporting") as progress:
             export = export_claims.export(results, inputs, timeout, progress)
-        files |= project_files.changes(coq, export)
-        stale += project_files.stale(coq, export, [result.id for result in results])
+        files |= project_files.files_to_write(coq, export)
+        stale += project_files.stale_files(coq, export, [result.id for result in results])
     guarded_outputs.write_all(files, stale)
     if json:
         record = machine_formats.gate_json(results)
@@ -95,7 +95,7 @@ def report(
         raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
     guarded_outputs.require_writable([page], paths or [], folders=[coq])
     if coq:
-        project_files.require_room(coq)
+        project_files.require_own_folder(coq)
         run_make.require_coq()
     with console.progress("Reporting") as progress:
         run = report_run.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)

@@ -38,13 +38,13 @@ def drop(
 
     With no hypothesis, prints the whole table for Theorems 1 and 2. Exits with 0 on a counterexample or a proof.
     """
-    paths, hypotheses = runner.split([*(targets or []), *(claims or [])])
+    paths, hypotheses = runner.split_targets([*(targets or []), *(claims or [])])
     if save and not hypotheses:
         raise InputError("--save stores one witness. Name the hypothesis to drop.")
     guarded_outputs.require_picture(plot)
     guarded_outputs.require_writable([save, plot], paths)
     with console.progress("Searching") as progress:
-        answers = drop_runner.answers(hypotheses, claim, paths, timeout, progress)
+        answers = drop_runner.run_drop(hypotheses, claim, paths, timeout, progress)
     refuted = [answer for answer in answers if answer.witness]
     if (plot or save) and not refuted:
         console.remark("there is no counterexample, so no file was written.")
@@ -52,9 +52,9 @@ def drop(
     if save and refuted:
         files[save] = text_files.json_text(machine_formats.drop_json(answers[0]))
     if plot and refuted:
-        from higs.render import plots, witness_plots
+        from higs.render import plot_files, witness_plots
 
-        files[plot] = plots.picture_for(witness_plots.witnesses(refuted), plot)
+        files[plot] = plot_files.picture_for(witness_plots.witnesses(refuted), plot)
     guarded_outputs.write_all(files)
     if json:
         rows = [machine_formats.drop_json(answer) for answer in answers]

@@ -38,8 +38,8 @@ def explain(
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
     """Check a claim and print its derivation, or go through the paper in its own order."""
-    files, words = runner.split(targets)
-    runner.require_positive(timeout)
+    files, words = runner.split_targets(targets)
+    runner.require_positive_timeout(timeout)
     wanted = frozenset(_lemma_names(unfold or []))
     with Worker() as worker:
         claims, own_ids = runner.list_claims(worker, files, timeout)

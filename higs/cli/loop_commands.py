@@ -100,9 +100,9 @@ def show(
         if save:
             files[save] = save_model.text(save_model.plant_table(loaded), save)
     if plot:
-        from higs.render import bode_plots, plots
+        from higs.render import bode_plots, plot_files
 
-        files[plot] = plots.picture_for(bode_plots.figure(view), plot)
+        files[plot] = plot_files.picture_for(bode_plots.figure(view), plot)
     write_all(files)
     if json:
         _print_json(show_text.as_json(view))
@@ -141,7 +141,7 @@ def certify(
     from higs.loops.finding.effort import Effort
     from higs.loops.readers import plant_sources
 
-    effort = Effort.of(timeout, tighten)
+    effort = Effort.from_options(timeout, tighten)
     source = load_model.open_source(context, plant, [certificate])
     if plant_sources.is_loop(source):
         subject = load_loop.of_loop_file(load_model.load_loop_file(context, source, [certificate]))
@@ -246,10 +246,10 @@ def _report_simulation(
     if csv:
         files[csv] = simulate_text.as_csv(run)
     if plot:
-        from higs.render import loop_plots, plots
+        from higs.render import loop_plots, plot_files
 
         figure = loop_plots.signals(run) if run.signals else loop_plots.response(run, names)
-        files[plot] = plots.picture_for(figure, plot)
+        files[plot] = plot_files.picture_for(figure, plot)
     write_all(files)
     if json:
         _print_json(simulate_text.as_json(run))
@@ -308,9 +308,9 @@ def tune(
         )
     files = _certificate_file(result.certification, certificate)
     if plot and result.steps:
-        from higs.render import loop_plots, plots
+        from higs.render import loop_plots, plot_files
 
-        files[plot] = plots.picture_for(loop_plots.tuning(result), plot)
+        files[plot] = plot_files.picture_for(loop_plots.tuning(result), plot)
     elif plot:
         console.remark("no sweep was complete, so no figure was drawn.")
     write_all(files)

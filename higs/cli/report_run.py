@@ -23,7 +23,7 @@ def run(files: Sequence[Path], *, fuzz: bool, timeout: float, progress: Callable
     """Checks the whole suite and the claims in the files, drops each hypothesis, and runs the paper's example."""
     ids = [listed.id for listed in runner.catalogue(files) if fuzz or listed.statement is not None]
     results = runner.check_selected(
-        runner.split(files)[0],
+        runner.split_targets(files)[0],
         ids,
         timeout=timeout,
         progress=lambda done, total, what: progress(done, 1.3 * total, what),
@@ -48,7 +48,7 @@ def run(files: Sequence[Path], *, fuzz: bool, timeout: float, progress: Callable
         return certify(paper.PLANT, sample=paper.SAMPLE, kh=paper.GAIN, wh=paper.FREQUENCY)
 
     dropped = attempt(
-        "The table of dropped hypotheses", lambda: drop_runner.answers((), None, (), timeout, search_progress)
+        "The table of dropped hypotheses", lambda: drop_runner.run_drop((), None, (), timeout, search_progress)
     )
     example = attempt("The simulation", simulate_example)
     # A certificate rests on the suite's claims, so it is shown only if they passed.
@@ -60,8 +60,10 @@ def run(files: Sequence[Path], *, fuzz: bool, timeout: float, progress: Callable
 def with_coq(run: Run, files: Sequence[Path], folder: Path, timeout: float) -> Run:
     """Exports the run's claims into the folder, and returns the run with Coq's verdict on them."""
     with console.progress("Exporting") as progress:
-        export = export_claims.export(run.results, runner.split(files)[0], timeout, progress)
+        export = export_claims.export(run.results, runner.split_targets(files)[0], timeout, progress)
     ids = [result.id for result in run.results]
-    guarded_outputs.write_all(project_files.changes(folder, export), project_files.stale(folder, export, ids))
+    guarded_outputs.write_all(
+        project_files.files_to_write(folder, export), project_files.stale_files(folder, export, ids)
+    )
     print(f"Coq is checking {folder}. The first time, that takes some minutes.", file=sys.stderr)
     return replace(run, coq=run_make.build(folder, export))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from higs.basics.workers import Lost, Worker
+from higs.basics.workers import JobLost, Worker
 from higs.coq.export_results import PAPER, Export, Module
 from higs.coq.mathcomp_notation import identifier
 from higs.gate import runner
@@ -47,7 +47,7 @@ def _module_or_reason(worker: Worker, files: tuple[Path, ...], name: str, timeou
         runner.list_claims(worker, files, timeout)  # Starting up is not charged to a claim.
     try:
         found: Module | str = worker.call(f"{JOBS}:export_claim", files, name, seconds=timeout)
-    except Lost as lost:
+    except JobLost as lost:
         return str(lost)
     return found
 

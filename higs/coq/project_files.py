@@ -29,7 +29,7 @@ THEOREM = re.compile(r"^Theorem (\w+)", re.MULTILINE)
 OPTIONS = ("-Q library Higs", "-Q claims Claims", "-arg -w -arg none")
 
 
-def require_room(folder: Path) -> None:
+def require_own_folder(folder: Path) -> None:
     """Refuses a folder in which a project would replace something other than an earlier export."""
     if not _contents(folder / "Makefile").startswith(MARK):
         for name in PROJECT_NAMES:
@@ -60,7 +60,7 @@ def files(export: Export) -> dict[str, str]:
     }
 
 
-def changes(folder: Path, export: Export) -> dict[Path, Content]:
+def files_to_write(folder: Path, export: Export) -> dict[Path, Content]:
     """Returns the folders and files that must be written.
 
     A file that is already right is left alone, so that `make` need not check it again.
@@ -70,7 +70,7 @@ def changes(folder: Path, export: Export) -> dict[Path, Content]:
     return folders | {path: text for path, text in texts.items() if _contents(path) != text.encode()}
 
 
-def stale(folder: Path, export: Export, checked: Iterable[str]) -> list[Path]:
+def stale_files(folder: Path, export: Export, checked: Iterable[str]) -> list[Path]:
     """Returns an earlier export's files for the claims that were checked again and no longer pass."""
     gone = [name for name in (*checked, *export.omitted) if name not in export.modules]
     sources = {folder / "claims" / f"{identifier(name)}.v" for name in gone} - {folder / path for path in files(export)}

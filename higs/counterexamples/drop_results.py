@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from higs.claims import TOGETHER
+from higs.claims import HYPOTHESIS_GROUPS
 from higs.gate.results import NO_EXAMPLE
 from higs.semantics.witness_format import Witness
 
@@ -49,7 +49,7 @@ class Dropped:
     @property
     def name(self) -> str:
         """The dropped hypotheses as text: the name of their group if they make up one, or else a list."""
-        for group, members in TOGETHER.items():
+        for group, members in HYPOTHESIS_GROUPS.items():
             if set(members) == set(self.dropped):
                 return group
         return ", ".join(self.dropped)

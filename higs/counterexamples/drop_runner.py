@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from higs.basics.errors import InputError, unknown
-from higs.basics.workers import Lost, Worker, cores, spread
-from higs.claims import TOGETHER, hypothesis_names, remains
+from higs.basics.workers import JobLost, Worker, cores, run_on_workers
+from higs.claims import HYPOTHESIS_GROUPS, hypothesis_names, remains
 from higs.counterexamples.drop_results import Broken, Dropped
 from higs.gate import runner
 from higs.gate.results import Result
@@ -22,14 +22,14 @@ def drop(*hypotheses: str, claim: str = "theorem-2", files: Paths = (), timeout:
     """Finds out whether the claim is still true without these hypotheses. `files` hold claims of your own."""
     if not hypotheses:
         raise InputError("Name at least one hypothesis to drop.")
-    return answers(hypotheses, claim, files, timeout)[0]
+    return run_drop(hypotheses, claim, files, timeout)[0]
 
 
-def answers(
+def run_drop(
     hypotheses: Sequence[str], claim: str | None, files: Paths, timeout: float, progress: runner.Progress | None = None
 ) -> list[Dropped]:
     """Returns the one answer for dropping the hypotheses together or, if none are named, an answer for each in turn."""
-    runner.require_positive(timeout)
+    runner.require_positive_timeout(timeout)
     paths = tuple(map(Path, [files] if isinstance(files, str | os.PathLike) else files))
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(1 if hypotheses else min(2, cores()))]
@@ -52,7 +52,7 @@ def answers(
             raise InputError(f"There is nothing to drop: {', '.join(ids)} has no hypotheses.")
         found: dict[tuple[str, tuple[str, ...]], Dropped] = {}
         tasks = [partial(_answer, paths, claims, name, dropped, timeout) for name, dropped in questions]
-        for answer in spread(tasks, workers):
+        for answer in run_on_workers(tasks, workers):
             found[answer.claim, answer.dropped] = answer
             if progress:
                 progress(len(found), len(questions), answer.name)
@@ -64,7 +64,7 @@ def _sets_to_drop(claim: Result, hypotheses: Sequence[str]) -> list[tuple[str, .
     stated = [h.name for h in claim.given]
     if hypotheses:
         return [hypothesis_names(claim.id, stated, hypotheses)]
-    groups = [name for name, members in TOGETHER.items() if set(members) <= set(stated)]
+    groups = [name for name, members in HYPOTHESIS_GROUPS.items() if set(members) <= set(stated)]
     return [hypothesis_names(claim.id, stated, [name]) for name in (*stated, *groups)]
 
 
@@ -79,7 +79,7 @@ def _answer(
     """Has the worker answer one question, and then try each lemma that may not survive."""
     try:
         answer, lemmas = worker.call(f"{JOBS}:drop_verdict", files, claim, dropped, seconds=timeout)
-    except Lost as lost:
+    except JobLost as lost:
         reason = f"The search did not finish: {runner.why_stopped(lost, claim)}."
         kept = remains(claims[claim].given, dropped)
         answer, lemmas = Dropped(claim, dropped, "undecided", reason, remains=kept), []
@@ -87,7 +87,7 @@ def _answer(
     for lemma in lemmas:
         try:
             outcome = worker.call(f"{JOBS}:drop_from_lemma", files, lemma, dropped, seconds=timeout)
-        except Lost as lost:
+        except JobLost as lost:
             outcome = Broken(lemma, claims[lemma].title, None, (runner.why_stopped(lost, lemma),))
         if outcome is not None:
             broken.append(outcome)

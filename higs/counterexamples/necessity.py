@@ -56,7 +56,7 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
     if theorem:
         return _not_needed(checker, answer, theorem, "The same proof goes through without it."), lemmas
 
-    found = _counterexample(claim, dropped, witness_search.thoroughly)
+    found = _counterexample(claim, dropped, witness_search.search_thoroughly)
     if found.witness is None:
         return replace(answer, searched=found.tried), lemmas
     orbit = witness_orbits.first_steps(claim.statement, found.witness)
@@ -71,7 +71,7 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
 def broken_lemma(checker: Checker, lemma_id: str, dropped: tuple[str, ...]) -> Broken | None:
     """Returns how a lemma breaks without the hypotheses, or None if its proof still goes through."""
     lemma = checker.claims[lemma_id]
-    found = _counterexample(lemma, dropped, witness_search.briefly)
+    found = _counterexample(lemma, dropped, witness_search.search_briefly)
     if found.witness is not None:
         return Broken(lemma_id, lemma.title, found.witness)
     result, _ = checker.check(lemma.without(dropped), diagnose=False)
@@ -150,9 +150,9 @@ def _derive(
         return rules.assume(goal)
     if key(goal) in path:
         return None
-    if z3_steps.is_scalar(goal):
+    if z3_steps.is_visible_to_z3(goal):
         with suppress(Rejected):
-            return automation.derive(goal, [rules.assume(f) for f in available if z3_steps.is_scalar(f)])
+            return automation.derive(goal, [rules.assume(f) for f in available if z3_steps.is_visible_to_z3(f)])
     for claim in checker.claims.values():
         for dims in CHANNELS:
             if _states(claim, goal, dims) and checker.result(claim.id).ok:

@@ -74,13 +74,15 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
     given = claim.without(dropped).given
     remaining = [h.formula for h in given]
     witness, formula = _read(data, examples.denial(remaining, claim.statement))
-    if not examples.fits(witness, formula):
+    if not examples.is_well_formed(witness, formula):
         return "its values do not have the shapes of the claim's variables"
     if not examples.confirms(witness, formula):
-        closed = [h for h in given if examples.opened(h.formula).free <= h.formula.free & witness.values.keys()]
+        closed = [
+            h for h in given if examples.open_existentials(h.formula).free <= h.formula.free & witness.values.keys()
+        ]
         unmet = [h.name for h in closed if not examples.confirms(witness, h.formula)]
         return f"it does not satisfy {', '.join(unmet)}" if unmet else "it does not break the conclusion"
-    if unread := witness_format.unread(data, witness):
+    if unread := witness_format.unread_keys(data, witness):
         # `drop` also makes the dropped hypotheses false if it can, and they may have variables of their own.
         denied = [~h.formula for h in claim.given if h.name in dropped and h.otherwise is not None]
         if not _is_exactly(data, examples.denial([*remaining, *denied], claim.statement)):
@@ -91,10 +93,10 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
 def _read(data: Any, denial: Formula) -> tuple[witness_format.Witness, Formula]:
     """Reads a witness, and returns it with the formula that it must satisfy by its own argument."""
     argument = witness_format.from_json(data, [], []).argument
-    formula = examples.opened(denial, argument)
+    formula = examples.open_existentials(denial, argument)
     clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time" and argument == "start"]
     moments = witness_format.from_json(data, clocks, [])
-    if argument == "start" and examples.fits(moments, all_of(*(var(clock) >= 0 for clock in clocks))):
+    if argument == "start" and examples.is_well_formed(moments, all_of(*(var(clock) >= 0 for clock in clocks))):
         formula = examples.at_times(formula, dict(zip(clocks, moments.numbers[1:], strict=True)))
     symbols = dict.fromkeys([*clocks, *examples.variables(formula)])
     return witness_format.from_json(data, symbols, dimensions(formula)), formula
@@ -106,4 +108,4 @@ def _is_exactly(data: Any, formula: Formula) -> bool:
         witness, formula = _read(data, formula)
     except InputError:
         return False
-    return not witness_format.unread(data, witness) and examples.confirms(witness, formula)
+    return not witness_format.unread_keys(data, witness) and examples.confirms(witness, formula)

@@ -58,7 +58,7 @@ def _entry_lines(claim_id: str, entry: Entry) -> Iterator[str]:
     for name, meaning in entry.query.unknowns.items():
         if name in used and (meaning.op != "var" or meaning.data.name != name):
             yield f"# {name} is {notation.text(meaning)}"
-    yield from certificate_format.lines(entry.certificate)
+    yield from certificate_format.format_lines(entry.certificate)
 
 
 @cache

@@ -133,7 +133,7 @@ class Checker:
         """Returns the result of a claim whose script raised an error, or proved something other than the claim."""
         location = _location(claim, reversed(list(traceback.walk_tb(error.__traceback__))))
         self._announce(Activity(claim.id, "counterexample", _failed_step(proof), location, proof.attempt))
-        search = counterexample(claim) if diagnose else None
+        search = search_counterexample(claim) if diagnose else None
         result = _failed_result(claim, proof, error, location, search)
 
         # With no theorem to read them off, the dependencies are the lemmas that the script got as far as.
@@ -160,7 +160,7 @@ class Checker:
         for lemma in lemmas:
             queries.update(lemma.queries)
         return replace(
-            described(claim, "erratum" if claim.erratum else "proved"),
+            result_without_proof(claim, "erratum" if claim.erratum else "proved"),
             hypotheses=tuple(h.name for h in claim.given if derived_rules.depends_on(theorem, h.formula)),
             lemmas=source_names(theorem.basis, "lemma"),
             uses=uses,
@@ -206,12 +206,12 @@ class Checker:
                     break
 
 
-def counterexample(claim: Claim) -> witness_search.Search:
+def search_counterexample(claim: Claim) -> witness_search.Search:
     """Searches for values that satisfy the claim's hypotheses and break its statement."""
-    return witness_search.thoroughly(examples.denial([h.formula for h in claim.given], claim.statement))
+    return witness_search.search_thoroughly(examples.denial([h.formula for h in claim.given], claim.statement))
 
 
-def described(claim: Claim, status: Status, failure: Failure | None = None) -> Result:
+def result_without_proof(claim: Claim, status: Status, failure: Failure | None = None) -> Result:
     """Returns a result with what the claim says about itself, and nothing from a proof."""
     script = claim.script
     return Result(
@@ -268,10 +268,10 @@ def _failed_result(
     notes = getattr(error, "__notes__", ())
     if search and search.witness:
         details = tuple(note for note in notes if not note.startswith("A step sees"))
-        return described(claim, "failed", replace(failure, details=details, counterexample=search.witness))
+        return result_without_proof(claim, "failed", replace(failure, details=details, counterexample=search.witness))
     searched = search.tried if search else ()
     failure = replace(failure, details=(*notes, *_error_details(error)), searched=searched)
-    return described(claim, "undecided" if isinstance(error, Unknown | Blocked) else "failed", failure)
+    return result_without_proof(claim, "undecided" if isinstance(error, Unknown | Blocked) else "failed", failure)
 
 
 def _error_details(error: BaseException) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from higs.basics.errors import InputError
-from higs.basics.workers import Worker, spread
+from higs.basics.workers import Worker, run_on_workers
 from higs.claims import hypothesis_names
 from higs.gate import runner
 from higs.gate.results import Result, Scope
@@ -79,7 +79,7 @@ def fuzz(
                     yield partial(run_batch, number, listing)
 
         cases = 0
-        for number, result in spread(schedule(), workers):
+        for number, result in run_on_workers(schedule(), workers):
             batches.append((number, result))
             cases += result.coverage.get("cases", 0)
             if rounds:

@@ -13,7 +13,7 @@ from higs.kernel.normal_forms import expand, key
 from higs.kernel.syntax import N, Node, Rejected, Term, substitute
 from higs.proving.step_records import Step, Values
 from higs.stability import size, t
-from higs.symbols import in_general, walk
+from higs.symbols import general_form, walk
 
 
 class _Definition(NamedTuple):
@@ -28,7 +28,7 @@ def with_derivation(result: Result, claim: Claim, steps: Sequence[Step]) -> Resu
     nodes: list[Node] = [claim.statement, *(h.formula for h in claim.given), *(step.formula for step in steps)]
     nodes += [premise.formula for premise in result.premises]
     nodes += [value for step in steps for values in step.values for _, value in values.pairs]
-    relabelled, entries = unambiguous(nodes)
+    relabelled, entries = disambiguate(nodes)
     shown: dict[int, Any] = dict(zip(map(id, nodes), relabelled, strict=True))
 
     def given_values(step: Step) -> tuple[Values, ...]:
@@ -44,7 +44,7 @@ def with_derivation(result: Result, claim: Claim, steps: Sequence[Step]) -> Resu
     )
 
 
-def unambiguous(formulas: Sequence[N]) -> tuple[list[N], tuple[Node, ...]]:
+def disambiguate(formulas: Sequence[N]) -> tuple[list[N], tuple[Node, ...]]:
     """Returns the formulas, with a prime on each further meaning of a label, and one entry for each meaning."""
     entries = _labelled_entries(*_definitions_and_variables(formulas))
 
@@ -75,7 +75,7 @@ def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _
         queue += node.args[1:]
         if node.data in notation.DISPLAYS or _meaning_key(node) in definitions:
             continue
-        general = in_general(node)
+        general = general_form(node)
         entry = node if general is None else general
         definitions[_meaning_key(node)] = _Definition(entry, is_general=general is not None)
         queue.append(entry.args[0])
@@ -132,7 +132,7 @@ def _covers(entry: Node, use: Node) -> bool:
 
 def _meaning_key(use: Node) -> object:
     """Returns a key that two uses share if they have the same label and the same definition."""
-    general = in_general(use)
+    general = general_form(use)
     node = use if general is None else general
     content = frozenset(expand(node).items()) if isinstance(node, Term) else key(node)  # type: ignore[arg-type]
     return node.data, tuple(map(id, node.args[1:])), content

@@ -97,7 +97,7 @@ def _indirect_cases(formula: Formula, place: _Place) -> Iterator[Case]:
 
 def _unlabelled(formula: Formula) -> Formula:
     """Strips the formula's labels. A notion such as "observable" stays whole: its "if" is not the author's."""
-    while formula.op == "named" and not formula_truth.is_defined(formula):
+    while formula.op == "named" and not formula_truth.has_decision_procedure(formula):
         formula = formula.args[0]
     return formula
 
@@ -139,7 +139,7 @@ def _demands(premise: Formula, place: _Place) -> list[Formula]:
             plain.append(part)
     if not exposed:
         return [premise]
-    limits = [part for body in place.bodies for part in conjuncts(body) if z3_steps.is_scalar(part)]
+    limits = [part for body in place.bodies for part in conjuncts(body) if z3_steps.is_visible_to_z3(part)]
     zeroed = sorted((s for s in all_of(*exposed).free & place.inner if s.kind in ("real", "sequence")), key=repr)
     try:
         automation.derive(_at_zero(all_of(*exposed), zeroed), [rules.assume(limit) for limit in limits])

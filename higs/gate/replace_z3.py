@@ -24,7 +24,7 @@ class Certifier:
 
     def certified(self, theorem: Theorem) -> Theorem:
         """Returns the theorem, made again with a certificate for each query that has one."""
-        return rebuild_theorem.rebuilt(theorem, self._replacement)
+        return rebuild_theorem.rebuild(theorem, self._replacement)
 
     def _replacement(self, step: Theorem, premises: Sequence[Theorem]) -> Theorem | None:
         """Proves a step of Z3's from a certificate. If there is none, notes the step as lacking and returns None."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from higs import notation
 from higs.basics.errors import InputError, unknown
-from higs.basics.workers import Lost, Worker, cores, spread
+from higs.basics.workers import JobLost, Worker, cores, run_on_workers
 from higs.gate.results import HINTS, Activity, Failure, Result, Results, Scope
 
 JOBS = "higs.gate.worker_jobs"
@@ -35,7 +35,7 @@ def check(
     limit in seconds for each claim or property. `strict` searches for arithmetic certificates, and passes only
     claims that are solver-free and whose premises have examples.
     """
-    files, ids = split(targets)
+    files, ids = split_targets(targets)
     return check_selected(files, ids, fuzz=fuzz, timeout=timeout, progress=progress, strict=strict)
 
 
@@ -49,7 +49,7 @@ def check_selected(
     strict: bool = False,
 ) -> Results:
     """Does what `check` does, for files and ids that are told apart already. An id may then look like a path."""
-    require_positive(timeout)
+    require_positive_timeout(timeout)
     is_selection = bool(files or ids)
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(min(2, cores()))]
@@ -64,7 +64,7 @@ def check_selected(
         tasks = [partial(check_claims, files=files, claims=queue, timeout=timeout, strict=strict) for queue in queues]
         tasks += [partial(_property_task, listed=listed, timeout=timeout) for listed in properties]
         results: dict[str, Result] = {}
-        for result in spread(tasks, workers):
+        for result in run_on_workers(tasks, workers):
             results[result.id] = result
             if progress:
                 progress(len(results), len(claims) + len(properties), result.id)
@@ -78,7 +78,7 @@ def catalogue(files: Sequence[Path] = ()) -> list[Result]:
         return [*claims.values(), *list_properties(worker).values()]
 
 
-def split(targets: Sequence[str | os.PathLike[str]]) -> tuple[tuple[Path, ...], list[str]]:
+def split_targets(targets: Sequence[str | os.PathLike[str]]) -> tuple[tuple[Path, ...], list[str]]:
     """Splits the targets into files and ids, each once."""
     if not all(isinstance(target, str | os.PathLike) for target in targets):
         raise InputError("Give each id or file as its own argument, as in check('theorem-1', 'mine.py').")
@@ -92,7 +92,7 @@ def split(targets: Sequence[str | os.PathLike[str]]) -> tuple[tuple[Path, ...], 
     return tuple(files.values()), list(dict.fromkeys(ids))
 
 
-def require_positive(timeout: float) -> None:
+def require_positive_timeout(timeout: float) -> None:
     """Refuses a time limit that is not a positive number."""
     if not timeout > 0:
         raise InputError(f"The time limit must be a positive number of seconds, not {timeout:g}.")
@@ -102,7 +102,7 @@ def list_claims(worker: Worker, files: tuple[Path, ...], timeout: float) -> tupl
     """Has the worker load the suite and the files. Returns every claim by id, and the ids of those in the files."""
     try:
         claims, own = worker.call(f"{JOBS}:list_claims", files, seconds=max(timeout, LOADING))
-    except Lost as lost:
+    except JobLost as lost:
         raise InputError(f"{', '.join(map(str, files)) or 'The suite'} could not be loaded: {lost}.") from None
     return {claim.id: claim for claim in claims}, own
 
@@ -115,7 +115,7 @@ def list_claims_on_all(
     def load(worker: Worker) -> Iterator[tuple[dict[str, Result], tuple[str, ...]]]:
         yield list_claims(worker, files, timeout)
 
-    listings = list(spread([load] * len(workers), workers))
+    listings = list(run_on_workers([load] * len(workers), workers))
     return listings[-1]
 
 
@@ -129,7 +129,7 @@ def check_claims(
             list_claims(worker, files, timeout)  # Starting up is not charged to a claim.
         try:
             yield worker.call(f"{JOBS}:check_claim", files, listed.id, abandoned, strict, seconds=timeout)
-        except Lost as lost:
+        except JobLost as lost:
             abandoned.add(listed.id)
             result = _lost_result(listed, lost)
             in_proof = lost.timed_out and lost.doing and (lost.doing.claim != listed.id or lost.doing.task == "step")
@@ -144,7 +144,7 @@ def _try_to_refute(worker: Worker, files: tuple[Path, ...], result: Result, time
     list_claims(worker, files, timeout)
     try:
         found = worker.call(f"{JOBS}:refute", files, result.id, seconds=min(timeout, REFUTING))
-    except Lost:
+    except JobLost:
         return result
     if found.witness:
         return replace(result, status="failed", failure=replace(result.failure, counterexample=found.witness))
@@ -188,7 +188,7 @@ def run_property(worker: Worker, listed: Result, scope: Scope, seed: int, timeou
     """Runs one property in the worker, under a hard time limit."""
     try:
         result: Result = worker.call(f"{JOBS}:run_property", listed.id, scope, seed, seconds=timeout)
-    except Lost as lost:
+    except JobLost as lost:
         return _lost_result(listed, lost)
     return result
 
@@ -197,14 +197,14 @@ def _property_task(worker: Worker, listed: Result, timeout: float) -> Iterator[R
     yield run_property(worker, listed, Scope(), SEED, timeout)
 
 
-def why_stopped(lost: Lost, claim_id: str) -> str:
+def why_stopped(lost: JobLost, claim_id: str) -> str:
     """Says why a job about the claim gave no answer, and where it had got to."""
     if lost.doing:
         return f"{lost}, {lost.doing.phrase(claim_id)}"
     return str(lost)
 
 
-def _lost_result(listed: Result, lost: Lost) -> Result:
+def _lost_result(listed: Result, lost: JobLost) -> Result:
     """Returns the result of a job that gave no answer: "undecided" if it ran out of time, and otherwise "failed"."""
     doing: Activity = lost.doing or Activity(listed.id)
     details = []

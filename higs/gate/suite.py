@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from higs import mimo, siso
 from higs.basics.errors import InputError
-from higs.claims import DECLARED, TOGETHER, Claim, Hypothesis
+from higs.claims import DECLARED, HYPOTHESIS_GROUPS, Claim, Hypothesis
 from higs.kernel.normal_forms import Key, key
 from higs.kernel.syntax import Rejected
 
@@ -127,7 +127,7 @@ def hypothesis_key(hypothesis: Hypothesis) -> tuple[Key, Key | None]:
 
 def _require_one_meaning(hypotheses: Iterable[Hypothesis]) -> None:
     """Refuses a name that stands for two different hypotheses, or for a hypothesis and a group of them."""
-    meanings: dict[str, object] = dict.fromkeys(TOGETHER)
+    meanings: dict[str, object] = dict.fromkeys(HYPOTHESIS_GROUPS)
     for hypothesis in hypotheses:
         meaning = hypothesis_key(hypothesis)
         if meanings.setdefault(hypothesis.name, meaning) != meaning:

@@ -38,7 +38,7 @@ class Examiner:
         """
         found = self._examples(claim)
         missing = [case for case, example in found.items() if example is None]
-        if any(case.outright and refutation.at_once(_assumed(claim, case)) for case in missing):
+        if any(case.outright and refutation.refuted_at_once(_assumed(claim, case)) for case in missing):
             return replace(proved, status="failed", failure=CONTRADICTION)
         if len(missing) == len(found) and self._example_of_hypotheses(claim) is None:
             if self._is_impossible(claim, Case()):
@@ -67,9 +67,9 @@ class Examiner:
                 continue
             if not case.outright and _within_case_without_example(case, found):
                 continue
-            wanted = examples.opened(all_of(*(h.formula for h in claim.given), *case.demands))
+            wanted = examples.open_existentials(all_of(*(h.formula for h in claim.given), *case.demands))
             earlier = [witness for witness in found.values() if witness is not None]
-            example = witness_search.extended(earlier[0], wanted) if earlier else None
+            example = witness_search.extend_witness(earlier[0], wanted) if earlier else None
             if example is None and claim.example:
                 example = witness_search.find_from(wanted, claim.example)
             if example is None:
@@ -91,12 +91,12 @@ class Examiner:
     def _is_impossible(self, claim: Claim, case: Case) -> bool:
         """Whether the kernel can prove that the hypotheses and the case's premises contradict each other."""
         assumed = _assumed(claim, case)
-        return refutation.with_effort(assumed, self._lemmas(assumed))
+        return refutation.refuted_with_effort(assumed, self._lemmas(assumed))
 
 
 def _assumed(claim: Claim, case: Case) -> Formula:
     """Returns the claim's hypotheses and the case's premises as one opened formula."""
-    return examples.opened(all_of(*(h.formula for h in claim.given), *case.premises))
+    return examples.open_existentials(all_of(*(h.formula for h in claim.given), *case.premises))
 
 
 def _fullest_example(found: dict[Case, Witness | None]) -> Witness | None:

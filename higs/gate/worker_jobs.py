@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from higs.gate import suite
-from higs.gate.claim_checker import Checker, counterexample, described
+from higs.gate.claim_checker import Checker, result_without_proof, search_counterexample
 from higs.gate.results import Result, Scope
 from higs.gate.strictness import held_to_standard
 from higs.semantics import witness_search
@@ -25,7 +25,7 @@ def checker_for(files: Files, search: bool = False) -> Checker:
 
 def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
     """Returns every claim, undecided until it is checked, and the ids of those in the files."""
-    return [described(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
+    return [result_without_proof(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
 
 
 def list_properties() -> list[Result]:
@@ -42,7 +42,7 @@ def check_claim(files: Files, claim_id: str, abandoned: set[str], strict: bool) 
 
 def refute(files: Files, claim_id: str) -> witness_search.Search:
     """Searches for a counterexample to a claim, without running its proof."""
-    return counterexample(_suite(files).claims[claim_id])
+    return search_counterexample(_suite(files).claims[claim_id])
 
 
 def run_property(property_id: str, scope: Scope, seed: int) -> Result:

@@ -3,7 +3,7 @@
 from types import MappingProxyType
 from typing import NamedTuple
 
-from higs.kernel.definitions import definite, detectable, eigenpair, invertible, new
+from higs.kernel.definitions import definite, detectable, eigenpair, fresh_column, invertible
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, implies, term, var
 
 
@@ -32,10 +32,10 @@ def sin(a: Term) -> Term:
 
 A, U, X, Y = (var(Symbol(name, ("n", "n"))) for name in "AUXY")
 C = var(Symbol("C", ("p", "n")))
-v, w = new("v", "n"), new("w", "n")
-a, rho, epsilon = new("a", 1), new("rho", 1), new("epsilon", 1)
+v, w = fresh_column("v", "n"), fresh_column("w", "n")
+a, rho, epsilon = fresh_column("a", 1), fresh_column("rho", 1), fresh_column("epsilon", 1)
 Gs = var(Symbol("G", ("n", "n"), "sequence"))
-t, T = new("t", 1, kind="time"), new("T", 1, kind="time")
+t, T = fresh_column("t", 1, kind="time"), fresh_column("T", 1, kind="time")
 
 _FACTS = {
     "injective-is-invertible": Citation(

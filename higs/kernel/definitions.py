@@ -20,7 +20,9 @@ from higs.kernel.syntax import (
 )
 
 
-def new(name: str, rows: Dim, *avoid: Node, kind: Literal["real", "sequence", "time", "channel"] = "real") -> Term:
+def fresh_column(
+    name: str, rows: Dim, *avoid: Node, kind: Literal["real", "sequence", "time", "channel"] = "real"
+) -> Term:
     """Returns a column variable that is not free in any of `avoid`."""
     return var(fresh(Symbol(name, (rows, 1), kind), (s for node in avoid for s in node.free)))
 
@@ -32,13 +34,13 @@ def square(v: Term) -> Term:
 
 def semidefinite(Y: Term) -> Formula:
     """States Y ⪰ 0: Y is symmetric, with vᵀYv ≥ 0 for every v."""
-    v = new("v", Y.shape[0], Y)
+    v = fresh_column("v", Y.shape[0], Y)
     return named("⪰ 0", (Y.T == Y) & forall(v, v.T @ Y @ v >= 0), Y)
 
 
 def definite(Y: Term) -> Formula:
     """States Y ≻ 0: Y is symmetric, with vᵀYv > 0 for every v ≠ 0."""
-    v = new("v", Y.shape[0], Y)
+    v = fresh_column("v", Y.shape[0], Y)
     return named("≻ 0", (Y.T == Y) & forall(v, (v.T @ Y @ v >= 0) & implies(v.T @ Y @ v == 0, v == 0)), Y)
 
 
@@ -49,7 +51,7 @@ def invertible(X: Term) -> Formula:
 
 def observable(A: Term, C: Term) -> Formula:
     """States that (A, C) is observable: only the zero state gives zero output for ever."""
-    v, t = new("v", A.shape[0], A, C), new("j", 1, A, C, kind="time")
+    v, t = fresh_column("v", A.shape[0], A, C), fresh_column("j", 1, A, C, kind="time")
     return named("observable", forall(v, implies(forall(t, C @ A**t @ v == 0), v == 0)), A, C)
 
 
@@ -65,6 +67,11 @@ def eigenpair(A: Term, a: Term, b: Term, v: Term, w: Term) -> Formula:
 
 def detectable(A: Term, C: Term) -> Formula:
     """States that (A, C) is detectable, by the eigenvector test: C sees every mode on or outside the unit circle."""
-    a, b, v, w = new("a", 1, A, C), new("b", 1, A, C), new("v", A.shape[0], A, C), new("w", A.shape[0], A, C)
+    a, b, v, w = (
+        fresh_column("a", 1, A, C),
+        fresh_column("b", 1, A, C),
+        fresh_column("v", A.shape[0], A, C),
+        fresh_column("w", A.shape[0], A, C),
+    )
     hidden = all_of(eigenpair(A, a, b, v, w), C @ v == 0, C @ w == 0, a**2 + b**2 >= 1)
     return named("detectable", forall([a, b, v, w], implies(hidden, (v == 0) & (w == 0))), A, C)

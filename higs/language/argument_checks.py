@@ -153,7 +153,7 @@ def with_usage(function: Callable[P, R]) -> Callable[P, R]:
     return call
 
 
-def guarded(noun: str) -> Callable[[type[R]], type[R]]:
+def explains_misuse(noun: str) -> Callable[[type[R]], type[R]]:
     """Makes a class answer a misspelt attribute with those that it has, and a wrong call with the right one."""
 
     def missing(self: object, name: str) -> NoReturn:

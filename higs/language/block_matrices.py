@@ -8,7 +8,7 @@ from functools import reduce
 from typing import Any, NoReturn
 
 from higs import notation
-from higs.kernel.definitions import new
+from higs.kernel.definitions import fresh_column
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import (
     SCALAR,
@@ -191,7 +191,7 @@ def definiteness(Z: Block, *, strictly: bool) -> Formula:
     """States Z ⪰ 0, or Z ≻ 0 if `strictly`. It is the kernel's definition, written for a vector in blocks."""
     if Z.heights != Z.widths:
         raise Mistake(f"the blocks on the diagonal must be square, and these are {Z.heights} by {Z.widths}")
-    parts = [new(f"v{j + 1}", height, Z.picture()) for j, height in enumerate(Z.heights)]
+    parts = [fresh_column(f"v{j + 1}", height, Z.picture()) for j, height in enumerate(Z.heights)]
     v = Block([[part] for part in parts])
     form = v.T @ Z @ v
     sign = form >= 0

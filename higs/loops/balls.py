@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from higs.loops import deadline, rational_limits
 
-Matrix = Any  # one of FLINT's: of rationals, of residues or of balls
 ExactMatrix: TypeAlias = flint.fmpq_mat
 BallMatrix: TypeAlias = flint.arb_mat
 ExactOrBalls: TypeAlias = ExactMatrix | BallMatrix  # where the model decides which, at run time

@@ -47,7 +47,7 @@ def certify(
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
     """
-    effort = Effort.of(timeout, tighten)
+    effort = Effort.from_options(timeout, tighten)
     source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
     if plant_sources.is_loop(source):

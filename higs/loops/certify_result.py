@@ -111,7 +111,7 @@ class Certification:
         return tuple(self._loop.diagram.external) if isinstance(self._loop, DiagramLoop) else ()
 
     @property
-    def lyapunov(self) -> fraction_arrays.Exact | None:
+    def lyapunov(self) -> fraction_arrays.FractionArray | None:
         """The Lyapunov matrix X, as fractions, in the order of `states`."""
         decay, order = self._certificate.decay, list(self._order)
         return fraction_arrays.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None

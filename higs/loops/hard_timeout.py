@@ -53,7 +53,7 @@ def run(job: str, arguments: tuple[Any, ...], effort: Effort, keep: Keep) -> Any
                 seconds=left,
                 listen=lambda message: listeners[message[0]](*message[1:]),
             )
-        except workers.Lost as lost:
+        except workers.JobLost as lost:
             if not lost.timed_out:
                 raise
     return None

@@ -122,7 +122,7 @@ def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: 
     return Trajectory(xs, ss, modes)
 
 
-def growth(loop: Loop, x: Array, blocks: int, proceed: Callable[[], None] = lambda: None) -> Array:
+def log_sizes(loop: Loop, x: Array, blocks: int, proceed: Callable[[], None] = lambda: None) -> Array:
     """Runs many loops at once, which differ in the columns of `loop.kh` and `loop.wh`, all from (x, 0).
 
     Returns log |z| for each, after every `BLOCK` steps. The plant is linear, so it is advanced a whole block

@@ -97,7 +97,7 @@ def tune(
     The loop is also proved stable with the plant's gain times `gain_margin`.
     `timeout` is in seconds, and by default there is none.
     """
-    effort = replace(Effort.of(timeout, tighten=False), report=progress, thorough=False)
+    effort = replace(Effort.from_options(timeout, tighten=False), report=progress, thorough=False)
     given = load_loop.plant(plant, delay, sample=sample, discrete=discrete, model=model)
     margin = numbers.typed(gain_margin, "--gain-margin")
     if not 1 <= margin <= 10**6:
@@ -206,7 +206,7 @@ def _decay(loop: laws.Loop, steps: int, effort: Effort) -> Floats:
     """
     blocks = steps // BLOCK
     start = np.cos(np.arange(len(loop.A)) * 2.0)
-    logs = step_loop.growth(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
+    logs = step_loop.log_sizes(loop, start, blocks, effort.proceed_unless_limited)[blocks // 4 :]
     times = BLOCK * (np.arange(len(logs)) - (len(logs) - 1) / 2)
     slopes: Floats = (times @ logs) / (times @ times)
     return np.nan_to_num(-slopes, nan=-1.0, posinf=-1.0, neginf=-1.0)

@@ -25,7 +25,7 @@ def saturate(premises: Iterable[Theorem]) -> list[Theorem]:
     known = [part for premise in premises for part in derived_rules.conjuncts(premise)]
     for premise in known:
         formula = unnamed(premise.conclusion)
-        if formula.op == "implies" and not z3_steps.is_scalar(formula):
+        if formula.op == "implies" and not z3_steps.is_visible_to_z3(formula):
             others = [other for other in known if other is not premise]
             with suppress(Rejected):
                 condition = _derive(formula.args[0], others)
@@ -128,7 +128,7 @@ def with_entries(known: Sequence[Theorem]) -> list[Theorem]:
 
 def matrix_equations(known: Sequence[Theorem]) -> list[Theorem]:
     """Returns the known equations that Z3 cannot see into."""
-    return [e for e in _equations(known) if not z3_steps.is_scalar(e.conclusion)]
+    return [e for e in _equations(known) if not z3_steps.is_visible_to_z3(e.conclusion)]
 
 
 def _arithmetic(goal: Formula, known: Sequence[Theorem]) -> Theorem:

@@ -9,7 +9,7 @@ from higs.claims import Hypothesis
 from higs.kernel import rules
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Term, all_of, require, unnamed, var
-from higs.language.argument_checks import as_term, guarded
+from higs.language.argument_checks import as_term, explains_misuse
 from higs.proving import derived_rules, instantiations
 from higs.proving.step_records import Values
 from higs.symbols import Binding
@@ -24,7 +24,7 @@ class Frame:
     existence: Theorem | None = None
 
 
-@guarded("a fact")
+@explains_misuse("a fact")
 @dataclass(frozen=True, eq=False)
 class Fact:
     """A formula that has been established in a proof. Pass it to later steps as a premise.

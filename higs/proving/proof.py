@@ -12,7 +12,7 @@ from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
 from higs.kernel.z3_query import Satisfiable
-from higs.language.argument_checks import as_formula, as_term, as_variables, guarded
+from higs.language.argument_checks import as_formula, as_term, as_variables, explains_misuse
 from higs.proving import automation, derived_rules, established_facts, instantiations, strategy, z3_steps
 from higs.proving.certificate_hints import Hints
 from higs.proving.cofactors import Remainder
@@ -24,7 +24,7 @@ from higs.proving.step_records import Step, Values
 from higs.symbols import Binding
 
 
-@guarded("a proof")
+@explains_misuse("a proof")
 class Proof:
     """The proof of one claim, which its script receives as `pf`. `pf.goal` is the statement to prove.
 

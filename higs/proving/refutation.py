@@ -15,12 +15,12 @@ INSTANCES = 24  # of one universal statement
 BREADTHS = (2, 4, 12)  # how many values each quantifier takes, in successive attempts
 
 
-def at_once(formula: Formula) -> bool:
+def refuted_at_once(formula: Formula) -> bool:
     """Returns whether the automation refutes the formula as it stands."""
     return _contradictory([rules.assume(formula)])
 
 
-def with_effort(formula: Formula, lemmas: Iterable[Theorem]) -> bool:
+def refuted_with_effort(formula: Formula, lemmas: Iterable[Theorem]) -> bool:
     """Returns whether instances of the formula's universal parts refute it, alone or with one of the lemmas.
 
     The hypotheses of each lemma must be parts of the formula.
@@ -78,7 +78,7 @@ def _obvious_values(bound: Symbol, about: Formula) -> list[Term]:
     elif bound.kind == "sequence":
         values = alike
     elif bound.shape == SCALAR:
-        leaves = [leaf for leaf in z3_steps.leaves(about) if z3_steps.is_scalar(leaf)]
+        leaves = [leaf for leaf in z3_steps.leaves(about) if z3_steps.is_visible_to_z3(leaf)]
         sides = [side for leaf in leaves for side in leaf.args]
         values = [term(0), term(1), term(-1), *alike, *(v + 1 for v in alike), *(v - 1 for v in alike), *sides]
     else:

@@ -38,7 +38,7 @@ def leaves(formula: Formula) -> Iterator[Formula]:
         yield formula
 
 
-def is_scalar(formula: Formula) -> bool:
+def is_visible_to_z3(formula: Formula) -> bool:
     """Returns whether Z3 sees all of the formula: it has no quantifier, and no equation between matrices."""
     return all(leaf.op in COMPARISONS and leaf.args[0].shape == SCALAR for leaf in leaves(formula))
 
@@ -114,7 +114,7 @@ def _compared_parts(formulas: Iterable[Formula]) -> Iterator[Node]:
 def _gaps(goal: Formula, premises: Sequence[Theorem]) -> list[Term]:
     """Returns left minus right, for each scalar comparison in the goal and the premises."""
     formulas = [goal, *(p.conclusion for p in premises)]
-    return [leaf.args[0] - leaf.args[1] for formula in formulas for leaf in leaves(formula) if is_scalar(leaf)]
+    return [leaf.args[0] - leaf.args[1] for formula in formulas for leaf in leaves(formula) if is_visible_to_z3(leaf)]
 
 
 def _with_sides(formula: Formula, change: Callable[[Term], Term]) -> Formula:
@@ -122,7 +122,7 @@ def _with_sides(formula: Formula, change: Callable[[Term], Term]) -> Formula:
     formula = unnamed(formula)
     if formula.op in CONNECTIVES:
         return Formula(formula.op, [_with_sides(part, change) for part in formula.args])
-    return Formula(formula.op, map(change, formula.args)) if is_scalar(formula) else formula
+    return Formula(formula.op, map(change, formula.args)) if is_visible_to_z3(formula) else formula
 
 
 def _as_written(whole: Formula, *, unfold: bool) -> tuple[Formula, dict[Symbol, Term]]:

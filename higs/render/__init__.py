@@ -16,7 +16,7 @@ gate_tables        `check` and `list`
 drop_text          `drop` and `fuzz`
 machine_formats    `check`, `drop` and `fuzz` for other programs: JSON, JUnit XML and SMT-LIB
 show_text          `show`
-loop_text          `certify`
+certify_text       `certify`
 simulate_text      `simulate`
 tune_text          `tune`
 terminal_layout    the headings, indents and grids that these share
@@ -33,7 +33,7 @@ dependency_graph   lays out the graph of what a result rests on
 Figures
 
 plot_style         the colours, settings and legend that all figures share
-plots              turns a figure into PNG, SVG or PDF
+plot_files         turns a figure into PNG, SVG or PDF
 witness_plots      the counterexamples of `drop`
 loop_plots         a simulated trajectory, and a tuning sweep
 bode_plots         the Bode plot of `show`

@@ -162,7 +162,7 @@ def notation_of(result: Result) -> Sequence[Node]:
 
     A claim that ran out of time comes back without its notation, so there they are read from its statement.
     """
-    return result.notation or glossary.unambiguous(phrases.stated_formulas(result))[1]
+    return result.notation or glossary.disambiguate(phrases.stated_formulas(result))[1]
 
 
 def _statement_lines(statement: Node) -> list[Node]:

@@ -14,13 +14,13 @@ from higs.gate.results import Result
 from higs.loops.certify_result import Certification
 from higs.loops.simulation import Response
 from higs.render import (
+    certify_text,
     dependency_graph,
     html_templates,
     loop_plots,
-    loop_text,
     paper_outline,
     paper_walkthrough,
-    plots,
+    plot_files,
     witness_plots,
 )
 
@@ -47,7 +47,7 @@ def page(run: Run) -> str:
     if run.example:
         trajectory = _data_url(loop_plots.response(run.example, run.names), "png")
     if run.certification is not None:
-        certified = run.certification.verdict, loop_text.figures(run.certification)
+        certified = run.certification.verdict, certify_text.figures(run.certification)
     context = {
         "results": run.results,
         "by_id": by_id,
@@ -74,4 +74,4 @@ def _witness_picture(answer: Dropped) -> str | None:
 
 def _data_url(figure: Figure, kind: str) -> str:
     media = "image/svg+xml" if kind == "svg" else "image/png"
-    return f"data:{media};base64,{base64.b64encode(plots.picture(figure, kind)).decode()}"
+    return f"data:{media};base64,{base64.b64encode(plot_files.picture(figure, kind)).decode()}"

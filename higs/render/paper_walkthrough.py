@@ -131,7 +131,7 @@ def _equation(equation: Equation, reader: Reader, sought: bool) -> Iterator[Row]
     """Yields an equation after the definitions that it needs, with a remark on where it is checked."""
     formula, result = equation.formula, reader.results.get(equation.claim)
     if isinstance(formula, Formula):
-        yield from reader.definitions([formula], glossary.unambiguous([formula])[1], "let")
+        yield from reader.definitions([formula], glossary.disambiguate([formula])[1], "let")
     if result is None:
         remark = "the model's definition"
     elif not result.ok:

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from higs.basics.numbers import decimal
 from higs.loops.tuning import Tuning
-from higs.render.loop_text import certification_json, report_body
+from higs.render.certify_text import certification_json, report_body
 from higs.render.terminal_layout import indented, note_lines, warning_lines
 
 SHADES = "·░▒▓█"  # from the slowest decay to the fastest

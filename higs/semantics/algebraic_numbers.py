@@ -34,7 +34,7 @@ def real_roots(coefficients: Iterable[int]) -> list[Ball]:
 
     FLINT gives a real root an imaginary part of exactly 0.
     """
-    roots = flint.fmpz_poly(list(coefficients)).complex_roots()
+    roots: list[Any] = flint.fmpz_poly(list(coefficients)).complex_roots()  # FLINT's stubs omit the multiplicities.
     return sorted(root.real for root, _ in roots if root.imag.is_zero())
 
 

@@ -29,7 +29,7 @@ AGAINST_STABILITY: dict[str, instability.Argument] = {
 }
 
 
-def opened(formula: Formula, argument: str = "") -> Formula:
+def open_existentials(formula: Formula, argument: str = "") -> Formula:
     """Returns a formula that implies this one, with free variables for the things this one says exist.
 
     A denial of stability becomes what the argument asks for, such as an orbit that does not decay.
@@ -48,7 +48,7 @@ def opened(formula: Formula, argument: str = "") -> Formula:
         system = instability.stability_statement(f) if not positive and argument in AGAINST_STABILITY else None
         if system and (unstable := AGAINST_STABILITY[argument](system, new)) is not None:
             return ~unstable
-        if f.op == "named" and not formula_truth.is_defined(f):
+        if f.op == "named" and not formula_truth.has_decision_procedure(f):
             return visit(f.args[0], positive)
         if f.op == ("exists" if positive else "forall") and f.args[0].data.kind in kinds_to_open:
             return visit(substitute(f.args[1], {f.args[0].data: new(f.args[0])}), positive)
@@ -79,7 +79,7 @@ def denial(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
 
 def refutation(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
     """Returns the opened formula that a counterexample satisfies, if it has no argument."""
-    return opened(denial(hypotheses, statement))
+    return open_existentials(denial(hypotheses, statement))
 
 
 def at_times(formula: Formula, times: Mapping[Symbol, Any]) -> Formula:
@@ -101,13 +101,13 @@ def condition(formula: Formula, at: Valuation, argument: str) -> formula_truth.C
 
 def confirms(witness: Witness, formula: Formula) -> bool:
     """Returns whether the witness is well formed and satisfies the opened formula, in exact arithmetic."""
-    if not fits(witness, formula):
+    if not is_well_formed(witness, formula):
         return False
     at = formula_truth.valuation(witness)
     return formula_truth.holds_at_roots(condition(formula, at, witness.argument), at)
 
 
-def fits(witness: Witness, formula: Formula) -> bool:
+def is_well_formed(witness: Witness, formula: Formula) -> bool:
     """Returns whether the witness gives each variable a value of its shape and kind."""
     at = formula_truth.valuation(witness)
     for symbol in variables(formula):

@@ -256,7 +256,7 @@ DECISIONS: list[tuple[Callable[..., Formula], Callable[..., Condition]]] = [
 ]
 
 
-def is_defined(f: Formula) -> bool:
+def has_decision_procedure(f: Formula) -> bool:
     """Returns whether the formula is a notion with a test of its own, such as `definite`.
 
     It must be that definition, whatever its label.

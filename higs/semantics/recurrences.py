@@ -50,7 +50,7 @@ class Recurrence(NamedTuple):
 
 def conjuncts(formula: Formula) -> Iterator[Formula]:
     """Yields the parts of a conjunction, looking through labels. ∀t. p and q gives ∀t. p and ∀t. q."""
-    if formula.op == "named" and not formula_truth.is_defined(formula):
+    if formula.op == "named" and not formula_truth.has_decision_procedure(formula):
         yield from conjuncts(formula.args[0])
     elif formula.op == "and":
         for part in formula.args:
@@ -64,7 +64,7 @@ def conjuncts(formula: Formula) -> Iterator[Formula]:
 def negation_normal_form(f: Formula, positive: bool = True) -> Formula:
     """Returns the formula, or its negation if not `positive`, with no "implies" and with "not" pushed inwards."""
     match f.op, f.args:
-        case "named", (meaning, *_) if not formula_truth.is_defined(f):
+        case "named", (meaning, *_) if not formula_truth.has_decision_procedure(f):
             return negation_normal_form(meaning, positive)
         case "not", (a,):
             return negation_normal_form(a, not positive)

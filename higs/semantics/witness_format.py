@@ -104,7 +104,7 @@ def from_json(data: object, symbols: Iterable[Symbol], dimensions: Iterable[str]
     return witness
 
 
-def unread(data: Mapping[str, Any], witness: Witness) -> list[str]:
+def unread_keys(data: Mapping[str, Any], witness: Witness) -> list[str]:
     """Returns the names of what the data holds beside the witness that was read from it."""
     read = to_json(witness)
     sizes = [f"the dimension '{name}'" for name in data.get("dimensions", {}) if name not in witness.dims]

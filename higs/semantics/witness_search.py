@@ -60,14 +60,14 @@ def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) 
     return Search(irrational, tuple(tried))
 
 
-def briefly(formula: Formula) -> Search:
+def search_briefly(formula: Formula) -> Search:
     """Looks for a witness for any formula, at the smallest sizes only."""
-    return find(examples.opened(formula), sizes=SMALLEST)
+    return find(examples.open_existentials(formula), sizes=SMALLEST)
 
 
-def thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
+def search_thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
     """Looks for a witness for any formula: by `find`, or else with more dimensions, later times or another argument."""
-    first = find(examples.opened(formula), tidy=tidy)
+    first = find(examples.open_existentials(formula), tidy=tidy)
     if first.witness:
         return first
     further = _FurtherSearches(formula, tidy)
@@ -79,14 +79,14 @@ def thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
 
 def example(formula: Formula) -> Witness | None:
     """Returns any witness that a thorough search finds, with no effort to make its numbers simple."""
-    return thoroughly(formula, tidy=False).witness
+    return search_thoroughly(formula, tidy=False).witness
 
 
 class _FurtherSearches:
     """The searches after the first. They ask Z3 only briefly, and no more once it has given up a few times."""
 
     def __init__(self, formula: Formula, tidy: bool) -> None:
-        self._formula, self._plain, self._tidy = formula, examples.opened(formula), tidy
+        self._formula, self._plain, self._tidy = formula, examples.open_existentials(formula), tidy
         self._outcomes: dict[str, list[str]] = {}
         self._patience = PATIENCE
 
@@ -110,8 +110,8 @@ class _FurtherSearches:
     def _against_stability(self) -> Iterator[Witness | None]:
         homogeneous = FACTOR.data in self._plain.free  # Then its orbits have been searched already.
         for argument, (what, sizes) in AGAINST_STABILITY.items():
-            formula = examples.opened(self._formula, argument)
-            applies = formula is not examples.opened(self._formula, "as it stands")
+            formula = examples.open_existentials(self._formula, argument)
+            applies = formula is not examples.open_existentials(self._formula, "as it stands")
             if applies and (argument == "form" or not homogeneous):
                 yield self._ask(what, formula, sizes, argument)
 
@@ -122,14 +122,14 @@ class _FurtherSearches:
         if _has_sequences(self._plain):
             yield self._ask("periodic sequences", self._plain, (*PERIODIC, Size(1, 3, periodic=True)))
         yield from self._starts()
-        formula = examples.opened(self._formula, "limit")
+        formula = examples.open_existentials(self._formula, "limit")
         if _has_sequences(formula):
             sizes = (Size(1, 2), Size(2, 2, decoupled=True))
             yield self._ask("sequences a + b·λᵗ and a + b·t", formula, sizes, "limit")
 
     def _starts(self) -> Iterator[Witness | None]:
         """Tries the first values of the recurrences, at later and later times."""
-        formula = examples.opened(self._formula, "start")
+        formula = examples.open_existentials(self._formula, "start")
         clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time"]
         if not clocks and recurrences.unrolled(formula) is None:
             return
@@ -217,7 +217,7 @@ def _has_sequences(formula: Formula) -> bool:
     return any(symbol.kind == "sequence" for symbol in formula.free)
 
 
-def extended(witness: Witness, formula: Formula) -> Witness | None:
+def extend_witness(witness: Witness, formula: Formula) -> Witness | None:
     """Returns the witness with zeros and ones for the formula's other variables, if that satisfies it.
 
     No solver is used.

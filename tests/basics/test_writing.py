@@ -127,7 +127,7 @@ FIGURES = [
 def test_each_option_refuses_before_any_work(command, monkeypatch):
     for work in (
         "gate.runner.check",
-        "counterexamples.drop_runner.answers",
+        "counterexamples.drop_runner.run_drop",
         "cli.report_run.run",
         "loops.readers.reading.read",
     ):
@@ -153,7 +153,7 @@ def test_save_keeps_the_plant():
 
 
 def test_a_figure_that_fails_leaves_no_table(monkeypatch):
-    monkeypatch.setattr("higs.render.plots.picture", None)
+    monkeypatch.setattr("higs.render.plot_files.picture", None)
     assert isinstance(CliRunner().invoke(app, "simulate --paper --csv a --plot b.png").exception, TypeError)
     assert snapshot() == {}
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import higs as api
-from higs.render import plots
+from higs.render import witness_plots
 
 CLAIMS = """
     @claim(wh**3 >= 0, given=[WH_POSITIVE, KH_POSITIVE])
@@ -66,5 +66,5 @@ def test_an_impossible_remainder_is_marked(path):
 
 
 def test_a_plot_says_what_is_kept(path):
-    figure = plots.witnesses([api.drop("wh-positive", claim="product", files=[path])])
+    figure = witness_plots.witnesses([api.drop("wh-positive", claim="product", files=[path])])
     assert "keeping" in figure.subfigs[0].get_suptitle()

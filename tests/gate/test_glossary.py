@@ -4,7 +4,7 @@ from higs.gate import glossary
 
 def test_an_abbreviation_does_not_print_as_a_variable():
     (a,) = scalars("a")
-    (shown,), (entry,) = glossary.unambiguous([named("a", a + 1) > a])
+    (shown,), (entry,) = glossary.disambiguate([named("a", a + 1) > a])
     assert (repr(shown), repr(entry)) == ("a′ > a", "a′")
 
 

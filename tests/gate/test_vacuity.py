@@ -28,7 +28,7 @@ from higs import (
     where,
 )
 from higs.gate import premise_cases
-from higs.gate.claim_checker import described
+from higs.gate.claim_checker import result_without_proof
 from higs.kernel.cited_facts import cos
 from higs.proving import refutation
 from higs.render import derivation_latex, derivation_text, gate_tables, machine_formats
@@ -73,7 +73,7 @@ def judged(checker):
 
     def judge(statement, given=(), **details):
         made = claim(statement, given=given, **details)(lambda pf: None)
-        return checker.examiner.judge(made, described(made, "proved"))
+        return checker.examiner.judge(made, result_without_proof(made, "proved"))
 
     return judge
 
@@ -238,12 +238,12 @@ def test_each_part_of_a_statement_has_its_own_premises(statement, expected):
 
 def test_the_effort_is_limited_and_the_limit_lifted(monkeypatch):
     hard = forall(b, (a * a * b + d * d * d == 1) & (a * d > b))
-    assert refutation.with_effort(hard, [])
+    assert refutation.refuted_with_effort(hard, [])
     monkeypatch.setattr(refutation, "EFFORT", 1)
-    assert not refutation.with_effort(hard, [])
-    assert refutation.at_once((a * a + d * d < 1) & (a * d > 1))
+    assert not refutation.refuted_with_effort(hard, [])
+    assert refutation.refuted_at_once((a * a + d * d < 1) & (a * d > 1))
     monkeypatch.setattr(z3.Solver, "check", lambda *_: z3.unknown)
-    assert not refutation.with_effort(hard, [])
+    assert not refutation.refuted_with_effort(hard, [])
 
 
 def test_every_claim_of_the_suite_has_examples(checker):

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 from fractions import Fraction
 
 import flint
@@ -23,7 +24,7 @@ from higs.loops.finding.effort import Effort
 from higs.semantics.formula_truth import holds
 from higs.semantics.witness_format import Witness
 
-PLANTS = ROOT.parent / "shared/plants"
+PLANTS = os.environ.get("HIGS_PUBLIC_PLANTS")  # the folder of the models that docs/benchmarks.md credits
 PAPER = api.load_plant(paper.PLANT, sample="0.04")
 TWO = ROOT / "examples/two_channels.json"
 A, B, C = (np.array(paper.PLANT[name], dtype=float) for name in "ABC")

@@ -11,7 +11,7 @@ from scipy import signal
 import higs as api
 from higs.loops import paper_example as paper
 from higs.loops.checking import safe_figures
-from higs.render import loop_text
+from higs.render import certify_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -22,7 +22,7 @@ def static(C, kh):
 
 
 def printed(result):
-    return dict(loop_text.figures(result)).get("gain limit")
+    return dict(certify_text.figures(result)).get("gain limit")
 
 
 @pytest.mark.parametrize(

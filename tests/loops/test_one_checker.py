@@ -148,6 +148,6 @@ def test_the_checker_keeps_only_its_latest_evidence():
     lag = {"sample": 1, "blocks": {"y": CASCADE["y"] | {"A": 3, "input": "h"}, "h": CASCADE["h"]}}
     loop = subject_of(lag).loop
     judge = Checker(loop)
-    growth_search.find_growth(loop.plant, loop.controller, Effort.of(None, False), judge.accepts)
+    growth_search.find_growth(loop.plant, loop.controller, Effort.from_options(None, False), judge.accepts)
     assert list(judge.proved.arguments) == ["quadratic-growth"]
     assert judge.accepts(GrowingOrbit(Fraction(2))) and list(judge.proved.arguments) == ["growing-orbit"]

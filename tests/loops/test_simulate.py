@@ -75,7 +75,7 @@ def test_the_batched_simulator_agrees_with_the_loop_step(monkeypatch, p, element
         rng.normal(size=5),
     )
     loops = model.Loop(A, B, C, *rng.uniform(0.01, 0.1, (2, p, 7)), element)
-    logs = step_loop.growth(loops, x, 3)
+    logs = step_loop.log_sizes(loops, x, 3)
     for j in range(7):
         run = step_loop.run(loops._replace(kh=loops.kh[:, j], wh=loops.wh[:, j]), x, np.zeros(p), 3 * step_loop.BLOCK)
         sizes = np.linalg.norm(np.hstack([run.x, run.s]), axis=1)[step_loop.BLOCK :: step_loop.BLOCK]

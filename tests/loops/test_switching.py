@@ -16,7 +16,7 @@ from higs.loops import balls, step_loop
 from higs.loops.finding import balanced_coordinates, clarabel_programs, effort, piecewise_search
 from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
 from higs.model import ELEMENTS
-from higs.render import loop_text as render
+from higs.render import certify_text as render
 
 SERVO = {"num": [-3, -1], "den": [1, 3, 0, 0]}  # a double integrator with a lead, in negative feedback
 BEATS_THE_FILTER = {"sample": 0.1, "kh": 1, "wh": 0.1}

@@ -31,7 +31,7 @@ def killed_after(monkeypatch, count):
             listen(message)
             kept.extend([message] * (message[0] == "keep"))
             if len(kept) >= count:
-                raise workers.Lost("it was stopped", timed_out=True)
+                raise workers.JobLost("it was stopped", timed_out=True)
 
         return call(worker, *arguments, seconds=seconds, listen=listening)
 

@@ -86,7 +86,7 @@ def test_the_kernel_has_the_last_word_on_what_is_found(monkeypatch):
 def test_a_certificate_survives_being_written():
     certificate = certificate_search.find(Query(rules.arithmetic(ORDINARY["equations"] & ORDINARY["Sylvester"])))
     assert any(case.multiples for case in certificate)
-    assert certificate_format.parse(list(certificate_format.lines(certificate))) == certificate
+    assert certificate_format.parse(list(certificate_format.format_lines(certificate))) == certificate
 
 
 @pytest.mark.parametrize(

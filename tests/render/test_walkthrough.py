@@ -12,7 +12,7 @@ from higs import Hypothesis, claim, exists, forall, named, prove, scalars
 from higs.basics.errors import InputError
 from higs.cli import app, explain_command
 from higs.gate import runner
-from higs.gate.claim_checker import described
+from higs.gate.claim_checker import result_without_proof
 from higs.gate.results import Failure
 from higs.render import claim_layout, derivation_latex, paper_outline, paper_walkthrough, passages
 from higs.render.document import Entry, Row
@@ -34,7 +34,7 @@ def explain(checker, monkeypatch):
                 lost = status and replace(listed, status=status, failure=Failure("it ran out of time"))
                 yield checker.result(listed.id) if status is None else lost
 
-        listed = {name: described(found, "undecided") for name, found in checker.claims.items()}
+        listed = {name: result_without_proof(found, "undecided") for name, found in checker.claims.items()}
         monkeypatch.setattr(runner, "list_claims", lambda *_: (listed, ()))
         monkeypatch.setattr(runner, "check_claims", check_claims)
         ran = CliRunner().invoke(app, ["explain", *arguments], catch_exceptions=False)

@@ -97,13 +97,13 @@ def test_the_degrees_are_limited():
 
 def test_an_irrational_number_may_be_a_factor_but_no_time():
     assert examples.confirms(Witness({}, {y.data: (((Fraction(1),),),)}, 1, ROOT_2), forall(t, y[t + 2] == 2 * y[t]))
-    assert not examples.fits(Witness({}, {t.data: (((ROOT_2,),),)}), t >= 0)
+    assert not examples.is_well_formed(Witness({}, {t.data: (((ROOT_2,),),)}), t >= 0)
 
 
 @pytest.mark.parametrize(("corner", "expected"), [(1, False), (1 + TINY, True)])
 def test_a_block_matrix_is_definite_by_its_minors(corner, expected):
     assert decided(definite(block([[a, a], [a, b]])), witness({b: corner})) is expected
-    assert formula_truth.is_defined(definite(block([[a, a], [a, b]])))
+    assert formula_truth.has_decision_procedure(definite(block([[a, a], [a, b]])))
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_a_divisor_that_varies_leaves_no_unknown_behind():
 def limit(formula, start, factor, given=None):
     """y starts with these two values, and each of its differences is `factor` times the last."""
     at = witness({y: start, b: 0} | (given or {}), factor, "limit")
-    return examples.confirms(at, examples.opened(formula, "limit"))
+    return examples.confirms(at, examples.open_existentials(formula, "limit"))
 
 
 @pytest.mark.parametrize(
@@ -272,9 +272,9 @@ def test_at_late_times_whatever_the_constants(formula, start, factor, expected):
 
 
 def test_a_choice_under_a_quantifier_is_made_once_and_kept_apart():
-    opened = examples.opened(forall(c, exists(c, c > 0)), "limit")
+    opened = examples.open_existentials(forall(c, exists(c, c > 0)), "limit")
     assert [symbol.name for symbol in opened.free] == ["c'"]
-    assert not examples.opened(exists(t, t > 0), "limit").free
+    assert not examples.open_existentials(exists(t, t > 0), "limit").free
 
 
 def law(*parts):
@@ -354,7 +354,7 @@ def test_a_recurrence_must_go_on_from_every_start(formula, names):
 )
 def test_a_start_obeys_its_recurrence_up_to_the_time_in_question(values, moment, expected):
     denial = examples.denial([y[0] == 0, law(y[t + 1] == 2 * y[t] + 1)], forall(t, y[t] <= 2))
-    formula = examples.at_times(examples.opened(denial, "start"), {t.data: moment})
+    formula = examples.at_times(examples.open_existentials(denial, "start"), {t.data: moment})
     assert examples.confirms(witness({variable(f"y[{j}]"): v for j, v in enumerate(values)}), formula) is expected
 
 
@@ -392,7 +392,7 @@ ONE_WITH_CASES = System("mixed", [x, p], [x_next, p_next], halves(-2 * x, x / 2)
 
 def refutes(argument, statement, factor=1, **given):
     """Whatever is not given is 1."""
-    formula = examples.opened(~statement, argument)
+    formula = examples.open_existentials(~statement, argument)
     values = {var(s): given.get(s.name.removesuffix("[0]"), 1) for s in examples.variables(formula)}
     return examples.confirms(witness(values, factor, argument), formula)
 

@@ -30,7 +30,7 @@ SHOWN = {
 
 @pytest.mark.parametrize("name", SHOWN)
 def test_a_false_claim_gets_a_witness_that_prints_and_rechecks(name):
-    found = witness_search.thoroughly(examples.denial([], FALSE[name])).witness
+    found = witness_search.search_thoroughly(examples.denial([], FALSE[name])).witness
     assert SHOWN[name] in words.assignments(found)
     saved = json.loads(json.dumps(witness_format.to_json(found)))
     assert recheck_witness._fault(Claim(name, name, "", FALSE[name], (), print), [], saved) is None
@@ -38,7 +38,7 @@ def test_a_false_claim_gets_a_witness_that_prints_and_rechecks(name):
 
 @pytest.mark.parametrize("name", sorted(TRUE.keys() - {"inverses are monotone", "nilpotent"}))
 def test_a_true_claim_gets_none_and_the_search_says_where_it_looked(name):
-    found = witness_search.thoroughly(examples.denial([], TRUE[name]))
+    found = witness_search.search_thoroughly(examples.denial([], TRUE[name]))
     assert found.witness is None
     assert words.searched(found.tried).startswith("Searched: ")
 

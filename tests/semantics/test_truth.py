@@ -168,7 +168,7 @@ def test_observability_and_its_kin(dynamics, output, seen, detected):
 def test_a_label_does_not_make_a_definition():
     assert decided(named("≻ 0", NO, a)) is False
     assert decided(named("observable", NO, a)) is False
-    assert not formula_truth.is_defined(named("mine", definite(a).args[0], a))
+    assert not formula_truth.has_decision_procedure(named("mine", definite(a).args[0], a))
 
 
 @pytest.mark.parametrize(
@@ -351,7 +351,8 @@ def test_an_orbit_refutes_nothing_but_the_stability_of_a_homogeneous_system(form
 
 def test_an_orbit_does_not_show_stability():
     assert not examples.confirms(
-        witness({a: 2, run: (0,), stability.c: 1, stability.rho: 0}), examples.opened(exponentially_stable(GROWTH))
+        witness({a: 2, run: (0,), stability.c: 1, stability.rho: 0}),
+        examples.open_existentials(exponentially_stable(GROWTH)),
     )
 
 
@@ -380,7 +381,7 @@ def test_an_orbit_does_not_show_stability():
     ],
 )
 def test_only_what_is_said_to_exist_becomes_a_variable(formula, names):
-    assert [symbol.name for symbol in examples.variables(examples.opened(formula))] == names.split()
+    assert [symbol.name for symbol in examples.variables(examples.open_existentials(formula))] == names.split()
 
 
 @pytest.mark.parametrize(
@@ -411,11 +412,11 @@ def test_a_value_must_have_its_variables_shape_and_kind(symbol, value, expected)
 
 def test_a_witness_must_give_every_dimension_and_step():
     one = (rows(1),)
-    assert not examples.fits(Witness({}, {v.data: one}), v == v)
-    assert not examples.fits(Witness({"n": 1}, {C.data: one}), C == C)
-    assert not examples.fits(Witness({}, {z.data: one}, steps=2), z[0] == 1)
-    assert not examples.fits(Witness({}, {z.data: ()}, steps=0), z[0] == 1)
-    assert examples.fits(Witness({}, {a.data: one}, steps=2), a == 1)
+    assert not examples.is_well_formed(Witness({}, {v.data: one}), v == v)
+    assert not examples.is_well_formed(Witness({"n": 1}, {C.data: one}), C == C)
+    assert not examples.is_well_formed(Witness({}, {z.data: one}, steps=2), z[0] == 1)
+    assert not examples.is_well_formed(Witness({}, {z.data: ()}, steps=0), z[0] == 1)
+    assert examples.is_well_formed(Witness({}, {a.data: one}, steps=2), a == 1)
 
 
 def unknowns(*variables):

@@ -31,7 +31,7 @@ def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offe
     kh = as_floats(controller.kh)
     for scaled in balanced_coordinates.candidates(guide, kh):
         effort.begin("solving semidefinite programs")
-        loop = Inclusion.of(scaled.A, scaled.B, scaled.C, np.ones_like(kh), as_floats(controller.wh) / kh)
+        loop = Inclusion.from_plant(scaled.A, scaled.B, scaled.C, np.ones_like(kh), as_floats(controller.wh) / kh)
         found = _best_rate(loop, D * np.sqrt(np.outer(kh, kh)), effort)
         if found is None:
             continue

@@ -27,7 +27,7 @@ class Effort:
     started: float = field(default_factory=lambda: _now())
 
     @staticmethod
-    def of(timeout: Any, tighten: bool) -> "Effort":
+    def from_options(timeout: Any, tighten: bool) -> "Effort":
         """Reads the user's `--timeout` and `--tighten`, and starts the clock."""
         seconds = None if timeout is None else numbers.typed(timeout, "--timeout")
         if seconds is not None and not 0 < seconds <= 10**6:

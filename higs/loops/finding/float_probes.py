@@ -51,7 +51,7 @@ def is_blurred(plant: Plant, controller: Controller) -> bool:
     A polynomial of high degree does this. Then zI − F is singular to double precision all the way to the circle.
     """
     matrices = balanced_coordinates.with_delay(*balanced_coordinates.in_floats(plant), controller.delay)
-    F = Inclusion.of(*matrices, as_floats(controller.kh), as_floats(controller.wh)).at(0)
+    F = Inclusion.from_plant(*matrices, as_floats(controller.kh), as_floats(controller.wh)).at(0)
     scale = balls.balancing(F)
     F = F * scale / scale[:, None]
     pole = max(np.linalg.eigvals(F), key=abs)

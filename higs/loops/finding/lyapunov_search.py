@@ -44,7 +44,7 @@ def inclusions(plant: Plant, controller: Controller) -> Iterator[tuple[Scaled, I
     ratios = as_floats(tuple(w / k for w, k in zip(controller.wh, controller.kh, strict=True)))
     for scaled in balanced_coordinates.candidates(plant, kh):
         A, B, C = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay)
-        yield scaled, Inclusion.of(A, B, C, np.ones_like(kh), ratios)
+        yield scaled, Inclusion.from_plant(A, B, C, np.ones_like(kh), ratios)
 
 
 def _best_weighted(loop: Inclusion, proceed: Callable[[], None]) -> Found | None:

@@ -29,7 +29,7 @@ class Inclusion:
     least: Floats  # ω/(ω + k) for each channel
 
     @staticmethod
-    def of(A: Floats, B: Floats, C: Floats, kh: Floats, wh: Floats) -> "Inclusion":
+    def from_plant(A: Floats, B: Floats, C: Floats, kh: Floats, wh: Floats) -> "Inclusion":
         """Returns the inclusion of the plant (A, B, C) in feedback with these elements."""
         one = np.eye(len(kh))
         F = np.block([[A, B], [np.zeros_like(C), one]])

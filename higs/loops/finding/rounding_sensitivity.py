@@ -110,5 +110,5 @@ def _frozen_poles(plant: Plant, model: FloatRealisation, controller: Controller)
         held = expm(generator * scale / scale[:, None]) / scale * scale[:, None]
         A, B = held[:n, :n], held[:n, n:]
     delayed = balanced_coordinates.with_delay(A, B, C, controller.delay)
-    loop = Inclusion.of(*delayed, as_floats(controller.kh), as_floats(controller.wh))
+    loop = Inclusion.from_plant(*delayed, as_floats(controller.kh), as_floats(controller.wh))
     return np.concatenate([np.linalg.eigvals(loop.at(end)) for end in (0, 1)])

@@ -43,7 +43,7 @@ def detached(theorems: Iterable[Theorem]) -> list[Theorem]:
     known = [part for theorem in theorems for part in derived_rules.conjuncts(theorem)]
     for theorem in known:
         formula = unnamed(theorem.conclusion)
-        if formula.op == "implies" and not z3_steps.is_scalar(formula):
+        if formula.op == "implies" and not z3_steps.is_visible_to_z3(formula):
             with suppress(Rejected):
                 conditions = derived_rules.parts_among(formula.args[0], known)
                 conclusion = rules.tautology(formula.args[1], theorem, *conditions)

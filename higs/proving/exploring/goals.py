@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 
 from higs.kernel import axioms, rules
-from higs.kernel.definitions import definite, invertible, new
+from higs.kernel.definitions import definite, fresh_column, invertible
 from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, forall, implies, inv, unnamed, var
@@ -74,7 +74,7 @@ class _Explorer:
                 return self._exists_at(goal, known, values)
             case "exists", _:
                 return self._exists(goal, known)
-            case "iff" | "or" | "not", _ if not z3_steps.is_scalar(formula):
+            case "iff" | "or" | "not", _ if not z3_steps.is_visible_to_z3(formula):
                 return rules.tautology(goal, self.prove(_restated(formula), known, values))
         return self._comparison(goal, known)
 
@@ -190,7 +190,7 @@ class _Explorer:
         lemma = self._library.about_the_loop(known)
         if lemma is None:
             return None
-        about_the_element = [k for k in known if z3_steps.is_scalar(k.conclusion)]
+        about_the_element = [k for k in known if z3_steps.is_visible_to_z3(k.conclusion)]
         return self._transfer(goal, self._discharged(lemma, known), about_the_element)
 
     def _discharged(self, lemma: Theorem, known: list[Theorem]) -> Theorem:
@@ -250,7 +250,7 @@ class _Explorer:
     def _by_columns(self, goal: Formula, known: list[Theorem]) -> Theorem:
         """Proves X = Y by showing that Xv = Yv for every v."""
         (gap,) = gaps(goal)
-        axiom = axioms.extensionality(gap, new("v", gap.shape[1], gap))
+        axiom = axioms.extensionality(gap, fresh_column("v", gap.shape[1], gap))
         return rules.tautology(goal, axiom, self.prove(axiom.conclusion.args[0], known))
 
     def _by_cases(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
@@ -259,7 +259,7 @@ class _Explorer:
             formula, others = unnamed(theorem.conclusion), [k for k in known if k is not theorem]
             if formula.op == "exists":
                 return self._obtaining(goal, theorem, known)
-            if formula.op in ("or", "implies") and not z3_steps.is_scalar(formula):
+            if formula.op in ("or", "implies") and not z3_steps.is_visible_to_z3(formula):
                 cases = formula.args if formula.op == "or" else (~formula.args[0], all_of(*formula.args))
                 if not any(derived_rules.stated(case, others) for case in cases):
                     return rules.tautology(goal, theorem, *(self.prove(implies(case, goal), others) for case in cases))
@@ -295,7 +295,7 @@ def _with_symmetries(known: list[Theorem]) -> list[Theorem]:
 
 
 def _is_matrix_equation(formula: Formula) -> bool:
-    return unnamed(formula).op == "==" and not z3_steps.is_scalar(formula)
+    return unnamed(formula).op == "==" and not z3_steps.is_visible_to_z3(formula)
 
 
 def _with_parts(known: list[Theorem], theorem: Theorem) -> list[Theorem]:

@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from higs.kernel import axioms, rules
-from higs.kernel.definitions import new
+from higs.kernel.definitions import fresh_column
 from higs.kernel.normal_forms import Key, Polynomial, Word, expand, key, same
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, fresh, substitute, term, unnamed, var
@@ -55,7 +55,7 @@ def candidates(known: Sequence[Theorem], index: TermIndex, library: Library) -> 
     universals = [theorem for theorem in known if is_universal(theorem)]
     sizes = {letter.term.shape[0] for atom in index.atoms for letter in atom}
     sizes |= {difference.shape[0] for difference in index.differences}
-    columns = [new("v", size) for size in sorted(sizes, key=str) if isinstance(size, str)]
+    columns = [fresh_column("v", size) for size in sorted(sizes, key=str) if isinstance(size, str)]
     universals += [rules.generalize(v, axioms.norm(v)) for v in columns]
     premises = [_Universal(theorem, index, library) for theorem in universals]
     ranked = [pair for premise in premises for pair in premise.ranked()]
@@ -216,7 +216,7 @@ class _Universal:
 
         def prove() -> Theorem:
             assumed = all_of(self._theorem.conclusion, *self._theorem.hypotheses)
-            sigma, tau = new("sigma", 1, assumed, v, w), new("tau", 1, assumed, v, w)
+            sigma, tau = fresh_column("sigma", 1, assumed, v, w), fresh_column("tau", 1, assumed, v, w)
             line = rules.tautology(form(sigma * v + tau * w) >= 0, self._specialized([sigma * v + tau * w]))
             everywhere = rules.generalize(sigma, rules.generalize(tau, line))
             return rules.tautology(formula, self._library.use("discriminant", a=a, b=b, c=c), everywhere)

@@ -8,7 +8,7 @@ from higs.kernel.syntax import Formula, Operand, Rejected, Term, substitute, ter
 from higs.language.formula_builders import square
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.step_records import Step
-from higs.symbols import Binding, apart, variable
+from higs.symbols import Binding, renamed_apart, variable
 from higs.systems import System
 
 
@@ -48,7 +48,7 @@ def successor(value: Term, system: System) -> Term:
 
 def unused_variable(pf: Proof, name: str, *avoiding: Formula) -> Term:
     """Returns a scalar variable of this name, primed until it is free nowhere in the proof or in `avoiding`."""
-    return apart(variable(name), *pf.assumed, *(step.formula for step in pf.steps), *avoiding)
+    return renamed_apart(variable(name), *pf.assumed, *(step.formula for step in pf.steps), *avoiding)
 
 
 def have_required(pf: Proof, formula: Formula, premises: Sequence[Premise], why: str) -> Fact:

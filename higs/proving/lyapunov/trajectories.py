@@ -6,7 +6,7 @@ from higs.kernel.syntax import Operand, Term, substitute, term
 from higs.language.formula_builders import all_of, exists, forall, implies
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.lyapunov.step_helpers import Proof, squared_length, successor, unused_variable
-from higs.symbols import apart, time, variable
+from higs.symbols import renamed_apart, time, variable
 from higs.systems import System
 
 
@@ -20,7 +20,7 @@ def from_bounds(
     """
     state = list(system.now)
     inputs = list(system.inputs) if forced else []
-    moves, t = [*state, *system.inputs, *system.then], apart(time("t"), system.trajectory, V)
+    moves, t = [*state, *system.inputs, *system.then], renamed_apart(time("t"), system.trajectory, V)
     signs = pf.have(all_of(low > 0, high > 0, fall > 0, gain >= 0), *by)
     between = pf.have(forall(state, (low * squared_length(state) <= V) & (V <= high * squared_length(state))), *by)
     decrease = successor(V, system) <= V - fall * squared_length(state) + gain * squared_length(inputs)
@@ -71,8 +71,8 @@ def asymptotic_from_exponential(pf: Proof, system: System, exponential: Fact) ->
     The exponential bound keeps trajectories small, and takes them to zero.
     """
     runs, inputs, trajectory, size = system.runs, system.input_runs, system.trajectory, system.size
-    c, rho, epsilon = (apart(variable(name), trajectory, *pf.assumed) for name in ("c", "rho", "epsilon"))
-    t, T = (apart(time(name), trajectory, *pf.assumed) for name in "tT")
+    c, rho, epsilon = (renamed_apart(variable(name), trajectory, *pf.assumed) for name in ("c", "rho", "epsilon"))
+    t, T = (renamed_apart(time(name), trajectory, *pf.assumed) for name in "tT")
     bound = pf.obtain([c, rho], exponential)
     signs = pf.have(all_of(c > 0, rho >= 0, rho < 1), bound)
     powers = pf.have(forall(t, (rho**t >= 0) & (rho**t <= 1)), pf.use(BuiltIn("powers-stay-small"), rho=rho), signs)

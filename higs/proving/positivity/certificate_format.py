@@ -69,7 +69,7 @@ def text(terms: Polynomial) -> str:
     return " + ".join(written).replace("+ -", "- ") or "0"
 
 
-def lines(certificate: Certificate) -> Iterator[str]:
+def format_lines(certificate: Certificate) -> Iterator[str]:
     """Yields the lines of a certificate's text, which `parse` reads back."""
     for literals, products, multiples in certificate:
         yield "case"

@@ -164,7 +164,7 @@ def _trichotomy(p: Poly) -> Sum:
 
 def _as_case(found: Sum, ring: Ring) -> Case:
     """Returns the sum as a case of a certificate, with only the literals that it uses."""
-    multiples = {j: cofactor for j, cofactor in sorted(found.multiples.items()) if cofactor != 0}
+    multiples = {j: cofactor for j, cofactor in sorted(found.multiples.items()) if not cofactor.is_zero()}
     used = sorted({*multiples, *(j for _, _, positions in found.products for j in positions)})
     scale = found.products[0][0]
     literals = tuple(Literal(ring.written(found.signs[j].left), found.signs[j].relation) for j in used)

@@ -32,7 +32,7 @@ def roots(p: Poly) -> list[Poly]:
         for grid in GRIDS:
             rows = _ldl_rows(_rounded(approximate, grid, p, places))
             if rows is not None:
-                return [sum(weight * m for weight, m in zip(row, monomials, strict=True)) for row in rows]
+                return [sum((weight * m for weight, m in zip(row, monomials, strict=True)), 0 * p) for row in rows]
     return []
 
 

@@ -98,7 +98,7 @@ def vanishing_sum(system: System, signed: Sequence[Column], free: Sequence[Colum
     The `signed` columns get nonnegative weights and the `free` ones any. At least one term is strictly positive.
     """
     columns = [*signed, *free]
-    strict = [c.root == 1 and all(system.signs[j].relation != ">=" for j in c.factors) for c in signed]
+    strict = [c.root.is_one() and all(system.signs[j].relation != ">=" for j in c.factors) for c in signed]
     strict += [False] * len(free)
     chosen = _support(columns, strict, len(signed))
     if not chosen:
@@ -157,8 +157,7 @@ def _exact_weights(values: Sequence[Poly], strict: Sequence[bool]) -> list[flint
     terms = [value.to_dict() for value in values]
     rows = []
     for powers in sorted(set().union(*terms)):
-        row = [coefficients.get(powers, 0) for coefficients in terms]
-        rows.append([*row, 0])
+        rows.append([*(coefficients.get(powers, 0) for coefficients in terms), 0])
     echelon, rank = flint.fmpq_mat([*rows, [*map(int, strict), 1]]).rref()
     weights = [flint.fmpq(0)] * len(values)
     for row in echelon.tolist()[:rank]:

@@ -56,7 +56,7 @@ class System:
             self._solved.append(solution)
         self.reduced = [self.reduce(gap) for gap in self.gaps]
         self.inequalities = [j for j, sign in enumerate(signs) if sign.relation != "=="]
-        self.equations = [j for j, sign in enumerate(signs) if sign.relation == "==" and self.reduced[j] != 0]
+        self.equations = [j for j, sign in enumerate(signs) if sign.relation == "==" and not self.reduced[j].is_zero()]
         self.degree = max(1, *(degree(self.reduce(sign.left)) for sign in signs))
 
     def reduce(self, p: Poly) -> Poly:
@@ -84,7 +84,7 @@ class System:
             values = list(self.one.context().gens())
             for i in range(len(values)):
                 slope = equation.derivative(i)
-                if slope != 0 and slope.is_constant():
+                if not slope.is_zero() and slope.is_constant():
                     values[i] = values[i] - equation / slope
                     return position, equation, values
         return None

@@ -8,7 +8,7 @@ from higs.kernel.rules import Theorem
 Replacement = Callable[[Theorem, Sequence[Theorem]], Theorem | None]  # from a step and its new premises
 
 
-def rebuilt(theorem: Theorem, replacement: Replacement) -> Theorem:
+def rebuild(theorem: Theorem, replacement: Replacement) -> Theorem:
     """Returns the theorem with each `arithmetic` step replaced, where there is a replacement.
 
     Lemmas stay as they are.

@@ -67,6 +67,12 @@ def test_margins_and_alignment_are_no_cells(text):
     assert values.matrix(matrix_files.read(written(text), "K"), "K").tolist() == [[100000000, 2], [2, 5]]
 
 
+@pytest.mark.parametrize("text", ["-0,5\n1,25", "1,5\n0,0625"])
+def test_one_column_with_decimal_commas_is_not_read_as_two(text):
+    with pytest.raises(higs.InputError, match="decimal commas"):
+        matrix_files.read(written(text), "B")
+
+
 def test_lines_that_are_passed_over_are_named():
     notes = " ".join(matrix_files.read(written("A beam of steel\n1,2,\n# 7,8\n\n2,5,"), "K").notes)
     assert all(words in notes for words in ("line 1 (A beam", "line 3 (# 7,8)", "1 empty row(s) and 1 empty column(s)"))

@@ -6,7 +6,7 @@ import pytest
 import higs
 from higs.basics.errors import InputError
 from higs.loops.readers import names, plant_sources, values
-from higs.loops.readers.interpretation import find_models, modal
+from higs.loops.readers.interpretation import find_models
 
 MODES = {"omega": [10, 30], "zeta": ["0.01", "0.02"], "kappa": [100, 200]}
 HERTZ = {"freq_hz": [10, 30], "damping": ["0.01", "0.02"], "gain": [100, 200]}
@@ -127,12 +127,6 @@ def test_a_bare_frequency_gets_no_verdict_that_depends_on_its_unit():
 def test_a_workspace_keeps_its_complete_model():
     assert load(MODES | {"A": -1, "B": 1, "C": 1}).form == "state space"
     assert not list(find_models.models(MODES))
-
-
-def test_the_limit_on_modes(monkeypatch):
-    monkeypatch.setattr(values, "MAX_STATES", 3)
-    with pytest.raises(InputError, match="2 modes are more"):
-        modal.as_matrix(MODES)
 
 
 @pytest.mark.parametrize(

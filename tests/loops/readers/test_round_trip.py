@@ -139,6 +139,8 @@ def delimited(rows, rng, header=None):
             ("  ", lambda x: f"{x:.10E}".replace("E", "D")),
         ]
     )
+    if len(rows[0]) == 1:  # A decimal comma could then be a separator.
+        spell = str
     lines = [separator.join(map(spell, row)) for row in rows]
     if header:
         lines.insert(0, separator.join(header))

@@ -183,7 +183,7 @@ def test_condensing_keeps_the_transfer_function(seed):
     assert plant.states == 6 and all(response(plant.matrices, s) == response(full, s) for s in range(8))
 
 
-@pytest.mark.parametrize("flag", ["block", "late"])
+@pytest.mark.parametrize("flag", ["is_block", "has_delay"])
 def test_a_massless_force_and_sensor_give_feedthrough(flag):
     assert "coordinate 2, with no mass, and reaches the sensor at once" in refusal(NODE, inputs=2)
     m = build_plant.build(NODE, ReadOptions(Fraction(1), inputs=2, **{flag: True})).matrices

@@ -381,25 +381,9 @@ def test_the_limits(monkeypatch, largest, beyond, message):
         read(K=beyond)
 
 
-def test_reading_stops_once_there_are_too_many_cells(monkeypatch):
-    monkeypatch.setattr(values, "MAX_STATES", 2)
-    assert len(cells.grid("1 2 3\n" * 10, Path()).rows) == 10
-    with pytest.raises(InputError, match="beyond the limit"):
-        cells.grid("1 2 3\n" * 11, Path())
-
-
 def test_a_quoted_cell_of_any_length_is_refused_calmly():
     with pytest.raises(InputError, match="digits"):
         read(K='1,"' + "1" * 200_000 + '"')
-
-
-def test_files_are_sought_as_deep_as_models_are():
-    write(SPRINGS)
-    deep = {"x": {"y": {"z": {"M": "M.csv"}}}}
-    table = file_groups.with_named_files_read(deep, Path())
-    assert list(file_groups.paths(table)) == [Path("M.csv")] and not list(file_groups.paths({"w": table}))
-    deeper = {"w": deep}
-    assert file_groups.with_named_files_read(deeper, Path()) is deeper
 
 
 def test_triplets_are_placed_once_and_beside_anything():

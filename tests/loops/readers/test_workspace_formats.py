@@ -55,7 +55,7 @@ def test_the_file_is_closed(tmp_path, monkeypatch, version):
     stream.write(path.read_bytes())
     stream.seek(0)
     monkeypatch.setattr(named_values, "open_binary", lambda _: stream)
-    workspace.read(path)
+    workspace.read(path, bool)
     gc.collect(1)
     assert stream.closed
 
@@ -63,7 +63,7 @@ def test_the_file_is_closed(tmp_path, monkeypatch, version):
 def test_a_file_that_only_says_that_it_is_hdf5(tmp_path):
     (tmp_path / "p.mat").write_bytes(b"MATLAB 7.3 MAT-file".ljust(600))
     with pytest.raises(api.InputError, match="signature not found"):
-        workspace.read(tmp_path / "p.mat")
+        workspace.read(tmp_path / "p.mat", bool)
 
 
 def test_level_4(tmp_path):

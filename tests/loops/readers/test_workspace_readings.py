@@ -411,7 +411,7 @@ def test_the_models_in_a_table():
 
     no_output = {"A": -1, "B": 1}
     assert found({"run": {"G": LAG}, "H": LAG}, name="run") == ["run.G"]
-    assert find_models.every(no_output) == find_models.model_names(no_output) == []
+    assert find_models.at_every_level(no_output) == find_models.model_names(no_output) == []
     aliased = {"A": -np.eye(3), "Bu": [1, 0, 0], "Cy": [1, 0, 0], "mass": M, "stiffness": K}
     assert [(model.form, model.as_second_order) for model in find_models.models(aliased, loosely=True)] == [
         ("state space", None)

@@ -359,4 +359,3 @@ def test_a_struct_or_cell_that_holds_itself(tmp_path):
 def test_octaves_text_is_known_by_its_first_line(tmp_path):
     (tmp_path / "p.txt").write_text(f"# Created by Octave 7\n{LAG}")
     assert table(tmp_path / "p.txt") == table({"num": 2, "den": [1, 0.1]})
-    assert not plant_sources._is_from_octave(tmp_path / "absent.txt")

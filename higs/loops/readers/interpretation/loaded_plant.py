@@ -1,6 +1,6 @@
 """A plant as the readers return it: the exact model, with where it came from and all that must be said of it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,6 +10,7 @@ import flint
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import MAX_STATES, Plant
 from higs.loops.parsing import plants
 from higs.loops.readers.doubt import Doubt, warnings_of
@@ -53,7 +54,7 @@ class LoadedPlant(Plant):
             return tuple(f"{letter}{j}" for letter in "qv" for j in self.coordinates)
         return tuple(f"x{j + 1}" for j in range(self.states))
 
-    def realisation(self, lift: Any = lambda M: M) -> Any:
+    def realisation(self, lift: Callable[[ExactMatrix], Any] = lambda M: M) -> tuple[Any, Any, Any]:
         """Returns (A, B, C), as for any plant. One with a delay has none."""
         if self.delay:
             raise InputError(

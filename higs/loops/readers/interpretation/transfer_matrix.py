@@ -208,7 +208,7 @@ def _fractions(M: ExactMatrix) -> list[list[Fraction]]:
 
 def _roots(polynomial: Polynomial) -> list[complex]:
     with flint.ctx.workprec(balls.PRECISIONS[0]):
-        return [complex(root) for root, count in polynomial.complex_roots() for _ in range(count)]
+        return [complex(root) for root, count in balls.complex_roots(polynomial) for _ in range(count)]
 
 
 def _slack(pole: complex, sample: Fraction | None) -> float:

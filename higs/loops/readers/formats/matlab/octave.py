@@ -38,7 +38,11 @@ def variables(data: bytes) -> Iterator[tuple[str, Variable]]:
 
 def _plain(data: bytes) -> bytes:
     """Returns the bytes as Octave wrote them. A string's length is in bytes, so only a re-encoded file is decoded."""
-    return text_files.decode(data).encode() if data.startswith(tuple(mark for mark, _ in text_files.MARKS)) else data
+    return (
+        text_files.decode(data).encode()
+        if data.startswith(tuple(mark for mark, _ in text_files.BYTE_ORDER_MARKS))
+        else data
+    )
 
 
 class Entry(Variable):

@@ -283,11 +283,20 @@ def _empty_rows(text: str, body: Sequence[Line]) -> list[int]:
     return [place for place, marks in empty if marks or first < place < last]
 
 
+def _look_like_decimals(rows: Sequence[list[str]]) -> bool:
+    """Whether every row is two whole numbers, and one is such as -0,5 or 1,05, which nobody writes for two."""
+    lines = [",".join(row) for row in rows]
+    are_pairs = all(re.fullmatch(r"-?[0-9]+,[0-9]+", line) for line in lines)
+    return are_pairs and any(re.match(r"-0,|.*,0[0-9]", line) for line in lines)
+
+
 def _as_numbers(rows: list[list[str]], separator: str, path: Path, is_model: bool) -> list[list[str]]:
     """Returns the cells with decimal points, and with exponents as Python writes them.
 
     A comma may also group thousands. So may a point, where a spreadsheet puts semicolons between a model's cells.
     """
+    if separator == "," and is_model and _look_like_decimals(rows):
+        raise InputError(f"{path} looks like one column with decimal commas. Write decimal points.")
     if separator != ",":
         numeric = [cell for row in rows for cell in row if ("," in cell or "." in cell) and NUMBER.fullmatch(cell)]
         points, commas = ([cell for cell in numeric if mark in cell] for mark in ".,")

@@ -6,7 +6,6 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from higs.render.plot_style import styled
-from higs.render.witness_plots import witnesses as witnesses
 
 
 @styled
