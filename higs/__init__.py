@@ -7,14 +7,25 @@ Each is imported on first use, so that a command loads only what it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.2.0"
+
 if TYPE_CHECKING:
+    from higs.api.claim_functions import Dropped as Dropped
+    from higs.api.claim_functions import Result as Result
+    from higs.api.claim_functions import Results as Results
+    from higs.api.claim_functions import Witness as Witness
     from higs.api.claim_functions import check as check
     from higs.api.claim_functions import drop as drop
     from higs.api.claim_functions import prove as prove
+    from higs.api.loop_functions import Certification as Certification
+    from higs.api.loop_functions import LoadedPlant as LoadedPlant
+    from higs.api.loop_functions import Response as Response
+    from higs.api.loop_functions import Tuning as Tuning
     from higs.api.loop_functions import certify as certify
     from higs.api.loop_functions import load_plant as load_plant
     from higs.api.loop_functions import simulate as simulate
     from higs.api.loop_functions import tune as tune
+    from higs.api.recheck_file import Recheck as Recheck
     from higs.api.recheck_file import recheck as recheck
     from higs.basics.errors import InputError as InputError
     from higs.claims import Hypothesis as Hypothesis
@@ -55,9 +66,9 @@ if TYPE_CHECKING:
     from higs.systems import system as system
 
 _API = {
-    "api.claim_functions": "check drop prove",
-    "api.loop_functions": "certify load_plant simulate tune",
-    "api.recheck_file": "recheck",
+    "api.claim_functions": "Dropped Result Results Witness check drop prove",
+    "api.loop_functions": "Certification LoadedPlant Response Tuning certify load_plant simulate tune",
+    "api.recheck_file": "Recheck recheck",
     "basics.errors": "InputError",
     "language.block_matrices": "block",
     "claims": "Hypothesis claim",

@@ -20,3 +20,6 @@ READING_ORDER = (
     "cascades",
     "errata",
 )
+
+# These modules use few lemmas of the others, so a second process starts with them.
+APART = ("certificates", "cones", "edges", "runs", "tables", "piecewise", "growth", "cascades")

@@ -9,6 +9,8 @@ from conftest import ROOT
 
 from benchmarks import mutants, trusted
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def every_mutant():

@@ -9,6 +9,8 @@ import zipfile
 import pytest
 from conftest import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def call(*command, **options):
     return subprocess.run(list(map(str, command)), check=True, capture_output=True, encoding="utf-8", **options).stdout

@@ -1,4 +1,4 @@
-"""The prover's public functions."""
+"""The prover's public functions, and the types of their results."""
 
 from higs.api.call_setup import public
 from higs.api.notebook_display import register_display
@@ -9,7 +9,7 @@ from higs.gate.results import Result, Results
 from higs.gate.runner import check
 from higs.semantics.witness_format import Witness
 
-__all__ = ["check", "drop", "prove"]
+__all__ = ["Dropped", "Result", "Results", "Witness", "check", "drop", "prove"]
 
 prove = public(prove_in_process.prove)  # The other two compute in processes of their own.
 

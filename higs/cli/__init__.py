@@ -22,11 +22,11 @@ safe_streams             guards standard output and error against narrow encodin
 
 import sys
 import traceback
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from higs import __version__
 from higs.basics.errors import InputError
 from higs.basics.exit_statuses import BAD_INPUT, CLOSED_PIPE, HOLDS, INTERRUPTED, UNDECIDED
 from higs.cli import (
@@ -64,7 +64,7 @@ app.command(cls=repeated_options.LoopCommand)(loop_commands.tune)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"higs {version('higs')}")
+        print(f"higs {__version__}")
         raise typer.Exit
 
 

@@ -13,6 +13,7 @@ from rich.console import Console, RenderableType
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from higs import __version__
 from higs.basics import text_files
 
 QUIET_SECONDS = 5  # before a log is told what is under way
@@ -30,9 +31,10 @@ def show(parts: Iterable[RenderableType]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().strip("\n").splitlines()))
 
 
-def print_json(record: Mapping[str, object]) -> None:
-    """Prints the record as one JSON object."""
-    sys.stdout.write(text_files.json_text(record))
+def print_json(record: Mapping[str, object], *, is_stored_format: bool = False) -> None:
+    """Prints the record as one JSON object, with the version of higs unless it is in a format that has no such key."""
+    stamp = {} if is_stored_format else {"version": __version__}
+    sys.stdout.write(text_files.json_text({**stamp, **record}))
 
 
 def remark(message: str) -> None:

@@ -58,7 +58,7 @@ def drop(
     guarded_outputs.write_all(files)
     if json:
         rows = [machine_formats.drop_json(answer) for answer in answers]
-        console.print_json(rows[0] if hypotheses else {"table": rows})
+        console.print_json(rows[0] if hypotheses else {"table": rows}, is_stored_format=bool(hypotheses))
     else:
         console.show(drop_text.answer(answers[0]) if hypotheses else drop_text.table(answers))
     raise typer.Exit(UNDECIDED if any(answer.verdict == "undecided" for answer in answers) else HOLDS)

@@ -8,7 +8,8 @@ suite              finds the claims and the properties
 claim_checker      runs one claim's proof, and holds the theorem against its statement
 replace_z3         puts certificates in the place of Z3's word
 certificate_files  reads and lays out the files of the suite's certificates
-refresh            finds those certificates again, and rewrites the files
+stored_examples    reads and lays out the files of the suite's examples
+refresh            finds those certificates and examples again, and rewrites the files
 strictness         what is asked beyond a proof: certificates, and under `strict` examples too
 vacuity            looks for an example of what a claim assumes
 premise_cases      finds those assumptions in a statement

@@ -1,4 +1,4 @@
-"""Finds the suite's arithmetic certificates again, and rewrites their files.
+"""Finds the suite's arithmetic certificates and its examples again, and rewrites their files.
 
     python -m higs.gate.refresh
 
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from higs.basics.exit_statuses import HOLDS, UNDECIDED
 from higs.claims import Claim
-from higs.gate import certificate_files, suite
+from higs.gate import certificate_files, stored_examples, suite
 from higs.gate.claim_checker import Checker
 from higs.gate.results import HINTS
 
@@ -25,6 +25,15 @@ def file_contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
     return {path: certificate_files.text(entries) for path, entries in files.items()}
 
 
+def example_contents(checker: Checker, claims: Iterable[Claim]) -> dict[Path, str]:
+    """Returns the text that each file of examples should hold. A file with no examples is left out."""
+    files: dict[Path, dict[str, stored_examples.Records]] = {}
+    for claim in claims:
+        if checker.result(claim.id).ok and (records := checker.examiner.records(claim)):
+            files.setdefault(stored_examples.path_for(claim), {})[claim.id] = records
+    return {path: stored_examples.text(records) for path, records in files.items()}
+
+
 def refresh(checker: Checker) -> int:
     """Rewrites the files, prints what changed, and returns the exit status.
 
@@ -32,9 +41,13 @@ def refresh(checker: Checker) -> int:
     """
     claims = list(checker.claims.values())
     results = [checker.result(claim.id) for claim in claims]
-    wanted = file_contents(checker, claims)
-    left_alone = {certificate_files.path_for(claim) for claim in claims if not checker.result(claim.id).ok}
-    present = {path for claim in claims for path in certificate_files.path_for(claim).parent.glob("*.txt")}
+    wanted = file_contents(checker, claims) | example_contents(checker, claims)
+    left_alone, present = set[Path](), set[Path]()
+    for claim, result in zip(claims, results, strict=True):
+        for path in (certificate_files.path_for(claim), stored_examples.path_for(claim)):
+            present.update(path.parent.glob(f"*{path.suffix}"))
+            if not result.ok:
+                left_alone.add(path)
     for path in sorted((present | set(wanted)) - left_alone):
         if path not in wanted:
             path.unlink()

@@ -56,11 +56,7 @@ def check_selected(
         if not (is_selection or fuzz):
             list_claims_on_all(workers, (), timeout)
         claims, properties = _select(workers, files, ids, fuzz, timeout)
-        # With no properties to run, two processes share the suite. They start from opposite ends, to share few lemmas.
-        waiting = deque(claims)
-        queues = [_until_empty(waiting.popleft)]
-        if not (is_selection or properties):
-            queues.append(_until_empty(waiting.pop))
+        queues = [iter(claims)] if is_selection or properties else _two_queues(workers[0], claims)
         tasks = [partial(check_claims, files=files, claims=queue, timeout=timeout, strict=strict) for queue in queues]
         tasks += [partial(_property_task, listed=listed, timeout=timeout) for listed in properties]
         results: dict[str, Result] = {}
@@ -154,6 +150,17 @@ def _try_to_refute(worker: Worker, files: tuple[Path, ...], result: Result, time
 def list_properties(worker: Worker) -> dict[str, Result]:
     """Returns every property by id, unchecked."""
     return {listed.id: listed for listed in worker.call(f"{JOBS}:list_properties", seconds=LOADING)}
+
+
+def _two_queues(worker: Worker, claims: Sequence[Result]) -> list[Iterator[Result]]:
+    """Shares the whole suite between two processes, which work from opposite ends of one list until they meet.
+
+    The claims that stand apart are at the second end, so that few lemmas are proved by both.
+    """
+    apart = worker.call(f"{JOBS}:list_claims_apart", (), seconds=LOADING)
+    waiting = deque(claim for claim in claims if claim.id not in apart)
+    waiting.extend(claim for claim in reversed(claims) if claim.id in apart)
+    return [_until_empty(waiting.popleft), _until_empty(waiting.pop)]
 
 
 def _until_empty(take: Callable[[], Result]) -> Iterator[Result]:

@@ -73,6 +73,12 @@ def _renamed(claim: Claim, ids: Mapping[str, str]) -> Claim:
     return replace(claim, id=ids.get(claim.id, claim.id), part_of=ids.get(claim.part_of, claim.part_of))
 
 
+def is_apart(claim: Claim) -> bool:
+    """Whether the claim is in one of the suite's modules that use few lemmas of the others."""
+    package, _, module = claim.script.__module__.rpartition(".")
+    return claim.built_in and module in sys.modules[package].APART
+
+
 def properties() -> dict[str, "Property"]:
     """Returns the built-in properties by id."""
     from higs.gate.properties import Property

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from higs.claims import Claim
-from higs.gate import premise_cases
+from higs.gate import premise_cases, stored_examples
 from higs.gate.premise_cases import Case
 from higs.gate.results import Failure, Premise, Result
 from higs.kernel.rules import Theorem
@@ -58,24 +58,33 @@ class Examiner:
         """Returns an example of the hypotheses and the longest premise, provided that every premise has one."""
         return _fullest_example(self._examples(claim))
 
+    def records(self, claim: Claim) -> stored_examples.Records:
+        """Returns the examples of the claim that can be kept in a file."""
+        found, records = self._examples(claim), {}
+        for position, case in enumerate(_cases(claim)):
+            if (example := found.get(case)) and (record := stored_examples.record_of(example, _wanted(claim, case))):
+                records[position] = record
+        return records
+
     def _examples(self, claim: Claim) -> dict[Case, Witness | None]:
-        """Searches for an example of each case of the claim's statement."""
+        """Finds an example of each case of the claim's statement: a stored one if it fits, and else by a search."""
         found: dict[Case, Witness | None] = {}
-        for case in premise_cases.cases(claim.statement, [h.formula for h in claim.given]):
-            if not case.premises:
-                found[case] = self._example_of_hypotheses(claim)
+        for position, case in enumerate(_cases(claim)):
+            if case.premises and not case.outright and _within_case_without_example(case, found):
                 continue
-            if not case.outright and _within_case_without_example(case, found):
-                continue
-            wanted = examples.open_existentials(all_of(*(h.formula for h in claim.given), *case.demands))
-            earlier = [witness for witness in found.values() if witness is not None]
-            example = witness_search.extend_witness(earlier[0], wanted) if earlier else None
-            if example is None and claim.example:
-                example = witness_search.find_from(wanted, claim.example)
-            if example is None:
-                example = self._search(wanted)
-            found[case] = example
+            stored = stored_examples.confirmed(claim, position, _wanted(claim, case))
+            found[case] = stored or self._search_case(claim, case, [each for each in found.values() if each])
         return found
+
+    def _search_case(self, claim: Claim, case: Case, earlier: Sequence[Witness]) -> Witness | None:
+        """Searches for an example of one case, starting from that of an earlier case or from the claim's own."""
+        if not case.premises:
+            return self._example_of_hypotheses(claim)
+        wanted = _wanted(claim, case)
+        example = witness_search.extend_witness(earlier[0], wanted) if earlier else None
+        if example is None and claim.example:
+            example = witness_search.find_from(wanted, claim.example)
+        return example or self._search(wanted)
 
     def _example_of_hypotheses(self, claim: Claim) -> Witness | None:
         wanted = _assumed(claim, Case())
@@ -92,6 +101,16 @@ class Examiner:
         """Whether the kernel can prove that the hypotheses and the case's premises contradict each other."""
         assumed = _assumed(claim, case)
         return refutation.refuted_with_effort(assumed, self._lemmas(assumed))
+
+
+def _cases(claim: Claim) -> list[Case]:
+    return list(premise_cases.cases(claim.statement, [h.formula for h in claim.given]))
+
+
+def _wanted(claim: Claim, case: Case) -> Formula:
+    """Returns the opened formula that an example of the case must satisfy."""
+    demands = case.demands if case.premises else ()
+    return examples.open_existentials(all_of(*(h.formula for h in claim.given), *demands))
 
 
 def _assumed(claim: Claim, case: Case) -> Formula:

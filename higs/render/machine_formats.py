@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from higs import notation
+from higs import __version__, notation
 from higs.basics.exit_statuses import HOLDS
 from higs.coq.export_results import Export
 from higs.counterexamples.drop_results import Dropped
@@ -86,6 +86,7 @@ def junit(results: Sequence[Result]) -> str:
     counts = {"tests": len(results), "failures": statuses.count("failed"), "errors": statuses.count("undecided")}
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", {name: str(n) for name, n in counts.items()}, name="higs")
+    ElementTree.SubElement(ElementTree.SubElement(suite, "properties"), "property", name="version", value=__version__)
     for result in results:
         case = ElementTree.SubElement(
             suite, "testcase", name=result.id, classname=result.group, time=f"{result.seconds:.3f}"

@@ -50,7 +50,7 @@ class Witness:
 def to_json(witness: Witness) -> dict[str, Any]:
     """Returns the witness as JSON.
 
-    Scalars are strings and matrices are lists of rows. A sequence x is x0, x1, …, each a flat list.
+    Scalars are strings and matrices are lists of rows. A sequence x is x0, x1, …, each a flat list if it is a column.
     """
     data: dict[str, Any] = {}
     for symbol, names in _json_names(witness.values, witness.steps).items():
@@ -59,7 +59,7 @@ def to_json(witness: Witness) -> dict[str, Any]:
             flat = [row[0] for row in texts]
             if symbol.shape == SCALAR:
                 data[name] = flat[0]
-            elif symbol.kind == "sequence":
+            elif symbol.kind == "sequence" and len(rows[0]) == 1:
                 data[name] = flat
             else:
                 data[name] = texts

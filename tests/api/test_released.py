@@ -9,7 +9,7 @@ import typer.main
 from conftest import ROOT, run_higs
 
 import higs
-from higs import mimo, siso
+from higs import advanced, mimo, siso
 from higs.cli import app
 from higs.kernel.cited_facts import FACTS
 
@@ -26,7 +26,7 @@ def parameters(function):
 
 
 def test_names():
-    for module in (higs, siso, mimo):
+    for module in (higs, siso, mimo, advanced):
         assert set(RELEASED["names"][module.__name__]) <= set(module.__all__)
         assert all(hasattr(module, name) for name in module.__all__)
 

@@ -196,6 +196,7 @@ def test_a_console_without_unicode_still_works(higs):
     assert higs("explain", "sector", env=os.environ | {"PYTHONIOENCODING": "ascii"}).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("right", "wrong", "broken"),
     [

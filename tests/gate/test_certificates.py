@@ -12,7 +12,7 @@ import higs as api
 from benchmarks import mutants
 from higs import Hypothesis, claim, implies, scalars
 from higs.counterexamples import necessity
-from higs.gate import certificate_files, refresh
+from higs.gate import certificate_files, refresh, stored_examples
 from higs.gate.claim_checker import Checker
 from higs.gate.strictness import held_to_standard
 from higs.kernel import z3_query
@@ -37,6 +37,7 @@ def store(tmp_path, monkeypatch, checker):
     (tmp_path / original.name).write_bytes(original.read_bytes())
     path_for = certificate_files.path_for
     monkeypatch.setattr(certificate_files, "path_for", lambda each: tmp_path / path_for(each).name)
+    monkeypatch.setattr(stored_examples, "path_for", lambda _: tmp_path / "examples.jsonl")
     yield tmp_path / original.name
     certificate_files._read.cache_clear()
 

@@ -18,6 +18,8 @@ from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.checking.hypotheses import Finding, Hypotheses
 from higs.loops.finding import lyapunov_search
 
+pytestmark = pytest.mark.slow
+
 
 def fails(name, scope=None):
     result = suite.properties()[name].run(scope or Scope(max_states=2, batch=60), 1)

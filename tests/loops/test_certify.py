@@ -60,7 +60,7 @@ def test_the_papers_example_against_an_independent_check(delay, prototype):
     assert result.overshoot * result.rate**result.settling_steps <= Fraction(2, 100)
 
 
-@pytest.mark.skipif(not PLANTS.is_dir(), reason="the public plant models are not beside the checkout")
+@pytest.mark.skipif(not PLANTS, reason="HIGS_PUBLIC_PLANTS names no folder of the public models")
 @pytest.mark.parametrize(
     ("name", "options", "gain", "prototype", "ni"),
     [
@@ -70,7 +70,7 @@ def test_the_papers_example_against_an_independent_check(delay, prototype):
     ],
 )
 def test_public_plants_as_they_are_stored(tmp_path, name, options, gain, prototype, ni):
-    result = api.certify(api.load_plant(PLANTS / f"{name}.mat", **options), kh=0.5 / gain, wh=0.1 / gain)
+    result = api.certify(api.load_plant(f"{PLANTS}/{name}.mat", **options), kh=0.5 / gain, wh=0.1 / gain)
     assert (result.verdict, result.negative_imaginary) == ("stable", ni)
     assert result.dc_gain == pytest.approx(gain, rel=1e-4)
     assert 1 - result.rate >= 0.9 * (1 - prototype)

@@ -8,7 +8,11 @@ from conftest import run_higs
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
-pytestmark = [pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"), pytest.mark.xdist_group("report")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on the PATH"),
+    pytest.mark.xdist_group("report"),
+]
 
 HOSTILE = """
 from higs import *
