@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -7,6 +8,9 @@ import textwrap
 from pathlib import Path
 
 import pytest
+
+# The tests run on every core already. This must be set before NumPy is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from higs.gate import suite
 from higs.gate.claim_checker import Checker
@@ -22,6 +26,7 @@ Z100 = [0.571570834, -5.51822515, 0.0301788109, 0.584068274, 0.0192560167]
 
 
 def pytest_configure(config):
+    gc.set_threshold(200_000)  # As in the workers: terms are many, small and kept.
     if WARM:
         warm.install()
         if not hasattr(config, "workerinput"):  # The processes of xdist inherit the folder.
@@ -30,9 +35,17 @@ def pytest_configure(config):
             config.add_cleanup(folder.cleanup)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The long tests start first, so that no core idles while the other finishes one."""
+    """The long tests start first, so that no core idles. Those that use the checked suite share one process."""
+    for item in items:
+        if "checker" in item.fixturenames and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group("checker"))
     items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_mutants.py", "test_packaging.py"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Otherwise every full collection goes through all that was imported.
 
 
 class Run:

@@ -34,7 +34,7 @@ def show(parts: Iterable[RenderableType]) -> None:
 def print_json(record: Mapping[str, object], *, is_stored_format: bool = False) -> None:
     """Prints the record as one JSON object, with the version of higs unless it is in a format that has no such key."""
     stamp = {} if is_stored_format else {"version": __version__}
-    sys.stdout.write(text_files.json_text({**stamp, **record}))
+    sys.stdout.write(text_files.json_text({**record, **stamp}))
 
 
 def remark(message: str) -> None:

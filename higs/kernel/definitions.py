@@ -1,10 +1,9 @@
 """The notions of linear algebra and linear systems that cited facts are stated in."""
 
-from typing import Literal
-
 from higs.kernel.syntax import (
     Dim,
     Formula,
+    Kind,
     Node,
     Symbol,
     Term,
@@ -20,9 +19,7 @@ from higs.kernel.syntax import (
 )
 
 
-def fresh_column(
-    name: str, rows: Dim, *avoid: Node, kind: Literal["real", "sequence", "time", "channel"] = "real"
-) -> Term:
+def fresh_column(name: str, rows: Dim, *avoid: Node, kind: Kind = "real") -> Term:
     """Returns a column variable that is not free in any of `avoid`."""
     return var(fresh(Symbol(name, (rows, 1), kind), (s for node in avoid for s in node.free)))
 
@@ -67,11 +64,7 @@ def eigenpair(A: Term, a: Term, b: Term, v: Term, w: Term) -> Formula:
 
 def detectable(A: Term, C: Term) -> Formula:
     """States that (A, C) is detectable, by the eigenvector test: C sees every mode on or outside the unit circle."""
-    a, b, v, w = (
-        fresh_column("a", 1, A, C),
-        fresh_column("b", 1, A, C),
-        fresh_column("v", A.shape[0], A, C),
-        fresh_column("w", A.shape[0], A, C),
-    )
+    a, b = (fresh_column(name, 1, A, C) for name in "ab")
+    v, w = (fresh_column(name, A.shape[0], A, C) for name in "vw")
     hidden = all_of(eigenpair(A, a, b, v, w), C @ v == 0, C @ w == 0, a**2 + b**2 >= 1)
     return named("detectable", forall([a, b, v, w], implies(hidden, (v == 0) & (w == 0))), A, C)

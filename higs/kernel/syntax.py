@@ -15,6 +15,7 @@ from weakref import WeakValueDictionary
 
 Dim = int | str
 Shape = tuple[Dim, Dim]
+Kind = Literal["real", "sequence", "time", "channel"]
 SCALAR: Shape = (1, 1)
 COMPARISONS = ("==", "!=", ">=", ">", "<=", "<")
 
@@ -34,7 +35,7 @@ class Symbol(NamedTuple):
 
     name: str
     shape: Shape = SCALAR
-    kind: Literal["real", "sequence", "time", "channel"] = "real"
+    kind: Kind = "real"
 
     def resized(self, dims: Mapping[str, Dim]) -> Symbol:
         """Returns the symbol with its named dimensions replaced."""

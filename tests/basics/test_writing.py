@@ -129,7 +129,7 @@ def test_each_option_refuses_before_any_work(command, monkeypatch):
         "gate.runner.check",
         "counterexamples.drop_runner.run_drop",
         "cli.report_run.run",
-        "loops.readers.reading.read",
+        "loops.readers.plant_sources.read",
     ):
         monkeypatch.setattr(f"higs.{work}", None)
     output = made(command.split()[-1], TOML)

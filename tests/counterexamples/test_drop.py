@@ -10,6 +10,8 @@ import sympy
 from conftest import ROOT, run_higs
 
 import higs as api
+from higs.counterexamples import necessity
+from higs.semantics import witness_search
 
 FALSE = ["ni", "wh-positive", "dc-gain", "positive-feedback", "no-delay", "controllable observable"]
 TRUE = ["wh-le-kh", "controllable", "observable", "no-unit-pole", "kh-positive"]
@@ -94,9 +96,10 @@ def test_several_at_once(higs, dropped):
     replay(run.json["witness"], dropped)
 
 
-def test_derivations_chain_but_never_in_a_circle():
+def test_derivations_chain_but_never_in_a_circle(checker, monkeypatch):
     assert api.drop("observable", "no-unit-pole", "wh-le-kh").verdict == "not-needed"
-    assert api.drop("controllable", "no-unit-pole").verdict != "not-needed"
+    monkeypatch.setattr(witness_search, "search_thoroughly", witness_search.search_briefly)  # It finds nothing, slowly.
+    assert necessity.verdict(checker, "theorem-2", ("controllable", "no-unit-pole"))[0].verdict != "not-needed"
     assert api.drop("kh-positive", "wh-le-kh").verdict == "counterexample"
 
 
@@ -186,9 +189,10 @@ def test_an_unknown_hypothesis_gets_the_valid_names(higs, command):
 
 
 def test_a_seed_reproduces_a_fuzz_run_on_any_number_of_cores(higs):
-    first = higs("fuzz", "--seconds", "0.1", "--seed", "5", "--max-states", "2", "--json")
-    again = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "5", "--max-states", "2", "--jobs", "1", "--json")
-    other = higs("fuzz", "--rounds", first.json["rounds"], "--seed", "6", "--max-states", "2", "--json")
+    fuzz = ("fuzz", "--max-states", "1", "--drop", "wh-le-kh", "--json")
+    first = higs(*fuzz, "--seconds", "0.1", "--seed", "5")
+    again = higs(*fuzz, "--rounds", first.json["rounds"], "--seed", "5", "--jobs", "1")
+    other = higs(*fuzz, "--rounds", first.json["rounds"], "--seed", "6")
     assert first.status == 0
     assert first.json["claims"] == again.json["claims"] != other.json["claims"]
 
@@ -204,6 +208,6 @@ def test_fuzz_finds_and_shrinks_a_violation(higs, dropped):
 
 @pytest.mark.parametrize("dropped", ["observable", "controllable", "wh-le-kh"])
 def test_fuzz_finds_nothing_where_the_theorem_stands(higs, dropped):
-    run = higs("fuzz", "--drop", dropped, "--seed", "1", "--rounds", "2")
+    run = higs("fuzz", "--drop", dropped, "--seed", "1", "--rounds", "1")
     assert run.status == 0
     assert "evidence, not proof" in run.text

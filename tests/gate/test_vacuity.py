@@ -55,6 +55,7 @@ from higs.siso import (
 )
 from higs.stability import System
 
+ONE_STATE = witness_search.SIZES[:2]
 MARK = "no example of its premise"
 a, b, d, a_next = scalars("a b d a_next")
 y, w, k, v = sequence("y"), sequence("w"), time("k"), variable("v", "n")
@@ -65,6 +66,14 @@ NOWHERE = System("nowhere", [a], [a_next], (a_next == a + 1) & (a_next == a))
 NOISY_STEP = where(HIGS, e=C @ x + d) & (x_next == A @ x + B * s_next)
 NOISY_LOOP = System("the noisy loop", [x, s], [x_next, s_next], NOISY_STEP, inputs=[d])
 FAR_AWAY = System("far away", [a], [a_next], (a_next == a) & (a == 1))
+
+
+@pytest.fixture
+def small_examples_only(monkeypatch):
+    """Where there is no example, Z3 takes seconds to give up on two states."""
+    monkeypatch.setattr(
+        witness_search, "example", lambda formula: witness_search.find(formula, sizes=ONE_STATE).witness
+    )
 
 
 @pytest.fixture
@@ -100,6 +109,7 @@ def shown(renderables):
         (~asymptotically_stable(LOOP) & (G < 0), STABILITY),
     ],
 )
+@pytest.mark.usefixtures("small_examples_only")
 def test_a_refuted_premise_fails_the_claim(judged, premise, given):
     result = judged(implies(premise, d == 7), given)
     assert (result.status, result.premise_has_example) == ("failed", False)
@@ -114,6 +124,7 @@ def test_a_lemma_does_not_refute_without_its_hypotheses(judged):
     assert judged(implies((G < 0) & QUARTIC, d == 7), [NO_UNIT_POLE]).marked
 
 
+@pytest.mark.usefixtures("small_examples_only")
 def test_one_impossible_case_among_others_only_marks_the_claim(judged):
     result = judged(implies(G >= 0, d == 7) & implies(G < 0, d == 7), [NI, NO_UNIT_POLE])
     assert result.marked

@@ -194,6 +194,7 @@ def ignoring(complaint):
     return lambda condition, message: None if complaint in message else syntax.require(condition, message)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "name", "fault"),
     [

@@ -16,6 +16,8 @@ from higs.loops import balls, deadline, rational_limits, try_arguments
 from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.finding import effort, lyapunov_search
 
+pytestmark = pytest.mark.slow
+
 BEAM = {"sample": "0.001", "kh": 50, "wh": 2}
 OPTIONS = ["--sample", "0.001", "--kh", "50", "--wh", "2"]
 

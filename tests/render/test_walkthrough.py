@@ -20,7 +20,7 @@ from higs.render.paper_outline import PAPER
 from higs.render.passages import Equation
 from higs.siso import e, kh, s, wh
 
-pytestmark = pytest.mark.xdist_group("walkthrough")
+pytestmark = pytest.mark.xdist_group("checker")
 
 
 @pytest.fixture
