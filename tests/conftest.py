@@ -73,6 +73,12 @@ def run_higs(*arguments, cwd, env=None):
     return Run(subprocess.run(command, cwd=cwd, env=env, capture_output=True, encoding="utf-8", timeout=900))
 
 
+def run_python(script, cwd):
+    if WARM:
+        return Run(warm.run([script], cwd, timeout=900, main="warm:script"))
+    return Run(subprocess.run([sys.executable, script], cwd=cwd, capture_output=True, encoding="utf-8", timeout=900))
+
+
 @pytest.fixture
 def higs(tmp_path):
     """Runs the command in an empty folder."""

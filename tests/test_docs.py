@@ -3,15 +3,13 @@
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
-from conftest import ROOT, run_higs
+from conftest import ROOT, run_higs, run_python
 
 from higs.kernel.cited_facts import FACTS
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def read(name):
@@ -40,7 +38,7 @@ def test_commands_and_examples(page, tmp_path):
             run_session(block, tmp_path)
         elif kind == "python":
             (tmp_path / (name or "example.py")).write_text(block, encoding="utf-8")
-            subprocess.run([sys.executable, name or "example.py"], cwd=tmp_path, check=True)
+            assert run_python(name or "example.py", tmp_path).status == 0
         elif kind == "yaml":
             run_session("".join(f"$ {line}\n…\n" for line in re.findall(r"run: (higs .*)", block)), tmp_path)
 

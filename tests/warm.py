@@ -12,6 +12,7 @@ import importlib
 import os
 import pickle
 import pkgutil
+import runpy
 import select
 import signal
 import socket
@@ -55,10 +56,10 @@ def _shared_call(worker, job, *arguments, seconds, listen=None):
         return pickle.load(file)
 
 
-def run(arguments, cwd, timeout):
-    """Like `subprocess.run` on `python -m higs`."""
+def run(arguments, cwd, timeout, main="higs.cli:main"):
+    """Like `subprocess.run` on `python -m higs`, or with `main="warm:script"` on `python`."""
     reading, writing = os.pipe()
-    fork = Fork("higs.cli:main", [str(cwd), *sys.path], ["higs", *arguments], cwd, writing)
+    fork = Fork(main, [str(cwd), *sys.path], ["higs", *arguments], cwd, writing)
     os.close(writing)
     fork.stdin.close()
     with ThreadPoolExecutor() as pool, os.fdopen(reading, "rb") as errors, fork:
@@ -69,6 +70,10 @@ def run(arguments, cwd, timeout):
             fork.kill()
             raise
     return subprocess.CompletedProcess(arguments, fork.returncode, out, err)
+
+
+def script():
+    runpy.run_path(sys.argv[1], run_name="__main__")
 
 
 class Fork:

@@ -97,10 +97,13 @@ def test_several_at_once(higs, dropped):
 
 
 def test_derivations_chain_but_never_in_a_circle(checker, monkeypatch):
-    assert api.drop("observable", "no-unit-pole", "wh-le-kh").verdict == "not-needed"
+    def verdict(*dropped):
+        return necessity.verdict(checker, "theorem-2", dropped)[0].verdict
+
+    assert verdict("observable", "no-unit-pole", "wh-le-kh") == "not-needed"
+    assert verdict("kh-positive", "wh-le-kh") == "counterexample"
     monkeypatch.setattr(witness_search, "search_thoroughly", witness_search.search_briefly)  # It finds nothing, slowly.
-    assert necessity.verdict(checker, "theorem-2", ("controllable", "no-unit-pole"))[0].verdict != "not-needed"
-    assert api.drop("kh-positive", "wh-le-kh").verdict == "counterexample"
+    assert verdict("controllable", "no-unit-pole") != "not-needed"
 
 
 def recheck(tmp_path, record):

@@ -59,6 +59,7 @@ def test_a_sweep_outlives_the_process(apart, monkeypatch):
     assert (result.timed_out, result.certification, result.decay.shape) == (True, None, (3, 3))
 
 
+@pytest.mark.slow
 def test_a_loop_that_would_take_many_minutes_is_undecided(higs, tmp_path):
     modes = [[1 + j, 0.01, 1] for j in range(590)]
     blocks = {"y": {"modes": modes, "delay": 0.5, "input": "h"}, "h": {"kh": 0.5, "wh": 0.1, "input": "y"}}

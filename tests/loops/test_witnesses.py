@@ -51,7 +51,9 @@ def sizes(run):
     return np.linalg.norm(np.hstack([run.x, run.s]), axis=1)
 
 
-@pytest.mark.parametrize("name", LOOPS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if "large" in name else name for name in LOOPS]
+)
 def test_the_loop_does_not_decay_from_its_witness(name):
     loop, argument, is_exact = LOOPS[name]
     result = api.certify(**loop)

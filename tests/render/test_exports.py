@@ -23,6 +23,7 @@ AWKWARD = r"""
     """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_every_derivation_compiles(checker, higs, claim_file, tmp_path):
     parts = [derivation_latex.derivation(checker.result(name)) for name in checker.claims]

@@ -192,6 +192,7 @@ def test_symbols_come_before_their_use_and_values_after():
     in_order(result._repr_html_(), "Notation", "Statement", "Let ", "above at ", "witness ")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_paper_and_deep_lemmas_compile(explain, tmp_path):
     body = explain("paper", "--latex", "--unfold", "form-bound")[1] + explain("15", "errata", "--latex")[1]
