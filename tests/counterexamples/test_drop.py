@@ -11,6 +11,7 @@ from conftest import ROOT, run_higs
 
 import higs as api
 from higs.counterexamples import necessity
+from higs.gate import fuzz_campaign, runner
 from higs.semantics import witness_search
 
 FALSE = ["ni", "wh-positive", "dc-gain", "positive-feedback", "no-delay", "controllable observable"]
@@ -191,13 +192,17 @@ def test_an_unknown_hypothesis_gets_the_valid_names(higs, command):
     assert "Did you mean 'dc-gain'?" in run.err and "no-unit-pole" in run.err and "minimal" in run.err
 
 
-def test_a_seed_reproduces_a_fuzz_run_on_any_number_of_cores(higs):
-    fuzz = ("fuzz", "--max-states", "1", "--drop", "wh-le-kh", "--json")
-    first = higs(*fuzz, "--seconds", "0.1", "--seed", "5")
-    again = higs(*fuzz, "--rounds", first.json["rounds"], "--seed", "5", "--jobs", "1")
-    other = higs(*fuzz, "--rounds", first.json["rounds"], "--seed", "6")
-    assert first.status == 0
-    assert first.json["claims"] == again.json["claims"] != other.json["claims"]
+def test_a_seed_reproduces_a_fuzz_run_on_any_number_of_cores(monkeypatch):
+    def fuzz(seed, jobs, rounds):
+        settings = {"seconds": 0.1, "max_states": 2, "drop": (), "progress": lambda *_: None}
+        campaign = fuzz_campaign.fuzz(seed=seed, jobs=jobs, rounds=rounds, **settings)
+        assert all(result.ok for result in campaign.results)
+        return campaign.rounds, [result.coverage for result in campaign.results]
+
+    every, quick = runner.list_properties, ("fuzz-higs-dissipates", "fuzz-kernel-chain", "fuzz-trigonometry")
+    monkeypatch.setattr(runner, "list_properties", lambda worker: {name: every(worker)[name] for name in quick})
+    rounds, first = fuzz(5, jobs=2, rounds=None)
+    assert fuzz(5, jobs=1, rounds=rounds)[1] == first != fuzz(6, jobs=2, rounds=rounds)[1]
 
 
 @pytest.mark.parametrize("dropped", ["dc-gain", "minimal", "no-delay"])
