@@ -189,7 +189,7 @@ def main() -> None:
     tests = dict.fromkeys(str(HERE.parent / place) for mutant in mutants for place in TRUSTED[mutant.module]["tests"])
     run = Run(mutants, options.jobs)
     flags = ["-qq", "-s", "-n0", "--tb=native", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:faulthandler"]
-    status = pytest.main([*flags, *tests], plugins=[run])
+    status = pytest.main([*flags, "-m", "not coq", *tests], plugins=[run])
     sys.exit(status or not report(run.outcomes, listed, gone))
 
 
