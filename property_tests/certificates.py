@@ -14,7 +14,7 @@ from higs.gate.results import Scope
 from higs.loops import load_loop, step_loop
 from higs.loops.certification import certify, decide
 from higs.loops.certify_result import Certification
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.readers.plant_sources import load_plant
 
 from .plants import Case, fractions, invertible_matrices, loops

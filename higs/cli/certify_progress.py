@@ -8,7 +8,7 @@ from higs.cli import console
 from higs.loops import deadline
 from higs.loops.certification import decide_in_time
 from higs.loops.certify_result import Certification
-from higs.loops.finding.effort import Effort, Report
+from higs.loops.finding.time_and_progress import Effort, Report
 from higs.loops.load_loop import Subject
 from higs.render import certify_text
 

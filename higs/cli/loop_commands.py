@@ -138,7 +138,7 @@ def certify(
     """
     from higs.cli import certify_progress, load_model
     from higs.loops import load_loop
-    from higs.loops.finding.effort import Effort
+    from higs.loops.finding.time_and_progress import Effort
     from higs.loops.readers import plant_sources
 
     effort = Effort.from_options(timeout, tighten)

@@ -1,6 +1,9 @@
-"""What the gate asks of a claim beyond a proof: certificates for the suite, and under `strict` for everyone.
+"""Applies the gate's demands beyond a proof. A built-in claim needs a certificate for each step that Z3 decided.
 
-It is asked last, of a finished result. So it never blocks a lemma, nor changes what is found about an altered claim.
+Under `strict` every claim needs those, and an example of each premise.
+
+They are applied last, to a finished result. So they never block a lemma, nor change what is found about an altered
+claim.
 """
 
 from dataclasses import replace
@@ -15,7 +18,7 @@ EXAMPLE_ADVICE = "Check that the premise can hold, then suggest exact values wit
 
 
 def held_to_standard(claim: Claim, result: Result, *, strict: bool) -> Result:
-    """Returns the result, made "undecided" if it passed on less than is asked."""
+    """Returns the result, made "undecided" if it lacks a certificate or an example that is demanded."""
     if not result.ok:
         return result
     failure = _shortfall(claim, result, strict)

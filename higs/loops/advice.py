@@ -8,7 +8,7 @@ from fractions import Fraction
 from higs.loops import balls, rational_limits
 from higs.loops.checking.hypotheses import Finding
 from higs.loops.finding import balanced_coordinates, cascade_search, piecewise_search
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.models.diagram import listed
 from higs.loops.models.loop import DiagramLoop, Loop, not_decaying
@@ -84,7 +84,10 @@ def last_digits(plant: Plant) -> str:
 
 
 def two_readings(verdict: str, doubt: Doubt[Loop], its_verdict: str | None) -> str:
-    """`its_verdict` is None if the other reading gives no loop at all."""
+    """Tells the user that another reading of the input gives another verdict, and how to settle which is meant.
+
+    `its_verdict` is None if the other reading gives no loop at all.
+    """
     outcome = f"it is {its_verdict}" if its_verdict else "it cannot be analysed"
     return f"As read, the loop is {verdict}. With {doubt.instead}, {outcome}. {doubt.remedy}"
 

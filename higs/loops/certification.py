@@ -15,8 +15,8 @@ from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Finding, Hypotheses
 from higs.loops.finding import float_probes, instability_witnesses, poles, rounding_sensitivity
-from higs.loops.finding.effort import Effort, Report
 from higs.loops.finding.float_setting import searching
+from higs.loops.finding.time_and_progress import Effort, Report
 from higs.loops.load_loop import Subject
 from higs.loops.models import description
 from higs.loops.models.certificate import UNDECIDED
@@ -42,7 +42,7 @@ def certify(
     tighten: bool = False,
     timeout: Number | None = None,
 ) -> Certification:
-    """Prove the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
+    """Proves the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
 
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.

@@ -92,7 +92,7 @@ class Certification:
         return self.verdict == "stable"
 
     def __bool__(self) -> bool:
-        """`assert higs.certify(…)` passes only for a loop that is proved stable."""
+        """Returns `ok`, so that `assert higs.certify(…)` passes only for a loop that is proved stable."""
         return self.ok
 
     @property

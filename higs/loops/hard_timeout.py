@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from higs.basics import workers
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.diagram import Diagram
 from higs.loops.models.loop import DiagramLoop, Loop
 

@@ -82,7 +82,7 @@ def simulate(
     drive: Mapping[str, Any] | None = None,
     signals: str | Sequence[str] | None = None,
 ) -> Response:
-    """Simulate the loop. By default the plant starts as a unit pulse leaves it, and the elements at zero.
+    """Simulates the loop. By default the plant starts as a unit pulse leaves it, and the elements at zero.
 
     If the state overflows, the response ends there. For a loop file, `drive` gives external signals a step or an
     array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.

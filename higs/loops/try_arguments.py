@@ -16,9 +16,9 @@ from higs.loops.finding import (
     piecewise_search,
     trial_simulation,
 )
-from higs.loops.finding.effort import Effort, OutOfTime
 from higs.loops.finding.float_setting import searching
 from higs.loops.finding.switching_conditions import Switching
+from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
 from higs.loops.models.certificate import GrowingOrbit
@@ -168,9 +168,10 @@ def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching
 
 
 def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[Doubt[Loop], str | None]]:
-    """Each other reading of the input under which the verdict is not proved, with its own, if it gives a loop.
+    """Decides the loop under each other reading of the input, and yields the readings that give another verdict.
 
-    "Unstable" stands whatever they give, so they then get only the quick arguments.
+    Each comes with its verdict, or with None if it gives no loop. A verdict of "unstable" is reported whatever the
+    other readings give, so in that case they get only the quick arguments.
     """
     verdict = found.checker.proved.verdict
     for doubt in subject.others:

@@ -18,8 +18,8 @@ from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import balanced_coordinates, rounding_sensitivity
-from higs.loops.finding.effort import Effort, OutOfTime, Report
 from higs.loops.finding.float_setting import as_floats, searching
+from higs.loops.finding.time_and_progress import Effort, OutOfTime, Report
 from higs.loops.load_loop import Subject
 from higs.loops.models.loop import Loop
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant

@@ -21,7 +21,7 @@ How a step is proved:
 What the gate uses besides:
 
     step_records       the steps of a proof as data, for display
-    instantiations     reads off a derivation which values and lemmas the automation used
+    report_values      reads off a derivation which values and lemmas the automation used
     refutation         tries to prove a formula impossible, to detect vacuous claims
     positivity/        certificates that replace Z3's word in a finished proof
 """

@@ -177,6 +177,7 @@ def _nonzero(value: Term, known: Sequence[Theorem]) -> Theorem | None:
     if sign is None:
         return None
     one = term(1)
+    # If the value were 0, its negation would be 0 too and so not negative, against what is known.
     opposite = rules.identity(-value == 0, Multiple(-one, one, rules.assume(value == 0), one))
     return rules.tautology(value != 0, rules.discharge(value == 0, rules.nonnegative(opposite)), sign)
 

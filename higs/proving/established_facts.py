@@ -10,7 +10,7 @@ from higs.kernel import rules
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Term, all_of, require, unnamed, var
 from higs.language.argument_checks import as_term, explains_misuse
-from higs.proving import derived_rules, instantiations
+from higs.proving import derived_rules, report_values
 from higs.proving.step_records import Values
 from higs.symbols import Binding
 
@@ -59,7 +59,7 @@ class Fact:
             parts = [rules.specialize(part, chosen) if part in universal else part for part in parts]
             theorem = rules.tautology(all_of(*(part.conclusion for part in parts)), *parts)
         own, *others = self._values or [Values("premise", self._labels[0], ())]
-        own = replace(own, pairs=own.pairs + instantiations.without_trivial(pairs))
+        own = replace(own, pairs=own.pairs + report_values.without_trivial(pairs))
         return Fact(theorem, self._labels, self._frames, (own, *others))
 
 
@@ -73,7 +73,7 @@ def bind_premise(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> 
     pairs = []
     for name in bindings:
         pairs += [(var(symbol.resized(dims)), value) for symbol, value in values.items() if symbol.name == name]
-    record = Values("premise", label, instantiations.without_trivial(pairs))
+    record = Values("premise", label, report_values.without_trivial(pairs))
     if not values and not dims:
         return theorem, record
     return instance, record

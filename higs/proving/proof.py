@@ -13,7 +13,7 @@ from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
 from higs.kernel.z3_query import Satisfiable
 from higs.language.argument_checks import as_formula, as_term, as_variables, explains_misuse
-from higs.proving import automation, derived_rules, established_facts, instantiations, strategy, z3_steps
+from higs.proving import automation, derived_rules, established_facts, report_values, strategy, z3_steps
 from higs.proving.certificate_hints import Hints
 from higs.proving.cofactors import Remainder
 from higs.proving.established_facts import Fact, Frame, Premise
@@ -248,7 +248,7 @@ class Proof:
     def norm(self, *columns: Term) -> Fact:
         """Returns the fact that vᵀv ≥ 0, with equality exactly when v = 0, for each of the columns v."""
         parts = [axioms.norm(column) for column in _terms(columns)]
-        return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (instantiations.NORM,))
+        return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (report_values.NORM,))
 
     def axiom(self, theorem: Theorem, label: str) -> Fact:
         """Returns an instance of one of the kernel's axiom schemes as a fact. The printed proof calls it `label`."""
@@ -310,13 +310,13 @@ class Proof:
                     f"A step sees only the premises passed to it. This one was not given {', '.join(unused)}."
                 )
             raise
-        if instantiations.by_induction(theorem, known):
+        if report_values.by_induction(theorem, known):
             method = "induction"
         if engine := _engine(formula, theorem, known, method):
             method = f"{method}, {engine}" if method else engine
         labels = {used: fact._labels[0] for used, fact in zip(known, premises, strict=True)}
-        values = [*established_facts.values_given(premises), *instantiations.values_chosen(theorem, labels)]
-        brought_in = instantiations.lemmas_brought_in(theorem, known)
+        values = [*established_facts.values_given(premises), *report_values.values_chosen(theorem, labels)]
+        brought_in = report_values.lemmas_brought_in(theorem, known)
         sources = tuple(dict.fromkeys([*established_facts.labels(premises), *brought_in]))
         label = self._record("have", theorem.conclusion, sources, method=method, why=why, values=values)
         self.established[len(self.steps)] = theorem, hints or Hints()
@@ -346,7 +346,7 @@ class Proof:
         """Appends a step to `steps`, and returns the labels by which later steps refer to it."""
         number = len(self.steps) + 1
         depth = sum(frame.existence is None for frame in self._frames)  # Only a supposition indents.
-        distinct_values = tuple(instantiations.distinct(values))
+        distinct_values = tuple(report_values.distinct(values))
         self.steps.append(Step(number, depth, kind, formula, premises, method, why, names, distinct_values))
         return (str(number),)
 

@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 from matplotlib.figure import Figure
 
+from higs import __version__
 from higs.coq.export_results import Build
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result
@@ -24,7 +25,7 @@ from higs.render import (
     witness_plots,
 )
 
-LIBRARIES = ("higs", "z3-solver", "sympy", "hypothesis", "python-flint")
+LIBRARIES = ("z3-solver", "sympy", "hypothesis", "python-flint")
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def page(run: Run) -> str:
         "certified": certified,
         "coq": run.coq,
         "missing": run.missing,
-        "versions": {name: version(name) for name in LIBRARIES},
+        "versions": {"higs": __version__} | {name: version(name) for name in LIBRARIES},
         "when": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
     }
     return html_templates.templates().get_template("report.html").render(context)

@@ -95,7 +95,7 @@ def as_csv(response: Response) -> str:
     steps = np.arange(len(response.x))
     columns: dict[str, np.ndarray] = {"step": steps}
     if response.period:
-        decimals = 12 - int(np.log10(response.period))
+        decimals = 12 - int(np.log10(response.period))  # Twelve digits of the period hide the rounding errors.
         columns["time"] = (steps * response.period).round(decimals)
     columns |= _signal_columns(response) if response.signals else _state_columns(response)
     text = io.StringIO()

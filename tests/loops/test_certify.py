@@ -20,7 +20,7 @@ from higs.loops.checking import polynomial_tests
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.finding import lyapunov_search
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 from higs.semantics.formula_truth import holds
 from higs.semantics.witness_format import Witness
 

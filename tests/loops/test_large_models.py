@@ -14,7 +14,7 @@ from benchmarks.loops import cantilever
 from higs import cli
 from higs.loops import balls, deadline, rational_limits, try_arguments
 from higs.loops.checking.checker import BY_EVIDENCE
-from higs.loops.finding import effort, lyapunov_search
+from higs.loops.finding import lyapunov_search, time_and_progress
 
 pytestmark = pytest.mark.slow
 
@@ -40,7 +40,7 @@ def test_a_stiff_beam_is_sampled_once(tmp_path):
 def test_the_default_limit_stops_the_sampling_and_keeps_the_verdict(large, monkeypatch, tmp_path):
     """The clock ticks each time that it is read, and the limit strikes among the squarings."""
     ticks = count(step=3)
-    monkeypatch.setattr(effort, "_now", lambda: next(ticks))
+    monkeypatch.setattr(time_and_progress, "_now", lambda: next(ticks))
     plant = api.load_plant(cantilever(16), sample="0.01")
     result = api.certify(plant, kh=50, wh=2)
     assert (result.verdict, result.arguments, result.rate, result.timed_out) == ("stable", ("theorem",), None, True)
@@ -52,7 +52,7 @@ def test_the_default_limit_stops_the_sampling_and_keeps_the_verdict(large, monke
 @pytest.mark.parametrize(("timeout", "verdict"), [(None, "stable"), (45, "undecided")])
 def test_only_an_explicit_limit_stops_a_search_that_the_verdict_needs(large, monkeypatch, timeout, verdict):
     ticks = count(step=10)
-    monkeypatch.setattr(effort, "_now", lambda: next(ticks))
+    monkeypatch.setattr(time_and_progress, "_now", lambda: next(ticks))
     result = api.certify(cantilever(8), delay=1, timeout=timeout, **BEAM)
     assert (result.verdict, result.timed_out) == (verdict, verdict == "undecided")
 

@@ -17,7 +17,7 @@ from higs.loops import paper_example as paper
 from higs.loops.checking import checker
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import cascade_search, float_probes, growth_search, lyapunov_search, piecewise_search, riccati
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.certificate import GrowingOrbit, Lyapunov, QuadraticGrowth
 
 STORED = ROOT / "tests/stored/format-1"

@@ -13,7 +13,7 @@ import higs
 from higs import model
 from higs.basics.errors import InputError
 from higs.loops import balls, step_loop
-from higs.loops.finding import balanced_coordinates, clarabel_programs, effort, piecewise_search
+from higs.loops.finding import balanced_coordinates, clarabel_programs, piecewise_search, time_and_progress
 from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
 from higs.model import ELEMENTS
 from higs.render import certify_text as render
@@ -135,7 +135,7 @@ def test_the_time_limit_stops_the_search_wherever_it_is(monkeypatch):
     outcomes = []
     for seconds in (1, 12, 48, 78, 108, 10**5):
         ticks = count()
-        monkeypatch.setattr(effort, "_now", lambda ticks=ticks: next(ticks))
+        monkeypatch.setattr(time_and_progress, "_now", lambda ticks=ticks: next(ticks))
         result = higs.certify(SERVO, timeout=seconds, **BEATS_THE_FILTER)
         assert next(ticks) <= seconds + 3
         assert result.timed_out == any("time limit" in note for note in result.notes)

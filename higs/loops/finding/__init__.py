@@ -17,6 +17,6 @@ instability_witnesses  a state from which an unstable loop does not decay
 poles                  the modes of a model
 rounding_sensitivity   whether a verdict hangs on the last digits
 float_storage          a P for the simulation's W
-effort                 the time limit and the progress
+time_and_progress      the time limit and the progress
 float_setting          the threads and precision with which searches run, and small helpers for floats
 """

@@ -6,10 +6,10 @@ import numpy as np
 from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, clarabel_programs, lyapunov_search
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.float_setting import are_finite, as_exact, as_floats
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.controller import Controller
 from higs.loops.models.loop import ComposedPlant
 from higs.loops.models.plant import Plant

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from higs.loops.balls import Floats
-from higs.loops.finding.effort import Effort
+from higs.loops.finding.time_and_progress import Effort
 
 SparseMatrix: TypeAlias = Any  # SciPy's
 SolverProgress: TypeAlias = Any  # what Clarabel passes to its callback

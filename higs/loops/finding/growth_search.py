@@ -10,8 +10,8 @@ import numpy as np
 
 from higs.loops.balls import Floats
 from higs.loops.finding import lyapunov_search, riccati
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.offers import Offer
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import Change, rounded
 from higs.loops.models.certificate import QuadraticGrowth
 from higs.loops.models.controller import Controller

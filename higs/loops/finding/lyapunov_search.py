@@ -10,10 +10,10 @@ from higs.loops import balls, deadline
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, riccati
 from higs.loops.finding.balanced_coordinates import Scaled
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.float_setting import as_exact, as_floats
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import Change, rounded
 from higs.loops.models.certificate import Lyapunov
 from higs.loops.models.controller import Controller

@@ -18,9 +18,9 @@ from higs.loops.checking import piecewise_forms
 from higs.loops.checking.closed_loop import dimension
 from higs.loops.finding import clarabel_programs
 from higs.loops.finding.clarabel_programs import LEAST
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.switching_conditions import Demand, Switching
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import rounded
 from higs.loops.models.certificate import Edge, Pieces, PiecewiseDecay, PiecewiseGrowth
 from higs.loops.models.controller import Controller

@@ -1,4 +1,8 @@
-"""A loop's switching rule in floats, in balanced coordinates, and the condition that each edge sets on the forms."""
+"""Sets up the piecewise search: a loop's switching rule in floats, and the inequalities that its forms must meet.
+
+A letter names one of the cones of `higs.cones`, on each of which the loop is linear. An edge is some steps in one cone,
+and then a state in the next.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -24,7 +28,7 @@ INSIDE = 4  # steps inside a long edge whose rows are used. With too few, it adm
 
 
 class Demand(NamedTuple):
-    """A condition, with what relates its multipliers to the checker's."""
+    """One inequality as the solver gets it, with the factors that convert its multipliers to the checker's."""
 
     condition: Condition
     pairs: list[tuple[int, int]]
@@ -37,7 +41,7 @@ class Demand(NamedTuple):
 
 
 class Switching:
-    """The checker's own table of letters, and a simulated orbit, in the coordinates of `change`."""
+    """A loop's step and cone for each letter, and a simulated orbit, as floats in balanced coordinates."""
 
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
         balancing = _balancing(loop)
@@ -48,7 +52,8 @@ class Switching:
             self.rows = {
                 a: np.vstack([balls.to_floats(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table
             }
-        self.orbit = _unit_rows((orbit * np.where(orbit[:, -1:] < 0, -1, 1)) @ balancing.T)
+        signs = np.where(orbit[:, -1:] < 0, -1, 1)  # The law is odd, so the cones cover only the states with s ≥ 0.
+        self.orbit = _unit_rows((orbit * signs) @ balancing.T)
         depths = np.array([(self.orbit @ _unit_rows(rows[1:]).T).min(axis=1) for rows in self.rows.values()])
         self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
         self.depth = depths.max(axis=0)  # how far it is inside that cone
@@ -67,7 +72,8 @@ class Switching:
 
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""
-        return _demand(a, a, 0 * self.steps[a], dict(enumerate(self.rows[a])), list(combinations(range(ROWS), 2)), 1)
+        no_step, every_pair = np.zeros_like(self.steps[a]), list(combinations(range(ROWS), 2))
+        return _demand(a, a, no_step, dict(enumerate(self.rows[a])), every_pair, fall=1)
 
     def along(self, edge: Edge, rate: float) -> Demand:
         """Returns the demand that the forms keep to the rate along the edge.
@@ -119,5 +125,6 @@ def _balancing(loop: Inclusion) -> Floats:
             root, A = np.linalg.qr(np.hstack([root, A @ root]).T).R.T, A @ A
         roots.append(root)
     left, values, _ = np.linalg.svd(roots[1].T @ roots[0])
-    T: Floats = (roots[1] @ left / (values * values[0]) ** 0.25).T
+    weights = (values * values[0]) ** 0.25  # Exact balancing would divide by the square roots of the Hankel values.
+    T: Floats = (roots[1] @ left / weights).T
     return T

@@ -10,8 +10,8 @@ from higs.loops import balls, step_loop
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, well_conditioned
 from higs.loops.finding.balanced_coordinates import Scaled
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.float_setting import are_finite, as_floats
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.controller import Controller
 from higs.loops.models.loop import ComposedPlant
 from higs.model import ELEMENTS

@@ -99,7 +99,9 @@ def _values(value: Any, width: int, sample: Fraction) -> list[Drive]:
     if not (isinstance(value, list | tuple) or np.ndim(value)):
         return [_step(value, sample)] * width
     try:
-        record = np.asarray(value).astype(float, casting="same_kind" if np.iscomplexobj(value) else "unsafe")
+        if np.iscomplexobj(value):  # NumPy would drop the imaginary parts.
+            raise TypeError
+        record = np.asarray(value).astype(float)
     except (TypeError, ValueError, OverflowError):
         raise InputError("It must be an array of real numbers, with a row for each step.") from None
     record = record[:, None] if record.ndim == 1 else record

@@ -18,9 +18,9 @@ from higs.loops import balls
 from higs.loops.checking import piecewise_forms
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import lyapunov_search, piecewise_search, trial_simulation
-from higs.loops.finding.effort import Effort
 from higs.loops.finding.float_setting import searching
 from higs.loops.finding.switching_conditions import Switching
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.certificate import Edge, PiecewiseDecay, PiecewiseGrowth
 from higs.loops.models.loop import PlantLoop
 

@@ -158,6 +158,9 @@ def test_a_file_in_the_folder_that_could_belong_to_the_model_draws_a_warning(nam
     [
         ({"plant": {"num": 25, "den": [1, 0.2, 25], "delay_samples": 8}}, "delay_samples"),
         ({"num": 1, "den": [1, -0.9], "sample": 0.01}, "discrete"),
+        ({"num": 1, "den": [1, -0.5], "Ts": 0.01, "discrete": False}, "discrete says"),
+        ({"num": 25, "den": [1, 0.2, 25], "delay_samples": [1, 2]}, "delay_samples"),
+        ({"num": 25, "den": [1, 0.2, 25], "delay_samples": -1}, "delay_samples"),
         ({"a": -1, "b": 1, "c": 1, "numP": 25, "denP": [1, 0.2, 25]}, "lone numbers"),
         ({"num": 1, "den": [1, 1], **dict.fromkeys(["w", "mag", "phase"], np.ones(50))}, "mag"),
     ],
@@ -165,6 +168,15 @@ def test_a_file_in_the_folder_that_could_belong_to_the_model_draws_a_warning(nam
 def test_what_suggests_another_model_draws_a_warning(table, named):
     (warning,) = higs.load_plant(table, sample=None if "sample" in table else 0.01).warnings
     assert named in warning
+
+
+def test_a_period_that_the_file_gives_is_named():
+    assert "sample, 3 s" in higs.load_plant({"num": 1, "den": [1, 1], "sample": 3}).notes[-1]
+
+
+def test_a_discrete_model_has_a_whole_delay():
+    with pytest.raises(higs.InputError, match="whole number"):
+        higs.load_plant({"num": 1, "den": [1, -0.5], "dt": 0.1, "delay_samples": 0.5})
 
 
 @pytest.mark.parametrize("kind", [object, [("H", object)]])

@@ -74,15 +74,17 @@ def _from_tuple(parts: Sequence[Any], options: ReadOptions) -> LoadedPlant:
         return build_plant.build(dict(zip("ABCD", parts, strict=False)) | _time(parts[4]), options)
     matrices = dict(zip("ABCD", parts, strict=False))
     shape = {name: values.shape(part, name) for name, part in matrices.items()}
-    # A bare number is a C only if the model has one state, and then A has one entry.
-    if shape["C"] == () and len(shape["B"]) == 1:
-        has_rows_as_long_as_den = shape["A"][1:] == shape["B"] != (1,)
+    # A bare number in third place is a C only if the model has one state. Otherwise it is SciPy's dt or k.
+    first, second, third_is_a_number = shape["A"], shape["B"], shape["C"] == ()
+    if third_is_a_number and len(second) == 1:
+        has_rows_as_long_as_den = first[1:] == second and second != (1,)
         if len(parts) == 3 and has_rows_as_long_as_den:
             return _read_as("(num, den, dt)", _from_polynomials(parts[0], parts[1], _time(parts[2]), options))
-        has_one_state = math.prod(shape["A"]) == shape["B"][0] == 1
+        has_one_state = math.prod(first) == second[0] == 1
         if shape.get("D") == () and parts[3] and not has_one_state:
             return _read_as("(z, p, k, dt)", _from_roots(parts[0], parts[1], parts[2], _time(parts[3]), options))
-    if shape["C"] != () or max(len(shape["A"]), len(shape["B"])) != 1:
+    starts_with_flat_lists = max(len(first), len(second)) == 1
+    if not (starts_with_flat_lists and third_is_a_number):
         return build_plant.build(matrices, options)
     # Flat lists and then a bare number could also be SciPy's (z, p, k), or its (num, den, dt).
     try:
@@ -117,14 +119,14 @@ def _from_polynomials(num: Any, den: Any, time: Table, options: ReadOptions) -> 
 
 
 def _coefficients(given: Any) -> Any:
-    """Returns those of a polynomial of NumPy's or SymPy's, in descending powers. Anything else stays as it is."""
+    """Returns the coefficients of a NumPy or SymPy polynomial, in descending powers. Anything else stays as it is."""
     if isinstance(given, np.poly1d):
         return given.coeffs
     return given.all_coeffs() if getattr(given, "is_Poly", False) and given.is_univariate else given
 
 
 def _depth(value: Any) -> int:
-    """Counts how deep its lists go."""
+    """Counts the levels of lists in the value: 0 for a number, 1 for a flat list."""
     if isinstance(value, np.ndarray):
         return value.ndim + _depth(next(value.flat, None))
     return 1 + _depth(next(iter(value), None)) if isinstance(value, list | tuple) else 0

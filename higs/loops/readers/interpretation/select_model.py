@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from higs.basics import numbers
 from higs.basics.errors import InputError, unknown
+from higs.loops import balls
 from higs.loops.readers import values
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.matlab.lti_objects import LtiObject, objects_in
@@ -25,16 +27,26 @@ MOST_NAMES = 20  # in a message
 
 def build(table: Table, options: ReadOptions, unread: Sequence[str] = ()) -> LoadedPlant:
     """Returns the plant in a table, with the period and the delay that the top of the table gives it."""
-    delay = values.number(table.get(OWN_DELAY, 0), OWN_DELAY)
-    if delay < 0:
-        raise InputError(f"{OWN_DELAY} is a number of samples, 0 or more.")
+    delay = _own_delay(table)
     as_written = options.as_written or table.get(AS_WRITTEN) is True
-    options = replace(options, as_written=as_written, has_delay=options.has_delay or delay > 0)
+    options = replace(options, as_written=as_written, has_delay=options.has_delay or bool(delay))
     if values.numeric_shape(table.get(SAMPLE)) == (1, 1):
         options = replace(options, fallback_sample=numbers.typed(np.ravel(table[SAMPLE])[0], SAMPLE))
-    settings = (OWN_DELAY, AS_WRITTEN) if as_written else (OWN_DELAY,)
-    variables = {key: value for key, value in table.items() if key not in settings}
-    return _selected(variables, options, unread).with_delay(delay)
+    is_used = {OWN_DELAY: delay is not None, AS_WRITTEN: as_written}
+    plant = _selected({key: value for key, value in table.items() if not is_used.get(key)}, options, unread)
+    if options.sample is None and SAMPLE in table and plant.sample and plant.sample == options.fallback_sample:
+        plant = plant.with_remarks(after=[f"The period is the file's {SAMPLE}, {numbers.decimal(plant.sample, 6)} s."])
+    if delay and delay.denominator != 1 and not plant.sample:
+        raise InputError(f"The model is in discrete time, so {OWN_DELAY} must be a whole number.")
+    return plant.with_delay(delay) if delay else plant
+
+
+def _own_delay(table: Table) -> Fraction | None:
+    """Returns the table's delay in samples. A value that can be no such thing is an ignored variable like any other."""
+    M = values.matrix_or_none(table.get(OWN_DELAY))
+    if M is None or len(M.entries()) != 1 or M[0, 0] < 0:
+        return None
+    return balls.fraction(M[0, 0])
 
 
 def _selected(whole: Table, options: ReadOptions, unread: Sequence[str]) -> LoadedPlant:

@@ -5,6 +5,7 @@ A workspace often holds a continuous model beside the Ts that it is to be sample
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,40 +28,51 @@ def doubts(model: Model, plant: LoadedPlant, options: ReadOptions) -> Iterator[D
     if model.form in names.CONTINUOUS or options.as_written:
         return
     if plant.sample:
-        yield from _could_be_discrete(model, plant)
+        yield from _could_be_discrete(model, plant, has_sample=options.sample is not None)
     elif plant.dt and not options.discrete:
         yield from _could_be_continuous(model, plant, has_sample=options.sample is not None and not options.is_block)
 
 
 def _could_be_continuous(model: Model, plant: LoadedPlant, *, has_sample: bool) -> Iterator[Doubt[LoadedPlant]]:
-    """Only a continuous model needs --sample, so with that option it takes less to raise the doubt."""
+    """Yields the continuous reading of a model with a period. With --sample given, it takes less to suggest it."""
     poles = _poles(plant)
     if has_sample and _look_continuous(poles):
         raise InputError(
             "The model's dt or Ts says that it is discrete, but --sample and its poles suggest continuous time."
             f"{ONLY_A_PERIOD} If not, leave out --sample."
         )
-    if _look_continuous(poles) or (has_sample and not _look_discrete(poles)):
+    denials = [key for key, value in model.ignored.items() if _says_discrete(key, value, (False, "false", "no"))]
+    if denials or _look_continuous(poles) or (has_sample and not _look_discrete(poles)):
         key = next(model.keys[name] for name in names.TIME if name in model.keys)
-        taken = f"{key} was read as the period of a discrete-time model, but the poles could be a continuous one's"
+        sign = f"{denials[0]} says that it is none" if denials else "the poles could be a continuous one's"
+        taken = f"{key} was read as the period of a discrete-time model, but {sign}"
         otherwise = "give --discrete instead of --sample" if has_sample else "add --discrete"
         remedy = f"If it is continuous, remove {key} and give --sample; if not, {otherwise}."
         yield Doubt(taken, remedy, "the model in continuous time", replace(plant, sample=plant.dt, dt=None, doubts=()))
 
 
-def _could_be_discrete(model: Model, plant: LoadedPlant) -> Iterator[Doubt[LoadedPlant]]:
+def _could_be_discrete(model: Model, plant: LoadedPlant, *, has_sample: bool) -> Iterator[Doubt[LoadedPlant]]:
+    """Yields the discrete reading of a model that was sampled, if a flag or a period beside it suggests that."""
     for key, value in model.ignored.items():
-        if names.among(key, names.DISCRETE) and np.ndim(value) == 0 and value in (True, "true", "yes"):
+        if _says_discrete(key, value, (True, "true", "yes")):
             sign = f"{key} suggests"
         elif names.among(key, names.PERIOD) and not values.holds_zeros(value) and _look_discrete(_poles(plant)):
             sign = f"{key} and its poles suggest"
         else:
             continue
         taken = f"the model was read in continuous time, but {sign} discrete time"
-        remedy = f"If it is discrete, give --discrete instead of --sample; if not, remove {key}."
+        if has_sample:
+            remedy = f"If it is discrete, give --discrete instead of --sample; if not, remove {key}."
+        else:
+            remedy = f"If it is discrete, give --discrete; if not, remove {key} and give --sample."
         other = replace(plant, sample=None, dt=plant.sample, doubts=())
         yield Doubt(taken, remedy, "the model in discrete time", other)
         return
+
+
+def _says_discrete(key: str, value: Any, answers: tuple[object, ...]) -> bool:
+    """Whether the variable is called `discrete` or the like, and has one of these values."""
+    return names.among(key, names.DISCRETE) and np.ndim(value) == 0 and value in answers
 
 
 def _poles(plant: LoadedPlant) -> Poles:

@@ -1,4 +1,4 @@
-"""How hard a search may try, and who is told of its progress."""
+"""Holds a search's time limit, whether it is to be thorough, and the function that is told of its progress."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
