@@ -209,12 +209,14 @@ def test_a_witness_goes_to_json_and_back():
         Symbol("x0'"): (rows([9]),),
         Symbol("x", ("n", 1), "sequence"): (rows([1], [2]), rows([3], [4])),
         Symbol("s", kind="sequence"): (rows([5]), rows([6])),
+        Symbol("M", (1, "n"), "sequence"): (rows([1, 2]), rows([3, 4])),
     }
     witness = Witness({"n": 2}, values, 2, Fraction(-3))
     data = witness_format.to_json(witness)
     assert data == {
         **{"A": [["1", "2"], ["3", "4"]], "v": [["5"], ["6"]], "s": "1/2", "steps'": "7", "x0": "8", "x0'": "9"},
         **{"x0''": ["1", "2"], "x1''": ["3", "4"], "xh0": "5", "xh1": "6"},
+        **{"M0": [["1", "2"]], "M1": [["3", "4"]]},
         **{"steps": 2, "factor": "-3", "dimensions": {"n": 2}},
     }
     assert witness_format.from_json(data, iter(values), ["n"]) == witness
