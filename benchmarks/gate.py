@@ -27,7 +27,8 @@ def measure(command: list[str]) -> tuple[float, float]:
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-        time.sleep(0.01)
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.1)  # Looking more often would take a tenth of a core from the command.
     if process.returncode:
         sys.exit(f"{' '.join(command[1:])} ended with status {process.returncode}")
     return time.perf_counter() - start, peak / 2**20

@@ -21,5 +21,17 @@ READING_ORDER = (
     "errata",
 )
 
-# These modules use few lemmas of the others, so a second process starts with them.
-APART = ("certificates", "cones", "edges", "runs", "tables", "piecewise", "growth", "cascades")
+# These modules use few lemmas of the others, so a second process starts with them. They are about half the work.
+APART = (
+    "noise",
+    "cones",
+    "edges",
+    "runs",
+    "tables",
+    "piecewise",
+    "certificates",
+    "growth",
+    "cascades",
+    "element",
+    "elementary",
+)

@@ -1,6 +1,3 @@
 """Claims derived with SymPy and checked by expansion: storage functions, W and the example."""
 
 READING_ORDER = ("storage", "lemma_1", "lyapunov", "example", "errata", "matrices")
-
-# These modules use few lemmas of the others, so a second process starts with them.
-APART = ("example", "errata")

@@ -158,7 +158,7 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    gc.set_threshold(1_000_000)  # Terms are many, small and kept, so frequent collections find nothing.
+    gc.set_threshold(1000, 2000)  # Terms are many and are kept, so collecting old objects is slow and finds little.
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
             job, arguments = pickle.load(requests)

@@ -157,9 +157,10 @@ def _two_queues(worker: Worker, claims: Sequence[Result]) -> list[Iterator[Resul
 
     The claims that stand apart are at the second end, so that few lemmas are proved by both.
     """
-    apart = worker.call(f"{JOBS}:list_claims_apart", (), seconds=LOADING)
+    apart = worker.call(f"{JOBS}:list_claims_apart", seconds=LOADING)
     waiting = deque(claim for claim in claims if claim.id not in apart)
-    waiting.extend(claim for claim in reversed(claims) if claim.id in apart)
+    by_id = {claim.id: claim for claim in claims}
+    waiting.extend(by_id[claim_id] for claim_id in reversed(apart))
     return [_until_empty(waiting.popleft), _until_empty(waiting.pop)]
 
 

@@ -5,7 +5,7 @@ import importlib.util
 import pkgutil
 import sys
 import traceback
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
@@ -73,10 +73,10 @@ def _renamed(claim: Claim, ids: Mapping[str, str]) -> Claim:
     return replace(claim, id=ids.get(claim.id, claim.id), part_of=ids.get(claim.part_of, claim.part_of))
 
 
-def is_apart(claim: Claim) -> bool:
-    """Whether the claim is in one of the suite's modules that use few lemmas of the others."""
-    package, _, module = claim.script.__module__.rpartition(".")
-    return claim.built_in and module in sys.modules[package].APART
+def apart(claims: Collection[Claim]) -> list[Claim]:
+    """Returns the claims of the modules that `proofs.APART` lists, in that order."""
+    modules = [f"higs.proofs.{name}" for name in importlib.import_module("higs.proofs").APART]
+    return [claim for module in modules for claim in claims if claim.script.__module__ == module]
 
 
 def properties() -> dict[str, "Property"]:

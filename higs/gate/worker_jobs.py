@@ -28,9 +28,9 @@ def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
     return [result_without_proof(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
 
 
-def list_claims_apart(files: Files) -> set[str]:
-    """Returns the ids of the claims that a second process can check with few lemmas proved twice."""
-    return {claim.id for claim in _suite(files).claims.values() if suite.is_apart(claim)}
+def list_claims_apart() -> list[str]:
+    """Returns the ids of the claims that a second process can check with few lemmas proved twice, in the best order."""
+    return [claim.id for claim in suite.apart(_suite(()).claims.values())]
 
 
 def list_properties() -> list[Result]:
