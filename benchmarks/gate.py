@@ -6,6 +6,7 @@ python -m benchmarks.gate
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 
@@ -23,14 +24,15 @@ COMMANDS = {
 def measure(command: list[str]) -> tuple[float, float]:
     """Seconds, and the peak in megabytes of the process and its children together."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process, waiter = psutil.Process(child.pid), threading.Thread(target=child.wait)
+    waiter.start()
+    while waiter.is_alive():
         with suppress(psutil.Error):
             peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-        with suppress(psutil.TimeoutExpired):
-            process.wait(0.1)  # Looking more often would take a tenth of a core from the command.
-    if process.returncode:
-        sys.exit(f"{' '.join(command[1:])} ended with status {process.returncode}")
+        waiter.join(0.1)  # Looking more often would take a good part of a core from the command.
+    if child.returncode:
+        sys.exit(f"{' '.join(command[1:])} ended with status {child.returncode}")
     return time.perf_counter() - start, peak / 2**20
 
 

@@ -47,7 +47,7 @@ class _Interning(type):
 
     def __call__(cls, op: str, args: Iterable[Node] = (), data: Any = None) -> Any:
         args = tuple(args)
-        require(all(type(a) in (Term, Formula) for a in args), "expected a term or a formula; an array needs matrix(…)")
+        require(set(map(type, args)) <= {Term, Formula}, "expected a term or a formula; an array needs matrix(…)")
         return _build(cls, op, args, data)
 
 

@@ -51,8 +51,9 @@ def _derive(goal: Formula, known: list[Theorem], witnesses: Sequence[Term] = ())
             return rules.tautology(goal, _derive(condition & ~consequence, known, witnesses))
         case "forall", (bound, _):
             arbitrary = arbitrary_for(bound, goal, known)
-            instances = [rules.specialize(k, arbitrary) if _binds(k.conclusion, bound) else k for k in known]
-            inner = _derive(derived_rules.instance(goal, arbitrary), saturate(instances), witnesses)
+            if any(_binds(k.conclusion, bound) for k in known):
+                known = saturate(rules.specialize(k, arbitrary) if _binds(k.conclusion, bound) else k for k in known)
+            inner = _derive(derived_rules.instance(goal, arbitrary), known, witnesses)
             return rules.tautology(goal, rules.generalize(arbitrary, inner))
         case "exists", _ if witnesses:
             example = _derive(derived_rules.instance(goal, witnesses[0]), known, witnesses[1:])
