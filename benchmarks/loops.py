@@ -14,7 +14,7 @@ import numpy as np
 
 import higs
 from higs import model
-from higs.loops import step_loop
+from higs.loops import hard_timeout, step_loop
 from higs.loops.certify_result import Certification
 from higs.loops.finding import balanced_coordinates
 from higs.loops.finding.float_setting import searching
@@ -160,5 +160,6 @@ def simulation_speeds(loop: model.Loop) -> tuple[float, float, float]:
 
 
 if __name__ == "__main__":
+    hard_timeout.FEW_STATES = 10**6  # The work stays in this process, whose time and memory are measured.
     for name in sys.argv[1:] or ("scaling", "stiff", "certify", "simulate"):
         {"scaling": scaling, "stiff": stiff, "certify": certify, "simulate": simulate}[name]()

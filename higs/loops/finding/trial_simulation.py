@@ -61,10 +61,19 @@ def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook
 
 
 def of_cascade(plant: ComposedPlant, effort: Effort) -> Outlook | None:
-    """Simulates a loop whose HIGS feed one another, or differ."""
+    """Simulates a loop whose HIGS feed one another, or differ.
+
+    The fastest of many short runs owes some of its rate to a ripple, so that run is followed for longer.
+    """
     steady = well_conditioned.steadied(lambda: plant.with_feedthrough()[:3])
     D = balls.to_floats(plant.with_feedthrough()[3])
-    return _survey((steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core), 4 * SURVEY_STEPS, effort)
+    matrices, channels = (steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core)
+    if (survey := _survey(matrices, channels, 4 * SURVEY_STEPS, effort)) is None:
+        return None
+    (slope,), _ = _log_rates(matrices, channels, survey.orbit.T, LONGEST, effort)
+    if not np.isfinite(slope):
+        return None
+    return survey._replace(rate=float(np.exp(slope)), steps=LONGEST, clear=bool(abs(slope) * LONGEST > 0.1))
 
 
 def _survey(
@@ -84,6 +93,19 @@ def _survey(
     static = [j for j in np.argsort(-abs(poles)) if poles[j].imag == 0 and abs(poles[j]) > 1][:8]
     along = np.vstack([vectors[:, static].real, following @ vectors[:, static].real / poles[static].real])
     z = np.hstack([np.random.default_rng(1).normal(size=(n + len(D), count)), along])
+    slopes, z = _log_rates(matrices, channels, z, steps, effort)
+    if not np.isfinite(slopes).all():
+        return None
+    best, growing = int(np.argmax(slopes)), float(np.mean(slopes[:count] > 0))
+    is_clear = bool(abs(slopes[best]) * steps > 0.1)
+    return Outlook(float(np.exp(slopes[best])), steps, is_clear, z[:, best][None, :], growing if growing < 1 else None)
+
+
+def _log_rates(
+    matrices: Sequence[Floats], channels: Sequence[step_loop.Channel], z: Floats, steps: int, effort: Effort
+) -> tuple[Floats, Floats]:
+    """Runs each column of z. Returns the mean change of log |z| in a step of the second half, and the last states."""
+    n = len(matrices[0])
     logs: list[Floats] = []
     for done in range(0, steps, RESCALE_EVERY):
         if done % (STRETCH // 4) == 0:
@@ -92,12 +114,7 @@ def _survey(
         sizes = np.linalg.norm(z, axis=0) + 1e-300
         z = z / sizes
         logs.append(np.log(sizes))
-    slopes = np.mean(logs[len(logs) // 2 :], axis=0) / RESCALE_EVERY
-    if not np.isfinite(slopes).all():
-        return None
-    best, growing = int(np.argmax(slopes)), float(np.mean(slopes[:count] > 0))
-    is_clear = bool(abs(slopes[best]) * steps > 0.1)
-    return Outlook(float(np.exp(slopes[best])), steps, is_clear, z[:, best][None, :], growing if growing < 1 else None)
+    return np.mean(logs[len(logs) // 2 :], axis=0) / RESCALE_EVERY, z
 
 
 def _run(loop: model.Loop, z: Floats, longest: int, effort: Effort) -> Outlook:
