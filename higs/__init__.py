@@ -7,7 +7,7 @@ Each is imported on first use, so that a command loads only what it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+from higs.basics.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from higs.api.claim_functions import Dropped as Dropped

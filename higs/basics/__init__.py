@@ -1,5 +1,6 @@
 """What the prover and the loop analyser both stand on. It knows nothing of claims or of plants.
 
+version          the version of this release
 errors           the error that a user's mistake raises
 exit_statuses    the statuses with which a command ends
 user_warnings    labels warnings, and issues them through Python's `warnings`

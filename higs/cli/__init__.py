@@ -26,9 +26,9 @@ from typing import Annotated
 
 import typer
 
-from higs import __version__
 from higs.basics.errors import InputError
 from higs.basics.exit_statuses import BAD_INPUT, CLOSED_PIPE, HOLDS, INTERRUPTED, UNDECIDED
+from higs.basics.version import __version__
 from higs.cli import (
     check_commands,
     console,

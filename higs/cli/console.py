@@ -13,8 +13,8 @@ from rich.console import Console, RenderableType
 from rich.markup import escape
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from higs import __version__
 from higs.basics import text_files
+from higs.basics.version import __version__
 
 QUIET_SECONDS = 5  # before a log is told what is under way
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]

@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 from matplotlib.figure import Figure
 
-from higs import __version__
+from higs.basics.version import __version__
 from higs.coq.export_results import Build
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result

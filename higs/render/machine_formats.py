@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from higs import __version__, notation
+from higs import notation
 from higs.basics.exit_statuses import HOLDS
+from higs.basics.version import __version__
 from higs.coq.export_results import Export
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result, exit_status
