@@ -48,8 +48,8 @@ def test_the_kernel_can_be_read_in_one_sitting():
 
 def test_the_public_api_is_the_one_declared_for_type_checkers():
     declared = {name.rpartition(".")[2] for name in imports("higs/__init__.py") if name.startswith("higs.")}
-    assert declared == set(higs.__all__)
-    assert all(getattr(higs, name).__doc__ for name in declared)
+    assert declared == {*higs.__all__, "__version__"}
+    assert all(getattr(higs, name).__doc__ for name in higs.__all__)
 
 
 def test_the_suite_and_the_examples_use_public_names_only():
