@@ -85,17 +85,13 @@ def channels_of(diagram: Diagram) -> list[Channel]:
     return [Channel(j, ELEMENTS[name], float(min(kh, largest)), float(min(wh, largest))) for j, kh, wh, name in ordered]
 
 
-def side_by_side(
-    matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, steps: int
-) -> tuple[Array, Array]:
-    """Runs the loop of `driven` with no external signal from each column of x and s, and returns where they end."""
+def side_by_side(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array) -> tuple[Array, Array]:
+    """Takes one step of the loop of `driven`, with no external signal, from each column of x and s."""
     A, B, C, D = matrices
-    for _ in range(steps):
-        after = np.zeros_like(s)
-        for j, element, kh, wh in channels:
-            after[j] = select(element(s[j], C[j] @ x + D[j] @ after, kh, wh))
-        x, s = plant_step(A, B, x, after), after
-    return x, s
+    after = np.zeros_like(s)
+    for j, element, kh, wh in channels:
+        after[j] = select(element(s[j], C[j] @ x + D[j] @ after, kh, wh))
+    return plant_step(A, B, x, after), after
 
 
 def driven(matrices: Sequence[Array], channels: Sequence[Channel], x: Array, s: Array, w: Array) -> Trajectory:

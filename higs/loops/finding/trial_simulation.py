@@ -19,7 +19,6 @@ from higs.model import ELEMENTS
 STARTS = 4
 SURVEY_STARTS = 256
 SURVEY_STEPS = 2048
-RESCALE_EVERY = 16  # steps of a survey
 STRETCH = 1024  # steps between looks at the clock
 LONGEST = 32 * STRETCH
 CLEAR = 20  # a run has shown its trend once log |z| has moved this far
@@ -61,19 +60,11 @@ def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook
 
 
 def of_cascade(plant: ComposedPlant, effort: Effort) -> Outlook | None:
-    """Simulates a loop whose HIGS feed one another, or differ.
-
-    The fastest of many short runs owes some of its rate to a ripple, so that run is followed for longer.
-    """
+    """Simulates a loop whose HIGS feed one another, or differ."""
     steady = well_conditioned.steadied(lambda: plant.with_feedthrough()[:3])
     D = balls.to_floats(plant.with_feedthrough()[3])
-    matrices, channels = (steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core)
-    if (survey := _survey(matrices, channels, 4 * SURVEY_STEPS, effort)) is None:
-        return None
-    (slope,), _ = _log_rates(matrices, channels, survey.orbit.T, LONGEST, effort)
-    if not np.isfinite(slope):
-        return None
-    return survey._replace(rate=float(np.exp(slope)), steps=LONGEST, clear=bool(abs(slope) * LONGEST > 0.1))
+    steps = LONGEST if len(steady.A) <= 64 else LONGEST // 8  # In short runs the fastest start owes much to a ripple.
+    return _survey((steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core), steps, effort)
 
 
 def _survey(
@@ -81,7 +72,8 @@ def _survey(
 ) -> Outlook | None:
     """Returns the fastest growth from many starts at once. A few starts can miss a cone that holds a growing orbit.
 
-    Besides random ones they are the real eigenvectors of the gain mode, which such an orbit often follows.
+    Besides random ones they are one with the elements at zero, and the real eigenvectors of the gain mode, which such
+    an orbit often follows.
     """
     A, B, C, D = matrices
     if not are_finite(*matrices):
@@ -92,29 +84,23 @@ def _survey(
     poles, vectors = np.linalg.eig(A + B @ following)
     static = [j for j in np.argsort(-abs(poles)) if poles[j].imag == 0 and abs(poles[j]) > 1][:8]
     along = np.vstack([vectors[:, static].real, following @ vectors[:, static].real / poles[static].real])
-    z = np.hstack([np.random.default_rng(1).normal(size=(n + len(D), count)), along])
-    slopes, z = _log_rates(matrices, channels, z, steps, effort)
-    if not np.isfinite(slopes).all():
-        return None
+    random = np.random.default_rng(1).normal(size=(n + len(D), count))
+    elements_at_zero = np.vstack([random[:n, :1], np.zeros((len(D), 1))])
+    z = np.hstack([random, elements_at_zero, along])
+    slopes = np.zeros(z.shape[1])  # the mean change of log |z| in a step of the second half; −∞ once z is zero
+    for step in range(steps):
+        if step % (STRETCH // 4) == 0:
+            effort.proceed()
+        z = np.vstack(step_loop.side_by_side(matrices, channels, z[:n], z[n:]))
+        sizes = abs(z).max(axis=0)
+        if not np.isfinite(sizes).all():
+            return None
+        z /= np.where(sizes, sizes, 1)
+        if step >= steps // 2:
+            slopes += np.log(sizes) / (steps // 2)
     best, growing = int(np.argmax(slopes)), float(np.mean(slopes[:count] > 0))
     is_clear = bool(abs(slopes[best]) * steps > 0.1)
     return Outlook(float(np.exp(slopes[best])), steps, is_clear, z[:, best][None, :], growing if growing < 1 else None)
-
-
-def _log_rates(
-    matrices: Sequence[Floats], channels: Sequence[step_loop.Channel], z: Floats, steps: int, effort: Effort
-) -> tuple[Floats, Floats]:
-    """Runs each column of z. Returns the mean change of log |z| in a step of the second half, and the last states."""
-    n = len(matrices[0])
-    logs: list[Floats] = []
-    for done in range(0, steps, RESCALE_EVERY):
-        if done % (STRETCH // 4) == 0:
-            effort.proceed()
-        z = np.vstack(step_loop.side_by_side(matrices, channels, z[:n], z[n:], RESCALE_EVERY))
-        sizes = np.linalg.norm(z, axis=0) + 1e-300
-        z = z / sizes
-        logs.append(np.log(sizes))
-    return np.mean(logs[len(logs) // 2 :], axis=0) / RESCALE_EVERY, z
 
 
 def _run(loop: model.Loop, z: Floats, longest: int, effort: Effort) -> Outlook:

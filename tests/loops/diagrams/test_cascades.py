@@ -46,6 +46,24 @@ def test_trajectories_stay_inside_the_certified_envelope(table, tmp_path):
         ).all()
 
 
+@pytest.mark.parametrize(
+    ("plant", "wh", "suggests", "rate"),
+    [
+        ({"A": 1e12, "B": 1}, 0.5, "growth", 1e12),
+        ({"A": 1, "B": 0.1}, 0, "nothing", 1),
+        ({"A": 0, "B": 0, "delay": 31}, 2, "decay", 0),
+    ],
+)
+def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, suggests, rate):
+    blocks = {
+        "h": {"kh": 1, "wh": wh, "input": "-y"},
+        "g": {"kh": 1, "wh": wh, "input": "h"},
+        "y": {"C": 1, "discrete": True, "input": "g"} | plant,
+    }
+    seen = higs.certify({"sample": 1, "blocks": blocks}).simulation
+    assert seen["suggests"] == suggests and seen["rate"] == pytest.approx(rate, rel=0.01)
+
+
 def test_a_cascade_that_grows_is_not_taken_for_two_channels():
     """Without the path from h to g, nothing would drive g, and the loop would be stable."""
     result = higs.certify(cascade(2.1))

@@ -161,6 +161,8 @@ def test_a_file_in_the_folder_that_could_belong_to_the_model_draws_a_warning(nam
         ({"num": 1, "den": [1, -0.5], "Ts": 0.01, "discrete": False}, "discrete says"),
         ({"num": 25, "den": [1, 0.2, 25], "delay_samples": [1, 2]}, "delay_samples"),
         ({"num": 25, "den": [1, 0.2, 25], "delay_samples": -1}, "delay_samples"),
+        ({"num": 25, "den": [1, 0.2, 25], "delay_samples": "8 samples"}, "delay_samples"),
+        ({"num": 25, "den": [1, 0.2, 25], "delay": {"seconds": 0.002}}, "delay"),
         ({"a": -1, "b": 1, "c": 1, "numP": 25, "denP": [1, 0.2, 25]}, "lone numbers"),
         ({"num": 1, "den": [1, 1], **dict.fromkeys(["w", "mag", "phase"], np.ones(50))}, "mag"),
     ],
@@ -168,6 +170,12 @@ def test_a_file_in_the_folder_that_could_belong_to_the_model_draws_a_warning(nam
 def test_what_suggests_another_model_draws_a_warning(table, named):
     (warning,) = higs.load_plant(table, sample=None if "sample" in table else 0.01).warnings
     assert named in warning
+
+
+@pytest.mark.parametrize("other", [{"discrete": [[1], [1, 2]]}, {"delay": "none"}, {"delay": "0 ms"}])
+def test_what_suggests_nothing_is_only_named(other):
+    plant = higs.load_plant({"num": 1, "den": [1, -0.5], "dt": 0.1} | other)
+    assert not plant.warnings and next(iter(other)) in plant.notes[-1]
 
 
 def test_a_period_that_the_file_gives_is_named():

@@ -1,6 +1,6 @@
 """Warns of each ignored variable that could belong to the model, such as K2 beside K."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,7 @@ from higs.loops.readers.interpretation.find_models import Model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 
 NO_DAMPING = "The file has no damping. Give it as the matrix D or with --rayleigh, or add D = 0."
+GIVE_DELAY = "Give a delay in samples, with --delay."
 MODE_IS = "A mode is its freq_hz, damping and gain, and nothing else."
 
 
@@ -29,7 +30,9 @@ def doubts(model: Model, sample: Fraction | None) -> Iterator[Doubt[LoadedPlant]
 
 
 def _as_a_mistake(model: Model, key: str, value: Any) -> str | None:
-    """Returns the remedy for an ill-formed matrix under another tool's name for a part that the model lacks."""
+    """Returns the remedy for a delay that is no number, or an ill-formed matrix named like a part that is missing."""
+    if names.among(key, names.DELAY) and not values.numeric_shape(value) and _could_be_nonzero(value):
+        return GIVE_DELAY
     if _is_undamped(model) and names.among(key, (names.RAYLEIGH,)):
         return f"Give it as [alpha, beta]. {NO_DAMPING}"
     is_matrix = isinstance(value, list | tuple) or 1 < max(getattr(value, "shape", ()), default=1) <= values.MAX_STATES
@@ -37,6 +40,13 @@ def _as_a_mistake(model: Model, key: str, value: Any) -> str | None:
         if is_matrix and name not in model.parts and names.among(key, aliases):
             return f"If it is the {names.ROLES[name]}, check its size and its entries, or call it {name}."
     return None
+
+
+def _could_be_nonzero(value: Any) -> bool:
+    """Whether something that is no number still suggests an amount, as "2 ms" and `true` do, and "none" does not."""
+    if isinstance(value, str):
+        return any(digit in value for digit in "123456789")
+    return bool(value) if isinstance(value, bool | float | list | tuple | Mapping) else False
 
 
 def _as_a_matrix(model: Model, key: str, value: Any) -> str | None:
@@ -56,7 +66,7 @@ def _as_a_setting(model: Model, key: str, value: Any, sample: Fraction | None) -
     """Returns the remedy for what is named like a delay, a period, a damping, a constraint or a factor."""
     is_scalar = values.numeric_shape(value) == (1, 1)
     if names.among(key, names.DELAY):
-        return "Give a delay in samples, with --delay."
+        return GIVE_DELAY
     if names.among(key, names.PERIOD) and is_scalar and not time_base.is_period(value, sample):
         return "The period is --sample H for a continuous-time model, and dt in the file for a discrete-time one."
     if model.form == "second order":

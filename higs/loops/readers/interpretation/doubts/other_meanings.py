@@ -227,7 +227,8 @@ def _modes_from_other_columns(model: Model) -> Doubts:
     for key in first:
         name = names.column(key)[0]
         used = keys.get(name, key)
-        if key != used and not names.among(used, (name,)) and np.size(first[key]) == np.size(first[used]):
+        sizes = {np.asarray(first[column], dtype=object).size for column in (key, used)}
+        if key != used and not names.among(used, (name,)) and len(sizes) == 1:
             other = _with_columns(model, keys | {name: key}, renamed={})
             taken = f"{key} was ignored, and {used} was read"
             yield Doubt(taken, "Keep one of them.", f"{key} instead of {used}", other, key + find_models.IN_MODES)

@@ -44,7 +44,7 @@ def _could_be_continuous(model: Model, plant: LoadedPlant, *, has_sample: bool) 
     denials = [key for key, value in model.ignored.items() if _says_discrete(key, value, (False, "false", "no"))]
     if denials or _look_continuous(poles) or (has_sample and not _look_discrete(poles)):
         key = next(model.keys[name] for name in names.TIME if name in model.keys)
-        sign = f"{denials[0]} says that it is none" if denials else "the poles could be a continuous one's"
+        sign = f"{denials[0]} says that the model is continuous" if denials else "the poles could be a continuous one's"
         taken = f"{key} was read as the period of a discrete-time model, but {sign}"
         otherwise = "give --discrete instead of --sample" if has_sample else "add --discrete"
         remedy = f"If it is continuous, remove {key} and give --sample; if not, {otherwise}."
@@ -72,7 +72,9 @@ def _could_be_discrete(model: Model, plant: LoadedPlant, *, has_sample: bool) ->
 
 def _says_discrete(key: str, value: Any, answers: tuple[object, ...]) -> bool:
     """Whether the variable is called `discrete` or the like, and has one of these values."""
-    return names.among(key, names.DISCRETE) and np.ndim(value) == 0 and value in answers
+    if not names.among(key, names.DISCRETE) or isinstance(value, list | tuple):
+        return False
+    return np.ndim(value) == 0 and value in answers
 
 
 def _poles(plant: LoadedPlant) -> Poles:
