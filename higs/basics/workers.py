@@ -55,7 +55,7 @@ class Worker:
         return self._process is not None
 
     def call(self, job: str, *arguments: object, seconds: float, listen: Callable[[Any], None] | None = None) -> Any:
-        """Runs a function in the worker and returns its value. Raises Lost if it crashes or runs out of time.
+        """Runs a function in the worker and returns its value. Raises `JobLost` if it crashes or times out.
 
         The function is given as "module:name", so that this process need not import it. `listen` is given each thing
         that the job reports, as it arrives.

@@ -7,7 +7,7 @@ import flint
 import numpy as np
 
 from higs.basics.errors import InputError
-from higs.loops import balls
+from higs.loops import balls, state_names
 from higs.loops.balls import Complexes, Floats
 from higs.loops.finding import balanced_coordinates, poles, well_conditioned
 from higs.loops.finding.float_setting import are_finite, searching
@@ -64,8 +64,7 @@ def of_loop(loop: DiagramLoop, modes: Sequence[Mode]) -> Response:
         values = _transfer(steady.A, steady.B, steady.C, np.exp(2j * np.pi * frequencies * period))
         if loop.irregular:
             values = values + balls.to_floats(Composition(loop.core).system().D)
-    names = [name if loop.core.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in loop.core.elements]
-    return Response(frequencies, *_paths(values, names), period, True)
+    return Response(frequencies, *_paths(values, state_names.of_channels(loop.core)), period, True)
 
 
 def _paths(values: Complexes, names: Sequence[str]) -> tuple[Complexes, list[str]]:

@@ -9,11 +9,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from higs.basics import numbers
+from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.loops import state_names
 from higs.loops.models import description
-from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop
+from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop, open_elements
 from higs.loops.models.plant import MAX_STATES
 from higs.loops.parsing import diagrams, plants
 from higs.loops.readers import loop_files, plant_sources
@@ -93,6 +93,11 @@ def of_loop_file(file: LoopFile) -> Subject:
     others = [doubt.leading_to(_loop_or_none(doubt.other)) for doubt in file.doubts if doubt.instead]
     names = state_names.of_diagram(loop.core, file.state_names)
     return Subject(loop, file.source, tuple(names), file.warnings, file.remarks, tuple(others))
+
+
+def open_loop_warnings(file: LoopFile) -> tuple[str, ...]:
+    """Returns a warning for each HIGS that is in no cycle. Only `certify` refuses such a file."""
+    return tuple(user_warnings.labelled(f"the {complaint}") for complaint in open_elements(file.diagram))
 
 
 def _loop_or_none(table: Table | None) -> Loop | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from higs.basics import numbers, user_warnings
+from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import load_loop, state_names
 from higs.loops.checking import safe_figures
@@ -12,7 +12,7 @@ from higs.loops.finding.poles import Mode
 from higs.loops.models import description
 from higs.loops.models.controller import Controller
 from higs.loops.models.description import Row
-from higs.loops.models.loop import DiagramLoop, open_elements
+from higs.loops.models.loop import DiagramLoop
 from higs.loops.parsing.plants import CONTINUOUS
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import NO_PERIOD
@@ -59,7 +59,7 @@ def of_loop_file(file: LoopFile) -> View:
     """Returns the view of a loop file. G(1) is that of the plant which the HIGS see, if they close a loop."""
     diagram, loop, warnings = file.diagram, _closed_loop(file), file.warnings
     if loop is None:
-        warnings += tuple(user_warnings.labelled(f"the {complaint}") for complaint in open_elements(diagram))
+        warnings += load_loop.open_loop_warnings(file)
     with searching():
         modes = poles.of_diagram(diagram)
         G = loop.plant.dc_gain if loop else None

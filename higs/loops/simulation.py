@@ -17,7 +17,6 @@ from higs.loops.finding.float_storage import storage_matrix
 from higs.loops.load_loop import Subject
 from higs.loops.models.composition import Composition
 from higs.loops.models.diagram import Diagram, Sum
-from higs.loops.models.loop import open_elements
 from higs.loops.models.wiring import total
 from higs.loops.parsing import sums
 from higs.loops.parsing.diagrams import blaming
@@ -134,8 +133,8 @@ def of_plant(subject: Subject, x0: Any, xh0: Any, steps: Any) -> Response:
 
 def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signals: Any) -> Response:
     """Simulates a loop file, with its external signals driven as `drive` says."""
-    diagram, wires = file.diagram, list(file.diagram.elements)
-    n, p, names = diagram.states, len(wires), state_names.of_diagram(diagram, file.state_names)
+    diagram = file.diagram
+    n, p, names = diagram.states, len(diagram.elements), state_names.of_diagram(diagram, file.state_names)
     driven, drive_notes = drives.read(diagram, {} if drive is None else drive)
     wanted = _wanted_sums(diagram, signals)
     if not load_loop.is_given(steps):
@@ -160,7 +159,7 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
         states, overflowed = steady.states(run.x[:-1]), len(run.modes) <= steps
         warnings = (
             *file.warnings,
-            *(user_warnings.labelled(f"the {complaint}") for complaint in open_elements(diagram)),
+            *load_loop.open_loop_warnings(file),
             *(note for note in drive_notes if note.startswith(user_warnings.LABEL)),
             *_overflow_warnings(steady.A if overflowed else None),
         )
@@ -169,7 +168,7 @@ def of_diagram(file: LoopFile, x0: Any, xh0: Any, steps: Any, drive: Any, signal
         Response(states, run.s[:-1], e, run.modes, None, float(diagram.sample), notes, warnings),
         signals={name: part if part.shape[1] > 1 else part[:, 0] for name, part in zip(wanted, parts, strict=True)},
         external={name: any(name == signal for signal, _ in driven) for name in diagram.external},
-        channels=tuple(name if diagram.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in wires),
+        channels=tuple(state_names.of_channels(diagram)),
         overflowed=overflowed,
         states=tuple(names),
     )

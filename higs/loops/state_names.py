@@ -29,6 +29,11 @@ def of_diagram(diagram: Diagram, models: Mapping[str, Sequence[str]]) -> list[st
     return names + [f"{block}.{_numbered('xh', j, diagram.blocks[block].width)}" for block, j in diagram.elements]
 
 
+def of_channels(diagram: Diagram) -> list[str]:
+    """Names each channel of a diagram's HIGS as a sum does: `h`, or `h[2]` if the block has several."""
+    return [name if diagram.blocks[name].width == 1 else f"{name}[{j + 1}]" for name, j in diagram.elements]
+
+
 def reported_order(loop: Loop) -> list[int]:
     """Returns, for each state as it is reported, its position in the certificate's z.
 

@@ -170,8 +170,8 @@ def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching
 def disagreements(subject: Subject, found: Attempt, effort: Effort) -> Iterator[tuple[Doubt[Loop], str | None]]:
     """Decides the loop under each other reading of the input, and yields the readings that give another verdict.
 
-    Each comes with its verdict, or with None if it gives no loop. A verdict of "unstable" is reported whatever the
-    other readings give, so in that case they get only the quick arguments.
+    Each comes with its verdict, or with None if it gives no loop. Another reading seldom withholds "unstable" (see
+    `Doubt.bars_unstable`), so after that verdict the readings get only the quick arguments.
     """
     verdict = found.checker.proved.verdict
     for doubt in subject.others:

@@ -13,6 +13,7 @@ import flint
 from higs.loops import balls, deadline, rational_limits
 from higs.loops.balls import BallMatrix, ExactMatrix, ExactOrBalls
 from higs.loops.models.diagram import Diagram, State
+from higs.loops.models.plant import zero_order_hold
 from higs.loops.models.wiring import Signal, Source, Wiring, sampled, total
 
 
@@ -151,11 +152,8 @@ class Composition:
     def _held(self, share: Fraction) -> tuple[BallMatrix, BallMatrix]:
         """Returns A and B of the physical blocks over this share of a period, with their inputs held."""
         A, B = map(balls.expect_balls, self.physical)
-        n, m = B.nrows(), B.ncols()
-        deadline.look(n)
-        generator = balls.blocks([[A, B], [balls.zeros(A, m, n + m)]])
-        flow = balls.exponential(generator * balls.ball(share * self.diagram.sample))
-        return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + m))
+        deadline.look(A.nrows())
+        return zero_order_hold(A, B, share * self.diagram.sample)
 
     def _step_digital(self, A: ExactOrBalls) -> Iterator[Contribution]:
         """Puts the digital blocks' transitions into A, and yields what their inputs add."""

@@ -134,13 +134,10 @@ class Plant:
 
     def _held(self, period: Fraction) -> Enclosure:
         """Samples the plant with a zero-order hold."""
-        n, p = self.states, self.channels
-        deadline.look(n)
+        deadline.look(self.states)
         with flint.ctx.workprec(flint.ctx.prec + GUARD):
             A, B, C = self.enclosure()
-            generator = balls.blocks([[A, B], [balls.zeros(A, p, n), balls.zeros(A, p, p)]]) * balls.ball(period)
-        held = balls.exponential(generator)
-        return balls.part(held, range(n), range(n)), balls.part(held, range(n), range(n, n + p)), C
+        return *zero_order_hold(A, B, period), C
 
     @cached_property
     def dc_gain(self) -> ExactOrBalls | None:
@@ -166,6 +163,15 @@ class Plant:
                 return flint.arb_mat(C) * flint.arb_mat(stiffness).solve(flint.arb_mat(B))
             except ZeroDivisionError:
                 return None
+
+
+def zero_order_hold(A: BallMatrix, B: BallMatrix, seconds: Fraction) -> tuple[BallMatrix, BallMatrix]:
+    """Returns the A and B of one step of ẋ = Ax + Bu, with the input held for so many seconds."""
+    n, p = B.nrows(), B.ncols()
+    with flint.ctx.workprec(flint.ctx.prec + GUARD):
+        generator = balls.blocks([[A, B], [balls.zeros(A, p, n + p)]]) * balls.ball(seconds)
+    flow = balls.exponential(generator)
+    return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + p))
 
 
 def _from_second_order(M: OneKind, K: OneKind, D: OneKind, B: OneKind, C: OneKind) -> tuple[OneKind, OneKind, OneKind]:

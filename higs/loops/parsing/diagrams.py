@@ -1,7 +1,7 @@
 """Parses a block diagram: its period, its blocks, and the sums that wire them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -74,12 +74,12 @@ def require_room(states: int) -> None:
 
 
 @contextmanager
-def blaming(place: str) -> Iterator[None]:
-    """Puts the place before the message of any `InputError`."""
+def blaming(place: str, reworded: Callable[[str], str] = str) -> Iterator[None]:
+    """Puts the place before the message of any `InputError`, after passing that message through `reworded`."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {reworded(str(error))}") from None
 
 
 def _inputs(keys: Table) -> list[list[sums.Term]]:

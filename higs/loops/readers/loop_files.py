@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -71,7 +71,7 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
     table: dict[str, Any] = {"sample": _text(given["sample"], "sample", typed=True), "blocks": {}}
     sample, models = plants.period(table["sample"], "sample"), {}
     for name, keys in given["blocks"].items():
-        with _blaming(f"Block '{name}'"):
+        with diagrams.blaming(f"Block '{name}'", _reworded):
             diagrams.require_block(name, keys)
             if blocks.is_higs(keys):
                 table["blocks"][name] = _higs_table(keys)
@@ -91,15 +91,6 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
         remarks += [f"In block '{name}': {_reworded(remark)}" for remark in model.remarks]
     source = "; ".join([origin or "a dict of blocks", *(f"{name} from {each.source}" for name, each in models.items())])
     return LoopFile(table, diagram, models, tuple(doubts), tuple(remarks), source)
-
-
-@contextmanager
-def _blaming(place: str) -> Iterator[None]:
-    """Puts the place before the message of any `InputError`, and rewords it for a loop file."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {_reworded(str(error))}") from None
 
 
 def _reworded(message: str) -> str:

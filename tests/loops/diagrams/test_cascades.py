@@ -61,7 +61,7 @@ def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, sugge
         "y": {"C": 1, "discrete": True, "input": "g"} | plant,
     }
     seen = higs.certify({"sample": 1, "blocks": blocks}).simulation
-    assert seen["suggests"] == suggests and seen["rate"] == pytest.approx(rate, rel=0.01)
+    assert seen["suggests"] == suggests and seen["rate"] == pytest.approx(rate, rel=0.01, abs=0)
 
 
 def test_a_cascade_that_grows_is_not_taken_for_two_channels():
