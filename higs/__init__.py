@@ -50,6 +50,8 @@ if TYPE_CHECKING:
     from higs.language.formula_builders import observable as observable
     from higs.language.formula_builders import semidefinite as semidefinite
     from higs.language.formula_builders import square as square
+    from higs.language.formula_builders import tends_to_zero as tends_to_zero
+    from higs.language.formula_builders import total as total
     from higs.model import Mode as Mode
     from higs.proving.established_facts import Fact as Fact
     from higs.proving.proof import Proof as Proof
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
     from higs.stability import exponentially_stable as exponentially_stable
     from higs.stability import input_to_state_stable as input_to_state_stable
     from higs.symbols import Abbreviation as Abbreviation
+    from higs.symbols import function as function
     from higs.symbols import scalars as scalars
     from higs.symbols import sequence as sequence
     from higs.symbols import time as time
@@ -74,12 +77,12 @@ _API = {
     "claims": "Hypothesis claim",
     "kernel.syntax": "Formula Term",
     "language.formula_builders": "all_of controllable definite exists eye forall iff implies inv invertible matrix "
-    "maximum minimum named observable semidefinite square",
+    "maximum minimum named observable semidefinite square tends_to_zero total",
     "model": "Mode",
     "proving.established_facts": "Fact",
     "proving.proof": "Proof",
     "stability": "asymptotically_stable exponentially_stable input_to_state_stable",
-    "symbols": "Abbreviation scalars sequence time variable where",
+    "symbols": "Abbreviation function scalars sequence time variable where",
     "systems": "System system",
 }
 _HOME = {name: module for module, names in _API.items() for name in names.split()}

@@ -5,9 +5,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
-from higs.kernel.syntax import Dim, N, Node, Operand, Rejected, Symbol, Term, substitute, var
+from higs.kernel.syntax import (
+    SCALAR,
+    Dim,
+    Kind,
+    N,
+    Node,
+    Operand,
+    Rejected,
+    Shape,
+    Symbol,
+    Term,
+    parameters,
+    substitute,
+    var,
+)
 from higs.language.argument_checks import (
     Mistake,
     Scalars,
@@ -23,7 +37,8 @@ from higs.language.argument_checks import (
 from higs.language.block_matrices import Block
 from higs.language.formula_builders import named
 
-Binding = Operand | str  # a term for a variable, or a dimension for a dimension
+Value: TypeAlias = "Operand | Abbreviation[Term]"  # for a variable; an abbreviation is for a function or a sequence
+Binding: TypeAlias = "Value | str"  # a value for a variable, or a dimension for a dimension
 Substituted = TypeVar("Substituted", bound=Node | Block)
 
 # Every name given so far, to tell a misspelt one from one that is merely absent.
@@ -31,10 +46,10 @@ _VARIABLES: set[str] = set()
 _DIMENSIONS: set[str] = set()
 
 
-def _declare(name: object, rows: object, columns: object, kind: Literal["real", "sequence", "time", "channel"]) -> Term:
-    symbol = Symbol(as_name(name), (as_dimension(rows), as_dimension(columns)), kind)
+def _declare(name: object, rows: object, columns: object, kind: Kind, domain: Sequence[object] = ()) -> Term:
+    symbol = Symbol(as_name(name), (as_dimension(rows), as_dimension(columns)), kind, tuple(map(as_dimension, domain)))
     _VARIABLES.add(symbol.name)
-    _DIMENSIONS.update(size for size in symbol.shape if isinstance(size, str))
+    _DIMENSIONS.update(size for size in (*symbol.shape, *symbol.domain) if isinstance(size, str))
     return var(symbol)
 
 
@@ -54,6 +69,18 @@ def scalars(names: str) -> list[Term]:
 def sequence(name: str, rows: Dim = 1, columns: Dim = 1) -> Term:
     """Returns a variable for a sequence of scalars, columns or matrices, indexed by time: `z[t + 1]`."""
     return _declare(name, rows, columns, "sequence")
+
+
+@with_usage
+def function(name: str, arguments: Sequence[Dim] = (1,), rows: Dim = 1) -> Term:
+    """Returns a variable for any function from columns to a column, which is called as `f(x, u)`.
+
+    `arguments` lists the size of each column that it takes, and `rows` is the size of its value. So
+    `function("V", ["n"])` takes a column to a scalar, and `function("phi")` a scalar to a scalar.
+    """
+    if not (isinstance(arguments, list | tuple) and arguments):
+        raise Mistake('a function needs a list of the sizes of its arguments, as in function("f", ["n", "p"], "n")')
+    return _declare(name, rows, 1, "function", arguments)
 
 
 @with_usage
@@ -90,8 +117,31 @@ def walk(node: Node) -> Iterator[Node]:
 
 def dimensions(*nodes: Node) -> list[str]:
     """Returns the names of the symbolic dimensions that occur in the nodes, sorted."""
-    shapes = (part.shape for node in nodes for part in walk(node) if isinstance(part, Term))
-    return sorted({d for shape in shapes for d in shape if isinstance(d, str)})
+    terms = (part for node in nodes for part in walk(node) if isinstance(part, Term))
+    return sorted({d for part in terms for d in _sizes(part) if isinstance(d, str)})
+
+
+def _sizes(value: Term) -> tuple[Dim, ...]:
+    """Returns the term's numbers of rows and of columns, and then the size of each argument that it needs."""
+    return (*value.shape, *(rows for _, (rows, _) in parameters(value)))
+
+
+def is_sequence(value: Term) -> bool:
+    """Returns whether the term stands for a whole sequence."""
+    return parameters(value) == [("time", SCALAR)]
+
+
+def as_value(value: object, shape: Shape = SCALAR) -> Term:
+    """Returns what is put for a variable as a term. An abbreviation becomes a function or a sequence."""
+    if not isinstance(value, Abbreviation):
+        return as_term(value, shape)
+    body = value(*value.parameters)
+    kinds = [parameter.data.kind for parameter in value.parameters]
+    if not isinstance(body, Term) or (kinds != ["time"] and set(kinds) != {"real"}):
+        raise Mistake(f"{body!r} is no function or sequence: those are terms in some columns, or in one time")
+    for parameter in reversed(value.parameters):
+        body = Term("lambda", (parameter, body))
+    return body
 
 
 def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[Symbol, Term], dict[str, Dim]]:
@@ -110,11 +160,19 @@ def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[S
         value = bindings.get(symbol.name)
         if value is None or isinstance(value, str):
             continue
-        value = as_term(value)
-        if (symbol.kind == "sequence") == (value.op == "var" and value.data.kind == "sequence"):
+        value = as_value(value)
+        if symbol.kind == "function" and (is_sequence(value) or not parameters(value)):
+            raise Mistake(f"{symbol.name} is a function, and takes another, or an Abbreviation of its arguments")
+        if (symbol.kind == "sequence") == is_sequence(value):  # A sequence may have the name of another variable.
             values[symbol] = value
-            by_shape = {old: new for old, new in zip(symbol.shape, value.shape, strict=True) if isinstance(old, str)}
-            dims = by_shape | dims
+            pairs = zip(_sizes(var(symbol)), _sizes(value), strict=False)
+            dims = {old: new for old, new in pairs if isinstance(old, str)} | dims
+    ignored = {symbol.name for node in nodes for symbol in node.free} - {symbol.name for symbol in values}
+    for name in sorted(ignored):
+        if isinstance(bindings.get(name), Abbreviation):
+            raise Mistake(
+                f"an Abbreviation of one time is for a sequence, and one of columns for a function, unlike {name}"
+            )
     return values, {old: new for old, new in dims.items() if old != new}
 
 
@@ -143,7 +201,10 @@ def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None
 
 @with_usage
 def where(node: Substituted, **bindings: Binding) -> Substituted:
-    """Substitutes for variables and dimensions by name, as in `where(formula, s=0, n=2)`."""
+    """Substitutes for variables and dimensions by name, as in `where(formula, s=0, n=2)`.
+
+    A function or a sequence takes another, or an `Abbreviation`.
+    """
     if isinstance(node, Block):
         values, dims = bind([node.picture()], bindings)
         return node.map(lambda entry: substitute(entry, values, dims))  # type: ignore[return-value]
@@ -169,10 +230,10 @@ class Abbreviation(Generic[N]):
             raise Mistake(f"the body of {self.label} is a term or a formula, not {described(self.body)}")
         _DEFINED.setdefault((self.label, len(self.parameters)), {})[self(*self.parameters)] = self
 
-    def __call__(self, *arguments: Operand) -> N:
+    def __call__(self, *arguments: Value) -> N:
         if len(arguments) != len(self.parameters):
             raise Mistake(f"it is called as {self(*self.parameters)!r}, and here it has {len(arguments)} arguments")
-        values = {p.data: as_term(a, p.shape) for p, a in zip(self.parameters, arguments, strict=True)}
+        values = {p.data: as_value(a, p.shape) for p, a in zip(self.parameters, arguments, strict=True)}
         return substitute(named(self.label, self.body, *self.parameters), values)
 
     def where(self, **bindings: Binding) -> "Abbreviation[N]":

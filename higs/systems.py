@@ -18,7 +18,7 @@ from higs.language.argument_checks import (
     with_usage,
 )
 from higs.model import Element, Mode
-from higs.symbols import Binding, bind, renamed_apart, sequence, time, variable
+from higs.symbols import Abbreviation, Binding, bind, renamed_apart, sequence, time, variable
 
 t = time("t")
 
@@ -102,9 +102,13 @@ class System:
         now, then, old_inputs = (
             [substitute(v, {}, dims) for v in group] for group in (self.now, self.then, self.inputs)
         )
-        given = ", ".join(f"{notation.name(name)} = {value}" for name, value in bindings.items())
+        given = ", ".join(f"{notation.name(name)} = {_in_words(value)}" for name, value in bindings.items())
         remaining = dict.fromkeys([*(u for u in old_inputs if u.data in step.free), *as_variables(inputs)])
         return System(f"{self.name} with {given}", now, then, step, inputs=list(remaining))
+
+
+def _in_words(value: Binding) -> str:
+    return value.label if isinstance(value, Abbreviation) else str(value)
 
 
 SYSTEMS: dict[Node, System] = {}  # by their trajectory formulas

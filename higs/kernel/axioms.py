@@ -1,4 +1,4 @@
-"""The axiom schemes, which say what reciprocal, absolute value, vector, time step and channel mean, and `cite`."""
+"""The axiom schemes, which say what 1/a, |a|, vector, function, time step and channel mean, and `cite`."""
 
 from collections.abc import Sequence
 
@@ -41,6 +41,12 @@ def extensionality(X: Term, v: Term) -> Theorem:
     """The axiom ⊢ (∀v. Xv = 0) ⇒ X = 0."""
     _require_new("real", [v], X)
     return _theorem(("extensionality", X), implies(forall(v, X @ v == 0), X == 0))
+
+
+def equal_arguments(f: Term, old: Sequence[Term], new: Sequence[Term]) -> Theorem:
+    """The axiom ⊢ a = b ⇒ f(a) = f(b), for a function of any number of arguments."""
+    equal = all_of(*(a == b for a, b in zip(old, new, strict=True)))
+    return _theorem(("equal_arguments", f, tuple(old), tuple(new)), implies(equal, f(*old) == f(*new)))
 
 
 def induction(t: Term, claim: Formula) -> Theorem:

@@ -3,7 +3,7 @@
 from types import MappingProxyType
 from typing import NamedTuple
 
-from higs.kernel.definitions import definite, detectable, eigenpair, fresh_column, invertible
+from higs.kernel.definitions import definite, detectable, eigenpair, fresh_column, invertible, semidefinite
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, implies, term, var
 
 
@@ -30,9 +30,12 @@ def sin(a: Term) -> Term:
     return Term("sin", (a,))
 
 
-A, U, X, Y = (var(Symbol(name, ("n", "n"))) for name in "AUXY")
-C = var(Symbol("C", ("p", "n")))
-v, w = fresh_column("v", "n"), fresh_column("w", "n")
+A, P, U, X, Y = (var(Symbol(name, ("n", "n"))) for name in "APUXY")
+B, C = var(Symbol("B", ("n", "p"))), var(Symbol("C", ("p", "n")))
+v, w, x, u = fresh_column("v", "n"), fresh_column("w", "n"), fresh_column("x", "n"), fresh_column("u", "p")
+V = var(Symbol("V", kind="function", domain=("n",)))
+after = A @ x + B @ u
+supply = u.T @ (C @ after - C @ x)
 a, rho, epsilon = fresh_column("a", 1), fresh_column("rho", 1), fresh_column("epsilon", 1)
 Gs = var(Symbol("G", ("n", "n"), "sequence"))
 t, T = fresh_column("t", 1, kind="time"), fresh_column("T", 1, kind="time")
@@ -59,6 +62,14 @@ _FACTS = {
         implies(
             forall([t, v], implies(Gs[t + 1] @ v == 0, Gs[t] @ v == 0)),
             exists(T, forall(v, implies(Gs[T] @ v == 0, Gs[T + 1] @ v == 0))),
+        ),
+    ),
+    "available-storage": Citation(
+        "A linear plant that has any nonnegative storage function for the NI supply has a quadratic one.",
+        "The available storage is a quadratic form. Proved in Coq, in higs/coq/library/Storage.v",
+        implies(
+            forall(x, V(x) >= 0) & forall([x, u], V(after) - V(x) <= supply),
+            exists(P, semidefinite(P) & forall([x, u], after.T @ P @ after / 2 - x.T @ P @ x / 2 <= supply)),
         ),
     ),
     "geometric-limit": Citation(

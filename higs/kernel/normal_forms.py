@@ -12,7 +12,21 @@ from fractions import Fraction
 from functools import cache, reduce, wraps
 from typing import Any, TypeVar
 
-from higs.kernel.syntax import Dim, Formula, N, Symbol, Term, fresh, matrix, substitute, term, var
+from higs.kernel.syntax import (
+    Dim,
+    Formula,
+    N,
+    Node,
+    Symbol,
+    Term,
+    applied,
+    fresh,
+    matrix,
+    parameters,
+    substitute,
+    term,
+    var,
+)
 
 
 class Letter(str):
@@ -113,9 +127,30 @@ def _identity(size: Dim) -> Polynomial:
 
 def _opaque(t: Term) -> Polynomial:
     """Returns the expansion of a term as one letter, identified by its operator and its expanded arguments."""
-    parts = [a.data if a.op == "var" and a.data.kind == "sequence" else sorted(expand(a).items()) for a in t.args]
+    parts = list(map(_fingerprint, t.args))
     alone: Polynomial = {((), (Letter.for_term(t, t.op, t.data, parts),)): 1}
     return multiply(multiply(_identity(t.shape[0]), alone), _identity(t.shape[1]))
+
+
+def _fingerprint(t: Term) -> object:
+    """Returns what identifies an argument of a letter: its expansion, if it is a matrix."""
+    if t.op == "lambda":
+        standard, body = _with_standard_name(t)
+        return standard, _fingerprint(body)
+    return t.data if parameters(t) else sorted(expand(t).items())
+
+
+def _with_standard_name(binder: Node) -> tuple[Symbol, Any]:
+    """Returns a variable whose name does not depend on that of the bound one, and the binder's body at it."""
+    variable, body = binder.args
+    standard = fresh(variable.data._replace(name="", shape=variable.shape), binder.free)
+    return standard, substitute(body, {variable.data: var(standard)})
+
+
+def _times_and_constant(natural: Term) -> tuple[list[Term], int]:
+    """Returns the times that an exponent or a count adds up, and the number that is added to them."""
+    times = [atom[0].term for (atoms, _), c in expand(natural).items() for atom in atoms * int(c)]
+    return times, int(expand(natural).get(ONE, 0))
 
 
 @_cached_on_node
@@ -145,10 +180,14 @@ def expand(t: Term) -> Polynomial:
         case "inv", (a,) if a.shape == (1, 1) and set(expand(a)) == {ONE}:
             return add([(ONE, Fraction(1, expand(a)[ONE]))])
         case "**", (base, exponent):  # X^(t+2) = X·X·X^t
-            times = [atom[0].term for (atoms, _), c in expand(exponent).items() for atom in atoms * int(c)]
+            times, constant = _times_and_constant(exponent)
             variable_power = _opaque(base ** Term("+", times)) if times else _identity(t.shape[0])
-            constant = int(expand(exponent).get(ONE, 0))
             return reduce(multiply, [expand(base)] * constant + [variable_power])
+        case "total", (summand, count):  # The sum of t + 2 terms is that of t terms, and the next two.
+            times, constant = _times_and_constant(count)
+            first = _opaque(Term("total", (summand, Term("+", times)))) if times else {}
+            last = (expand(applied(summand, Term("+", [*times, term(j)]))) for j in range(constant))
+            return add(item for part in (first, *last) for item in part.items())
     return _opaque(t)
 
 
@@ -194,9 +233,9 @@ def key(f: Formula) -> Key:
             return ("and", ("or", negated(key(a)), key(b)), ("or", negated(key(b)), key(a)))
         case "exists", (variable, body):
             return negated(key(Formula("forall", (variable, ~body))))
-        case "forall", (variable, body):
-            standard = fresh(Symbol("", variable.shape, variable.data.kind), f.free)
-            return ("forall", standard, key(substitute(body, {variable.data: var(standard)})))
+        case "forall", _:
+            standard, body = _with_standard_name(f)
+            return ("forall", standard, key(body))
     return (f.op, *map(key, f.args))
 
 

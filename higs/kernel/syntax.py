@@ -3,6 +3,9 @@
 Every term is a real matrix, and a scalar is a 1×1 matrix. A dimension is a positive integer or a
 name such as "n", which stands for any positive integer. `inv(X)` is the inverse of X where there is
 one and an unspecified matrix elsewhere, so nothing follows from a division by zero.
+
+A sequence or a function is no matrix until it has its arguments. It is a variable, or a "lambda",
+which binds one variable in a body. A lambda is put for such a variable, or is added up by a "total".
 """
 
 from __future__ import annotations
@@ -15,9 +18,11 @@ from weakref import WeakValueDictionary
 
 Dim = int | str
 Shape = tuple[Dim, Dim]
-Kind = Literal["real", "sequence", "time", "channel"]
+Kind = Literal["real", "sequence", "function", "time", "channel"]
 SCALAR: Shape = (1, 1)
 COMPARISONS = ("==", "!=", ">=", ">", "<=", "<")
+BINDERS = ("forall", "exists", "lambda")  # Each binds its first argument in its second.
+CALLS = {"sequence": "at", "function": "apply"}  # the operator that gives each of these kinds its arguments
 
 
 class Rejected(ValueError):
@@ -31,15 +36,16 @@ def require(condition: object, complaint: str) -> None:
 
 
 class Symbol(NamedTuple):
-    """A variable. It ranges over real matrices, sequences of them, 0, 1, 2, … or the unit vectors."""
+    """A variable. It ranges over real matrices, sequences of them, functions, 0, 1, 2, … or the unit vectors."""
 
     name: str
     shape: Shape = SCALAR
     kind: Kind = "real"
+    domain: tuple[Dim, ...] = ()  # the sizes of the columns that a function takes
 
     def resized(self, dims: Mapping[str, Dim]) -> Symbol:
         """Returns the symbol with its named dimensions replaced."""
-        return self._replace(shape=_resized(self.shape, dims))
+        return self._replace(shape=_resized(self.shape, dims), domain=_resized(self.domain, dims))
 
 
 class _Interning(type):
@@ -76,7 +82,7 @@ class Node(metaclass=_Interning):
     def __init__(self, op: str, args: Iterable[Node] = (), data: Any = None) -> None:
         args = tuple(args)
         free = frozenset([data]) if op == "var" else frozenset().union(*(a.free for a in args))
-        if op in ("forall", "exists"):
+        if op in BINDERS:
             free -= args[0].free
         vars(self).update(op=op, args=args, data=data, free=free)
 
@@ -98,10 +104,12 @@ class Term(Node):
 
     def __init__(self, op: str, args: Iterable[Term] = (), data: Any = None) -> None:
         super().__init__(op, args, data)
-        values = self.args[1:] if op == "at" else self.args  # In z[t], the first argument is a sequence.
-        require(all(map(_is_value, values)), "expected a term; a sequence needs an index")
+        require(all(type(a) is Term for a in self.args), "expected a term, not a formula")
+        if op not in ("at", "apply", "total", "lambda", "named"):  # `_shape` says what these five take.
+            require(all(map(_is_value, self.args)), "expected a term; a sequence needs an index, a function arguments")
         shape = _shape(op, self.args, data)
-        require(all(type(d) is str or (type(d) is int and d > 0) for d in shape), f"bad dimensions {shape}")
+        sizes = (*shape, *data.domain) if op == "var" else shape
+        require(all(type(d) is str or (type(d) is int and d > 0) for d in sizes), f"bad dimensions {sizes}")
         vars(self).update(shape=shape)
 
     # fmt: off
@@ -129,6 +137,9 @@ class Term(Node):
     # fmt: on
     __hash__ = Node.__hash__
     __iter__ = None  # Indexing a sequence never ends.
+
+    def __call__(self, *arguments: Term) -> Term:
+        return Term("apply", (self, *arguments))
 
     @property
     def T(self) -> Term:
@@ -162,11 +173,36 @@ class Formula(Node):
 
 Operand = Term | int | Fraction
 N = TypeVar("N", bound=Node)
+Sizes = TypeVar("Sizes", Shape, tuple[Dim, ...])
+
+
+def parameters(t: Term) -> list[tuple[Kind, Shape]]:
+    """Returns the kind and the shape of each argument that the term still needs."""
+    if t.op == "lambda":
+        return [(t.args[0].data.kind, t.args[0].shape), *parameters(t.args[1])]
+    if t.op == "var":
+        return [("time", SCALAR)] if t.data.kind == "sequence" else [("real", (rows, 1)) for rows in t.data.domain]
+    return []
 
 
 def _is_value(node: Node) -> bool:
-    """Returns whether the node is a term that stands for a matrix, and not for a whole sequence."""
-    return type(node) is Term and not (node.op == "var" and node.data.kind == "sequence")
+    """Returns whether the node is a term that stands for a matrix, and not for a whole sequence or function."""
+    return type(node) is Term and not parameters(node)
+
+
+def _fits(value: Term, kind: Kind) -> bool:
+    """Returns whether a variable of this kind may take the value, if their shapes and parameters agree."""
+    if kind == "real":
+        return _is_value(value)
+    if kind == "time":
+        return _is_natural(value)
+    return value.data.kind == kind if value.op == "var" else value.op == "lambda" and kind in CALLS
+
+
+def _takes(head: Term, arguments: Sequence[Term]) -> bool:
+    """Returns whether these are the arguments that a sequence or a function needs."""
+    shapes_agree = [shape for _, shape in parameters(head)] == [a.shape for a in arguments]
+    return shapes_agree and all(_fits(a, kind) for a, (kind, _) in zip(arguments, parameters(head), strict=True))
 
 
 def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
@@ -174,7 +210,9 @@ def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
     match op, [a.shape for a in args]:
         case "var", [] if type(data) is not Symbol or type(data.name) is not str:
             raise Rejected("a variable's name is a string")
-        case "var", [] if data.kind in ("real", "sequence"):
+        case "var", [] if bool(data.domain) != (data.kind == "function"):
+            raise Rejected("a function has at least one argument, and nothing else has any")
+        case "var", [] if data.kind in ("real", "sequence") or (data.kind == "function" and data.shape[1] == 1):
             return data.shape[0], data.shape[1]
         case "var", [] if data.kind in ("time", "channel") and data.shape[1] == 1:
             return (data.shape[0], 1) if data.kind == "channel" else SCALAR
@@ -186,7 +224,7 @@ def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
             return data[0], data[1]
         case "+", [a, *rest] if all(b == a for b in rest):
             return a
-        case ("-", [a]) | ("named", [a, *_]) | ("*", [a, (1, 1)] | [(1, 1), a]):
+        case ("-", [a]) | ("named", [a, *_]) | ("*", [a, (1, 1)] | [(1, 1), a]) if _is_value(args[0]):
             return a
         case "@", [(rows, inner), (same, columns)] if inner == same:
             return rows, columns
@@ -198,8 +236,14 @@ def _shape(op: str, args: Sequence[Term], data: Any) -> Shape:
             return SCALAR
         case "**", [a, _] if a[0] == a[1] and _is_natural(args[1]):
             return a
-        case "at", [a, _] if type(args[0]) is Term and not _is_value(args[0]) and _is_natural(args[1]):
+        case _, [a, *_] if args[0].op == "var" and op == CALLS.get(args[0].data.kind) and _takes(args[0], args[1:]):
             return a
+        case "total", [a, _] if args[0].op == "lambda" and _takes(args[0], args[1:]):
+            if args[0].args[0].data.kind == "time":
+                return a
+        case "lambda", [_, a] if args[0].op == "var" and args[0].data.kind in ("real", "time"):
+            if args[1].op == "lambda" or _is_value(args[1]):
+                return a
     advice = {
         "at": "only a sequence takes an index, and the index is a sum of times and naturals, such as t + 1",
         "**": "only a square matrix has powers, and the exponent is a natural or a time; for X⁻¹ write inv(X)",
@@ -302,11 +346,10 @@ def substitute(node: N, values: Mapping[Symbol, Term], dims: Mapping[str, Dim] |
     """Replaces free variables and dimensions, all at once. Bound variables are renamed to avoid capture."""
     dims = dims or {}
     for symbol, value in values.items():
-        same_kind = type(value) is Term and value.op == "var" and value.data.kind == symbol.kind
-        fits = (symbol.kind == "real" and _is_value(value)) or (symbol.kind == "time" and _is_natural(value))
-        require(same_kind or fits, f"{symbol.name} is a {symbol.kind}")
-        wanted = _resized(var(symbol).shape, dims)
-        require(value.shape == wanted, f"{symbol.name} has shape {wanted}, not {value.shape}")
+        require(type(value) is Term and _fits(value, symbol.kind), f"{symbol.name} is a {symbol.kind}")
+        wanted = var(symbol.resized(dims))
+        require(value.shape == wanted.shape, f"{symbol.name} has shape {wanted.shape}, not {value.shape}")
+        require(parameters(value) == parameters(wanted), f"{symbol.name} takes other arguments than its replacement")
     result: N = _substituter(values, dims)(node)
     return result
 
@@ -320,20 +363,32 @@ def _substituter(values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Call
             return node
         if node.op == "var":
             return values[node.data] if node.data in values else var(node.data.resized(dims))
-        if node.op in ("forall", "exists"):
+        if node.op in CALLS.values():
+            return applied(*map(visit, node.args))
+        if node.op in BINDERS:
             bound = node.args[0].data
             free_afterwards = (s for free in node.free for s in visit(var(free)).free)
             renamed = fresh(bound.resized(dims), free_afterwards)
             inner = {s: value for s, value in values.items() if s != bound}
             if renamed != bound:
                 inner[bound] = var(renamed)
-            return Formula(node.op, map(_substituter(inner, dims), node.args))
+            return type(node)(node.op, map(_substituter(inner, dims), node.args))
         data = _resized(node.data, dims) if node.op in ("zero", "eye") else node.data
         return type(node)(node.op, map(visit, node.args), data)
 
     return visit
 
 
-def _resized(shape: Shape, dims: Mapping[str, Dim]) -> Shape:
-    rows, columns = (dims.get(d, d) if isinstance(d, str) else d for d in shape)
-    return rows, columns
+def applied(head: Term, *arguments: Term) -> Term:
+    """Returns the value of a sequence or a function. That of a lambda is its body, with the arguments put in."""
+    if head.op == "var":
+        return Term(CALLS[head.data.kind], (head, *arguments))
+    require(_takes(head, arguments), "these are not the arguments that it takes")
+    for argument in arguments:
+        variable, body = head.args
+        head = substitute(body, {variable.data: argument})
+    return head
+
+
+def _resized(sizes: Sizes, dims: Mapping[str, Dim]) -> Sizes:
+    return tuple(dims.get(d, d) if isinstance(d, str) else d for d in sizes)  # type: ignore[return-value]

@@ -67,7 +67,7 @@ def described(value: object) -> str:
     if kind.__name__ in ("bool", "bool_"):
         return f"Python's {value}; a comparison is a formula only if one of its sides is a term"
     if isinstance(value, str):
-        return f"the string {value!r}; variables come from scalars, variable, sequence and time"
+        return f"the string {value!r}; variables come from scalars, variable, sequence, function and time"
     if kind.__module__.startswith("sympy"):
         return f"SymPy's {value}; write it with variables from scalars and variable"
     if isinstance(value, Scalars):

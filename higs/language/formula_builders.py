@@ -5,10 +5,20 @@ from functools import reduce
 from typing import Any
 
 from higs.kernel import definitions, syntax
-from higs.kernel.syntax import SCALAR, Dim, Formula, N, Node, Operand, Term
+from higs.kernel.syntax import SCALAR, Dim, Formula, N, Node, Operand, Rejected, Term
 from higs.language import block_matrices
-from higs.language.argument_checks import Mistake, as_dimension, as_formula, as_name, as_term, as_variables, with_usage
+from higs.language.argument_checks import (
+    Mistake,
+    as_dimension,
+    as_formula,
+    as_name,
+    as_term,
+    as_variables,
+    described,
+    with_usage,
+)
 from higs.language.block_matrices import Block
+from higs.language.python_operators import subtracts
 
 
 @with_usage
@@ -121,6 +131,53 @@ def maximum(*values: Operand) -> Term:
     """Returns the greatest of two or more scalars."""
     scalars = _scalars(values)
     return syntax.named("max(·)", reduce(lambda a, b: (a + b + abs(a - b)) / 2, scalars), *scalars)
+
+
+@with_usage
+def total(index: Term, count: Operand, summand: Operand) -> Term:
+    """Returns the sum of the summand over index = 0, …, count − 1, as in `total(j, t, y[j])`."""
+    count = as_term(count)
+    if subtracts(count):
+        raise Mistake("a count cannot subtract; total(j, t, …) already ends at j = t − 1")
+    try:
+        return Term("total", (_over_time(index, summand), count))
+    except Mistake:
+        raise
+    except Rejected:
+        raise Mistake(f"the number of terms is a sum of times and naturals, such as t + 1, not {count!r}") from None
+
+
+@with_usage
+def tends_to_zero(t: Term, value: Operand) -> Formula:
+    """States that the value tends to zero as the time t grows, as in `tends_to_zero(t, y[t])`.
+
+    For each ε > 0, its squared length is below ε from some time on. A matrix tends to zero if its product with every
+    column does.
+    """
+    run = _over_time(t, value)
+    value = run.args[1]
+    if t.data not in value.free and any(symbol.kind == "time" for symbol in value.free):
+        raise Mistake(f"{value!r} does not mention {t!r}, which is the time that is to grow")
+    if value.shape[1] != 1:
+        v = definitions.fresh_column("v", value.shape[1], value)
+        return syntax.named("→ 0", syntax.forall(v, tends_to_zero(t, value @ v)), run)
+    epsilon, late = (
+        definitions.fresh_column("epsilon", 1, value),
+        definitions.fresh_column("T", 1, t, value, kind="time"),
+    )
+    small = definitions.square(syntax.applied(run, late + t)) < epsilon
+    settles = syntax.exists(late, syntax.forall(t, small))
+    return syntax.named("→ 0", syntax.forall(epsilon, syntax.implies(epsilon > 0, settles)), run)
+
+
+def _over_time(t: Term, value: Operand) -> Term:
+    """Returns the sequence whose entry at each time t is the value."""
+    if not (isinstance(t, Term) and t.op == "var" and t.data.kind == "time"):
+        raise Mistake(f'the first argument is a variable that comes from time("j"), not {described(t)}')
+    value = as_term(value)
+    if syntax.parameters(value):
+        raise Mistake(f"{value!r} needs its index or its arguments, as in y[{t!r}] or V(x[{t!r}])")
+    return Term("lambda", (t, value))
 
 
 def _scalars(values: Sequence[Operand]) -> list[Term]:

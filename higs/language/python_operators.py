@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from higs import notation
-from higs.kernel.syntax import SCALAR, Formula, Node, Term
+from higs.kernel.syntax import SCALAR, Formula, Node, Term, parameters
 from higs.language.argument_checks import MissingAttribute, Mistake, Misuse, as_formula, as_term, described
 from higs.language.block_matrices import Block
 
@@ -95,9 +95,32 @@ def _index(self: Term, time: object) -> Term:
         raise Mistake(f"only a sequence takes an index, and {self!r} is not one; {ENTRY_ADVICE}")
     if isinstance(time, slice | tuple):
         raise Mistake(f"a sequence takes one index, which is a time; {ENTRY_ADVICE}")
-    if any(part.op == "-" or (part.op == "number" and part.data < 0) for part in summands(as_term(time))):
+    if subtracts(as_term(time)):
         raise Mistake("an index cannot subtract, since time starts at 0; write z[t + 1] and z[t] for z[t] and z[t - 1]")
     return Term("at", (self, as_term(time)))
+
+
+def _call(self: Term, *arguments: object, **keywords: object) -> Term:
+    if self.op == "var" and self.data.kind == "sequence":
+        raise Misuse(f"a sequence takes its index in brackets, as in {self!r}[t]")
+    if not (self.op == "var" and self.data.kind == "function"):
+        raise Misuse(f"{described(self)} is not a function; write * for a product, or use function or Abbreviation")
+    sizes = self.data.domain
+    takes = f"{self!r} takes {notation.arguments(sizes)}"
+    if keywords or len(arguments) != len(sizes):
+        raise Misuse(f"{takes}, without names, and here it is given {len(arguments) + len(keywords)}")
+    values = [as_term(argument, (size, 1)) for argument, size in zip(arguments, sizes, strict=True)]
+    for value, size in zip(values, sizes, strict=True):
+        if parameters(value):
+            raise Mistake(f"{takes}, and {value!r} is not one until it has its own index or arguments")
+        if value.shape != (size, 1):
+            raise Mistake(f"{takes}, and {value!r} has shape {value.shape}")
+    return Term("apply", (self, *values))
+
+
+def subtracts(moment: Term) -> bool:
+    """Returns whether a time or a count has a negative part, as t − 1 has."""
+    return any(part.op == "-" or (part.op == "number" and part.data < 0) for part in summands(moment))
 
 
 def summands(value: Term) -> list[Term]:
@@ -156,7 +179,8 @@ Node._repr_latex_ = lambda node: f"${notation.latex(node)}$"  # type: ignore[att
 _attach(Node, "repr", notation.text)
 _attach(Node, "getattr", _missing_attribute)
 _attach(Node, "xor rxor", _refusing("^ is not an operator here: a power is a**2, and 'or' is |"))
-_attach(Node, "call", _refusing("{} is not a function; write * for a product, and Abbreviation to define one"))
+_attach(Formula, "call", _refusing("{} is not a function; Abbreviation defines one"))
+_attach(Term, "call", _call)
 _attach(Formula, "rshift rrshift lshift rlshift", _refusing("write implies(p, q)"))
 _attach(Term, "rshift rrshift lshift rlshift", _refusing("write semidefinite(X - Y), or definite(X - Y)"))
 

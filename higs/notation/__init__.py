@@ -6,6 +6,6 @@ latex_characters  the tables of how LaTeX writes each character
 ascii_spelling    spells Unicode mathematics in ASCII
 """
 
-from higs.notation.formula_printer import DISPLAYS, SUBSCRIPTS, TRANSPARENT, latex, name, text
+from higs.notation.formula_printer import DISPLAYS, SUBSCRIPTS, TRANSPARENT, arguments, latex, name, text
 
-__all__ = ["DISPLAYS", "SUBSCRIPTS", "TRANSPARENT", "latex", "name", "text"]
+__all__ = ["DISPLAYS", "SUBSCRIPTS", "TRANSPARENT", "arguments", "latex", "name", "text"]

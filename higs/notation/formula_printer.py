@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from higs.kernel.syntax import COMPARISONS, SCALAR, Formula, Node, Term, unnamed
+from higs.kernel.syntax import COMPARISONS, SCALAR, Dim, Formula, Node, Term, substitute, unnamed, var
 from higs.notation import latex_prose
 from higs.notation.latex_characters import GREEK, MATH
 
@@ -29,7 +29,7 @@ OPERATORS = {
 QUANTIFIER, NOT, RELATION, SUM, PRODUCT, POWER, ATOM = 0, 5, 6, 7, 8, 9, 10
 # Abbreviations with a notation of their own. [⋮] is a matrix of blocks, and [⋯] one of its rows.
 DISPLAYS = (
-    *("|·|²", "|z|²", "[·]", "⪰ 0", "≻ 0", "min(·)", "max(·)"),
+    *("|·|²", "|z|²", "[·]", "⪰ 0", "≻ 0", "min(·)", "max(·)", "→ 0"),
     *("[⋮]", "[⋯]", "|[⋮]|²", "[⋮] ⪰ 0", "[⋮] ≻ 0", "[⋮] = [⋮]"),
 )
 TRANSPARENT = ("as printed", "as corrected")  # labels that are not printed: the formula under them is
@@ -52,6 +52,11 @@ def latex(node: Node, *, words: Callable[[str], str] = _words) -> str:
 def name(identifier: str) -> str:
     """Returns a variable's name as mathematics: "s_next" is s⁺, and "wh" is ω_h."""
     return _Printer(None).name(identifier)
+
+
+def arguments(sizes: Sequence[Dim]) -> str:
+    """Returns what a function takes, as in "a column of size n and a scalar"."""
+    return " and ".join("a scalar" if size == 1 else f"a column of size {size}" for size in sizes)
 
 
 def _script(mark: str, content: str | None) -> str:
@@ -137,6 +142,7 @@ class _Printer:
         return {
             "real": shown,
             "sequence": shown + self.pick("[·]", r"_{\bullet}"),
+            "function": shown + self.pick("(·)", r"(\cdot)"),
             "time": shown + self.pick(" ∈ ℕ", r" \in \mathbb{N}"),
             "channel": self.pick(" channel ", r"\,\text{channel}\; ") + shown,
         }[variable.data.kind]
@@ -184,7 +190,42 @@ class _Printer:
                 return self.raised(a, self.script(power, SUPERSCRIPTS, "^"), self.show(power))
             case "at", (run, moment):
                 return self.show(run) + self.index(moment), ATOM
+            case "apply", (function, *values):
+                return f"{self.show(function)}({', '.join(map(self.show, values))})", ATOM
+            case "total", (summand, count):
+                return self.total(summand, count)
+            case "lambda", _:
+                return self.mapping(t)
         return self.pick(t.op, f"\\{t.op}") + f"({self.show(t.args[0])})", ATOM
+
+    def total(self, summand: Term, count: Term) -> tuple[str, int]:
+        """Prints a sum. It reaches to the end of the product after it, so as a factor it is in parentheses."""
+        index, body = self.opened(summand, count)
+        over = f"{self.show(index)}<{self.moment(count)}"
+        return self.pick(f"Σ[{over}] ", rf"\sum_{{{over}}} ") + self.show(body, PRODUCT), SUM
+
+    def mapping(self, function: Term) -> tuple[str, int]:
+        """Prints what is put for a function or a sequence: its label if it has one, and else x ↦ its value."""
+        variables = []
+        while function.op == "lambda":
+            variable, function = self.opened(function)
+            variables.append(variable)
+        is_labelled = function.op == "named" and function.data not in DISPLAYS
+        if is_labelled and list(map(id, function.args[1:])) == list(map(id, variables)):
+            return self.label(function.data), ATOM
+        shown = ", ".join(map(self.show, variables))
+        if len(variables) > 1:
+            shown = f"({shown})"
+        return shown + self.pick(" ↦ ", r" \mapsto ") + self.show(function), QUANTIFIER
+
+    def opened(self, function: Term, *beside: Term) -> tuple[Term, Term]:
+        """Returns a lambda's variable and body. The variable is primed if something else there has its name."""
+        variable, body = function.args
+        taken = {symbol.name for node in (function, *beside) for symbol in node.free}
+        symbol = variable.data
+        while symbol.name in taken:
+            symbol = symbol._replace(name=symbol.name + "'")
+        return var(symbol), substitute(body, {variable.data: var(symbol)})
 
     def matrix(self, entries: Sequence[Sequence[Node]]) -> str:
         rows = [[self.show(entry) for entry in row] for row in entries]
@@ -233,7 +274,11 @@ class _Printer:
         return shown.translate(table) if all(ord(c) in table for c in shown) else f"{fallback}({shown})"
 
     def index(self, moment: Term) -> str:
-        """Prints the index of a sequence, with its numbers added up at the end."""
+        """Prints the index of a sequence."""
+        return self.pick(f"[{self.moment(moment)}]", f"_{{{self.moment(moment)}}}")
+
+    def moment(self, moment: Term) -> str:
+        """Prints a time, with its numbers added up at the end."""
         waiting, parts = [moment], []
         while waiting:
             part = waiting.pop(0)
@@ -245,8 +290,7 @@ class _Printer:
         shown = [self.show(part) for part in parts if part.op != "number"]
         if offset or not shown:
             shown.append(str(offset))
-        joined = "+".join(shown)
-        return self.pick(f"[{joined}]", f"_{{{joined}}}")
+        return "+".join(shown)
 
     def abbreviation(self, node: Node) -> tuple[str, int]:
         label, shown = node.data, node.args[1:]
@@ -273,6 +317,10 @@ class _Printer:
             case "⪰ 0" | "≻ 0" | "[⋮] ⪰ 0" | "[⋮] ≻ 0", (Y,):
                 sign = self.pick(f" {label[-3:]}", r" \succeq 0" if "⪰" in label else r" \succ 0")
                 return self.show(Y, SUM) + sign, RELATION
+            case "→ 0", (run,) if run.op == "lambda":
+                moment, value = self.opened(run)
+                limit = self.pick(" → 0 as {} → ∞", r" \to 0 \text{{ as }} {} \to \infty")
+                return self.show(value, SUM) + limit.format(self.show(moment)), RELATION
             case "in F", (s, e):
                 return f"({self.show(s)}, {self.show(e)})" + self.pick(" ∈ F", r" \in \mathcal{F}"), RELATION
         label = self.label(label)

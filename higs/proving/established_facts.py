@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from higs.claims import Hypothesis
 from higs.kernel import rules
 from higs.kernel.rules import Theorem
-from higs.kernel.syntax import Formula, Operand, Term, all_of, require, unnamed, var
-from higs.language.argument_checks import as_term, explains_misuse
+from higs.kernel.syntax import Formula, Term, all_of, require, unnamed, var
+from higs.language.argument_checks import explains_misuse
 from higs.proving import derived_rules, report_values
 from higs.proving.step_records import Values
-from higs.symbols import Binding
+from higs.symbols import Binding, Value, as_value
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Fact:
         """The formula that the fact states."""
         return self._theorem.conclusion
 
-    def __call__(self, *values: Operand) -> Fact:
+    def __call__(self, *values: Value) -> Fact:
         """Returns the fact with these values for its leading for-all variables, outermost first.
 
         In a conjunction, each value goes to every part that begins with a for-all, and the other parts are kept.
@@ -54,7 +54,7 @@ class Fact:
             universal = [part for part in parts if unnamed(part.conclusion).op == "forall"]
             require(universal, "the fact has no for-all quantifier left to take a value")
             bound = unnamed(universal[0].conclusion).args[0]
-            chosen = as_term(value, bound.shape)
+            chosen = as_value(value, bound.shape)
             pairs.append((bound, chosen))
             parts = [rules.specialize(part, chosen) if part in universal else part for part in parts]
             theorem = rules.tautology(all_of(*(part.conclusion for part in parts)), *parts)

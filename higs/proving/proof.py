@@ -21,7 +21,7 @@ from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.lyapunov import method as lyapunov
 from higs.proving.step_records import Step, Values
-from higs.symbols import Binding
+from higs.symbols import Binding, Value, as_value
 
 
 @explains_misuse("a proof")
@@ -59,7 +59,7 @@ class Proof:
         self,
         formula: Formula,
         *by: Premise,
-        witness: Sequence[Operand] = (),
+        witness: Sequence[Value] = (),
         squares: Sequence[Term] = (),
         split: Sequence[Term] = (),
         why: str = "",
@@ -76,7 +76,7 @@ class Proof:
     def qed(
         self,
         *by: Premise,
-        witness: Sequence[Operand] = (),
+        witness: Sequence[Value] = (),
         squares: Sequence[Term] = (),
         split: Sequence[Term] = (),
         why: str = "",
@@ -233,7 +233,7 @@ class Proof:
         equation = self._step(value == certificate, by, why, expand)
         return self._step(value >= 0, (equation, *by), "", signs, "each term is nonnegative")
 
-    def refute(self, universal: Formula, values: Sequence[Operand], *by: Premise, why: str = "") -> Fact:
+    def refute(self, universal: Formula, values: Sequence[Value], *by: Premise, why: str = "") -> Fact:
         """Proves that a for-all statement is false, and returns its negation as a fact.
 
         `values` are a counterexample, outermost variable first. That it fails there must follow from the premises `by`.
@@ -385,8 +385,8 @@ def _engine(formula: Formula, theorem: Theorem, known: Sequence[Theorem], method
     return ""
 
 
-def _terms(values: Sequence[Operand] | Operand) -> list[Term]:
+def _terms(values: Sequence[Value] | Value) -> list[Term]:
     """Reads a list of values, or one on its own, as a list of terms."""
     if isinstance(values, Sequence):
-        return [as_term(value) for value in values]
-    return [as_term(values)]
+        return [as_value(value) for value in values]
+    return [as_value(values)]

@@ -11,7 +11,7 @@ from higs.coq.mathcomp_notation import identifier
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import NO_EXAMPLE, Result, exit_status
 from higs.kernel.cited_facts import FACTS
-from higs.kernel.syntax import SCALAR, Formula, Symbol, all_of
+from higs.kernel.syntax import SCALAR, Dim, Formula, Symbol, all_of
 from higs.proving.step_records import Step
 from higs.render.witness_text import assignments as assignments
 from higs.render.witness_text import failure_lines as failure_lines
@@ -179,9 +179,19 @@ def ranges(symbols: Iterable[Symbol]) -> str:
     kinds: dict[str, list[str]] = {}
     for symbol in sorted(symbols, key=lambda s: (s.shape == SCALAR, s.name, repr(s))):
         size = "real" if symbol.shape == SCALAR else "{}×{}".format(*symbol.shape)
-        kind = {"real": size, "sequence": f"sequence, {size}", "time": "0, 1, 2, …", "channel": "channel"}[symbol.kind]
+        kind = {
+            "real": size,
+            "sequence": f"sequence, {size}",
+            "function": f"any function {' × '.join(map(_space, symbol.domain))} → {_space(symbol.shape[0])}",
+            "time": "0, 1, 2, …",
+            "channel": "channel",
+        }[symbol.kind]
         kinds.setdefault(kind, []).append(notation.name(symbol.name))
     return "; ".join(f"{', '.join(names)} ({kind})" for kind, names in kinds.items())
+
+
+def _space(size: Dim) -> str:
+    return "ℝ" if size == 1 else f"ℝ^{size}"
 
 
 def tally(results: Sequence[Result]) -> str:

@@ -7,15 +7,15 @@ from math import prod
 
 import pytest
 
-from higs import exists, eye, forall, implies, inv, matrix, sequence, time, variable
+from higs import exists, eye, forall, function, implies, inv, matrix, sequence, time, total, variable
 from higs.kernel import axioms, normal_forms, rules, syntax
 from higs.kernel.rules import Multiple, Product
-from higs.kernel.syntax import COMPARISONS, Formula, Rejected, Symbol, term, var
+from higs.kernel.syntax import COMPARISONS, Formula, Rejected, Symbol, Term, parameters, term, var
 from higs.semantics import examples, formula_truth
 from higs.semantics.witness_format import Witness
 
 DIMS = (1, "n", "p", 2)
-t, i = time("t"), var(Symbol("i", ("n", 1), "channel"))
+t, j, i = time("t"), time("j"), var(Symbol("i", ("n", 1), "channel"))
 
 
 class Walk:
@@ -29,14 +29,32 @@ class Walk:
     def shape(self):
         return self.pick([(1, 1), (1, 1), ("n", 1), ("n", "n"), (self.pick(DIMS), self.pick(DIMS))])
 
+    def moment(self):
+        return self.pick([term(0), term(2), t, t, t + 1, j, j + t])
+
+    def function(self, rows):
+        return function(self.pick("ffg"), self.pick([[1], ["n"], ["n"], [2], ["n", "p"], [1, "n"]]), rows)
+
+    def arguments(self, f, depth):
+        return [self.term(shape, depth) for _, shape in parameters(f)]
+
+    def value_for(self, target):
+        """Something to put for a variable. Its names are those that are bound elsewhere, so as to be captured."""
+        if target.data.kind == "time":
+            return self.moment()
+        body = self.term(target.shape, self.pick([1, 2]))
+        if parameters(target) and self.random.random() < 0.15:
+            return var(target.data._replace(name=self.pick("fgz")))
+        for kind, shape in reversed(parameters(target)):
+            body = Term("lambda", (self.pick([t, j]) if kind == "time" else variable(self.pick("xy"), *shape), body))
+        return body
+
     def term(self, shape, depth=2):
         rows, columns = shape
         leaves = [lambda: variable(self.pick("xy"), rows, columns)] * 6 + [lambda: term(0, shape)]
         leaves += [lambda: eye(rows)] * (rows == columns)
         leaves += [lambda: term(self.pick([-1, 2, Fraction(1, 2)]))] * (shape == (1, 1))
-        leaves += [lambda: sequence("z", rows)[self.pick([0, t, t + 1])]] * (columns == 1) + [lambda: i] * (
-            shape == i.shape
-        )
+        leaves += [lambda: sequence("z", rows)[self.moment()]] * (columns == 1) + [lambda: i] * (shape == i.shape)
         if depth == 0 or self.random.random() < 0.25:
             return self.pick(leaves)()
 
@@ -51,8 +69,12 @@ class Walk:
             lambda: part((columns, rows)).T,
             *[lambda: part((rows, inner)) @ part((inner, columns))] * 3,
         ]
+        branches.append(lambda: total(self.pick([j, j, t]), self.moment(), part()))
+        if columns == 1:
+            f = self.function(rows)
+            branches += [lambda: f(*self.arguments(f, depth - 1))] * 2
         if shape == (1, 1):
-            branches.append(lambda: abs(part()))
+            branches += [lambda: abs(part()), self.moment]
         if rows == columns:
             branches += [lambda: inv(part()), lambda: part() ** self.pick([0, 2, 3, t, t + 1])]
         if isinstance(rows, int) and isinstance(columns, int):
@@ -64,6 +86,13 @@ class Walk:
         parts = [self.lookalike(a) if a.op != "var" else a for a in value.args]
         if value.op in ("+", "*", "@") and self.random.random() < 0.5:
             parts.reverse()
+        if value.op == "lambda" and self.random.random() < 0.5:
+            bound = self.pick([t, j])  # It is renamed rightly, or so as to capture or to set free.
+            parts = [bound, self.pick([parts[1], syntax.substitute(parts[1], {parts[0].data: bound})])]
+        if value.op == "total" and self.random.random() < 0.3:
+            count = self.pick([t, t, j])
+            earlier, last = Term("total", (parts[0], count)), syntax.applied(parts[0], self.pick([count, count + 1]))
+            return earlier + last
         if value.op == "T" and parts[0].op == "@":
             left, right = self.random.sample(parts[0].args, 2)
             return left.T @ right.T
@@ -94,9 +123,9 @@ class Walk:
 
         products = [product(self.pick([(), (0,), (1,), (0, 1), (0, 0)])) for _ in range(self.pick([0, 1, 1, 2]))]
         multiples = self.pick([{}, {}, {self.pick([0, 1]): self.term((1, 1), 1)}])
-        total = sum((cofactor * gaps[j] for j, cofactor in multiples.items()), term(0))
-        total += sum(prod((gaps[j] for j in factors), start=weight * root**2) for weight, root, factors in products)
-        last = Formula(self.pick([">=", ">"]), [self.pick([-total, -total, self.lookalike(-total), total]), term(0)])
+        whole = sum((cofactor * gaps[j] for j, cofactor in multiples.items()), term(0))
+        whole += sum(prod((gaps[j] for j in factors), start=weight * root**2) for weight, root, factors in products)
+        last = Formula(self.pick([">=", ">"]), [self.pick([-whole, -whole, self.lookalike(-whole), whole]), term(0)])
         return [*literals, last], [*products, Product(Fraction(1), term(1), (2,))], multiples
 
     def step(self):
@@ -117,13 +146,14 @@ class Walk:
             a, b = self.pick(parts), self.pick(parts)
             return self.pick([a, ~a, a & b, a | b, implies(a, b), self.formula()])
 
-        a, b = variable("x"), variable("y")
+        a, b, f = variable("x"), variable("y"), self.function(self.pick(DIMS))
+        old = self.arguments(f, 1)
         moves = {
             "assume": lambda: rules.assume(self.formula()),
             "discharge": lambda: rules.discharge(self.pick([*one.hypotheses, self.formula()]), one),
             "generalize": lambda: rules.generalize(target, one),
-            "specialize": lambda: rules.specialize(one, self.term(one.conclusion.args[0].shape, 1)),
-            "instantiate": lambda: rules.instantiate(one, {target.data: self.term(target.shape, 1)}, {}),
+            "specialize": lambda: rules.specialize(one, self.value_for(one.conclusion.args[0])),
+            "instantiate": lambda: rules.instantiate(one, {target.data: self.value_for(target)}, {}),
             "resize": lambda: rules.instantiate(one, {}, {self.pick("np"): self.pick(DIMS)}),
             "tautology": lambda: rules.tautology(consequence(), one, two),
             "arithmetic": lambda: rules.arithmetic(self.pick([consequence(), self.term((1, 1), 1) >= 0]), one, two),
@@ -135,13 +165,15 @@ class Walk:
             "magnitude": lambda: axioms.magnitude(scalar),
             "norm": lambda: axioms.norm(column),
             "extensionality": lambda: axioms.extensionality(self.term(("n", "n"), 1), variable("x", "n")),
+            "equal_arguments": lambda: axioms.equal_arguments(f, old, self.pick([old, self.arguments(f, 0)])),
             "induction": lambda: axioms.induction(t, self.term((1, 1), 1) * sequence("z")[t] >= 0),
             "recursion": lambda: axioms.recursion(b == self.term((1, 1), 1), [a], [b], [sequence("z")], t),
             "choice": lambda: axioms.channel_choice(i, a, variable("y", "n"), a == self.term((1, 1), 1)),
             "unit": lambda: axioms.unit(self.pick([i, target])),
             "channel_sum": lambda: axioms.channel_sum(i, [(column, self.term(("n", 1), 1))]),
         }
-        name = self.pick([*moves, "assume", "expand", "expand", "multiply", "specialize", "generalize", "incompatible"])
+        often = ["assume", "expand", "expand", "multiply", "specialize", "generalize", "instantiate", "incompatible"]
+        name = self.pick([*moves, *often])
         try:
             theorem = moves[name]()
         except (Rejected, AttributeError, IndexError, ValueError):  # The move did not apply.
@@ -186,7 +218,7 @@ def fuzz(seeds):
 def test_whatever_the_kernel_accepts_is_true(batch):
     tested, false = fuzz(range(40 * batch, 40 * batch + 40))
     assert not false
-    assert len(tested) == 21
+    assert len(tested) == 22
     assert min(tested.values()) >= 10, tested
 
 
