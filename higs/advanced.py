@@ -9,10 +9,11 @@ from higs.kernel.definitions import detectable, eigenpair
 from higs.kernel.rules import instantiate
 from higs.kernel.syntax import Dim, Operand, Rejected, term
 from higs.loops import paper_example as paper
+from higs.negative_imaginary import definite_function, negative_imaginary, step_advanced, stores
 from higs.proving.derived_rules import FALSE
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
 from higs.proving.sympy_bridge import Algebra, Expression
-from higs.stability import converges, decays, near_zero
+from higs.stability import converges, decays, lyapunov_stable, near_zero
 from higs.symbols import channel
 from higs.systems import branches, follows, size
 
@@ -32,6 +33,7 @@ __all__ = [
     "converges",
     "cos",
     "decays",
+    "definite_function",
     "detectable",
     "eigenpair",
     "erratum",
@@ -40,11 +42,15 @@ __all__ = [
     "from_bounds",
     "inequalities",
     "instantiate",
+    "lyapunov_stable",
     "model",
     "near_zero",
+    "negative_imaginary",
     "paper",
     "sin",
     "size",
+    "step_advanced",
+    "stores",
     "term",
     "value",
 ]  # fmt: skip

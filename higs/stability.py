@@ -44,14 +44,26 @@ def near_zero(runs: Sequence[Term], trajectory: Formula, behaviour: Formula, inp
     return exists(radius, (radius > 0) & forall([*runs, *inputs], behaves))
 
 
+def stays_close(runs: Sequence[Term], trajectory: Formula, name: str, inputs: Sequence[Term] = ()) -> Formula:
+    """States that the trajectories stay as close to zero as one likes, if they start close enough."""
+    small, now = renamed_apart(epsilon, trajectory), renamed_apart(t, trajectory)
+    within = near_zero(runs, trajectory, forall(now, size(runs, now) < small), inputs)
+    return named(f"{name} is Lyapunov stable", forall(small, implies(small > 0, within)))
+
+
 def asymptotic(
     runs: Sequence[Term], trajectory: Formula, name: str = "the system", inputs: Sequence[Term] = ()
 ) -> Formula:
     """States that the origin is Lyapunov stable, and attracts the trajectories that start near it."""
-    small, now = renamed_apart(epsilon, trajectory), renamed_apart(t, trajectory)
-    stays_close = near_zero(runs, trajectory, forall(now, size(runs, now) < small), inputs)
-    stable = named(f"{name} is Lyapunov stable", forall(small, implies(small > 0, stays_close)))
-    return stable & named(f"the origin attracts {name}", near_zero(runs, trajectory, converges(runs), inputs))
+    attracts = named(f"the origin attracts {name}", near_zero(runs, trajectory, converges(runs), inputs))
+    return stays_close(runs, trajectory, name, inputs) & attracts
+
+
+@with_usage
+def lyapunov_stable(system: System) -> Formula:
+    """States that the origin is Lyapunov stable: what starts near it stays near it, whatever the inputs."""
+    _require_system(system)
+    return stays_close(system.runs, system.trajectory, system.name, system.input_runs)
 
 
 @with_usage

@@ -140,7 +140,7 @@ def exponential_stability(pf: Proof) -> None:
 def theorem_2(pf: Proof) -> None:
     """The HIGS loop is asymptotically stable.
 
-    "NI" is read as NI with a quadratic storage function, the form that Lemma 1 characterises.
+    The storage function is quadratic here, as in Lemma 1. In theorem-2-as-printed it is any function.
     """
     asymptotic_from_exponential(pf, WIRED_LOOP, pf.use("exponential-stability"))
 

@@ -12,6 +12,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy import linalg
 
+from higs import Abbreviation, variable, where
 from higs.basics import fraction_arrays
 from higs.basics.fraction_arrays import FractionArray
 from higs.gate.properties import expect, fuzzed
@@ -21,7 +22,7 @@ from higs.kernel.syntax import Formula, Term, unnamed
 from higs.semantics.formula_truth import holds
 from higs.semantics.witness_format import Witness
 
-from .plants import fractions, invertible_matrices, is_observable, matrices
+from .plants import Case, fractions, invertible_matrices, is_observable, loops, matrices
 
 sizes = st.integers(1, 4)
 
@@ -129,6 +130,24 @@ def fuzz_kernel_chain(G: list[FractionArray]) -> Iterator[str]:
         expect(any(true_at(~nested, G=G[1::-1], t=0, v=v) for v in vectors), "growing null spaces pass the premise")
     yield "shrinks first" if T else "stops at once"
     yield "stops above zero" if nulls[T] else "stops at zero"
+
+
+@fuzzed(lambda scope: st.tuples(loops(Scope(max_states=min(scope.max_states, 3))), fractions(0, 8, 4)), examples=10)
+def fuzz_available_storage(drawn: tuple[Case, Fraction]) -> Iterator[str]:
+    """An NI plant whose storage function is raised by a constant, and so is no quadratic form, still has one that is."""
+    case, floor = drawn
+    plant = {"A": case.loop.A, "B": case.loop.B, "C": case.loop.C, "P": case.P}
+    x, P = variable("x", "n"), variable("P", "n", "n")
+    premise, conclusion = sides("available-storage")
+
+    def stored(constant: Fraction) -> Formula:
+        return where(premise, V=Abbreviation("V", [x], x.T @ P @ x / 2 + constant))
+
+    expect(true_at(stored(floor), **plant), "a storage function fails the premise")
+    expect(true_at(~stored(-floor - 1), **plant), "a function that is negative at zero passes the premise")
+    expect(true_at(conclusion, **plant), "the quadratic storage function fails the conclusion")
+    expect(true_at(~conclusion, **plant | {"C": -case.loop.C}), "the conclusion holds with the output's sign turned")
+    yield "raised" if floor else "quadratic"
 
 
 @fuzzed(lambda _: st.tuples(fractions(0, 99, 100), fractions(1, 2000, 1000), st.integers(0, 20)), examples=30)

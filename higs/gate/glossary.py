@@ -10,7 +10,7 @@ from higs import notation
 from higs.claims import Claim
 from higs.gate.results import Result
 from higs.kernel.normal_forms import expand, key
-from higs.kernel.syntax import N, Node, Rejected, Term, substitute
+from higs.kernel.syntax import N, Node, Rejected, Symbol, Term, substitute
 from higs.proving.step_records import Step, Values
 from higs.stability import size, t
 from higs.symbols import general_form, walk
@@ -60,8 +60,8 @@ def disambiguate(formulas: Sequence[N]) -> tuple[list[N], tuple[Node, ...]]:
     return [relabelled(f) for f in formulas], tuple(relabelled(node) for _, node in entries.values())  # type: ignore[misc]
 
 
-def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _Definition], set[str]]:
-    """Finds the abbreviations, by meaning, and the variables' names in the formulas and in those definitions."""
+def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _Definition], set[Symbol]]:
+    """Finds the abbreviations, by meaning, and the variables in the formulas and in those definitions."""
     definitions: dict[object, _Definition] = {}
     queue = list(formulas)
     seen = set()
@@ -79,18 +79,18 @@ def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _
         entry = node if general is None else general
         definitions[_meaning_key(node)] = _Definition(entry, is_general=general is not None)
         queue.append(entry.args[0])
-    return definitions, {notation.name(node.data.name) for node in seen if node.op == "var"}
+    return definitions, {node.data for node in seen if node.op == "var"}
 
 
-def _labelled_entries(definitions: dict[object, _Definition], variables: set[str]) -> dict[object, tuple[str, Node]]:
+def _labelled_entries(definitions: dict[object, _Definition], variables: set[Symbol]) -> dict[object, tuple[str, Node]]:
     """Returns the label and the entry of each meaning. A label gets a prime for each earlier one that it clashes with.
 
     A general definition covers every use of its label, and has first call on it. Another covers its own arguments.
     """
     entries: dict[object, tuple[str, Node]] = {}
     taken: dict[tuple[str, int], list[tuple[bool, tuple[Node, ...]]]] = {}  # by label and number of operands
-    for name in variables:
-        taken[name, 1] = [(True, ())]  # A variable has first call on its own name.
+    for symbol in variables:  # A variable or a function has first call on its own name.
+        taken[notation.name(symbol.name), 1 + len(symbol.domain)] = [(True, ())]
     general_first = sorted(definitions.items(), key=lambda item: not item[1].is_general)
     for meaning, (entry, is_general) in general_first:
         arguments = entry.args[1:]

@@ -127,6 +127,7 @@ class Term(Node):
     def __pow__(self, exponent: Operand) -> Term: return Term("**", (self, term(exponent)))
     def __rpow__(self, base: Operand) -> Term: return term(base) ** self
     def __getitem__(self, time: Operand) -> Term: return Term("at", (self, term(time)))
+    def __call__(self, *arguments: Operand) -> Term: return Term("apply", (self, *map(term, arguments)))
     def __eq__(self, other: Operand) -> Formula: return self._is("==", other)  # type: ignore[override]
     def __ne__(self, other: Operand) -> Formula: return self._is("!=", other)  # type: ignore[override]
     def __ge__(self, other: Operand) -> Formula: return self._is(">=", other)
@@ -137,9 +138,6 @@ class Term(Node):
     # fmt: on
     __hash__ = Node.__hash__
     __iter__ = None  # Indexing a sequence never ends.
-
-    def __call__(self, *arguments: Term) -> Term:
-        return Term("apply", (self, *arguments))
 
     @property
     def T(self) -> Term:

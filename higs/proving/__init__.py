@@ -15,6 +15,7 @@ How a step is proved:
     derived_rules      rules of logic, built from the kernel's
     cofactors          proves an equation by rewriting with known ones
     z3_steps           prepares a step for Z3
+    unrolled_sums      the terms that show when a sum of t + 1 terms is expanded
     z3_budget          bounds the work of each Z3 query
     exploring/         searches for instances, witnesses and lemmas when the direct attempt fails
 

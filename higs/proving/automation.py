@@ -11,6 +11,7 @@ from higs.kernel.syntax import SCALAR, Dim, Formula, Rejected, Term, fresh, matr
 from higs.kernel.z3_query import Satisfiable
 from higs.proving import derived_rules, z3_steps
 from higs.proving.cofactors import Remainder, Rewriter
+from higs.symbols import walk
 
 Derive = Callable[[Formula, Sequence[Theorem]], Theorem]
 
@@ -84,7 +85,7 @@ def expansion(equation: Formula, known: Sequence[Theorem]) -> Theorem:
 
 def rewriter_for(equation: Formula, known: Sequence[Theorem]) -> Rewriter:
     """Returns a rewriter with the known equations, and a·a⁻¹ = 1 for each divisor that is known not to be zero."""
-    equations = _equations(known)
+    equations = equations_among(known)
     for divisor in z3_steps.divisors([equation, *(e.conclusion for e in equations)]):
         nonzero = _nonzero(divisor, known)
         if nonzero:
@@ -124,19 +125,23 @@ def transfer(goal: Formula, theorem: Theorem, premises: Sequence[Theorem], deriv
 
 def with_entries(known: Sequence[Theorem]) -> list[Theorem]:
     """Returns the theorems, and the entries of those that are equations of a fixed size."""
-    return [*known, *(e for e in _equations(known) if e not in known)]
+    return [*known, *(e for e in equations_among(known) if e not in known)]
 
 
 def matrix_equations(known: Sequence[Theorem]) -> list[Theorem]:
-    """Returns the known equations that Z3 cannot see into."""
-    return [e for e in _equations(known) if not z3_steps.is_visible_to_z3(e.conclusion)]
+    """Returns the known equations that Z3 cannot see into, and those that give the value of a function."""
+
+    def is_rewritten(equation: Formula) -> bool:
+        return not z3_steps.is_visible_to_z3(equation) or any(part.op == "apply" for part in walk(equation))
+
+    return [e for e in equations_among(known) if is_rewritten(e.conclusion)]
 
 
 def _arithmetic(goal: Formula, known: Sequence[Theorem]) -> Theorem:
     return z3_steps.decide(goal, with_entries(known), matrix_equations(known))
 
 
-def _equations(known: Iterable[Theorem]) -> list[Theorem]:
+def equations_among(known: Iterable[Theorem]) -> list[Theorem]:
     """Returns the equations among the theorems, with those of a fixed size split into their entries."""
     equations = []
     for theorem in known:

@@ -211,7 +211,8 @@ class Proof:
 
         V is a positive definite quadratic form in the state, which falls by `loss` or more at each step. The loss is a
         quadratic form too, positive definite in the state. For a linear system it can be left out. These conditions
-        must follow from the premises `by`.
+        must follow from the premises `by`. If V calls a function, they must instead put it between two multiples of
+        |z|², and say that it falls by a third.
         """
         return lyapunov.prove_stability(self, as_formula(formula), as_term(V), by, loss)
 

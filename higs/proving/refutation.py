@@ -69,13 +69,13 @@ def _as_disjunction(theorem: Theorem) -> Theorem:
 
 def _obvious_values(bound: Symbol, about: Formula) -> list[Term]:
     """Returns what a reader would try for a variable: 0 and 1, then what the formula itself mentions."""
-    alike = [var(s) for s in sorted(about.free, key=repr) if (s.kind, s.shape) == (bound.kind, bound.shape)]
+    alike = [var(s) for s in sorted(about.free, key=repr) if s == bound._replace(name=s.name)]
     if bound.kind == "time":
         moments = [part.args[1] for part in walk(about) if part.op == "at" and part.args[1].free <= about.free]
         values = [term(0), term(1), *alike, *moments, *map(term, range(2, BREADTHS[-1]))]
     elif bound.kind == "channel":
         values = [*alike, var(bound)]
-    elif bound.kind == "sequence":
+    elif bound.kind in ("sequence", "function"):
         values = alike
     elif bound.shape == SCALAR:
         leaves = [leaf for leaf in z3_steps.leaves(about) if z3_steps.is_visible_to_z3(leaf)]

@@ -22,7 +22,7 @@ from higs.kernel.syntax import (
 )
 from higs.kernel.z3_query import Satisfiable
 from higs.proving.cofactors import Rewriter, as_term
-from higs.symbols import walk
+from higs.proving.unrolled_sums import walk_unrolled
 
 CONNECTIVES = ("and", "or", "not", "implies", "iff")
 OPERATIONS = ("+", "-", "*", "**", "inv", "abs")
@@ -108,7 +108,7 @@ def _compared_parts(formulas: Iterable[Formula]) -> Iterator[Node]:
     for formula in formulas:
         for leaf in leaves(formula):
             if leaf.op in COMPARISONS:
-                yield from walk(leaf)
+                yield from walk_unrolled(leaf)
 
 
 def _gaps(goal: Formula, premises: Sequence[Theorem]) -> list[Term]:

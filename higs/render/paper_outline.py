@@ -8,13 +8,15 @@ from functools import partial
 
 from higs import mimo, model
 from higs.kernel.syntax import forall, iff, inv
+from higs.negative_imaginary import stores
 from higs.render.passages import Checked, Equation, Item, Note, Passage, Recalled, Symbols
 from higs.siso import HIGS, A, B, C, G, P, V, V_higs, W, e, higs_loss, in_F, kh, s, s_next, ss, t, wh, x, x_next, xs
-from higs.symbols import time
+from higs.symbols import function, time
 
 paper, here, slip, departure = (partial(Note, voice) for voice in ("paper", "here", "slip", "departure"))
 
 k, j = time("k"), time("j")
+f, h = function("f", ["n", "p"], "n"), function("h", ["n"], "p")
 v = s + wh * e
 stepped = model.plant_step(A, mimo.B, x, mimo.u)
 stored, supplied = s_next**2 / kh / 2 - s**2 / kh / 2, e * (s_next - s)
@@ -33,12 +35,10 @@ PREFACE = (
 
 DEFINITION_1 = Passage("definition-1", "Definition 1: negative imaginary (NI) systems", [
     paper("A system is NI if a positive definite storage function V gains at most uᵀ(y⁺ − y) in each step."),
-    Equation(1, "x⁺ = f(x, u) and y = h(x)", "plant-dissipates"),
-    departure(
-        "The kernel has no symbols for arbitrary functions. Definition 1 is stated for the linear plant (3), with a "
-        "quadratic V. That is the only case that the paper goes on to use. Below, d is the slack in (2)."
-    ),
-    Equation(2, V(stepped) - V(x) <= mimo.u.T @ (mimo.C @ stepped - mimo.C @ x), "plant-dissipates"),
+    Equation(1, "x⁺ = f(x, u) and y = h(x)", "remark-1"),
+    Equation(2, stores(function("V", ["n"]), f, h), "remark-1"),
+    Symbols("remark-1", ["positive definite", "NI"]),
+    here("For the linear plant (3) and a quadratic V, the slack in (2) is called d."),
     Checked("plant-dissipates"),
 ])  # fmt: skip
 
@@ -61,15 +61,15 @@ DEFINITION_2 = Passage("definition-2", "Definition 2: step-advanced NI (SANI) sy
         "Let the output depend on the input too. Such a system is SANI if its output is a function ĥ of its next "
         "state, and inequality (2) holds with ĥ of the state in the place of y."
     ),
-    Equation(4, "s⁺ = f̃(s, ũ) and ỹ = h̃(s, ũ)", "higs-is-sani"),
+    Equation(4, "s⁺ = f̃(s, ũ) and ỹ = h̃(s, ũ)", "remark-1"),
     slip("After (4), h̃ takes both the state and the input, and ŷ should be ỹ. In Definition 2, ĥ is a function of x̃."),
-    departure("The definition is stated only for the HIGS, where ĥ is the identity. See Theorem 1."),
-    Recalled("higs-is-sani"),
+    here("Below, f̃ is f, h̃ is g, and ĥ is h. The second condition is then Definition 1 for f and h."),
+    Symbols("remark-1", ["SANI"]),
 ])  # fmt: skip
 
 REMARK_1 = Passage("remark-1", "Remark 1: from NI to SANI", [
     paper("An NI system becomes SANI when its output is read one step early, and it is still causal."),
-    here("This is about arbitrary f and h, so it has no claim. Theorem 1 is proved without it."),
+    Checked("remark-1"),
 ])  # fmt: skip
 
 THE_HIGS = Passage("higs", "The HIGS", [
@@ -93,6 +93,7 @@ THEOREM_1 = Passage("theorem-1", "Theorem 1: the HIGS is SANI", [
     Equation(8, V_higs(s_next) - V_higs(s) <= supplied, "theorem-1"),
     Checked("theorem-1"),
     Checked("higs-is-sani"),
+    Checked("theorem-1-as-printed"),
     paper("The proof puts (7) into (8), and takes the two modes in turn."),
     Equation(9, stored <= supplied, "theorem-1-by-z3"),
     Checked("theorem-1-by-z3", formulas=False),
@@ -128,6 +129,19 @@ INTERCONNECTION = Passage("interconnection", "The loop of Figure 1", [
     Checked("loop-law", formulas=False),
 ], aliases=["figure-1", "loop"])  # fmt: skip
 
+FIRST_LINE = Passage("first-line", "Theorem 2, first line: from any storage function to a quadratic one", [
+    paper("The plant is NI, so Lemma 1 gives a matrix P."),
+    here(
+        "This needs one more step, which the paper leaves to the reader. Definition 1 allows any positive definite V, "
+        "and Lemma 1 is about quadratic ones. The step holds under the theorem's own hypotheses: the most that can be "
+        "drawn from a state, its available storage, is a quadratic form, and observability makes that form definite."
+    ),
+    Checked("empty-states-stay-empty", formulas=False),
+    Checked("quadratic-storage"),
+    here("From here on the storage function is ½xᵀPx. It remains to prove the theorem for that."),
+    Checked("theorem-2"),
+], aliases=["available-storage"])  # fmt: skip
+
 W_IS_POSITIVE = Passage("w", "Theorem 2, first step: W is positive definite", [
     paper("With the P of Lemma 1, the Lyapunov function W is the sum of the two storages, less s·Cx."),
     Symbols("schur-complement", ["W"]),
@@ -153,7 +167,8 @@ W_NEVER_RISES = Passage("w-never-rises", "Theorem 2, second step: W never rises"
     Checked("w-difference"),
     Checked("w-nonincreasing"),
     paper("So the loop is Lyapunov stable."),
-    departure("That inference has no claim of its own. Lyapunov stability comes from the decay bound, in our route."),
+    here("That inference holds for a nonlinear plant too, once W lies between two multiples of |z|²."),
+    Recalled("nonlinear-lyapunov-stability"),
 ])  # fmt: skip
 
 plant_next = A @ x + B * s_next
@@ -277,12 +292,12 @@ THEOREM_2 = Passage("theorem-2", "Theorem 2: the loop is asymptotically stable",
         "Take a minimal NI plant with one channel and I − A invertible, and a HIGS with 0 < ω_h ≤ k_h < 1/G(1). "
         "Their loop is asymptotically stable."
     ),
-    Checked("theorem-2"),
+    Checked("theorem-2-as-printed"),
     departure(
         "The printed proof is checked below, up to its last inference, which has a gap. The theorem rests on another "
         "argument from the same W, which comes after it."
     ),
-    W_IS_POSITIVE, W_NEVER_RISES, LOSSLESS_STEPS, CASE_1, CASE_2, LAST_PARAGRAPH, ROUTE,
+    FIRST_LINE, W_IS_POSITIVE, W_NEVER_RISES, LOSSLESS_STEPS, CASE_1, CASE_2, LAST_PARAGRAPH, ROUTE,
 ])  # fmt: skip
 
 EXAMPLE = Passage("example", "IV. The example: two masses and two springs", [
@@ -325,7 +340,10 @@ PAPER = Passage("paper", "The paper, in its own order", [
     Passage("conclusion", "V. Conclusion", [
         paper("Some HIGS stabilises any sampled linear NI plant. Several channels are left for future work."),
         Recalled("erratum-any-plant"),
-        here("For a minimal plant it is true. I − A is then invertible, and k_h = ω_h = 1/(2G(1)) will do."),
+        here(
+            "For a minimal plant with a quadratic storage function it is true. I − A is then invertible, and "
+            "k_h = ω_h = 1/(2G(1)) will do."
+        ),
         Checked("a-higs-exists", formulas=False),
     ], aliases=["section-5"]),
 ])  # fmt: skip
@@ -350,7 +368,8 @@ ERRATA = Passage("errata", "The errata and slips, in the paper's order", list(_c
 
 # The results that the report's graph shows first, under the paper's names for them.
 MAIN_RESULTS = {
-    "theorem-2": "Theorem 2",
+    "theorem-2-as-printed": "Theorem 2",
+    "theorem-2": "Theorem 2, with quadratic storage",
     "w-cannot-stall": "Theorem 2's printed steps",
     "theorem-1": "Theorem 1",
     "lemma-1": "Lemma 1",

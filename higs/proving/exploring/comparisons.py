@@ -44,7 +44,7 @@ def from_instances(goal: Formula, known: Sequence[Theorem], library: Library, bu
         if chosen:
             return z3_steps.decide_linearly(goal, [with_products[j].prove() for j in chosen], index.rewriter)
 
-    if budget.nonlinear:
+    if budget.allows_nonlinear(len(index.atoms)):
         chosen = premise_selection.by_solving(goal, formulas, len(own), index)
         if chosen is not None:
             return z3_steps.decide_rewritten(goal, [facts[j].prove() for j in chosen], index.rewriter)

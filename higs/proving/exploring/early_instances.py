@@ -3,16 +3,17 @@
 These are taken before all else, because they may be equations to rewrite with.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from higs.kernel import rules
-from higs.kernel.normal_forms import ONE, expand, key
+from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
-from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, term, unnamed, var
+from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, unnamed, var
 from higs.proving import derived_rules, z3_steps
-from higs.proving.exploring.instances import JOINTLY, is_universal, open_quantifiers
+from higs.proving.exploring.instances import JOINTLY, is_universal, open_quantifiers, patterns_in
 from higs.proving.exploring.term_index import distinct, written
+from higs.proving.unrolled_sums import has_sum, up_to
 
 MOMENTS = 24  # times that one premise is taken at
 
@@ -55,14 +56,18 @@ def _indices(universal: Formula, formulas: Sequence[Formula]) -> list[Term]:
     """Returns the values at which to take the first variable of a universal formula."""
     bound, body = universal.args
     free = sorted({symbol for formula in formulas for symbol in formula.free}, key=repr)
-    alike = [var(symbol) for symbol in free if (symbol.kind, symbol.shape) == (bound.data.kind, bound.data.shape)]
+    alike = [var(symbol) for symbol in free if symbol == bound.data._replace(name=symbol.name)]
     if bound.data.kind == "time":
-        moments = [part.args[1] for part in written(formulas) if part.op in ("at", "**")]
+        moments = [part.args[1] for part in written(formulas) if part.op in ("at", "**", "total")]
         moments = [moment for moment in moments if moment.op != "number" or _has_sequence(body)]
-        return distinct(earlier for moment in [*moments, *alike] for earlier in _up_to(moment))[:MOMENTS]
+        if has_sum(body):  # An entry shows only in the sum that goes one further.
+            moments = [moment + 1 for moment in moments]
+        return distinct(earlier for moment in [*moments, *alike] for earlier in up_to(moment))[:MOMENTS]
     if bound.data.kind != "real":
         return alike
-    _, innermost = open_quantifiers(universal)
+    variables, innermost = open_quantifiers(universal)
+    if patterns_in(innermost, variables):
+        return []  # It is taken where its functions are called.
     parts = map(unnamed, derived_rules.parts(innermost))
     if any(part.op == "==" and part.args[0].shape != SCALAR for part in parts):
         return distinct(part for part in written(formulas) if part.shape == bound.shape)[:JOINTLY]
@@ -71,16 +76,3 @@ def _indices(universal: Formula, formulas: Sequence[Formula]) -> list[Term]:
 
 def _has_sequence(formula: Formula) -> bool:
     return any(symbol.kind == "sequence" for symbol in formula.free)
-
-
-def _up_to(moment: Term) -> Iterator[Term]:
-    """Yields a moment and the earlier ones: for t + 2, those are t + 2, t + 1 and t."""
-    polynomial = expand(moment)
-    times = []
-    for (atoms, _), multiplicity in polynomial.items():
-        times += [atom[0].term for atom in atoms] * int(multiplicity)
-    for steps in range(int(polynomial.get(ONE, 0)), -1, -1):
-        parts = list(times)
-        if steps or not times:
-            parts.append(term(steps))
-        yield parts[0] if len(parts) == 1 else Term("+", parts)

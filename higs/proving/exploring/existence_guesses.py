@@ -1,13 +1,14 @@
 """Values to try for the ∃ of a goal."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 from higs.kernel.normal_forms import expand, same
 from higs.kernel.rules import Theorem
-from higs.kernel.syntax import SCALAR, Formula, Term, all_of, inv, substitute, term, unnamed, var
+from higs.kernel.syntax import CALLS, COMPARISONS, SCALAR, Formula, Term, all_of, inv, substitute, term, unnamed, var
 from higs.proving.cofactors import as_term
 from higs.proving.exploring.term_index import distinct, gaps, inverted, written
+from higs.symbols import walk
 
 
 def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
@@ -15,8 +16,9 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
     bound, body = unnamed(goal).args
     formulas = [goal, *(theorem.conclusion for theorem in known)]
     if bound.data.kind != "real":
+        yield from _defined_by(body, bound)
         free = sorted(all_of(*formulas).free, key=repr)
-        yield from (var(s) for s in free if (s.kind, s.shape) == (bound.data.kind, bound.data.shape))
+        yield from (var(s) for s in free if s == bound.data._replace(name=s.name))
         if bound.data.kind == "time":
             yield term(0)
             yield term(1)
@@ -29,6 +31,17 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
     constants = [term(1), term(0)] if bound.shape == SCALAR else [term(0, bound.shape)]
     solved = [inv(Y) @ v for Y in inverted(formulas) for v in variables if Y.shape[1] == v.shape[0]]
     yield from distinct([*roots, *near, *variables, *solved, *constants])
+
+
+def _defined_by(body: Formula, head: Term) -> Iterator[Term]:
+    """Yields each function or sequence that makes the sides of a comparison equal, where one side is its value."""
+    for comparison in (part for part in walk(body) if part.op in COMPARISONS):
+        for call, value in permutations(comparison.args):
+            if call.op in CALLS.values() and call.args[0] is head and all(a.op == "var" for a in call.args[1:]):
+                for variable in reversed(call.args[1:]):
+                    value = Term("lambda", (variable, value))
+                if head.data not in value.free:
+                    yield value
 
 
 def _root(value: Term, variable: Term) -> Term | None:

@@ -1,9 +1,9 @@
 """Takes a goal apart, and tries at each part what a reader would."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 from higs.kernel import axioms, rules
 from higs.kernel.definitions import definite, fresh_column, invertible
@@ -11,8 +11,10 @@ from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, forall, implies, inv, unnamed, var
 from higs.proving import automation, derived_rules, z3_steps
-from higs.proving.exploring import comparisons, early_instances, existence_guesses, inverses
+from higs.proving.exploring import comparisons, early_instances, existence_guesses, inverses, limits, telescoping
 from higs.proving.exploring.budget import QUERY, UNITS, Budget, Spent
+from higs.proving.exploring.function_instances import Matcher
+from higs.proving.exploring.instances import is_about_functions
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.exploring.stuck_parts import Attempt, Stuck, complaint_about, count_sequences, first_success
 from higs.proving.exploring.term_index import gaps, inverted, written
@@ -35,7 +37,7 @@ def explore(
         try:
             known = explorer.extended(goal, automation.saturate(premises))
             times = [var(symbol) for symbol in sorted(goal.free, key=repr) if symbol.kind == "time"]
-            inductions = [partial(explorer.induction, goal, t, known) for t in times]
+            inductions = [attempt for t in times for attempt in explorer.inductions(goal, t, known)]
             return first_success(goal, known, main=partial(explorer.prove, goal, known, values), fallbacks=inductions)
         except Stuck as stuck:
             if complaint := complaint_about(stuck, goal):
@@ -63,6 +65,8 @@ class _Explorer:
                 return first_success(
                     goal, known, main=lambda: rules.tautology(goal, self._invertible(goal.args[1], known))
                 )
+            case _ if limits.vanishing_run(goal) is not None and not values:
+                return first_success(goal, known, fallbacks=self._limit_attempts(goal, known))
             case "and", parts:
                 return rules.tautology(goal, *self._prove_all(parts, known, values))
             case "implies", (condition, consequence):
@@ -78,9 +82,29 @@ class _Explorer:
                 return rules.tautology(goal, self.prove(_restated(formula), known, values))
         return self._comparison(goal, known)
 
-    def induction(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
-        """Proves the claim by induction on t, if t occurs in an index or an exponent."""
-        if not any(part.op in ("at", "**") and t.data in part.args[1].free for part in walk(claim)):
+    def inductions(self, claim: Formula, t: Term, known: list[Theorem]) -> list[Attempt]:
+        """Returns the attempts to prove the claim by induction on t: as it stands, and by way of a stronger one."""
+        return [partial(self._induction, claim, t, known), partial(self._by_telescoping, claim, t, known)]
+
+    def _by_telescoping(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
+        for invariant in telescoping.invariants(claim, t, known, self._budget):
+            with suppress(Rejected):
+                if theorem := self._induction(invariant, t, known):
+                    return self.prove(claim, [*known, theorem])
+        return None
+
+    def _limit_attempts(self, goal: Formula, known: list[Theorem]) -> list[Attempt]:
+        """Returns the attempts to prove that something tends to zero: by comparison, and from the definition."""
+        if existence := next((k for k in known if unnamed(k.conclusion).op == "exists"), None):
+            return [partial(self._obtaining, goal, existence, known)]
+        return [
+            partial(limits.prove, goal, known, self.prove, self._library, self._budget),
+            lambda: rules.tautology(goal, self.prove(unnamed(goal), known)),
+        ]
+
+    def _induction(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
+        """Proves the claim by induction on t, if t occurs in an index, an exponent or the count of a sum."""
+        if not any(part.op in ("at", "**", "total") and t.data in part.args[1].free for part in walk(claim)):
             return None
         axiom = axioms.induction(t, claim)
         base, step = axiom.conclusion.args[0].args
@@ -153,9 +177,7 @@ class _Explorer:
         def directly() -> Theorem:
             return self.prove(body, self.extended(body, known), values)
 
-        fallbacks = []
-        if bound.data.kind == "time":
-            fallbacks.append(partial(self.induction, body, arbitrary, known))
+        fallbacks = self.inductions(body, arbitrary, known) if bound.data.kind == "time" else []
         inner = first_success(body, known, main=directly, fallbacks=fallbacks)
         return rules.tautology(goal, rules.generalize(arbitrary, inner))
 
@@ -220,16 +242,36 @@ class _Explorer:
         """Proves a goal that has no structure left to take apart."""
         self._budget.spend(QUERY)
         near = early_instances.at_indices(goal, known)
+        attempts = (a for facts in self._with_function_instances(goal, near) for a in self._attempts(goal, facts))
+        fallbacks: Iterator[Attempt] = chain(attempts, [partial(self._by_cases, goal, near)])
+        return first_success(goal, known, fallbacks=fallbacks)  # If they all fail, it is this part that is stuck.
+
+    def _with_function_instances(self, goal: Formula, known: list[Theorem]) -> Iterator[list[Theorem]]:
+        """Yields longer and longer lists of premises: with their instances where functions are called, if any is."""
+        if not any(s.kind == "function" for s in all_of(goal, *(k.conclusion for k in known)).free):
+            yield known
+            return
+        matcher = Matcher(goal, known, self._budget)
+        matcher.add_instances()
+        yield matcher.facts
+        if not self._budget.is_guessing:
+            matcher.add_instances()
+            facts = [*matcher.facts, *matcher.congruence.conditional_equations()]
+            yield facts
+            if not any(symbol.kind == "sequence" for symbol in goal.free):  # Other values may be tried at one point.
+                yield [*facts, *filter(is_about_functions, known)]
+
+    def _attempts(self, goal: Formula, known: list[Theorem]) -> list[Attempt]:
+        """Returns the ways to prove a comparison from these premises, without splitting into cases."""
         formula = unnamed(goal)
         attempts: list[Attempt] = []
         if formula.op == "==":
-            attempts.append(lambda: inverses.by_cancelling(goal, self._with_divisors(goal, near)))
+            attempts.append(lambda: inverses.by_cancelling(goal, self._with_divisors(goal, known)))
         if formula.op == "==" and isinstance(formula.args[0].shape[1], str):
-            attempts.append(partial(self._by_columns, goal, near))
+            attempts.append(partial(self._by_columns, goal, known))
         else:
-            attempts += [partial(self._from_instances, goal, near), partial(self._from_lemma_1, goal, near)]
-        attempts.append(partial(self._by_cases, goal, near))
-        return first_success(goal, known, fallbacks=attempts)  # If they all fail, it is this part that is stuck.
+            attempts += [partial(self._from_instances, goal, known), partial(self._from_lemma_1, goal, known)]
+        return attempts
 
     def _from_instances(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
         return comparisons.from_instances(goal, known, self._library, self._budget)

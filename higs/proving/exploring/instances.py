@@ -15,7 +15,8 @@ from higs.proving import automation, derived_rules
 from higs.proving.cofactors import tidy
 from higs.proving.exploring import completing_squares
 from higs.proving.exploring.library_lemmas import Library
-from higs.proving.exploring.term_index import TermIndex, atoms_of, distinct, gaps
+from higs.proving.exploring.term_index import TermIndex, atoms_of, distinct, gaps, written
+from higs.symbols import walk
 
 VALUES = 24  # that one variable is tried at
 JOINTLY = 5  # of those, where there are several variables
@@ -50,6 +51,20 @@ def open_quantifiers(universal: Formula) -> tuple[list[Term], Formula]:
     return variables, universal
 
 
+def patterns_in(body: Formula, variables: Sequence[Term]) -> list[Term]:
+    """Returns the calls of functions in the body of a universal formula that mention its variables."""
+    symbols = {variable.data for variable in variables}
+    return [part for part in written([body]) if part.op == "apply" and part.free & symbols]
+
+
+def is_about_functions(theorem: Theorem) -> bool:
+    """Returns whether the theorem begins with ∀ over real variables, and calls a function at them."""
+    if not any(symbol.kind == "function" for symbol in theorem.conclusion.free):
+        return False
+    variables, body = open_quantifiers(theorem.conclusion)
+    return bool(patterns_in(body, variables))
+
+
 def candidates(known: Sequence[Theorem], index: TermIndex, library: Library) -> list[Candidate]:
     """Returns the facts that may help, the likeliest first."""
     universals = [theorem for theorem in known if is_universal(theorem)]
@@ -65,7 +80,7 @@ def candidates(known: Sequence[Theorem], index: TermIndex, library: Library) -> 
     for _, candidate in sorted(ranked, key=lambda pair: pair[0]):
         found.setdefault(key(candidate.formula), candidate)
     lengths = [proved(axioms.norm(column)) for column in index.differences if isinstance(column.shape[0], int)]
-    return [*_about_times(index, library), *lengths, *found.values()]
+    return [*_about_times(index, library), *_about_sums(known, index, library), *lengths, *found.values()]
 
 
 def _about_times(index: TermIndex, library: Library) -> Iterator[Candidate]:
@@ -78,6 +93,25 @@ def _about_times(index: TermIndex, library: Library) -> Iterator[Candidate]:
             elif value.op == "**" and value.shape == SCALAR:
                 base, exponent = value.args
                 yield proved(rules.specialize(library.use("powers-follow-their-base", rho=base), exponent))
+
+
+def _about_sums(known: Sequence[Theorem], index: TermIndex, library: Library) -> Iterator[Candidate]:
+    """Yields the sign of each sum in sight whose terms are plainly nonnegative, and the value of a geometric one."""
+    for value in (atom[0].term for atom in sorted(index.atoms) if len(atom) == 1 and atom[0].term.op == "total"):
+        summand, count = value.args
+        j, entry = summand.args[0], unnamed(summand.args[1])
+        with suppress(Rejected):
+            if entry.op == "**" and entry.args[1] is j and j.data not in entry.args[0].free:
+                for name in ("geometric-sum", "powers-follow-their-base"):
+                    yield proved(rules.specialize(library.use(name, rho=entry.args[0]), count))
+            lemma = library.use("sum-is-nonnegative", y=summand)
+            condition, signs = lemma.conclusion.args
+            moment = automation.arbitrary_for(j, condition, known)
+            term_there = derived_rules.instance(condition, moment)
+            lengths = [axioms.norm(p.args[1]) for p in walk(term_there) if p.op == "named" and p.data == "|·|²"]
+            timed = [k for k in known if is_universal(k) and unnamed(k.conclusion).args[0].data.kind == "time"]
+            sign = automation.derive(term_there, [*lengths, *(rules.specialize(k, moment) for k in timed)])
+            yield proved(rules.specialize(rules.tautology(signs, lemma, rules.generalize(moment, sign)), count))
 
 
 Rank = tuple[int, int, int]  # new atoms, new monomials and the size of the values: less is better
@@ -165,7 +199,7 @@ class _Universal:
         """Returns the values that a reader would try for a variable."""
         as_written = self._index.written(variable.shape)
         if variable.shape == SCALAR:
-            simple = [atom[0].term for atom in sorted(self._index.atoms) if atom[0].term.op in ("var", "at")]
+            simple = [atom[0].term for atom in sorted(self._index.atoms) if atom[0].term.op in ("var", "at", "apply")]
             simple = [value for value in simple if value.shape == SCALAR]
             shortest = sorted(as_written, key=lambda value: len(expand(value)))[:VALUES]
             return distinct([*simple, *shortest, term(1), *(near for v in simple[:JOINTLY] for near in (v / 2, v + 1))])

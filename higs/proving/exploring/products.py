@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 
-from higs.kernel import rules
+from higs.kernel import axioms, rules
 from higs.kernel.normal_forms import multiply
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Term, unnamed
@@ -22,6 +22,8 @@ def candidates(own: Sequence[Theorem], found: Sequence[Candidate], index: TermIn
     """Returns the squares that the author wrote, and the products that have a monomial in sight, likeliest first."""
     roots = [part.args[0] for part in index.scalars() if part.op in ("**", "@") and _is_square(part)]
     squares = [proved(_nonnegative(root**2)) for root in distinct(roots)[:SQUARES]]
+    columns = [part.args[1] for part in index.scalars() if part.op == "named" and part.data == "|·|²"]
+    squares += [proved(axioms.norm(column)) for column in distinct(columns)[:SQUARES] if column.shape != SCALAR]
     signs = [sign for fact in [*map(proved, own), *squares, *found[:INSTANCES]] for sign in _signs(fact)]
     ranked = []
     reduced = [(fact, p, index.reduced(p)) for fact, p in signs]

@@ -1,6 +1,6 @@
 """Keeps track of which part of a goal could not be proved, and words the complaint about it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from higs import notation
@@ -43,7 +43,7 @@ def complaint_about(stuck: Stuck, whole: Formula) -> Rejected | None:
 
 
 def first_success(
-    goal: Formula, known: Sequence[Theorem], *, main: Attempt | None = None, fallbacks: Sequence[Attempt] = ()
+    goal: Formula, known: Sequence[Theorem], *, main: Attempt | None = None, fallbacks: Iterable[Attempt] = ()
 ) -> Theorem:
     """Tries `main` and then each fallback, and returns the first theorem that one of them finds.
 

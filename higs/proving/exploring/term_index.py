@@ -5,10 +5,11 @@ from functools import reduce
 
 from higs.kernel.normal_forms import Coefficient, Monomial, Polynomial, Word, add, expand, multiply, same, transposed
 from higs.kernel.rules import Theorem
-from higs.kernel.syntax import COMPARISONS, SCALAR, Formula, Shape, Term, inv
+from higs.kernel.syntax import BINDERS, COMPARISONS, SCALAR, Formula, Shape, Term, inv, parameters
 from higs.proving import automation, z3_steps
 from higs.proving.cofactors import Rewriter, tidy, word_product
 from higs.proving.exploring.budget import POLYNOMIAL, Budget
+from higs.proving.unrolled_sums import walk_unrolled
 from higs.symbols import walk
 
 
@@ -21,13 +22,12 @@ def distinct(terms: Iterable[Term]) -> list[Term]:
 
 
 def written(formulas: Iterable[Formula]) -> Iterator[Term]:
-    """Yields the subterms that mention no bound variable. A sequence counts only with its index."""
+    """Yields the subterms that mention no bound variable. A sequence or a function counts only with its arguments."""
     for formula in formulas:
-        parts = list(walk(formula))
-        bound = {part.args[0].data for part in parts if part.op in ("forall", "exists")} - formula.free
+        parts = list(walk_unrolled(formula))
+        bound = {part.args[0].data for part in parts if part.op in BINDERS} - formula.free
         for part in parts:
-            is_sequence = part.op == "var" and part.data.kind == "sequence"
-            if isinstance(part, Term) and not is_sequence and part.free.isdisjoint(bound):
+            if isinstance(part, Term) and not parameters(part) and part.free.isdisjoint(bound):
                 yield part
 
 

@@ -1,6 +1,7 @@
 """Lyapunov's method, written out as steps for the system at hand. Its lemmas are in `proofs/bounds.py`.
 
-method            from a quadratic V to the stability that a goal states
+stated_bounds     for any other V, the constants that the premises bound it with
+method            from V to the stability that a goal states
 quadratic_forms   reads the matrices off a quadratic form
 quadratic_bounds  constants that bound a form by squared lengths
 trajectories      from bounds on one step to bounds on every trajectory
