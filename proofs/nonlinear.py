@@ -27,7 +27,7 @@ from higs import (
     total,
     where,
 )
-from higs.advanced import decays, lyapunov_stable, near_zero, stores
+from higs.advanced import Example, decays, lyapunov_stable, near_zero, stores
 from higs.mimo import FREQUENCIES_POSITIVE, GAINS_POSITIVE, MULTI_SECTOR, K, V_higs, s, s_next, x, x_next
 from higs.siso import t
 
@@ -35,7 +35,7 @@ f, h, V = function("f", ["n", "p"], "n"), function("h", ["n"], "p"), function("V
 a, b, c, m, r, epsilon = scalars("a b c m r epsilon")
 j, N = time("j"), time("N")
 
-W = Abbreviation("W", [x, s], V(x) + V_higs(s) - s.T @ h(x))
+W: Abbreviation[Term] = Abbreviation("W", [x, s], V(x) + V_higs(s) - s.T @ h(x))
 sigma = Abbreviation("σ", [x, s], K @ h(x) - s)
 LOOP = System("the nonlinear loop", [x, s], [x_next, s_next], where(MULTI_SECTOR, e=h(x)) & (x_next == f(x, s_next)))
 xs, ss = LOOP.runs
@@ -57,7 +57,7 @@ CEILING = Hypothesis("w-ceiling", (b > 0) & forall([x, s], W(x, s) <= b * state)
 WINDOW = Hypothesis("effort-reveals-state", (c > 0) & forall(LOOP.runs, implies(LOOP.trajectory, REVEALS)))
 
 # A delay of one step, which is linear. `one_sided_stop` has a plant that is not.
-DELAY = {
+DELAY: dict[str, Example] = {
     "f": lambda x, u: u,
     "h": lambda x: x,
     "V": lambda x: x**2 / 2,

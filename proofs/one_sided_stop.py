@@ -5,6 +5,7 @@ In each step it moves by half of the force that the input u leaves unbalanced, a
 """
 
 from fractions import Fraction
+from typing import Any
 
 from higs import (
     Abbreviation,
@@ -20,7 +21,7 @@ from higs import (
     scalars,
     where,
 )
-from higs.advanced import axioms, definite_function, negative_imaginary
+from higs.advanced import axioms, definite_function, negative_imaginary, term
 from higs.siso import HIGS, SECTOR, WH_POSITIVE, kh, s, s_next, t, u, wh
 
 from . import nonlinear
@@ -30,7 +31,7 @@ GAIN = Fraction(1, 2)
 f = Abbreviation("f", [x, u], x + (u - x - maximum(x, 0)) / 2)
 h = Abbreviation("h", [x], x)
 V = Abbreviation("V", [x], (x**2 + maximum(x, 0) ** 2) / 2)
-VALUES = {"f": f, "h": h, "V": V, "K": GAIN, "Omega": wh, "a": Fraction(1, 8), "b": 2, "c": 256, "N": 2}
+VALUES: dict[str, Any] = {"f": f, "h": h, "V": V, "K": GAIN, "Omega": wh, "a": Fraction(1, 8), "b": 2, "c": 256, "N": 2}
 LOOP = System(
     "the HIGS loop with a stop", [x, s], [x_next, s_next], where(HIGS, kh=GAIN, e=x) & (x_next == f(x, s_next))
 )
@@ -83,7 +84,7 @@ def stop_loop_is_stable(pf: Proof) -> None:
 @claim(exponentially_stable(LOOP), given=[WH_POSITIVE], place="Beyond the paper")
 def stop_with_higs_is_stable(pf: Proof) -> None:
     """With k_h = ½ and any ω_h > 0, the HIGS stabilises the plant with a stop."""
-    at = {"kh": GAIN, "s": GENERAL.runs[1][t], "e": GENERAL.runs[0][t], "s_next": GENERAL.runs[1][t + 1]}
+    at = {"kh": term(GAIN), "s": GENERAL.runs[1][t], "e": GENERAL.runs[0][t], "s_next": GENERAL.runs[1][t + 1]}
     pf.transfer(
         pf.goal,
         pf.use("stop-loop-is-stable"),

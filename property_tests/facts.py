@@ -134,7 +134,7 @@ def fuzz_kernel_chain(G: list[FractionArray]) -> Iterator[str]:
 
 @fuzzed(lambda scope: st.tuples(loops(Scope(max_states=min(scope.max_states, 3))), fractions(0, 8, 4)), examples=10)
 def fuzz_available_storage(drawn: tuple[Case, Fraction]) -> Iterator[str]:
-    """An NI plant whose storage function is raised by a constant, and so is no quadratic form, still has one that is."""
+    """An NI plant whose storage function is a quadratic form plus a constant also has one without the constant."""
     case, floor = drawn
     plant = {"A": case.loop.A, "B": case.loop.B, "C": case.loop.C, "P": case.P}
     x, P = variable("x", "n"), variable("P", "n", "n")

@@ -78,7 +78,7 @@ def described(value: object) -> str:
     if kind.__module__.startswith("higs.") and kind.__name__ in REMEDIES:
         return REMEDIES[kind.__name__]
     if inspect.isfunction(value):
-        return f"the function {value.__name__}; call it"
+        return f"the function {value.__name__}; call it, or for a `function` variable give an Abbreviation"
     return repr(value) if value is None or isinstance(value, numbers.Number) else f"a {kind.__name__}"
 
 

@@ -19,6 +19,7 @@ NAMES = {
     name: getattr(higs, name) for name in higs.__all__ if name not in ("certify", "load_plant", "simulate", "tune")
 }
 NAMES |= {"a": a, "b": b, "x": x, "X": X, "M": M, "t": t, "z": sequence("z"), "u": variable("u", "m")}
+NAMES |= {"f": higs.function("f", ["n", "m"], "n")}
 NAMES |= {"np": np, "sympy": sympy, "math": math, "Fraction": Fraction, "siso": siso, "H": Hypothesis("h", a > 0)}
 NAMES |= {"Z": higs.block([[X, M], [M.T, higs.eye("m")]]), "V": higs.Abbreviation("V", [x], x.T @ X @ x)}
 
@@ -148,6 +149,28 @@ system("f", {a: variable("a_next") + 1})    → depends on itself
 system("f", {a: variable("b_next")})        → successor of no state
 system("f", {a: [Mode("up", a, a > 0)]})    → cover every case
 system("f", {a: b * a}, such_that=b < 1)    → is a hypothesis
+function("f", "n")                          → a list of the sizes
+function("f", [])                           → a list of the sizes
+function("f", [0])                          → bad dimensions
+f(x)                                        → a column of size n and a column of size m
+f(u, x)                                     → has shape
+f(x, u=u)                                   → without names
+f(x, z)                                     → its own index
+f + 1                                       → a function arguments
+f[t]                                        → only a sequence takes an index
+z(t)                                        → in brackets
+total(a, t, a)                              → comes from time
+total(t, a, z[t])                           → number of terms
+total(t, t - 1, z[t])                       → cannot subtract
+total(t, t, z)                              → needs its index
+tends_to_zero(z[t], t)                      → comes from time
+tends_to_zero(t, z[time("k")])              → does not mention t
+tends_to_zero(t, z[t] > 0)                  → expected a term
+where(f(x, u) == x, f=x)                    → an Abbreviation of its arguments
+where(f(x, u) == x, f=V)                    → other arguments
+where(f(x, u) == x, f=lambda x, u: x)       → Abbreviation
+where(z[t] > 0, z=V)                        → an Abbreviation of one time
+where(a > 0, a=V)                           → is a real
 """
 
 

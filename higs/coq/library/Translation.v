@@ -40,6 +40,22 @@ case=> P /definite positive stores; exists P; split=> // x u; apply: le_trans (s
 by rewrite tr_scalar_mx mul_scalar_mx 2!mxE [X in _ + X]mxE.
 Qed.
 
+Lemma corner (a : R) : (a%:M : 'M[R]_1) 0 0 = a.
+Proof. by rewrite mxE. Qed.
+
+Lemma corner_nonzero {s : 'M[R]_1} : s <> 0 -> s 0 0 <> 0.
+Proof. by move=> nonzero null; apply: nonzero; rewrite [s]mx11_scalar null raddf0. Qed.
+
+Lemma supply (u y' y : 'M[R]_1) : (u^T *m (y' - y)) 0 0 = u 0 0 * (y' 0 0 - y 0 0).
+Proof. by rewrite mxE big_ord1 !mxE. Qed.
+
+Lemma any_storage {n} {A : 'M[R]_n} {B : 'cV[R]_n} {C : 'rV[R]_n} :
+  (exists V : 'cV_n -> R, [/\ V 0 = 0, forall x, x <> 0 -> 0 < V x & forall x u,
+     V (A *m x + B *m u) - V x <= (u^T *m (C *m (A *m x + B *m u) - C *m x)) 0 0]) ->
+  exists V : 'cV_n -> R, (V 0 = 0 /\ forall x, x <> 0 -> 0 < V x) /\ forall x u,
+    V (A *m x + B *m u%:M) - V x <= u * ((C *m (A *m x + B *m u%:M)) 0 0 - (C *m x) 0 0).
+Proof. by case=> V [zero positive stores]; exists V; split=> // x u; have := stores x u%:M; rewrite supply corner. Qed.
+
 Lemma below_limit {k G : R} : 0 < k -> k < 1 / G -> G <> 0 /\ k < 1 / G.
 Proof. by move=> positive below; split=> // null; move: (lt_trans positive below); rewrite null invr0 mulr0 ltxx. Qed.
 
