@@ -7,10 +7,10 @@ from higs.coq.term_structure import Unexportable
 from higs.kernel import axioms
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Dim, Formula, Symbol, Term, var
-from higs.symbols import variable
+from higs.symbols import function, variable
 
 # The files of the library that prove the facts. The rest are in Facts.v.
-FACT_FILES = {"euler-formula": "Euler", "detectability-lmi": "Detectability"}
+FACT_FILES = {"euler-formula": "Euler", "detectability-lmi": "Detectability", "available-storage": "Storage"}
 
 
 class Scheme(NamedTuple):
@@ -43,6 +43,8 @@ def scheme_for(theorem: Theorem) -> Scheme:
             return Scheme(
                 axioms.extensionality(X, v).conclusion, "exact: Schemes.extensionality.", {X.data: matrix}, dims
             )
+        case "equal_arguments", f, old, new:
+            return _equal_arguments(f, old, new)
         case ("unit",):
             (channel,) = theorem.conclusion.free
             return Scheme(
@@ -62,6 +64,16 @@ def scheme_for(theorem: Theorem) -> Scheme:
         case "recursion", step, now, then:
             return Scheme(theorem.conclusion, _recursion_script(theorem.conclusion, step, now, then), {}, {})
     raise Unexportable("a step rests on Z3's word, and no certificate was found for it")
+
+
+def _equal_arguments(f: Term, old: tuple[Term, ...], new: tuple[Term, ...]) -> Scheme:
+    """Returns the scheme that equal arguments give equal values, for as many arguments as the function has."""
+    sizes = [f"n{j}" for j in range(len(old))]
+    general = function("f", sizes, "m")
+    a, b = ([variable(f"{letter}{j}", size) for j, size in enumerate(sizes)] for letter in "ab")
+    values = {letter.data: value for letter, value in zip([general, *a, *b], [f, *old, *new], strict=True)}
+    dims = dict(zip(["m", *sizes], [f.shape[0], *f.data.domain], strict=True))
+    return Scheme(axioms.equal_arguments(general, a, b).conclusion, "by intuition subst.", values, dims)
 
 
 def _choice_script(formula: Formula, channel: Term, number: Term, claim: Formula) -> str:

@@ -11,7 +11,7 @@ FIRST_FREE = 100  # Lower numbers are for bound variables.
 LONGEST_INLINE = 50  # characters
 CONNECTIVES = {"and": "And", "or": "Or", "implies": "imp", "iff": "equiv"}
 UNARY = {"-": "Opp", "T": "Tr", "abs": "Abs", "cos": "Cos", "sin": "Sin"}
-Bound = Mapping[Symbol, int]  # the number of each variable that an enclosing quantifier binds
+Bound = Mapping[Symbol, int]  # the number of each variable that a quantifier binds, or that is inside a lambda
 
 
 def coq_list(items: Iterable[str]) -> str:
@@ -57,9 +57,13 @@ class DataWriter:
         """Writes the value as a replacement for a variable of the symbol's kind."""
         if symbol.kind == "real":
             return f"(a_matrix {self.term(value)})"
+        if symbol.kind in ("time", "channel"):
+            return f"(a_time {self._time(value, {})})"
+        if value.op == "var":
+            return f"(itself {self.numbering.symbol(value.data)})"
         if symbol.kind == "sequence":
-            return f"(a_run {self.numbering.symbol(value.data)})"
-        return f"(a_time {self._time(value, {})})"
+            return f"(a_run {self._body(value, {})})"
+        return f"(a_function {len(symbol.domain)} {self._body(value, {})})"
 
     def term(self, term: Term, bound: Bound | None = None) -> str:
         """Writes a term. A long one gets a definition, whose name is returned."""
@@ -90,6 +94,13 @@ class DataWriter:
     def _variable_number(self, symbol: Symbol, bound: Bound) -> int:
         return bound[symbol] if symbol in bound else self.numbering.symbol(symbol)
 
+    def _body(self, function: Term, bound: Bound) -> str:
+        """Writes the body of a lambda. Its parameters are numbered from 1, and the other variables make room."""
+        variables, body = term_structure.variables_and_body(function)
+        outside = sorted(function.free, key=repr)
+        moved = {symbol: self._variable_number(symbol, bound) + len(variables) for symbol in outside}
+        return self.term(body, moved | {symbol: number for number, symbol in enumerate(variables, 1)})
+
     def _time(self, moment: Term, bound: Bound) -> str:
         symbols, offset = term_structure.summands(moment)
         text = f"(Now {offset})"
@@ -115,6 +126,11 @@ class DataWriter:
                 return f"(Channel {self._time(t, bound)})"
             case "at", (run, moment):
                 return f"(At {self._variable_number(run.data, bound)} {self._time(moment, bound)})"
+            case "apply", (function, *arguments):
+                columns = coq_list(f"({self.dim(argument.shape[0])}, {part(argument)})" for argument in arguments)
+                return f"(Apply {self._variable_number(function.data, bound)} {columns})"
+            case "total", (summand, count):
+                return f"(Total {self._time(count, bound)} {self._body(summand, bound)})"
             case "number", _:
                 return f"(Const ({t.data.numerator} # {t.data.denominator}))"
             case "zero", _:

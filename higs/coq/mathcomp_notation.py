@@ -6,11 +6,12 @@ from fractions import Fraction
 from itertools import groupby
 
 from higs.coq import term_structure
-from higs.kernel.syntax import SCALAR, Dim, Formula, Node, Symbol, Term, unnamed
+from higs.kernel.syntax import SCALAR, Dim, Formula, Node, Shape, Symbol, Term, unnamed
 from higs.symbols import dimensions
 
 # Coq's levels: an operand at a higher level than its place allows is put in parentheses.
-ATOM, POSTFIX, APPLIED, POWER, MINUS, PRODUCT, SUM, RELATION, NOT, QUANTIFIER = 0, 8, 10, 29, 35, 40, 50, 70, 75, 200
+ATOM, POSTFIX, APPLIED, POWER, MINUS, PRODUCT, TOTAL, SUM = 0, 8, 10, 29, 35, 40, 41, 50
+RELATION, NOT, QUANTIFIER = 70, 75, 200
 CONNECTIVES = {"and": (" /\\ ", 80), "or": (" \\/ ", 85), "iff": (" <-> ", 95), "implies": (" -> ", 99)}
 RELATIONS = {"==": "=", "!=": "<>", "<=": "<=", "<": "<", ">=": ">=", ">": ">"}
 RESERVED = """
@@ -74,8 +75,8 @@ class StatementWriter:
             return "nat"
         if symbol.kind == "channel":
             return f"'I_{self._size(symbol.shape[0])}"
-        value = "R" if symbol.shape == SCALAR else self._matrix_type(*symbol.shape)
-        return f"nat -> {value}" if symbol.kind == "sequence" else value
+        domain = ["nat"] if symbol.kind == "sequence" else [self._value_type((rows, 1)) for rows in symbol.domain]
+        return " -> ".join([*domain, self._value_type(symbol.shape)])
 
     def show(self, node: Node, level: int = QUANTIFIER) -> str:
         """Writes a formula, or a term as a real number, in parentheses if its level is above `level`."""
@@ -84,6 +85,9 @@ class StatementWriter:
 
     def _size(self, dim: Dim) -> str:
         return f"{self.names[dim]}.+1" if isinstance(dim, str) else str(dim)
+
+    def _value_type(self, shape: Shape) -> str:
+        return "R" if shape == SCALAR else self._matrix_type(*shape)
 
     def _matrix_type(self, rows: Dim, columns: Dim) -> str:
         if rows == columns:
@@ -160,7 +164,7 @@ class StatementWriter:
                 return f"`| ({self.show(inner)} : R) |", ATOM
             case "cos" | "sin", (inner,):
                 return f"{t.op} {self.show(inner, ATOM)}", APPLIED
-            case "at" | "+" | "-" | "**", _:
+            case "at" | "apply" | "total" | "+" | "-" | "**", _:
                 return self._scalar_or_matrix(t, self.show)
         return f"({self._matrix_form(t)[0]}) 0 0", APPLIED
 
@@ -204,6 +208,12 @@ class StatementWriter:
         match t.op, t.args:
             case "at", (run, moment):
                 return f"{self.names[run.data]} {self._time(moment)}", APPLIED
+            case "apply", (function, *arguments):
+                texts = [self.show(a, ATOM) if a.shape == SCALAR else self._matrix(a, ATOM) for a in arguments]
+                return " ".join([self.names[function.data], *texts]), APPLIED
+            case "total", (summand, count):
+                index, body = summand.args
+                return f"\\sum_(0 <= {self.names[index.data]} < {self._time(count)}) {show(body, TOTAL)}", TOTAL
             case "-", (inner,):
                 return f"- {show(inner, MINUS - 1)}", MINUS
             case "**", (base, exponent):
@@ -219,7 +229,7 @@ class StatementWriter:
 
 def _has_real_variable(term: Term) -> bool:
     """Whether the term has a variable from which Coq can tell that it is real."""
-    return any(symbol.kind in ("real", "sequence") for symbol in unnamed(term).free)
+    return any(symbol.kind in ("real", "sequence", "function") for symbol in unnamed(term).free)
 
 
 def _at_level(printed: Printed, level: int) -> str:

@@ -34,6 +34,14 @@ def summands(moment: Term) -> tuple[list[Symbol], int]:
     return [symbol for symbols, _ in parts for symbol in symbols], sum(offset for _, offset in parts)
 
 
+def variables_and_body(function: Term) -> tuple[list[Symbol], Term]:
+    """Returns the variables that nested lambdas bind, the outermost first, and the term inside them all."""
+    if function.op != "lambda":
+        return [], function
+    variables, body = variables_and_body(function.args[1])
+    return [function.args[0].data, *variables], body
+
+
 def smaller_and_larger(comparison: Formula) -> tuple[Term, Term]:
     """Returns the sides of an inequality, the smaller first."""
     left, right = comparison.args

@@ -1,6 +1,6 @@
 (** Builds formulas in normal form, and proves that each means what its name says. *)
 From Coq Require Import Classical.
-From Higs Require Export Expansion.
+From Higs Require Export Traversal Expansion.
 
 Fixpoint insert_time x t :=
   if t is After y rest then (if Pos.ltb y x then After y (insert_time x rest) else After x t) else After x t.
@@ -23,6 +23,10 @@ Definition as_number r c (u : sum) :=
   if u is a :: _ then
     (if same_dim r c &&& same_term (as_term u) (as_term (scale (coefficient a) (start c))) then Some (coefficient a) else None)
   else Some 0%Q.
+
+Section Preparing.
+(** What prepares the terms that are split off a total. They are not parts of it, so the recursion is another one. *)
+Variable again : term -> dim -> dim -> term.
 
 (** Leaves only sums and products of letters, and gives the inside of each letter one spelling. *)
 Fixpoint prepare a r c :=
@@ -49,10 +53,21 @@ Fixpoint prepare a r c :=
   | Cos a => Cos (expanded (prepare a One One) One One)
   | Sin a => Sin (expanded (prepare a One One) One One)
   | Abs a => Abs (expanded (prepare a One One) One One)
+  | Apply x args => Apply x [seq (p.1, expanded (prepare p.2 p.1 One) p.1 One) | p <- args]
+  | Total t a =>
+    iteri (offset t) (fun k earlier => Add earlier (again (at_time id a (later (variables t) (Now k))) r c))
+          (if t is Now _ then Const 0 else Total (variables t) (expanded (prepare a r c) r c))
+  | Sized d b => if same_dim r d &&& same_dim c One then prepare b d One else a
   | _ => a
   end.
+End Preparing.
 
-Definition normal a r c := expand (prepare a r c) r c.
+(** Prepares a term whose totals are nested less than [depth] deep. *)
+Fixpoint prepared depth a r c := if depth is k.+1 then prepare (prepared k) a r c else a.
+
+Definition deepest := 2000%N.
+
+Definition normal a r c := expand (prepared deepest a r c) r c.
 
 Definition truth (b : bool) := if b then Top else Bot.
 
@@ -74,10 +89,9 @@ Definition equal r c a b := zero r c (Minus a b).
 Definition at_most a b := nonnegative (Minus b a).
 Definition below a b := neg (at_most b a).
 
-Section Soundness.
+Section Parts.
 Variables (size : sizes) (env : values).
 Local Notation den := (den size env).
-Local Notation holds := (holds size env).
 Local Notation top := (top size).
 Local Notation when := (when env).
 
@@ -103,35 +117,55 @@ case: u => [[<-]|a u]; first by rewrite total_nil Q2R0 scale0r.
 rewrite /as_number; case: ifP => // /andP[/same_dimP -> /same_termP same] [<-].
 by rewrite -as_term_sound same as_term_sound scale_sound start_sound.
 Qed.
+End Parts.
 
-Lemma prepare_sound a r c : den (prepare a r c) (top r) (top c) = den a (top r) (top c).
+Definition keeps_value (f : term -> dim -> dim -> term) :=
+  forall size a env r c, shaped size env (f a r c) r c = shaped size env a r c.
+
+Lemma prepare_sound again : keeps_value again -> keeps_value (prepare again).
 Proof.
-elim: a r c => //; cbn [prepare].
-- by move=> x t r c /=; rewrite ordered_sound.
-- by move=> t r c; rewrite counted_sound.
-- by move=> a IHa b IHb r c /=; rewrite IHa IHb.
-- by move=> a IH r c /=; rewrite IH.
-- by move=> a IHa b IHb r c /=; rewrite (IHa One One) IHb.
-- by move=> d a IHa b IHb r c /=; rewrite IHa IHb.
-- by move=> a IH r c; rewrite transpose_sound IH.
-- move=> d a IH r c; set u := expand _ _ _.
-  have letter : den (Inv d (as_term u)) (top r) (top c) = den (Inv d a) (top r) (top c).
+move=> again_sound size; elim=> //; cbn [prepare].
+- by move=> x t env r c /=; rewrite ordered_sound.
+- by move=> t env r c; rewrite counted_sound.
+- by move=> a IHa b IHb env r c /=; rewrite IHa IHb.
+- by move=> a IH env r c /=; rewrite IH.
+- by move=> a IHa b IHb env r c /=; rewrite (IHa _ One One) IHb.
+- by move=> d a IHa b IHb env r c /=; rewrite IHa IHb.
+- by move=> a IH env r c; rewrite transpose_sound IH.
+- move=> d a IH env r c; set u := expand _ _ _.
+  have letter : shaped size env (Inv d (as_term u)) r c = shaped size env (Inv d a) r c.
     by rewrite /= expanded_sound IH.
   case: ifP => // /andP[/same_dimP rows /same_dimP columns]; case number: as_number => [q|] //; case: ifP => // _.
-  have := as_number_sound _ _ _ _ number; rewrite rows columns expand_sound IH /= => ->.
+  have := as_number_sound size env _ _ _ _ number; rewrite rows columns expand_sound IH /= => ->.
   by rewrite resize_id ident_square !scalemx1 invmx_scalar Q2RV.
-- move=> d a IH t r c; case: ifP => // /andP[/same_dimP -> /same_dimP ->].
+- move=> d a IH t env r c; case: ifP => // /andP[/same_dimP -> /same_dimP ->].
   rewrite [RHS]/= resize_id -variables_sound; elim: (offset t) => [|k IHk]; last by rewrite /= IHk IH addSn exprS.
   case: t => [k|x t]; first by rewrite /= Q2R1 scale1r ident_square.
   by rewrite /= resize_id expanded_sound IH.
-- by move=> d a IH r c /=; rewrite expanded_sound IH.
-- by move=> a IH r c /=; rewrite (expanded_sound _ One One) IH.
-- by move=> a IH r c /=; rewrite (expanded_sound _ One One) IH.
-- by move=> a IH r c /=; rewrite (expanded_sound _ One One) IH.
+- by move=> d a IH env r c /=; rewrite expanded_sound IH.
+- by move=> a IH env r c /=; rewrite (expanded_sound _ _ _ One One) IH.
+- by move=> a IH env r c /=; rewrite (expanded_sound _ _ _ One One) IH.
+- by move=> a IH env r c /=; rewrite (expanded_sound _ _ _ One One) IH.
+- move=> x args IH env r c /=; apply: (congr1 (fun Xs => as_function (env x) Xs _ _)).
+  by elim: IH => //= p rest first _ ->; rewrite (expanded_sound _ _ _ _ One) first.
+- move=> t a IH env r c; rewrite [RHS]/= -variables_sound; elim: (offset t) => [|k IHk].
+    case: t => [k|x t]; first by rewrite /= Q2R0 scale0r big_geq.
+    by apply: eq_bigr => j _; rewrite -/den expanded_sound IH.
+  by rewrite /= IHk again_sound (at_time_sound size a _ (frefl env)) later_sound addSn big_nat_recr //= (addnC k).
+- by move=> d a IH env r c; case: ifP => // /andP[/same_dimP -> /same_dimP ->]; rewrite IH /= resize_id.
 Qed.
 
+Lemma prepared_sound depth : keeps_value (prepared depth).
+Proof. by elim: depth => // k; apply: prepare_sound. Qed.
+
+Section Soundness.
+Variables (size : sizes) (env : values).
+Local Notation den := (den size env).
+Local Notation holds := (holds size env).
+Local Notation top := (top size).
+
 Lemma normal_sound a r c : total size env (top r) (top c) (normal a r c) = den a (top r) (top c).
-Proof. by rewrite expand_sound prepare_sound. Qed.
+Proof. by rewrite expand_sound prepared_sound. Qed.
 
 Lemma truth_means b : holds (truth b) <-> b.
 Proof. by case: b. Qed.
@@ -139,7 +173,7 @@ Proof. by case: b. Qed.
 Lemma zero_means r c a : holds (zero r c a) <-> den a (top r) (top c) = 0.
 Proof.
 rewrite /zero -normal_sound; case number: as_number => [q|].
-  rewrite truth_means (as_number_sound _ _ _ _ number) -Q2R_eq0; split=> [/eqP ->|null]; first exact: scale0r.
+  rewrite truth_means (as_number_sound _ _ _ _ _ _ number) -Q2R_eq0; split=> [/eqP ->|null]; first exact: scale0r.
   by rewrite -(ident_corner (top r) (top c) (Q2R q)) null mxE.
 rewrite /= as_term_sound; case: (normal a r c) => // x u; rewrite /leading_positive; case: ifP => // _.
 by rewrite scale_sound (Q2RN 1) Q2R1 scaleN1r; split=> [/eqP|->]; rewrite ?oppr0 // oppr_eq0 => /eqP.
@@ -148,7 +182,7 @@ Qed.
 Lemma nonnegative_means a : holds (nonnegative a) <-> 0 <= scalar_of size env a.
 Proof.
 rewrite /nonnegative -(normal_sound a One One); case number: as_number => [q|]; last by rewrite /= as_term_sound.
-by rewrite truth_means (as_number_sound _ _ _ _ number) ident_corner Q2R_ge0.
+by rewrite truth_means (as_number_sound _ _ _ _ _ _ number) ident_corner Q2R_ge0.
 Qed.
 
 Lemma neg_means f : holds (neg f) <-> ~ holds f.

@@ -1,14 +1,26 @@
 (** What terms and formulas mean. A term has a value at every shape, and its context says which one is used. *)
-From Coq Require Import Qreals.
+From Coq Require Import FunctionalExtensionality Qreals.
 From Higs Require Export Syntax Base.
 Close Scope Q_scope.
 
 Definition family := forall n m, 'M[R]_(n.+1, m.+1).
 
 (** A variable has a value of each kind, and each occurrence picks one. *)
-Record value := Value { as_matrix : family; as_run : nat -> family; as_time : nat }.
+Record value := Value { as_matrix : family; as_run : nat -> family; as_function : seq family -> family; as_time : nat }.
 Definition values := positive -> value.
 Definition update (env : values) x v : values := fun y => if Pos.eqb y x then v else env y.
+
+Definition null : family := fun _ _ => 0.
+Definition constant X := Value X (fun=> null) (fun=> null) 0.
+Definition running z := Value null z (fun=> null) 0.
+Definition mapping F := Value null (fun=> null) F 0.
+Definition timed k := Value null (fun=> null) (fun=> null) k.
+
+(** Makes v the first, and moves the others up by one. *)
+Definition push {T} (v : T) (others : positive -> T) x := if x is xH then v else others (Pos.pred x).
+
+Fixpoint push_many {T} (default : T) k vs others :=
+  if k is k.+1 then push (head default vs) (push_many default k (behead vs) others) else others.
 
 (** The last index of each named dimension. *)
 Definition sizes := nat -> nat.
@@ -40,7 +52,12 @@ Fixpoint den (size : sizes) (env : values) a n m : 'M[R]_(n.+1, m.+1) :=
   | Cos a => cos (den size env a 0 0 0 0) *: ident n m
   | Sin a => sin (den size env a 0 0 0 0) *: ident n m
   | Abs a => `|den size env a 0 0 0 0| *: ident n m
+  | Apply x args => as_function (env x) [seq resize (den size env p.2 (top size p.1) 0) : family | p <- args] n m
+  | Total t a => \sum_(0 <= j < when env t) den size (push (timed j) env) a n m
+  | Sized d a => resize (den size env a (top size d) 0) n m
   end.
+
+Definition columns size env args := [seq resize (den size env p.2 (top size p.1) 0) : family | p <- args].
 
 Notation shaped size env a r c := (den size env a (top size r) (top size c)).
 Notation scalar_of size env a := (den size env a 0 0 0 0).
@@ -58,6 +75,12 @@ Fixpoint holds (size : sizes) (env : values) f : Prop :=
   end.
 
 Definition valid f := forall size env, holds size env f.
+
+Lemma family_eq (X Y : family) : (forall n m, X n m = Y n m) -> X = Y.
+Proof. by move=> same; do 2 apply: functional_extensionality_dep => ?. Qed.
+
+Lemma push_succ {T} (v : T) others x : push v others (Pos.succ x) = others x.
+Proof. by rewrite /push Pos.pred_succ; case: x. Qed.
 
 Lemma resize_id n m (X : 'M[R]_(n.+1, m.+1)) : resize X n m = X.
 Proof. by apply/matrixP => i j; rewrite mxE !inord_val. Qed.

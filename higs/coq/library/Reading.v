@@ -33,10 +33,6 @@ Proof. by elim: t => //= x t ->; case: t => // -[] //=; rewrite addn0. Qed.
 (** The types that a quantifier ranges over. *)
 Class View T := { view : value -> T; onto : forall X, exists v, view v = X }.
 
-Definition constant (X : family) := Value X (fun _ => X) 0.
-Definition running (z : nat -> family) := Value (z 0%N) z 0.
-Definition timed k := Value ident (fun _ => ident) k.
-
 #[export] Program Instance matrices n m : View 'M[R]_(n.+1, m.+1) := {| view v := as_matrix v n m |}.
 Next Obligation. by exists (constant (resize X)); apply: resize_id. Qed.
 
@@ -57,11 +53,35 @@ Next Obligation. by exists (timed X). Qed.
 #[export] Program Instance channels n : View 'I_n.+1 := {| view v := inord (as_time v) |}.
 Next Obligation. by exists (timed X); apply: inord_val. Qed.
 
+(** The types of functions, of any number of arguments, and of their values. *)
+Class Callable T := {
+  call : (seq family -> family) -> T; uncall : T -> seq family -> family; uncallK : cancel uncall call }.
+
+#[export] Program Instance to_matrix n m : Callable 'M[R]_(n.+1, m.+1) :=
+  {| call F := F [::] n m; uncall X _ := resize X |}.
+Next Obligation. by move=> X; apply: resize_id. Qed.
+
+#[export] Program Instance to_real : Callable R := {| call F := F [::] 0%N 0%N 0 0; uncall x _ n m := x *: ident n m |}.
+Next Obligation. by move=> x; apply: ident_corner. Qed.
+
+#[export] Program Instance from_column n T (_ : Callable T) : Callable ('cV[R]_n.+1 -> T) :=
+  {| call F X := call (fun Xs => F ((resize X : family) :: Xs)); uncall f Xs := uncall (f (head null Xs n 0%N)) (behead Xs) |}.
+Next Obligation. by move=> f; apply: functional_extensionality => X /=; rewrite resize_id uncallK. Qed.
+
+#[export] Program Instance from_real T (_ : Callable T) : Callable (R -> T) :=
+  {| call F x := call (fun Xs => F ((resize (x%:M : 'M_1) : family) :: Xs));
+     uncall f Xs := uncall (f (head null Xs 0%N 0%N 0 0)) (behead Xs) |}.
+Next Obligation. by move=> f; apply: functional_extensionality => x /=; rewrite resize_id mxE mulr1n uncallK. Qed.
+
+#[export] Program Instance functions A T (_ : Callable (A -> T)) : View (A -> T) | 10 := {| view v := call (as_function v) |}.
+Next Obligation. by exists (mapping (uncall X)); apply: uncallK. Qed.
+
 Section Reading.
 Variables (size : sizes) (env : values).
 
 Definition is_matrix a r c X := shaped size env a r c = X.
 Definition is_scalar a (x : R) := scalar_of size env a = x.
+Definition are_columns args Xs := columns size env args = Xs.
 Definition says f P := holds size env f <-> P.
 
 Lemma m_var x r c : is_matrix (Var x) r c (as_matrix (env x) _ _). Proof. by []. Qed.
@@ -84,6 +104,8 @@ Lemma m_inv a d X : is_matrix a d d X -> is_matrix (Inv d a) d d (invmx X). Proo
 Lemma m_pow a t d X : is_matrix a d d X -> is_matrix (Pow d a t) d d (X ^+ moment env t).
 Proof. by rewrite -when_moment => <-; apply: resize_id. Qed.
 Lemma m_exp a d X : is_matrix a d d X -> is_matrix (Exp d a) d d (expm X). Proof. by move=> <-; apply: resize_id. Qed.
+Lemma m_apply x args r c Xs : are_columns args Xs -> is_matrix (Apply x args) r c (as_function (env x) Xs _ _).
+Proof. by move=> <-. Qed.
 Lemma m_scalar a x : is_scalar a x -> is_matrix a One One x%:M. Proof. by move=> <-; apply: mx11_scalar. Qed.
 
 Lemma s_var x : is_scalar (Var x) (as_matrix (env x) 0%N 0%N 0 0). Proof. by []. Qed.
@@ -105,7 +127,14 @@ Proof. by move=> <-; rewrite /is_scalar /= resize_id corner_pow when_moment. Qed
 Lemma s_cos a x : is_scalar a x -> is_scalar (Cos a) (cos x). Proof. by move=> <-; apply: ident_corner. Qed.
 Lemma s_sin a x : is_scalar a x -> is_scalar (Sin a) (sin x). Proof. by move=> <-; apply: ident_corner. Qed.
 Lemma s_abs a x : is_scalar a x -> is_scalar (Abs a) `|x|. Proof. by move=> <-; apply: ident_corner. Qed.
+Lemma s_apply x args Xs : are_columns args Xs -> is_scalar (Apply x args) (as_function (env x) Xs 0%N 0%N 0 0).
+Proof. by move=> <-. Qed.
 Lemma s_entry a (X : 'M[R]_1) : is_matrix a One One X -> is_scalar a (X 0 0). Proof. by move=> <-. Qed.
+
+Lemma c_nil : are_columns [::] [::]. Proof. by []. Qed.
+Lemma c_cons d a args X Xs : is_matrix a d One X -> are_columns args Xs ->
+  are_columns ((d, a) :: args) ((resize X : family) :: Xs).
+Proof. by move=> <- <-. Qed.
 
 Lemma f_top : says Top True. Proof. by []. Qed.
 Lemma f_bot : says Bot False. Proof. by []. Qed.
@@ -125,6 +154,14 @@ Proof. by move=> <- <- <-; apply: at_most_means. Qed.
 Lemma f_below a b x y P : is_scalar a x -> is_scalar b y -> is_true (x < y) = P -> says (below a b) P.
 Proof. by move=> <- <- <-; apply: below_means. Qed.
 End Reading.
+
+Lemma m_total size env t a r c F : (forall j, is_matrix size (push (timed j) env) a r c (F j)) ->
+  is_matrix size env (Total t a) r c (\sum_(0 <= j < moment env t) F j).
+Proof. by rewrite -when_moment => each; apply: eq_bigr => j _; apply: each. Qed.
+
+Lemma s_total size env t a F : (forall j, is_scalar size (push (timed j) env) a (F j)) ->
+  is_scalar size env (Total t a) (\sum_(0 <= j < moment env t) F j).
+Proof. by rewrite -when_moment /is_scalar /= summxE => each; apply: eq_bigr => j _; apply: each. Qed.
 
 Lemma f_all size env x f T (V : View T) (P : T -> Prop) :
   (forall v, says size (update env x v) f (P (view v))) -> says size env (All x f) (forall X, P X).
@@ -162,6 +199,8 @@ with read_parts :=
     | Inv _ _ => eapply m_inv; read_matrix
     | Pow _ _ _ => eapply m_pow; read_matrix
     | Exp _ _ => eapply m_exp; read_matrix
+    | Apply _ _ => eapply m_apply; read_columns
+    | Total _ _ => eapply m_total; intro; read_matrix
     end
   end
 with read_scalar :=
@@ -183,8 +222,15 @@ with read_scalar :=
     | Cos _ => eapply s_cos; read_scalar
     | Sin _ => eapply s_sin; read_scalar
     | Abs _ => eapply s_abs; read_scalar
+    | Apply _ _ => eapply s_apply; read_columns
+    | Total _ _ => eapply s_total; intro; read_scalar
     | _ => eapply s_entry; read_parts
     end
+  end
+with read_columns :=
+  lazymatch goal with
+  | |- are_columns _ _ [::] _ => eapply c_nil
+  | _ => eapply c_cons; [read_matrix | read_columns]
   end.
 
 Ltac compared := lazymatch goal with |- ?P = _ => exact_no_check (erefl P) end.

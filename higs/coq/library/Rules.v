@@ -48,7 +48,7 @@ Lemma generalize_sound hypotheses x body y :
   valid (imp hypotheses (put_one x (itself y) body)) -> valid (imp hypotheses (All x body)).
 Proof.
 move=> arbitrary /andP[other absent] safe premise size env; apply/imp_means => assumed v.
-have /imp_means := premise size (update env y v); rewrite off_sound // put_one_sound // value_of_itself.
+have /imp_means := premise size (update env y v); rewrite off_sound // put_one_sound // [value_of _ _ _]/=.
 by rewrite {3}/update Pos.eqb_refl update_swap // off_sound //; apply.
 Qed.
 
@@ -94,8 +94,6 @@ have gathered f : gather reasons = Some f -> valid f.
 rewrite /follows; case: gather gathered => // f /(_ f erefl) known refuted size env.
 by apply: NNPP => no; apply: (contradictory_sound size env _ _ refuted); split; [apply/neg_means | apply: known].
 Qed.
-
-Definition deepest := 2000%N.
 
 (** The computation is left to the kernel of Coq, which runs it at [Qed]. *)
 Tactic Notation "from" uconstr(reasons) :=

@@ -2,48 +2,30 @@
 From Coq Require Import FunctionalExtensionality.
 From Higs Require Export Formulas.
 
-(** What stands for a variable: one of each kind of value. *)
-Record argument := Argument { for_matrix : term; for_run : option positive; for_time : time }.
-Definition a_matrix a := Argument a None (Now 0).
-Definition a_run y := Argument (Const 0) (Some y) (Now 0).
-Definition a_time t := Argument (Const 0) None t.
-Definition itself y := Argument (Var y) (Some y) (After y (Now 0)).
+(** What stands for a variable. In a body the first variables are the time or the arguments, as in a total. *)
+Inductive argument :=
+| itself (y : positive)
+| a_matrix (a : term)
+| a_time (t : time)
+| a_run (body : term)
+| a_function (arity : nat) (body : term).
+
+Definition by_argument a :=
+  match a with
+  | itself y => by_variable y
+  | a_matrix a => by_matrix a
+  | a_time t => by_time t
+  | a_run body => by_run body
+  | a_function arity body => by_function arity body
+  end.
 
 Fixpoint find (given : seq (positive * argument)) x :=
   if given is (y, argument) :: rest then (if Pos.eqb x y then argument else find rest x) else itself x.
 
-Fixpoint later s t :=
-  match s with
-  | After x s => After x (later s t)
-  | Now k => (fix add t := match t with Now l => Now (k + l) | After x t => After x (add t) end) t
-  end.
-
 Section Replacing.
 Variables (dims : nat -> dim) (given : seq (positive * argument)).
 
-Definition put_dim d := if d is Named i then dims i else d.
-
-Fixpoint put_time t := if t is After x rest then later (for_time (find given x)) (put_time rest) else t.
-
-Fixpoint put_term a :=
-  match a with
-  | Var x => for_matrix (find given x)
-  | At x t => if for_run (find given x) is Some y then At y (put_time t) else Const 0
-  | Count t => Count (put_time t)
-  | Channel t => Channel (put_time t)
-  | Const _ | Cell _ _ => a
-  | Add a b => Add (put_term a) (put_term b)
-  | Opp a => Opp (put_term a)
-  | Scale a b => Scale (put_term a) (put_term b)
-  | Mul d a b => Mul (put_dim d) (put_term a) (put_term b)
-  | Tr a => Tr (put_term a)
-  | Inv d a => Inv (put_dim d) (put_term a)
-  | Pow d a t => Pow (put_dim d) (put_term a) (put_time t)
-  | Exp d a => Exp (put_dim d) (put_term a)
-  | Cos a => Cos (put_term a)
-  | Sin a => Sin (put_term a)
-  | Abs a => Abs (put_term a)
-  end.
+Definition put_term := replace dims (by_argument \o find given).
 
 Fixpoint put f :=
   match f with
@@ -52,7 +34,7 @@ Fixpoint put f :=
   | And f g => And (put f) (put g)
   | Or f g => Or (put f) (put g)
   | All x f => All x (put f)
-  | Zero r c a => zero (put_dim r) (put_dim c) (put_term a)
+  | Zero r c a => zero (put_dim dims r) (put_dim dims c) (put_term a)
   | Nonnegative a => nonnegative (put_term a)
   end.
 End Replacing.
@@ -67,8 +49,10 @@ Fixpoint off_term x a :=
   | Count t | Channel t => off_time x t
   | Const _ | Cell _ _ => true
   | Add a b | Scale a b | Mul _ a b => off_term x a &&& off_term x b
-  | Opp a | Tr a | Inv _ a | Exp _ a | Cos a | Sin a | Abs a => off_term x a
+  | Opp a | Tr a | Inv _ a | Exp _ a | Cos a | Sin a | Abs a | Sized _ a => off_term x a
   | Pow _ a t => off_term x a &&& off_time x t
+  | Apply y args => ~~ Pos.eqb y x &&& all (fun p => off_term x p.2) args
+  | Total t a => off_term (Pos.succ x) a &&& off_time x t
   end.
 
 Fixpoint off x f :=
@@ -81,7 +65,13 @@ Fixpoint off x f :=
   end.
 
 Definition off_argument x a :=
-  [&& off_term x (for_matrix a), if for_run a is Some y then ~~ Pos.eqb y x else true & off_time x (for_time a)].
+  match a with
+  | itself y => ~~ Pos.eqb y x
+  | a_matrix a => off_term x a
+  | a_time t => off_time x t
+  | a_run body => off_term (Pos.succ x) body
+  | a_function arity body => off_term (iter arity Pos.succ x) body
+  end.
 
 (** No quantifier of f binds a variable that is replaced, or one that a replacement mentions. *)
 Fixpoint no_capture (given : seq (positive * argument)) f :=
@@ -93,40 +83,48 @@ Fixpoint no_capture (given : seq (positive * argument)) f :=
   end.
 
 Definition value_of size env a :=
-  Value (den size env (for_matrix a))
-        (if for_run a is Some y then as_run (env y) else fun _ _ _ => 0)
-        (when env (for_time a)).
+  match a with
+  | itself y => env y
+  | a_matrix a => constant (den size env a)
+  | a_time t => timed (when env t)
+  | a_run body => running (fun k => den size (push (timed k) env) body)
+  | a_function arity body => mapping (called size env arity body)
+  end.
 
 Definition values_of size env given : values := fun x => value_of size env (find given x).
 
-Lemma value_of_itself size env y : value_of size env (itself y) = env y.
-Proof. by rewrite /value_of /= addn0; case: (env y). Qed.
-
-Lemma later_sound env s t : when env (later s t) = (when env s + when env t)%N.
+Lemma by_argument_sound size env a : stands_for size env (by_argument a) (value_of size env a).
 Proof.
-elim: s => [k|x s IH] /=; last by rewrite IH addnA.
-by elim: t => //= x t ->; rewrite addnCA.
+by case: a => *; [apply: by_variable_sound | apply: by_matrix_sound | apply: by_time_sound | apply: by_run_sound
+                 | apply: by_function_sound].
 Qed.
 
-Lemma put_time_sound size env given t : when env (put_time given t) = when (values_of size env given) t.
-Proof. by elim: t => //= x t IH; rewrite later_sound IH. Qed.
-
-Lemma put_term_sound size env dims given a n m :
-  den size env (put_term dims given a) n m = den (top size \o dims) (values_of size env given) a n m.
-Proof.
-elim: a n m => //=; try by intros; rewrite ?(put_time_sound size) ?H ?H0.
-- by move=> x t n m; case: for_run => [y|] /=; rewrite ?(put_time_sound size) // Q2R0 scale0r.
-all: by case=> /= *; rewrite ?(put_time_sound size); repeat match goal with H : _ |- _ => rewrite H; clear H end.
-Qed.
+Lemma put_term_sound size env dims given a :
+  den size env (put_term dims given a) = den (top size \o dims) (values_of size env given) a.
+Proof. by apply: replace_sound => x; apply: by_argument_sound. Qed.
 
 Lemma off_time_sound env x v t : off_time x t -> when (update env x v) t = when env t.
 Proof. by elim: t => //= y t IH /andP[/negbTE other /IH ->]; rewrite /update other. Qed.
 
-Lemma off_term_sound size env x v a : off_term x a -> forall n m, den size (update env x v) a n m = den size env a n m.
+Lemma push_update env x v w : push w (update env x v) = update (push w env) (Pos.succ x) v.
 Proof.
-elim: a => //= [y|y t|t|t|a IHa b IHb|a IH|a IHa b IHb|d a IHa b IHb|a IH|d a IH|d a IH t|d a IH|a IH|a IH|a IH] absent n m;
-  try case/andP: absent => absent also;
-  by rewrite ?off_time_sound ?IH ?IHa ?IHb // /update ifN.
+apply: functional_extensionality; elim/Pos.peano_ind => [|y _]; first by case: x.
+rewrite /update !push_succ; case: (Pos.eqb_spec y x) => [->|other]; first by rewrite Pos.eqb_refl.
+by case: Pos.eqb_spec => // /Pos.succ_inj.
+Qed.
+
+Lemma push_many_update env x v w k ws :
+  push_many w k ws (update env x v) = update (push_many w k ws env) (iter k Pos.succ x) v.
+Proof. by elim: k ws => //= k IH ws; rewrite IH push_update. Qed.
+
+Lemma off_term_sound size env x v a : off_term x a -> den size (update env x v) a = den size env a.
+Proof.
+elim: a env x => [y|y t|t|t|q|i j|a IHa b IHb|a IHa|a IHa b IHb|d a IHa b IHb|a IHa|d a IHa|d a IHa t|d a IHa
+                 |a IHa|a IHa|a IHa|y args IH|t a IH|d a IHa] env x absent; apply: family_eq => n m; move: absent => /= absent;
+  try case/andP: absent => absent also; rewrite ?off_time_sound ?IHa ?IHb //; try by rewrite /update ifN.
+- rewrite {1}/update ifN //; congr (as_function _ _ n m).
+  by elim: IH also => //= p rest first _ others /andP[/first -> /others ->].
+- by apply: eq_bigr => j _; rewrite push_update IH.
 Qed.
 
 Lemma update_swap env x y v w : ~~ Pos.eqb y x -> update (update env x v) y w = update (update env y w) x v.
@@ -148,9 +146,11 @@ Qed.
 
 Lemma off_argument_sound size env x v a : off_argument x a -> value_of size (update env x v) a = value_of size env a.
 Proof.
-case/and3P => matrix run time; rewrite /value_of off_time_sound //; congr Value.
-  by do 2 apply: functional_extensionality_dep => ?; apply: off_term_sound.
-by case: for_run run => // y other; rewrite /update ifN.
+case: a => /= [y|a|t|body|arity body] absent; first by rewrite /update ifN.
+- by rewrite off_term_sound.
+- by rewrite off_time_sound.
+- by congr running; apply: functional_extensionality => k; rewrite push_update off_term_sound.
+- by congr mapping; apply: functional_extensionality => Xs; rewrite /called push_many_update off_term_sound.
 Qed.
 
 Lemma values_of_update size env given x v :
@@ -158,7 +158,7 @@ Lemma values_of_update size env given x v :
   values_of size (update env x v) given = update (values_of size env given) x v.
 Proof.
 move=> apart; apply: functional_extensionality => z; rewrite {2}/update /values_of.
-elim: given apart => [_|[y a] rest IH /andP[/andP[other absent] /IH next]] /=; first by rewrite !value_of_itself.
+elim: given apart => [_|[y a] rest IH /andP[/andP[other absent] /IH next]] //=.
 case: (Pos.eqb_spec z y) => // ->; rewrite Pos.eqb_sym (negbTE other).
 exact: off_argument_sound.
 Qed.
@@ -181,5 +181,5 @@ Lemma put_one_sound size env x a f : no_capture [:: (x, a)] f ->
   holds size env (put_one x a f) <-> holds size (update env x (value_of size env a)) f.
 Proof.
 move/put_sound ->; suff -> : values_of size env [:: (x, a)] = update env x (value_of size env a) by [].
-by apply: functional_extensionality => y; rewrite /values_of /update /=; case: ifP; rewrite ?value_of_itself.
+by apply: functional_extensionality => y; rewrite /values_of /update /=; case: ifP.
 Qed.
