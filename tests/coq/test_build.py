@@ -12,6 +12,7 @@ from higs.claims import Claim, Hypothesis
 from higs.coq import claim_module, run_make
 from higs.coq.export_results import Export
 from higs.coq.term_structure import Unexportable
+from tests.coq import hard_derivations
 from tests.kernel.test_kernel_fuzz import Walk
 
 pytestmark = [pytest.mark.coq, pytest.mark.xdist_group("coq")]
@@ -53,6 +54,24 @@ def halving(pf):
     with pf.suppose((z[0] >= 0) & forall(t, z[t + 1] == z[t] / 2)) as run:
         step = pf.have(forall(t, z[t + 1] == z[t] / 2), run)
         pf.induction(forall(t, z[t] >= 0), run, step(t))
+
+j, phi, g = time("j"), function("phi"), function("g", [1, "n"])
+
+@claim(forall(t, 2 * total(j, t + 1, j) == t * (t + 1)))
+def gauss(pf):
+    pf.induction(forall(t, 2 * total(j, t + 1, j) == t * (t + 1)))
+
+@claim(function("h", [1, 1])(a + b, b) * phi(a) == phi(a) * function("h", [1, 1])(b + a, b))
+def commuted(pf):
+    pf.qed()
+
+@claim(total(j, t + 1, g(z[j], v)) == total(j, t, g(z[j], v)) + g(z[t], v))
+def last_term(pf):
+    pf.qed()
+
+@claim(total(j, t + 1, a**j * square(v)) == total(j, t, a**j * square(v)) + a**t * square(v))
+def last_power(pf):
+    pf.qed(pf.use("last-term", g=Abbreviation("G", [b, v], b * square(v)), z=Abbreviation("Z", [t], a**t)))
 '''
 
 
@@ -83,7 +102,7 @@ def altered(built, tmp_path):
 
 def test_a_users_claims_are_accepted(built):
     status, output = built[1]
-    assert status == 0 and "Coq has accepted 6 claims, on the axioms in Audit.v alone." in output
+    assert status == 0 and "Coq has accepted 10 claims, on the axioms in Audit.v alone." in output
 
 
 @pytest.mark.parametrize(
@@ -93,6 +112,9 @@ def test_a_users_claims_are_accepted(built):
         pytest.param("claims/squares.v", "(Const (2 # 1))", "(Const (3 # 1))", id="a falsified step"),
         pytest.param("claims/corollary.v", "+ 1 >= 2%:R * a", "+ 1 > 2%:R * a", id="a stronger statement"),
         pytest.param("claims/halving.v", "z 0%N >= 0", "z 1%N >= 0", id="another time"),
+        pytest.param("claims/gauss.v", "j < (t + 1)%N", "j < (t + 2)%N", id="one more term"),
+        pytest.param("claims/commuted.v", "h (a + b) b", "h b (a + b)", id="swapped arguments"),
+        pytest.param("claims/last_power.v", "(a_function 2", "(a_function 1", id="a parameter left unbound"),
     ],
 )
 def test_what_is_false_is_rejected(altered, path, old, new):
@@ -136,25 +158,41 @@ def test_the_report_is_not_fooled_by_a_calling_make(built, altered, monkeypatch)
     assert not refused.accepted("squares") and "squares.v" in refused.objection
 
 
+def as_module(name, theorem):
+    given = tuple(Hypothesis(f"h{j}", formula) for j, formula in enumerate(theorem.hypotheses))
+    text = claim_module.write(Claim("walk", "", "", theorem.conclusion, given, None), theorem, {}.get).text
+    return [f"Module {name}.", *(line for line in text.splitlines() if not line.startswith("From ")), f"End {name}."]
+
+
 def random_derivations(seeds):
     """The theorems of the kernel's fuzzer, each as a Coq module, and the rules that they end with."""
-    lines, rules = ["From Higs Require Import Reading.", "From Higs Require Facts Schemes."], set()
+    lines, rules = [], set()
     for seed in seeds:
         walk = Walk(seed)
         for number, (rule, theorem) in enumerate(filter(None, (walk.step() for _ in range(80)))):
-            given = tuple(Hypothesis(f"h{j}", formula) for j, formula in enumerate(theorem.hypotheses))
             with suppress(Unexportable):
-                text = claim_module.write(Claim("walk", "", "", theorem.conclusion, given, None), theorem, {}.get).text
-                body = [line for line in text.splitlines() if not line.startswith("From ")]
-                lines += [f"Module {rule}_{seed}_{number}.", *body, f"End {rule}_{seed}_{number}."]
+                lines += as_module(f"{rule}_{seed}_{number}", theorem)
                 rules.add(rule)
-    return "\n".join(lines), rules
+    return lines, rules
 
 
 def test_coq_accepts_whatever_the_kernel_derives(built, tmp_path):
-    text, rules = random_derivations(range(4))
+    lines, rules = random_derivations(range(4))
     assert len(rules) >= 18
-    (tmp_path / "walks.v").write_text(text, encoding="utf-8")
-    command = ["coqc", "-w", "none", "-Q", built[0] / "library", "Higs", "walks.v"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=900)
+    assert_accepted(lines, built[0], tmp_path)
+
+
+def test_coq_accepts_hard_derivations_about_functions_and_sums(built, tmp_path):
+    lines = []
+    for derive in hard_derivations.ALL:
+        for number, theorem in enumerate(derive()):
+            lines += as_module(f"{derive.__name__}_{number}", theorem)
+    assert_accepted(lines, built[0], tmp_path)
+
+
+def assert_accepted(lines, project, folder):
+    head = ["From Higs Require Import Reading.", "From Higs Require Facts Schemes."]
+    (folder / "modules.v").write_text("\n".join([*head, *lines]), encoding="utf-8")
+    command = ["coqc", "-w", "none", "-Q", project / "library", "Higs", "modules.v"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=900)
     assert run.returncode == 0, run.stderr
