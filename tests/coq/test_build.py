@@ -9,9 +9,10 @@ import pytest
 from conftest import run_higs
 
 from higs.claims import Claim, Hypothesis
-from higs.coq import claim_module, run_make
+from higs.coq import claim_module, project_files, run_make
 from higs.coq.export_results import Export
 from higs.coq.term_structure import Unexportable
+from higs.kernel import axioms
 from tests.coq import hard_derivations
 from tests.kernel.test_kernel_fuzz import Walk
 
@@ -65,13 +66,13 @@ def gauss(pf):
 def commuted(pf):
     pf.qed()
 
-@claim(total(j, t + 1, g(z[j], v)) == total(j, t, g(z[j], v)) + g(z[t], v))
-def last_term(pf):
-    pf.qed()
+@claim(forall(t, total(j, t, g(z[j], v) ** 2) >= 0))
+def squares_add_up(pf):
+    pf.induction(forall(t, total(j, t, g(z[j], v) ** 2) >= 0))
 
-@claim(total(j, t + 1, a**j * square(v)) == total(j, t, a**j * square(v)) + a**t * square(v))
-def last_power(pf):
-    pf.qed(pf.use("last-term", g=Abbreviation("G", [b, v], b * square(v)), z=Abbreviation("Z", [t], a**t)))
+@claim(forall(t, total(j, t, (a**j * square(v)) ** 2) >= 0))
+def powers_add_up(pf):
+    pf.qed(pf.use("squares-add-up", g=Abbreviation("G", [b, v], b * square(v)), z=Abbreviation("Z", [t], a**t)))
 '''
 
 
@@ -114,7 +115,7 @@ def test_a_users_claims_are_accepted(built):
         pytest.param("claims/halving.v", "z 0%N >= 0", "z 1%N >= 0", id="another time"),
         pytest.param("claims/gauss.v", "j < (t + 1)%N", "j < (t + 2)%N", id="one more term"),
         pytest.param("claims/commuted.v", "h (a + b) b", "h b (a + b)", id="swapped arguments"),
-        pytest.param("claims/last_power.v", "(a_function 2", "(a_function 1", id="a parameter left unbound"),
+        pytest.param("claims/powers_add_up.v", "(a_function 2", "(a_function 1", id="a parameter left unbound"),
     ],
 )
 def test_what_is_false_is_rejected(altered, path, old, new):
@@ -188,6 +189,17 @@ def test_coq_accepts_hard_derivations_about_functions_and_sums(built, tmp_path):
         for number, theorem in enumerate(derive()):
             lines += as_module(f"{derive.__name__}_{number}", theorem)
     assert_accepted(lines, built[0], tmp_path)
+
+
+def test_coq_accepts_the_fact_about_any_storage_function(built, tmp_path):
+    fact = axioms.cite("available-storage")
+    module = claim_module.write(Claim("storage", "", "", fact.conclusion, (), None), fact, {}.get)
+    folder = shutil.copytree(built[0], tmp_path / "project")
+    for path, text in project_files.files_to_write(folder, Export({"storage": module}, {})).items():
+        if isinstance(text, str):
+            path.write_text(text, encoding="utf-8")
+    status, output = make(folder)
+    assert status == 0 and "(V : 'cV[R]_n.+1 -> R)" in module.text, output
 
 
 def assert_accepted(lines, project, folder):

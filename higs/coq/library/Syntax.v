@@ -52,8 +52,8 @@ Lemma term_ind (P : term -> Prop) :
   (forall t a, P a -> P (Total t a)) -> (forall d a, P a -> P (Sized d a)) ->
   forall a, P a.
 Proof.
-do 20 intro; fix IH 1; intro a; destruct a; revert IH; match goal with rule : _ |- _ => intro IH; apply rule end;
-  try apply IH.
+do 20 intro; fix IH 1; intro a; destruct a; revert IH;
+  match goal with rule : _ |- _ => intro IH; apply rule end; try apply IH.
 by induction args as [|[d a] args rest]; constructor; [apply IH | apply rest].
 Qed.
 
