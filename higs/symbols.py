@@ -161,8 +161,8 @@ def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[S
         if value is None or isinstance(value, str):
             continue
         value = as_value(value)
-        if symbol.kind == "function" and (is_sequence(value) or not parameters(value)):
-            raise Mistake(f"{symbol.name} is a function, and takes another, or an Abbreviation of its arguments")
+        if symbol.kind == "function" and (is_sequence(value) or len(parameters(value)) != len(symbol.domain)):
+            raise Mistake(f"{symbol.name} is a function, and takes another or an Abbreviation, with as many arguments")
         if (symbol.kind == "sequence") == is_sequence(value):  # A sequence may have the name of another variable.
             values[symbol] = value
             pairs = zip(_sizes(var(symbol)), _sizes(value), strict=False)

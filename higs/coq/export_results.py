@@ -4,7 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-PAPER = ("lemma-1", "theorem-1", "theorem-2", "exponential-stability", "gain-limit-necessary")  # what Paper.v needs
+# What Paper.v needs.
+PAPER = (
+    "lemma-1",
+    "remark-1",
+    "theorem-1",
+    "theorem-1-as-printed",
+    "quadratic-storage",
+    "theorem-2-as-printed",
+    "theorem-2",
+    "exponential-stability",
+    "gain-limit-necessary",
+)
 
 
 class Module(NamedTuple):

@@ -55,7 +55,7 @@ def test_the_whole_suite_can_be_written(checker):
     assert [path for path, text in files.items() if path.endswith(".v") and "Admitted" in text] == []
     assert all(f"@Claims.{identifier(name)}.statement" in files["Audit.v"] for name in checker.claims)
     assert "@Paper.Theorem_2" in files["Audit.v"]
-    assert re.search(r"From Claims Require (.*)\.", files["Paper.v"])[1].split() == list(map(identifier, PAPER))
+    assert " ".join(re.findall(r"From Claims Require (.*)\.", files["Paper.v"])).split() == list(map(identifier, PAPER))
 
 
 @pytest.mark.parametrize("name", FACTS)

@@ -156,7 +156,7 @@ f(x)                                        → a column of size n and a column 
 f(u, x)                                     → has shape
 f(x, u=u)                                   → without names
 f(x, z)                                     → its own index
-f + 1                                       → a function arguments
+f + x                                       → a function arguments
 f[t]                                        → only a sequence takes an index
 z(t)                                        → in brackets
 total(a, t, a)                              → comes from time
@@ -166,8 +166,8 @@ total(t, t, z)                              → needs its index
 tends_to_zero(z[t], t)                      → comes from time
 tends_to_zero(t, z[time("k")])              → does not mention t
 tends_to_zero(t, z[t] > 0)                  → expected a term
-where(f(x, u) == x, f=x)                    → an Abbreviation of its arguments
-where(f(x, u) == x, f=V)                    → other arguments
+where(f(x, u) == x, f=x)                    → another or an Abbreviation
+where(f(x, u) == x, f=V)                    → as many arguments
 where(f(x, u) == x, f=lambda x, u: x)       → Abbreviation
 where(z[t] > 0, z=V)                        → an Abbreviation of one time
 where(a > 0, a=V)                           → is a real

@@ -6,7 +6,7 @@ From Coq Require Import Reals.
 From mathcomp Require Import all_ssreflect ssralg ssrnum zmodp matrix mxalgebra Rstruct.
 From Higs Require Translation.
 From Claims Require lemma_1 remark_1 theorem_1 theorem_1_as_printed quadratic_storage theorem_2_as_printed.
-From Claims Require exponential_stability gain_limit_necessary.
+From Claims Require theorem_2 exponential_stability gain_limit_necessary.
 Import GRing.Theory Num.Theory Order.Theory.
 Bind Scope ring_scope with R.
 Open Scope ring_scope.
