@@ -11,11 +11,13 @@ from typing import Any
 
 from higs import notation
 from higs.basics.errors import InputError, unknown
-from higs.kernel.syntax import Dim, Formula, all_of, named, substitute
+from higs.kernel.syntax import Dim, Formula, Node, all_of, named, substitute
 from higs.language.argument_checks import as_formula, described, explains_misuse, with_usage
+from higs.symbols import Abbreviation, walk
 
 Script = Callable[[Any], object]  # It is given a `Proof`.
-Example = Fraction | int | Sequence[Sequence[Fraction | int]]
+Example = Fraction | int | Sequence[Sequence[Fraction | int]] | Callable[..., Any]  # The last is for a function.
+MAX_TIME = 1000  # value of a time in an example or a witness, which may be an exponent
 HYPOTHESIS_GROUPS = {"minimal": ("controllable", "observable")}  # names for several hypotheses at once
 
 
@@ -113,8 +115,9 @@ def claim(
     """Turns a proof script into a claim. The function's name is the id, and its docstring the title.
 
     A script with no steps leaves the whole statement to the automation. `example` gives values, by name,
-    from which to look for an example of the hypotheses and premises. `equations` and `place` locate the claim in
-    the paper, and `part_of` names the claim whose printed proof has this one as a step.
+    from which to look for an example of the hypotheses and premises; a function takes an `Abbreviation`, or a callable
+    that returns a term or a list of modes. `equations` and `place` locate the claim in the paper, and `part_of` names
+    the claim whose printed proof has this one as a step.
     """
     if not isinstance(statement, Formula):
         what = "the proof itself" if inspect.isfunction(statement) else described(statement)
@@ -129,6 +132,8 @@ def claim(
     for (printed, _), count in spellings.items():
         if count > 1:
             raise InputError(f"Two different variables print as {printed}. Rename one, or import it from higs.siso.")
+
+    _check_example(example or {}, all_of(statement, *(h.formula for h in given)))
 
     def decorate(script: Script) -> Claim:
         if not hasattr(script, "__code__"):
@@ -148,6 +153,34 @@ def claim(
         return DECLARED[-1]
 
     return decorate
+
+
+def _check_example(example: Mapping[str, Example], formula: Formula) -> None:
+    """Refuses a value that is not of the kind of any variable with its name."""
+    symbols = {part.data for part in walk(formula) if part.op == "var"} if example else set()
+    for name, value in example.items():
+        alike = [symbol for symbol in symbols if symbol.name == name]
+        kinds = {symbol.kind for symbol in alike}
+        if kinds == {"time"} and not (isinstance(value, int) and 0 <= value <= MAX_TIME):
+            raise InputError(f"In `example`, {name} is a time, and takes a whole number from 0 to {MAX_TIME}.")
+        if callable(value) and "function" not in kinds:
+            raise InputError(f"In `example`, {name} is given {described(value)}, but the claim has no such function.")
+        if kinds == {"function"} and not any(_takes(value, len(symbol.domain)) for symbol in alike):
+            raise InputError(
+                f"In `example`, {name} takes an Abbreviation or a Python function "
+                f"of {notation.arguments(alike[0].domain)}, which returns a term or a list of modes."
+            )
+
+
+def _takes(value: Any, count: int) -> bool:
+    """Returns whether the value can be called with this many arguments."""
+    if isinstance(value, Abbreviation):
+        return len(value.parameters) == count
+    try:
+        inspect.signature(value).bind(*range(count))
+    except (TypeError, ValueError):
+        return False
+    return not isinstance(value, Node)
 
 
 def erratum(printed: Formula, corrected: Formula, **details: Any) -> Callable[[Script], Claim]:

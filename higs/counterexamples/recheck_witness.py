@@ -77,9 +77,8 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
     if not examples.is_well_formed(witness, formula):
         return "its values do not have the shapes of the claim's variables"
     if not examples.confirms(witness, formula):
-        closed = [
-            h for h in given if examples.open_existentials(h.formula).free <= h.formula.free & witness.values.keys()
-        ]
+        valued = {*witness.values, *witness.functions}
+        closed = [h for h in given if examples.open_existentials(h.formula).free <= h.formula.free & valued]
         unmet = [h.name for h in closed if not examples.confirms(witness, h.formula)]
         return f"it does not satisfy {', '.join(unmet)}" if unmet else "it does not break the conclusion"
     if unread := witness_format.unread_keys(data, witness):

@@ -4,10 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from higs.kernel import rules
-from higs.kernel.syntax import Formula, Node, Rejected, Symbol, Term, all_of, forall, fresh, substitute, term, var
+from higs.kernel.syntax import (
+    BINDERS,
+    Formula,
+    Node,
+    Rejected,
+    Symbol,
+    Term,
+    all_of,
+    forall,
+    fresh,
+    substitute,
+    term,
+    var,
+)
 from higs.proving import automation, z3_steps
-from higs.semantics import formula_truth
-from higs.semantics.recurrences import conjuncts
+from higs.semantics import notions
+from higs.semantics.rewriting import conjuncts
 from higs.symbols import time, walk
 
 TRANSCENDENTAL = ("exp", "cos", "sin")
@@ -97,7 +110,7 @@ def _indirect_cases(formula: Formula, place: _Place) -> Iterator[Case]:
 
 def _unlabelled(formula: Formula) -> Formula:
     """Strips the formula's labels. A notion such as "observable" stays whole: its "if" is not the author's."""
-    while formula.op == "named" and not formula_truth.has_decision_procedure(formula):
+    while formula.op == "named" and not notions.has_decision_procedure(formula):
         formula = formula.args[0]
     return formula
 
@@ -161,7 +174,7 @@ def _at_zero(formula: Formula, symbols: Sequence[Symbol]) -> Formula:
     def visit(node: Node) -> Node:
         if node.free.isdisjoint(symbols):
             return node
-        if node.op in ("forall", "exists") and node.args[0].data in symbols:
+        if node.op in BINDERS and node.args[0].data in symbols:
             raise Rejected("the variable is bound again")
         if isinstance(node, Term) and (node.op == "var" or (node.op == "at" and node.args[0].data in symbols)):
             return term(0, node.shape)

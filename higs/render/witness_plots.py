@@ -1,6 +1,7 @@
 """Draws the counterexamples that `drop` finds."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import cycle
 
 import numpy as np
@@ -10,14 +11,17 @@ from matplotlib.ticker import MaxNLocator
 
 from higs import notation
 from higs.counterexamples.drop_results import Dropped, OrbitStep
+from higs.kernel.syntax import applied, matrix, parameters
 from higs.render.plot_style import MODE_COLOURS, legend, styled
 from higs.render.witness_text import number
+from higs.semantics.term_values import Valuation, constant
+from higs.semantics.term_values import number as exact_number
 from higs.semantics.witness_format import Witness
 
 
 @styled
 def witnesses(answers: Sequence[Dropped], *, titled: bool = True) -> Figure:
-    """Returns a figure with a row for each counterexample: its orbit, its one step, or else its values."""
+    """Returns a figure with a row for each counterexample: its orbit, its one step, or its functions and values."""
     figure = Figure(figsize=(8, (2.5 if titled else 2) * len(answers)), layout="constrained")
     for row, answer in zip(figure.subfigures(len(answers), 1, squeeze=False).flat, answers, strict=True):
         if titled:
@@ -28,6 +32,9 @@ def witnesses(answers: Sequence[Dropped], *, titled: bool = True) -> Figure:
         numbers = _scalars(answer.witness) if answer.witness else {}
         if {"e", "s", "s_next", "kh"} <= numbers.keys():
             _draw_step(row.subplots(), numbers["e"], numbers["s"], numbers["s_next"], numbers["kh"])
+        elif answer.witness and answer.witness.functions:
+            _draw_functions(row.add_subplot(121), answer.witness)
+            _draw_values(row.add_subplot(122), answer)
         else:
             _draw_values(row.subplots(), answer)
     return figure
@@ -81,6 +88,25 @@ def _draw_step(axes: Axes, e: float, s: float, s_next: float, kh: float) -> None
     axes.plot(e, s_next, "s", label="s⁺")
     axes.margins(y=0.15)
     axes.set(title="The step at which the claim fails", xlabel="input e", ylabel="state")
+    legend(axes)
+
+
+def _draw_functions(axes: Axes, witness: Witness) -> None:
+    """Draws the first entry of each function along the first entry of each argument, with the rest at zero."""
+    grid, at = [Fraction(j, 20) for j in range(-40, 41)], Valuation({}, {}, constant(1))
+    for symbol, function in witness.functions.items():
+        sizes = [int(rows) for _, (rows, _) in parameters(function)]
+        for moving in range(len(sizes)):
+            points = (
+                [matrix([[v * (j == moving and i == 0)] for i in range(size)]) for j, size in enumerate(sizes)]
+                for v in grid
+            )
+            heights = [float(exact_number(at(applied(function, *point))[0, 0])) for point in points]
+            shown = ", ".join("·" if j == moving else "0" for j in range(len(sizes)))
+            label = _escaped(f"{notation.name(symbol.name)}({shown})")
+            axes.plot(list(map(float, grid)), heights, linewidth=1, label=label)
+    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    axes.set(title="Functions")
     legend(axes)
 
 

@@ -1,5 +1,6 @@
 """Puts exact numbers, witnesses and failures into words, for every rendering."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd
@@ -8,7 +9,8 @@ import flint
 
 from higs import notation
 from higs.gate.results import Failure
-from higs.kernel.syntax import Symbol
+from higs.kernel.syntax import Symbol, Term
+from higs.semantics import function_format
 from higs.semantics.algebraic_numbers import Algebraic
 from higs.semantics.witness_format import Number, Rows, Witness
 
@@ -92,6 +94,21 @@ def _name(symbol: Symbol) -> str:
     return notation.name(stem) + bracket + index
 
 
+def function(symbol: Symbol, value: Term) -> str:
+    """Returns a function as a formula, such as "V(x) = x²/2"."""
+    head, _, body = function_format.write("", value).partition(" = ")
+    body = re.sub(r"(?<=[A-Za-z])\d+", lambda index: index[0].translate(notation.SUBSCRIPTS), body)
+    body = re.sub(r"\*\*(\d+)", lambda power: power[1].translate(SUPERSCRIPTS), body)
+    body = re.sub(r"(?<=[0-9])\*", "", body).replace("*", "·").replace(", ", "; ")
+    while "abs(" in body:
+        start = end = body.rindex("abs(")
+        while body[end] != ")" or body.count("(", start, end) > body.count(")", start, end + 1):
+            end += 1
+        body = f"{body[:start]}|{body[start + 4 : end]}|{body[end + 1 :]}"
+    body = body.replace(">=", "≥").replace("-", "−")
+    return f"{_name(symbol)}{head} = " + (f"({body})" if " if " in body and not body.startswith("[") else body)
+
+
 def _closed_form(period: Sequence[Rows], factor: Fraction) -> str:
     """Returns a formula for z[t], from z[0], z[1] and the factor by which each difference exceeds the last."""
 
@@ -109,6 +126,7 @@ def _closed_form(period: Sequence[Rows], factor: Fraction) -> str:
 def assignments(witness: Witness, *, sequences: bool = True) -> str:
     """Returns the witness on one line. With `sequences` false, it leaves out the steps that a table shows."""
     parts = [f"{name} = {size}" for name, size in witness.dims.items()]
+    parts += [function(symbol, value) for symbol, value in witness.functions.items()]
     runs = []
     factor = witness.factor
     for symbol, period in witness.values.items():

@@ -13,8 +13,10 @@ from fractions import Fraction
 from typing import Any
 
 from higs.kernel.syntax import Formula, Node, Symbol, Term, all_of, substitute, term, var
-from higs.semantics import formula_truth, instability, limits, recurrences
-from higs.semantics.term_values import FACTOR, SMALL, Valuation
+from higs.semantics import formula_truth, instability, limits, notions, recurrences
+from higs.semantics.conditions import Condition
+from higs.semantics.rewriting import added_up
+from higs.semantics.term_values import FACTOR, SMALL, STEP, Unsupported, Valuation
 from higs.semantics.witness_format import Witness
 
 AGAINST_STABILITY: dict[str, instability.Argument] = {
@@ -35,7 +37,7 @@ def open_existentials(formula: Formula, argument: str = "") -> Formula:
     A denial of stability becomes what the argument asks for, such as an orbit that does not decay.
     """
     taken = {(symbol.name, symbol.kind == "sequence") for symbol in formula.free}
-    kinds_to_open = ("real", "sequence", "time") if argument == "start" else ("real", "sequence")
+    kinds_to_open = ("real", "sequence", "function", *(["time"] if argument == "start" else []))
 
     def new(variable: Term) -> Term:
         symbol: Symbol = variable.data
@@ -48,7 +50,7 @@ def open_existentials(formula: Formula, argument: str = "") -> Formula:
         system = instability.stability_statement(f) if not positive and argument in AGAINST_STABILITY else None
         if system and (unstable := AGAINST_STABILITY[argument](system, new)) is not None:
             return ~unstable
-        if f.op == "named" and not formula_truth.has_decision_procedure(f):
+        if f.op == "named" and not notions.has_decision_procedure(f):
             return visit(f.args[0], positive)
         if f.op == ("exists" if positive else "forall") and f.args[0].data.kind in kinds_to_open:
             return visit(substitute(f.args[1], {f.args[0].data: new(f.args[0])}), positive)
@@ -69,7 +71,7 @@ def variables(formula: Node) -> list[Symbol]:
     def rank(s: Symbol) -> tuple[bool, bool, bool, bool, int, str]:
         return s.kind == "sequence", "[" in s.name, not s.name[:1].isupper(), s.shape == (1, 1), len(s.name), repr(s)
 
-    return sorted(formula.free - {FACTOR.data, SMALL.data}, key=rank)
+    return sorted(formula.free - {FACTOR.data, SMALL.data, STEP.data}, key=rank)
 
 
 def denial(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
@@ -84,12 +86,12 @@ def refutation(hypotheses: Sequence[Formula], statement: Formula) -> Formula:
 
 def at_times(formula: Formula, times: Mapping[Symbol, Any]) -> Formula:
     """Returns the formula at these times, with its recurrences written out if they can be, for the argument "start"."""
-    then = substitute(formula, {symbol: term(moment) for symbol, moment in times.items()})
+    then = added_up(substitute(formula, {symbol: term(moment) for symbol, moment in times.items()}))
     start = recurrences.unrolled(then)
     return then if start is None else start
 
 
-def condition(formula: Formula, at: Valuation, argument: str) -> formula_truth.Condition:
+def condition(formula: Formula, at: Valuation, argument: str) -> Condition:
     """Returns a condition that is enough for the opened formula, when the values are read by this argument."""
     if argument == "limit":
         steps = {len(at.values[symbol]) for symbol in formula.free if symbol.kind == "sequence"}
@@ -103,14 +105,21 @@ def confirms(witness: Witness, formula: Formula) -> bool:
     """Returns whether the witness is well formed and satisfies the opened formula, in exact arithmetic."""
     if not is_well_formed(witness, formula):
         return False
+    formula, witness = formula_truth.without_functions(formula, witness)
     at = formula_truth.valuation(witness)
     return formula_truth.holds_at_roots(condition(formula, at, witness.argument), at)
 
 
 def is_well_formed(witness: Witness, formula: Formula) -> bool:
     """Returns whether the witness gives each variable a value of its shape and kind."""
+    try:
+        formula, witness = formula_truth.without_functions(formula, witness)
+    except Unsupported:
+        return False
     at = formula_truth.valuation(witness)
     for symbol in variables(formula):
+        if symbol.kind == "function":
+            return False
         period = witness.values.get(symbol, ())
         if not all(d in witness.dims for d in symbol.shape if isinstance(d, str)):
             return False

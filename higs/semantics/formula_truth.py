@@ -5,43 +5,65 @@ values known they collapse to a Boolean. Whatever cannot be decided gives False 
 and "fails" can both be denied, and never both affirmed.
 """
 
-import operator
-from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache, lru_cache
-from typing import Any
+from functools import cache
 
 import numpy as np
 
-from higs.kernel import definitions
 from higs.kernel.normal_forms import key
-from higs.kernel.syntax import COMPARISONS, Formula, Node, Rejected, Symbol, Term, unnamed
+from higs.kernel.syntax import (
+    BINDERS,
+    COMPARISONS,
+    Formula,
+    Node,
+    Rejected,
+    Symbol,
+    Term,
+    forall,
+    substitute,
+    unnamed,
+    var,
+)
 from higs.language import block_matrices
 from higs.language.python_operators import summands
-from higs.semantics import algebraic_numbers
+from higs.semantics import algebraic_numbers, cells, long_run, notions, windows
+from higs.semantics.conditions import TESTS, Condition, by_signs, compare, join, map_comparisons
+from higs.semantics.rewriting import conjuncts, has_total, leading_variables, negation_normal_form
 from higs.semantics.term_values import (
     GENERATORS,
+    STEP,
     Matrix,
     Poly,
-    UnknownSign,
     Unsupported,
     Valuation,
     array,
     constant,
     constants,
     identity,
-    minor_sums,
-    number,
     without_reciprocals,
 )
 from higs.semantics.witness_format import Number, Witness
+from higs.symbols import dimensions
 
-Condition = bool | tuple[Any, ...]  # (comparison, polynomial), ("and", …) or ("or", …)
-TESTS = dict(
-    zip(COMPARISONS, (operator.eq, operator.ne, operator.ge, operator.gt, operator.le, operator.lt), strict=True)
-)
-MAX_SPLITS = 6
-OPPOSITE = {"==": "!=", "!=": "==", ">=": "<", ">": "<=", "<=": ">", "<": ">="}
+
+def without_functions(formula: Formula, witness: Witness) -> tuple[Formula, Witness]:
+    """Returns the formula with the witness's functions put in, and the rest of the witness.
+
+    A function has fixed dimensions, so the variables get theirs too. Raises `Unsupported` if a function does not fit.
+    """
+    if not witness.functions:
+        return formula, witness
+    values = {symbol.resized(witness.dims): period for symbol, period in witness.values.items()}
+    closed = all(
+        s.kind == "function" and f.free <= STEP.free and not dimensions(f) for s, f in witness.functions.items()
+    )
+    if not closed or len(values) < len(witness.values):
+        raise Unsupported
+    try:
+        return substitute(formula, witness.functions, witness.dims), replace(witness, values=values, functions={})
+    except Rejected:
+        raise Unsupported from None
 
 
 def valuation(witness: Witness) -> Valuation:
@@ -65,6 +87,10 @@ def valuation(witness: Witness) -> Valuation:
 
 def holds(formula: Formula, witness: Witness) -> bool:
     """Returns True only if the formula is certainly true at the witness."""
+    try:
+        formula, witness = without_functions(formula, witness)
+    except Unsupported:
+        return False
     at = valuation(witness)
     return holds_at_roots(condition(formula, at), at)
 
@@ -81,38 +107,6 @@ def holds_at_roots(found: Condition, at: Valuation) -> bool:
     return defined and map_comparisons(found, lambda op, p: TESTS[op](sign(p), 0)) is True
 
 
-def map_comparisons(found: Condition, rule: Callable[[str, Poly], Condition]) -> Condition:
-    """Returns the condition with each of its comparisons replaced by what the rule gives."""
-    if isinstance(found, bool):
-        return found
-    op, *parts = found
-    if op in ("and", "or"):
-        return join(op == "and", (map_comparisons(part, rule) for part in parts))
-    return rule(op, parts[0])
-
-
-def join(conjunction: bool, parts: Iterable[Condition]) -> Condition:
-    """Returns the "and" of the parts if `conjunction`, and otherwise their "or". It stops at a part that decides it."""
-    neutral, decisive = conjunction, not conjunction
-    kept = []
-    for part in parts:
-        if part is decisive:
-            return part
-        if part is not neutral:
-            kept.append(part)
-    if not kept:
-        return neutral
-    if len(kept) == 1:
-        return kept[0]
-    return ("and" if conjunction else "or", *kept)
-
-
-def compare(op: str, values: Iterable[Poly], truth: bool = True) -> Condition:
-    """Returns the condition that every value stands in the relation to zero or, if not `truth`, that some does not."""
-    op = op if truth else OPPOSITE[op]
-    return join(truth, (TESTS[op](number(v), 0) if v.is_constant() else (op, v) for v in values))
-
-
 def condition(f: Formula, at: Valuation, truth: bool = True) -> Condition:
     """Returns a condition that is enough for the formula to have this truth value. It is False if none is known."""
     try:
@@ -125,8 +119,10 @@ def _condition(f: Formula, at: Valuation, truth: bool) -> Condition:
     match f.op, f.args:
         case "named", (meaning, *shown):
             if rows := block_matrices.definite_blocks(f):
-                return _semidefinite(np.block([[at(entry) for entry in row] for row in rows]), ">", truth)
-            decision = _decision(f)
+                return notions.semidefinite(np.block([[at(entry) for entry in row] for row in rows]), ">", truth)
+            if notions.is_limit(f):
+                return long_run.tends_to_zero(shown[0], at, truth)
+            decision = notions.decision(f)
             if decision is None:
                 return condition(meaning, at, truth)
             return decision(*map(at, shown), truth)
@@ -142,23 +138,11 @@ def _condition(f: Formula, at: Valuation, truth: bool) -> Condition:
             return _universal(variable.data, ~body, at, not truth)
         case "forall", (variable, body):
             return _universal(variable.data, body, at, truth)
-    return _comparison(f, at, truth, MAX_SPLITS)
+    return by_signs(at, lambda case: _comparison(f, case, truth))
 
 
-def _comparison(f: Formula, at: Valuation, truth: bool, splits: int) -> Condition:
-    """Returns the condition for a comparison. An absolute value whose sign is not known is taken both ways."""
-    try:
-        gaps = (at(f.args[0]) - at(f.args[1])).flat
-    except UnknownSign as unknown:
-        if not splits:
-            raise
-        [absolute] = unknown.args
-        inside = at(absolute.args[0])
-        cases = [
-            [compare(">=", value.flat), _comparison(f, at.with_term_value(absolute, value), truth, splits - 1)]
-            for value in (inside, -inside)
-        ]
-        return join(False, (join(True, case) for case in cases))
+def _comparison(f: Formula, at: Valuation, truth: bool) -> Condition:
+    gaps = (at(f.args[0]) - at(f.args[1])).flat
     return compare("==", gaps, not truth) if f.op == "!=" else compare(f.op, gaps, truth)
 
 
@@ -168,19 +152,47 @@ def _universal(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Con
         units = identity(at.shape(symbol.shape)[0])
         return join(truth, (condition(body, at.given(symbol, units[:, [j]]), truth) for j in range(len(units))))
     if symbol.kind == "time":
-        # After two periods every sequence is back at a positive multiple of its start.
-        if truth and not repeats(body, symbol, scaled=at.factor != 1):
-            raise Unsupported
-        periods = {len(period) for s, period in at.values.items() if s.kind == "sequence"}
-        if len(periods) > 1:
-            raise Unsupported
-        laps = 1 if truth and at.factor == 1 else 2  # With the factor 1, at_every_moment period is the first one again.
-        moments = range(laps * max(periods, default=1))
-        at_every_moment = join(truth, (condition(body, at.given(symbol, constants([[t]])), truth) for t in moments))
-        return join(True, [at_every_moment, compare("!=", [at.factor], True)]) if truth else at_every_moment
-    if symbol.kind == "sequence":
+        return _at_all_times(symbol, body, at, truth)
+    if symbol.kind == "real":
+        return _at_all_reals(symbol, body, at, truth)
+    if symbol.kind == "sequence" and truth:
+        stronger = windows.on_a_window(forall(var(symbol), body), at)
+        return condition(stronger, at)
+    raise Unsupported
+
+
+def _at_all_times(t: Symbol, body: Formula, at: Valuation, truth: bool) -> Condition:
+    """Returns the condition for "the body holds at all times". It fails at an early time, or at the late ones."""
+    # After two periods every sequence is back at a positive multiple of its start.
+    if truth and (at.closed_form or not repeats(body, t, scaled=at.factor != 1)):
+        return (at.closed_form or has_total(body)) and long_run.always(t, body, at, condition)
+    periods = {len(period) for s, period in at.values.items() if s.kind == "sequence"}
+    if len(periods) > 1:
         raise Unsupported
-    return _quadratic(symbol, body, at, truth)
+    laps = 1 if truth and at.factor == 1 else 2  # With the factor 1, every period is the first one again.
+    moments = range(laps * max(periods, default=1))
+    at_every_moment = join(truth, (condition(body, at.given(t, constants([[j]])), truth) for j in moments))
+    if truth:
+        return join(True, [at_every_moment, compare("!=", [at.factor], True)])
+    if at_every_moment is not True and has_total(body):
+        with suppress(Unsupported):
+            return join(False, [at_every_moment, long_run.at_late_times(t, ~body, at, condition)])
+    return at_every_moment
+
+
+def _at_all_reals(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Condition:
+    """Returns the condition for "the body holds at all real values": by a quadratic form, part by part, or by cells."""
+    with suppress(Unsupported):
+        return _quadratic(symbol, body, at, truth)
+    variables, body = leading_variables(negation_normal_form(forall(var(symbol), body)), "real")
+    variables = [variable for variable in dict.fromkeys(variables) if variable.data in body.free]
+    if body.op == "and":
+        return join(truth, (condition(forall(variables, part), at, truth) for part in body.args))
+    if not variables:
+        return condition(body, at, truth)
+    with suppress(Unsupported):
+        return _definite(variables, body, at, truth)
+    return cells.decide(negation_normal_form(forall(variables, body), truth), at, condition)
 
 
 def _quadratic(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Condition:
@@ -192,15 +204,35 @@ def _quadratic(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Con
     while body.op == "forall" and body.args[0].data.kind == "real":
         symbols.append(body.args[0].data)
         body = unnamed(body.args[1])
-    if body.op not in ("==", ">=", "<="):
+    if body.op == "==":
+        return join(truth, [compare("==", form.flat, truth) for form in _forms(symbols, body, at)])
+    if body.op in (">=", "<="):
+        return notions.semidefinite(_forms(symbols, body, at)[0], ">=", truth)
+    raise Unsupported
+
+
+def _definite(variables: list[Term], body: Formula, at: Valuation, truth: bool) -> Condition:
+    """Returns the condition for "the variables are all zero, or a quadratic form in them has a strict sign"."""
+    if body.op != "or" or len(body.args) != 2:
         raise Unsupported
+    zero, strict = sorted(body.args, key=lambda part: part.op in (">", "<"))
+    if strict.op not in (">", "<") or set(map(key, conjuncts(zero))) != {key(v == 0) for v in variables}:
+        raise Unsupported
+    [form] = _forms([variable.data for variable in variables], strict, at)
+    if not all(entry.is_zero() for entry in form[-1]):
+        raise Unsupported
+    return notions.semidefinite(form[:-1, :-1], ">", truth)
+
+
+def _forms(symbols: list[Symbol], comparison: Formula, at: Valuation) -> list[Matrix]:
+    """Returns, for each entry of the greater side minus the lesser, its matrix as a form in the variables and 1."""
     entries: list[Poly] = []
     for bound in symbols:
         at = at.given(bound, at.unknown(bound.shape), bound=True)
         entries += at.values[bound][0].flat
     indices = [GENERATORS.index(entry) for entry in entries]
-    gaps = (at(body.args[0]) - at(body.args[1])) * constants([[-1 if body.op == "<=" else 1]])
-    parts = []
+    gaps = (at(comparison.args[0]) - at(comparison.args[1])) * constants([[-1 if "<" in comparison.op else 1]])
+    forms = []
     for gap in gaps.flat:
         if any(sum(powers[j] for j in indices) > 2 for powers in gap.monoms()):
             raise Unsupported
@@ -208,74 +240,8 @@ def _quadratic(symbol: Symbol, body: Formula, at: Valuation, truth: bool) -> Con
         slopes = [gap.derivative(j) for j in indices]
         last = [*(slope.subs(origin) for slope in slopes), 2 * gap.subs(origin)]
         rows = [[*(slope.derivative(j) for j in indices), end] for slope, end in zip(slopes, last, strict=False)]
-        form = array([entry for row in [*rows, last] for entry in row], (len(last), len(last)))
-        parts.append(compare("==", form.flat, truth) if body.op == "==" else _semidefinite(form, ">=", truth))
-    return join(truth, parts)
-
-
-def _semidefinite(Y: Matrix, op: str, truth: bool) -> Condition:
-    """Returns the condition that Y is semidefinite, for `op` ">=", or definite, for ">".
-
-    A symmetric matrix is semidefinite exactly when its sums of principal minors are nonnegative.
-    """
-    blocks: list[set[int]] = []  # Blocks that do not touch are tested apart, which keeps the degrees low.
-    for i in range(len(Y)):
-        touching = [block for block in blocks if any(not Y[i, j].is_zero() for j in block)]
-        blocks = [block for block in blocks if block not in touching] + [{i}.union(*touching)]
-    sums = [total for block in blocks for total in minor_sums(Y[np.ix_(sorted(block), sorted(block))])[0]]
-    return join(truth, [compare("==", (Y - Y.T).flat, truth), compare(op, sums, truth)])
-
-
-def _observable(A: Matrix, C: Matrix, truth: bool) -> Condition:
-    """Returns the rank test: some n rows of the observability matrix O are independent, so det OᵀO ≠ 0."""
-    blocks = [C]
-    while len(blocks) < len(A):
-        blocks.append(blocks[-1] @ A)
-    O = np.vstack(blocks)
-    return compare("!=", minor_sums(O if len(C) == 1 else O.T @ O)[0][-1:], truth)
-
-
-def _detectable(A: Matrix, C: Matrix, truth: bool) -> Condition:
-    """Returns a condition that is enough for detectability, or against it.
-
-    For it: the pair is observable, or A is a contraction. Against it: A − I or A + I shares a null vector with C.
-    """
-    I = identity(len(A))
-    if truth:
-        return join(False, [_observable(A, C, True), _semidefinite(I - A.T @ A, ">", True)])
-    stacks = (np.vstack([shifted, C]) for shifted in (A - I, A + I))
-    return join(False, (compare("==", minor_sums(S.T @ S)[0][-1:]) for S in stacks))
-
-
-DECISIONS: list[tuple[Callable[..., Formula], Callable[..., Condition]]] = [
-    (definitions.definite, lambda Y, truth: _semidefinite(Y, ">", truth)),
-    (definitions.invertible, lambda X, truth: compare("!=", minor_sums(X)[0][-1:], truth)),
-    (definitions.observable, _observable),
-    (definitions.controllable, lambda A, B, truth: _observable(A.T, B.T, truth)),
-    (definitions.detectable, _detectable),
-]
-
-
-def has_decision_procedure(f: Formula) -> bool:
-    """Returns whether the formula is a notion with a test of its own, such as `definite`.
-
-    It must be that definition, whatever its label.
-    """
-    return _decision(f) is not None or block_matrices.definite_blocks(f) is not None
-
-
-@lru_cache(maxsize=1024)
-def _decision(f: Formula) -> Callable[..., Condition] | None:
-    """Returns the test in `DECISIONS` for the notion that the formula states, or None."""
-    return next((test for define, test in DECISIONS if _is_instance_of(f, define)), None)
-
-
-def _is_instance_of(f: Formula, define: Callable[..., Formula]) -> bool:
-    try:
-        definition = define(*f.args[1:])
-    except (Rejected, TypeError, AttributeError):
-        return False
-    return bool(definition.data == f.data and key(definition) == key(f))
+        forms.append(array([entry for row in [*rows, last] for entry in row], (len(last), len(last))))
+    return forms
 
 
 def repeats(f: Formula, t: Symbol, *, scaled: bool) -> bool:
@@ -293,7 +259,13 @@ def repeats(f: Formula, t: Symbol, *, scaled: bool) -> bool:
             return int(scaled)
         if node.op == "var" and node.data == t:
             raise Unsupported
+        if node.op in BINDERS and node.args[0].data.kind == "sequence":
+            raise Unsupported  # That one need not repeat.
         degrees = [degree(part) for part in node.args]
+        if node.op in ("lambda", "total"):
+            return degrees[1 if node.op == "lambda" else 0]
+        if node.op == "apply" and node.args[0] is STEP:
+            return 0  # A positive multiple has the same sign.
         known = {d for d in degrees if d is not None}
         if node.op in ("*", "@"):
             return None if None in degrees else sum(d or 0 for d in degrees)

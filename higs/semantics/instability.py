@@ -14,7 +14,7 @@ from typing import NamedTuple
 from higs import stability
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, N, Node, Symbol, Term, all_of, forall, inv, substitute, term, unnamed, var
-from higs.semantics import formula_truth, recurrences
+from higs.semantics import formula_truth, recurrences, rewriting
 from higs.semantics.recurrences import Recurrence
 from higs.semantics.term_values import FACTOR, SMALL, Unsupported
 from higs.symbols import walk
@@ -89,7 +89,7 @@ def small(system: Stable, new: NewVariable) -> Formula:
     def scaled(node: Term) -> Node | None:
         return Term("*", [SMALL, node]) if node.op == "at" else None
 
-    both = all_of(system.trajectory, recurrences.replaced(system.trajectory, scaled), FACTOR == 1)
+    both = all_of(system.trajectory, rewriting.replaced(system.trajectory, scaled), FACTOR == 1)
     return _never_decays(system._replace(trajectory=both), new)
 
 
@@ -182,7 +182,7 @@ def _rising_form(
     after: State = {}
     for law in laws:
         after[law.target.args[0].data] = _with_states(law.values[0], now, after)
-    everywhere = (forall(list(now.values()), part) for part in recurrences.conjuncts(rises(value, now, after)))
+    everywhere = (forall(list(now.values()), part) for part in rewriting.conjuncts(rises(value, now, after)))
     return all_of(*(blocks[z, z] == blocks[z, z].T for z in start), value(start) > 0, *everywhere)
 
 
@@ -219,14 +219,14 @@ def _step_laws(system: Stable) -> list[Recurrence] | None:
         return term(0, node.shape) if node.op == "at" and any(node.args[0] is u for u in system.inputs) else None
 
     try:
-        defined, others = recurrences.definitions(recurrences.replaced(system.trajectory, zero_input))
+        defined, others = recurrences.definitions(rewriting.replaced(system.trajectory, zero_input))
     except Unsupported:
         return None
     if others or set(defined) != {z.data for z in system.runs}:
         return None
     anything = {z.data: var(Symbol("state", z.shape)) for z in system.runs}
     for law in defined.values():
-        fixed = any(part.op == "at" and not recurrences.time_variables(part.args[1]) for part in walk(law.law))
+        fixed = any(part.op == "at" and not rewriting.time_variables(part.args[1]) for part in walk(law.law))
         if law.lead != 1 or fixed or law.t in _with_states(law.law, anything, anything).free:
             return None
     return list(defined.values())
@@ -240,9 +240,9 @@ def _with_states(node: N, now: State, after: Mapping[Symbol, Term]) -> N:
             return None
         run, moment = part.args
         states = (now, after)  # by the offset from t
-        return states[recurrences.offset(moment)][run.data]
+        return states[rewriting.offset(moment)][run.data]
 
-    return recurrences.replaced(node, replacement)
+    return rewriting.replaced(node, replacement)
 
 
 def _some_successor(laws: Sequence[Recurrence], now: State, test: Callable[[State], Formula]) -> Formula:

@@ -5,13 +5,14 @@ and finitely many comparisons that each hold in the end do so together.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from higs.kernel.normal_forms import key
 from higs.kernel.syntax import Formula, Node, Symbol, Term, term, var
-from higs.semantics import formula_truth, recurrences
-from higs.semantics.formula_truth import Condition, compare, join
-from higs.semantics.recurrences import offset, time_variables
+from higs.semantics import formula_truth, notions
+from higs.semantics.conditions import STRICT, WEAK, Condition, compare, first_nonzero, join, map_comparisons
+from higs.semantics.rewriting import has_total, negation_normal_form, offset, replaced, time_variables
 from higs.semantics.term_values import (
     FACTOR,
     GENERATORS,
@@ -28,8 +29,6 @@ from higs.symbols import walk
 
 SUM = var(Symbol("sum of powers"))  # 1 + λ + … + λᵗ⁻¹, where λ is the factor
 FADING = var(Symbol("fading power"))  # ρᵗ, for a rate with 0 ≤ ρ < 1
-WEAK = {"==": "==", "!=": "==", ">=": ">=", ">": ">=", "<=": "<=", "<": "<="}
-STRICT = {"!=": "!=", ">=": ">", ">": ">", "<=": "<", "<": "<"}
 
 
 def when_small(f: Formula, at: Valuation) -> Condition:
@@ -43,14 +42,10 @@ def when_small(f: Formula, at: Valuation) -> Condition:
 
     def lowest(op: str, p: Poly) -> Condition:
         """Compares p with zero for small ε, where its first nonzero coefficient has the sign of the whole."""
-        rest: Condition = formula_truth.TESTS[op](0, 0)
-        for _, c in sorted(coefficients(without_reciprocals(p, divisions), [small]).items(), reverse=True):
-            decides = False if op == "==" else compare(STRICT[op], [c])
-            vanishes = compare("==", [c])
-            rest = join(False, [decides, join(True, [vanishes, rest])])
-        return rest
+        parts = coefficients(without_reciprocals(p, divisions), [small])
+        return first_nonzero(op, (parts[powers] for powers in sorted(parts)))
 
-    holds = formula_truth.map_comparisons(found, lowest)
+    holds = map_comparisons(found, lowest)
     divisors_nonzero = [lowest("!=", divisor) for divisor, _ in divisions]
     return join(True, [holds, *divisors_nonzero])
 
@@ -60,7 +55,7 @@ def in_closed_form(f: Formula, at: Valuation) -> Condition:
 
     Each is then z[t] = z[0] + (1 + λ + … + λᵗ⁻¹)(z[1] − z[0]).
     """
-    return _holds(recurrences.negation_normal_form(f), at, (), frozenset())
+    return _holds(negation_normal_form(f), at, (), frozenset())
 
 
 def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset[Symbol]) -> Condition:
@@ -77,19 +72,35 @@ def _holds(f: Formula, at: Valuation, constants: Sequence[int], rates: frozenset
             case "or", parts:
                 rates |= _rates(parts, at)
                 return join(False, (_holds(part, at, constants, rates) for part in parts))
+            case _ if _is_read_whole(f):
+                return _read_whole(f, at, constants)
             case "forall", (t, body) if _quantifies_time(f) and not any(map(_quantifies_time, walk(body))):
+                by_laps = at.factor.is_constant() and _read_whole(f, at, constants)
                 at, growing = _with_unknowns(at, SUM, t)
                 at_any_time = formula_truth.condition(_closed_form(body, t.data, frozenset()), at)
-                return formula_truth.map_comparisons(at_any_time, partial(_at_all_times, at.factor, growing, constants))
-            case "forall", (variable, body) if variable.data.kind != "sequence":
+                by_terms = map_comparisons(at_any_time, partial(_at_all_times, at.factor, growing, constants))
+                return join(False, [by_laps, by_terms])
+            case "forall", (variable, body) if variable.data.kind not in ("sequence", "function"):
                 at, more = _with_unknowns(at, variable)
                 return _holds(body, at, [*constants, *more], rates - {variable.data})
             case "exists", (t, body) if _quantifies_time(f):
                 return _at_late_times(_closed_form(body, t.data, rates), t, at, constants)
         timeless = formula_truth.condition(_closed_form(f, None, rates), at)
-        return formula_truth.map_comparisons(timeless, partial(_at_all_times, at.factor, [], constants))
+        return map_comparisons(timeless, partial(_at_all_times, at.factor, [], constants))
     except Unsupported:
         return False
+
+
+def _is_read_whole(f: Formula) -> bool:
+    """Returns whether the formula is left to `formula_truth`: it is about a sum, a limit or every sequence."""
+    if f.op == "forall" and f.args[0].data.kind in ("real", "sequence"):
+        return bool(f.args[0].data.kind == "sequence")
+    return has_total(f) or notions.is_limit(f.args[0] if f.op == "not" else f)
+
+
+def _read_whole(f: Formula, at: Valuation, constants: Sequence[int]) -> Condition:
+    whole = formula_truth.condition(f, replace(at, closed_form=True))
+    return map_comparisons(whole, partial(_at_all_times, at.factor, [], constants))
 
 
 def _quantifies_time(f: Node) -> bool:
@@ -132,8 +143,10 @@ def _closed_form(f: Formula, t: Symbol | None, rates: frozenset[Symbol]) -> Form
     def replacement(node: Node) -> Node | None:
         match node.op, node.args:
             case "named", (meaning, *_):
-                return recurrences.replaced(meaning, replacement)  # type: ignore[no-any-return]
+                return replaced(meaning, replacement)  # type: ignore[no-any-return]
             case "forall" | "exists", (variable, _) if variable.data.kind != "channel":
+                raise Unsupported
+            case "total", _:
                 raise Unsupported
             case "at", (z, moment):
                 total = SUM if varies(moment) else term(0)
@@ -149,7 +162,7 @@ def _closed_form(f: Formula, t: Symbol | None, rates: frozenset[Symbol]) -> Form
                 clocks.add((node.data,))
         return None
 
-    closed = recurrences.replaced(f, replacement)
+    closed = replaced(f, replacement)
     if len(clocks) > 1 or len(bases) > 1:
         raise Unsupported
     return closed
@@ -182,7 +195,7 @@ def _at_late_times(f: Formula, t: Term, at: Valuation, constants: Sequence[int])
         return _leading_term_has_sign(STRICT[op], coefficients(p, [fast, other, fading, *constants]))
 
     def where(regime: Condition, value: Callable[[Poly], Poly]) -> Condition:
-        return join(True, [regime, formula_truth.map_comparisons(at_any_time, lambda op, p: leading(op, value(p)))])
+        return join(True, [regime, map_comparisons(at_any_time, lambda op, p: leading(op, value(p)))])
 
     settles = where(compare(">", [1 - factor, 1 + factor]), lambda p: at_reciprocal(p, total, 1 - factor))
     flips = where(compare("==", [1 + factor]), lambda p: p.subs({total: 1}))

@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 
 from higs.kernel.syntax import Formula, Symbol
-from higs.semantics import examples, formula_truth, recurrences
+from higs.semantics import examples, formula_truth, rewriting
 from higs.semantics.witness_format import Rows, Witness
 from higs.symbols import dimensions
 
@@ -25,7 +25,7 @@ def find(formula: Formula) -> Witness | None:
     The formula's parts are met in turn, those with few variables first.
     """
     random, names = Random(0), dimensions(formula)
-    parts = sorted(recurrences.conjuncts(recurrences.negation_normal_form(formula)), key=lambda part: len(part.free))
+    parts = sorted(rewriting.conjuncts(rewriting.negation_normal_form(formula)), key=lambda part: len(part.free))
     for largest, budget in BUDGET.items():
         while budget > 0:
             dims = {name: random.choice([largest, random.randint(1, largest)]) for name in names}

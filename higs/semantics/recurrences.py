@@ -1,28 +1,15 @@
 """Sequences that a formula defines by recurrence. Their first values settle an example, since the rest follow."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from higs.kernel.normal_forms import Coefficient, Monomial, expand
-from higs.kernel.syntax import (
-    COMPARISONS,
-    SCALAR,
-    Formula,
-    N,
-    Node,
-    Symbol,
-    Term,
-    all_of,
-    forall,
-    substitute,
-    term,
-    unnamed,
-    var,
-)
-from higs.semantics import formula_truth
+from higs.kernel.syntax import COMPARISONS, SCALAR, Formula, Node, Symbol, Term, all_of, substitute, term, unnamed, var
+from higs.semantics.conditions import TESTS
+from higs.semantics.rewriting import conjuncts, negation_normal_form, offset, replaced, time_variables
 from higs.semantics.term_values import FACTOR, Unsupported
 from higs.symbols import walk
 
@@ -46,63 +33,6 @@ class Recurrence(NamedTuple):
     def lead(self) -> int:
         """How many steps ahead of t the target is."""
         return offset(self.target.args[1])
-
-
-def conjuncts(formula: Formula) -> Iterator[Formula]:
-    """Yields the parts of a conjunction, looking through labels. ∀t. p and q gives ∀t. p and ∀t. q."""
-    if formula.op == "named" and not formula_truth.has_decision_procedure(formula):
-        yield from conjuncts(formula.args[0])
-    elif formula.op == "and":
-        for part in formula.args:
-            yield from conjuncts(part)
-    elif formula.op == "forall" and formula.args[0].data.kind == "time":
-        yield from (forall(formula.args[0], part) for part in conjuncts(formula.args[1]))
-    else:
-        yield formula
-
-
-def negation_normal_form(f: Formula, positive: bool = True) -> Formula:
-    """Returns the formula, or its negation if not `positive`, with no "implies" and with "not" pushed inwards."""
-    match f.op, f.args:
-        case "named", (meaning, *_) if not formula_truth.has_decision_procedure(f):
-            return negation_normal_form(meaning, positive)
-        case "not", (a,):
-            return negation_normal_form(a, not positive)
-        case "implies", (a, b):
-            return negation_normal_form(~a | b, positive)
-        case "and" | "or", parts:
-            op = "and" if (f.op == "and") == positive else "or"
-            flattened: list[Formula] = []
-            for part in parts:
-                inner = negation_normal_form(part, positive)
-                flattened += inner.args if inner.op == op else [inner]
-            return Formula(op, flattened)
-        case "forall" | "exists", (variable, body):
-            op = "forall" if (f.op == "forall") == positive else "exists"
-            return Formula(op, [variable, negation_normal_form(body, positive)])
-    return f if positive else ~f
-
-
-def replaced(node: N, replacement: Callable[[Any], Node | None]) -> N:
-    """Returns the node with each outermost part replaced that has a replacement. It does not avoid capture."""
-
-    @cache
-    def visit(part: Node) -> Any:
-        new = replacement(part)
-        return type(part)(part.op, map(visit, part.args), part.data) if new is None else new
-
-    result: N = visit(node)
-    return result
-
-
-def time_variables(moment: Term) -> list[Symbol]:
-    """Returns the variables that an index adds up, with repetitions."""
-    return [moment.data] if moment.op == "var" else [symbol for part in moment.args for symbol in time_variables(part)]
-
-
-def offset(moment: Term) -> int:
-    """Returns the sum of the numbers in an index: 2 for t + 2."""
-    return int(moment.data) if moment.op == "number" else sum(map(offset, moment.args))
 
 
 def unrolled(formula: Formula) -> Formula | None:
@@ -171,6 +101,8 @@ def _recurrence(parts: Sequence[Formula]) -> Recurrence | None:
     if target is None or any(t.data in part.free for part in parts):
         return None
     law = all_of(*(substitute(part.args[1], {part.args[0].data: t}) for part in parts))
+    if any(part.op == "lambda" and part.args[0] is t for part in walk(law)):
+        return None  # In that sum, z[t] is not the entry at the present time.
     options: dict[Node, Term] = {}  # A weak inequality holds too if its sides are equal.
     guards: dict[Gap, Gap] = {}  # each with its negative
     for atom in _atoms(law):
@@ -216,7 +148,7 @@ def _law_holds(f: Formula, signs: Mapping[Gap, int], chosen: Mapping[Node, bool]
         return f.args[0] not in chosen and not _law_holds(f.args[0], signs, chosen)
     if f in chosen:
         return chosen[f]
-    return bool(formula_truth.TESTS[f.op](signs[_gap(*f.args)], 0))
+    return bool(TESTS[f.op](signs[_gap(*f.args)], 0))
 
 
 def _same_time_dependencies(recurrence: Recurrence, defined: Mapping[Symbol, Recurrence]) -> list[Symbol]:
@@ -225,7 +157,9 @@ def _same_time_dependencies(recurrence: Recurrence, defined: Mapping[Symbol, Rec
     Raises `Unsupported` if it needs later ones, or may divide by zero.
     """
     t, target, values, law = recurrence
-    if any(part.op == "inv" and t in part.free and not _is_positive(part.args[0]) for part in walk(law)):
+    fixed = law.free - {t}  # The index of a sum varies too, even where it has the name of one of these.
+    fixed -= {part.args[0].data for part in walk(law) if part.op == "lambda"}
+    if any(part.op == "inv" and not part.free <= fixed and not _is_positive(part.args[0]) for part in walk(law)):
         raise Unsupported
     uses = [use for use in _uses(law, defined) if use is not target]
     uses += [use for value in values for use in _uses(value, defined)]

@@ -10,7 +10,7 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.kernel.syntax import Shape, Symbol, Term, var
+from higs.kernel.syntax import Shape, Symbol, Term, applied, term, var
 from higs.semantics.algebraic_numbers import Algebraic, Rational
 from higs.semantics.algebraic_numbers import Poly as Poly
 
@@ -20,6 +20,7 @@ RING = flint.fmpq_mpoly_ctx.get(("z", 96), "lex")
 GENERATORS = RING.gens()
 FACTOR = var(Symbol("factor of the orbit"))  # lets a formula speak of `Valuation.factor`
 SMALL = var(Symbol("small multiplier"))  # stands for every small enough positive number
+STEP = var(Symbol("unit step", kind="function", domain=(1,)))  # 1 from zero on, and 0 below: gives a function cases
 
 
 class Unsupported(Exception):
@@ -27,7 +28,7 @@ class Unsupported(Exception):
 
 
 class UnknownSign(Unsupported):
-    """The argument of this absolute value depends on unknowns."""
+    """The argument of this absolute value or step depends on unknowns."""
 
 
 def constant(value: Fraction | int) -> Poly:
@@ -103,7 +104,8 @@ def minor_sums(X: Matrix) -> tuple[list[Poly], Matrix]:
 class Valuation:
     """The dimensions and values at which terms are evaluated. Calling it on a term gives the term's value.
 
-    A sequence lists one period, after which it repeats times `factor`.
+    A sequence lists one period, after which it repeats times `factor`. In `closed_form` it lists two values, and
+    each difference is `factor` times the one before.
     """
 
     dims: Mapping[str, int]
@@ -113,6 +115,7 @@ class Valuation:
     reciprocals: dict[str, tuple[Poly, Poly]] = field(default_factory=dict)  # of determinants not yet known
     bound: frozenset[Symbol] = frozenset()  # quantified variables whose entries are unknowns
     roots: dict[int, Algebraic] = field(default_factory=dict)  # the generators that stand for irrational numbers
+    closed_form: bool = False
     _memory: dict[int, tuple[Term, Matrix]] = field(default_factory=dict)
 
     def shape(self, shape: Shape) -> tuple[int, int]:
@@ -171,6 +174,13 @@ class Valuation:
                 if not self(a)[0, 0].is_constant():
                     raise UnknownSign(t)
                 return constants([[abs(number(self(a)[0, 0]))]])
+            case "apply", (function, a) if function is STEP:
+                if not self(a)[0, 0].is_constant():
+                    raise UnknownSign(t)
+                return constants([[int(number(self(a)[0, 0]) >= 0)]])
+            case "total", (summand, terms):
+                values = (self(applied(summand, term(j))) for j in range(int(number(self(terms)[0, 0]))))
+                return sum(values, self(term(0, t.shape)))
             case "inv", (a,) if a.free.isdisjoint(self.bound):
                 return self._inverse(self(a))
             case "**", (base, exponent):
@@ -178,6 +188,10 @@ class Valuation:
                 for _ in range(int(number(self(exponent)[0, 0]))):
                     power = power @ self(base)
                 return power
+            case "at", (run, moment) if self.closed_form:
+                first, second = self.values[run.data]
+                powers = (self.factor**j for j in range(int(number(self(moment)[0, 0]))))
+                return first + (second - first) * array([sum(powers, constant(0))], (1, 1))
             case "at", (run, moment):
                 period = self.values[run.data]
                 laps, position = divmod(int(number(self(moment)[0, 0])), len(period))

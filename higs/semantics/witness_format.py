@@ -1,7 +1,7 @@
 """Exact values for a formula's variables, and their form as JSON."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -9,8 +9,9 @@ import flint
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
-from higs.kernel.syntax import SCALAR, Symbol
-from higs.semantics import algebraic_numbers
+from higs.claims import MAX_TIME
+from higs.kernel.syntax import SCALAR, Symbol, Term
+from higs.semantics import algebraic_numbers, function_format
 from higs.semantics.algebraic_numbers import Algebraic
 
 Number = Fraction | Algebraic
@@ -18,16 +19,15 @@ Rows = tuple[tuple[Number, ...], ...]
 ARGUMENTS = ("start", "limit", "cycle", "small", "jump", "ray", "creep", "form", "tangent")
 SHOWN_BY = "shown by"
 MAX_STEPS, MAX_DIMENSION = 64, 8
-MAX_TIME = 1000  # value of a time, which may be an exponent
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Witness:
     """Exact values for the dimensions and variables of a formula.
 
     A sequence is given by its first `steps` values, and goes on with z[t + steps] = factor · z[t].
     Every other variable has one value. An `argument` says that the values are to be read in another way, which
-    `examples` gives.
+    `examples` gives. Each of the `functions` is a lambda at these dimensions, with nothing free in it but `STEP`.
     """
 
     dims: Mapping[str, int]
@@ -35,6 +35,13 @@ class Witness:
     steps: int = 1
     factor: Number = Fraction(1)
     argument: str = ""
+    functions: Mapping[Symbol, Term] = field(default_factory=dict)
+
+    def __eq__(self, other: object) -> bool:
+        def parts(witness: Witness) -> dict[str, object]:  # Equal terms are one object, and their == is a formula.
+            return vars(witness) | {"functions": {symbol: id(f) for symbol, f in witness.functions.items()}}
+
+        return isinstance(other, Witness) and parts(self) == parts(other)
 
     @property
     def numbers(self) -> list[Number]:
@@ -51,9 +58,13 @@ def to_json(witness: Witness) -> dict[str, Any]:
     """Returns the witness as JSON.
 
     Scalars are strings and matrices are lists of rows. A sequence x is x0, x1, …, each a flat list if it is a column.
+    A function is a formula, such as "f(x, u) = x/2 + u".
     """
     data: dict[str, Any] = {}
-    for symbol, names in _json_names(witness.values, witness.steps).items():
+    for symbol, names in _json_names([*witness.values, *witness.functions], witness.steps).items():
+        if symbol.kind == "function":
+            data[names[0]] = function_format.write(symbol.name, witness.functions[symbol])
+            continue
         for name, rows in zip(names, witness.values[symbol], strict=True):
             texts = [[_number_to_json(entry) for entry in row] for row in rows]
             flat = [row[0] for row in texts]
@@ -89,14 +100,16 @@ def from_json(data: object, symbols: Iterable[Symbol], dimensions: Iterable[str]
     if any(symbol.kind == "sequence" for symbol in symbols):
         steps = _read_count(data.get("steps"), "steps", MAX_STEPS)
         factor = _read_number(data.get("factor"), "factor")
-    values = {s: tuple(_read_rows(data, name) for name in names) for s, names in _json_names(symbols, steps).items()}
+    keys = _json_names(symbols, steps)
+    values = {s: tuple(_read_rows(data, name) for name in keys[s]) for s in symbols if s.kind != "function"}
+    functions = {s: function_format.read(_entry(data, keys[s][0]), s.resized(dims)) for s in symbols if s not in values}
     for symbol, period in values.items():
         if symbol.kind == "time" and isinstance(moment := period[0][0][0], Fraction) and moment > MAX_TIME:
             raise InputError(f"In the witness, the time {symbol.name} is beyond the limit of {MAX_TIME}.")
     argument = data.get(SHOWN_BY, "")
     if SHOWN_BY in data and argument not in ARGUMENTS:
         raise InputError(f"In the witness, '{SHOWN_BY}' must be one of {', '.join(ARGUMENTS)}.")
-    witness = Witness(dims, values, steps, factor, argument)
+    witness = Witness(dims, values, steps, factor, argument, functions)
     if not algebraic_numbers.within_degree_limit(witness.numbers):
         raise InputError(
             f"In the witness, the degrees of the roots multiply to more than {algebraic_numbers.MAX_DEGREE}."
@@ -114,7 +127,7 @@ def unread_keys(data: Mapping[str, Any], witness: Witness) -> list[str]:
 def _json_names(symbols: Iterable[Symbol], steps: int) -> dict[Symbol, list[str]]:
     """Returns each symbol's keys in the JSON: one for each step of a sequence, and primed where they would clash."""
     taken, names = {"steps", "factor", "dimensions"}, {}
-    for symbol in symbols:
+    for symbol in sorted(symbols, key=lambda symbol: symbol.kind == "function"):
         stem = "xh" if (symbol.name, symbol.kind) == ("s", "sequence") else symbol.name
         wanted = [f"{stem}{t}" for t in range(steps)] if symbol.kind == "sequence" else [stem]
         while taken.intersection(wanted):
@@ -151,10 +164,14 @@ def _read_number(value: object, what: str) -> Number:
     return Algebraic(coefficients, _read_count(value["root"], f"the root of {what}", len(roots)))
 
 
-def _read_rows(data: Mapping[str, Any], name: str) -> Rows:
+def _entry(data: Mapping[str, Any], name: str) -> Any:
     if name not in data:
         raise InputError(f"The witness has no value for {name}.")
-    rows = data[name] if isinstance(data[name], list) else [data[name]]
+    return data[name]
+
+
+def _read_rows(data: Mapping[str, Any], name: str) -> Rows:
+    rows = data[name] if isinstance(_entry(data, name), list) else [data[name]]
     read = tuple(tuple(_read_number(v, name) for v in (row if isinstance(row, list) else [row])) for row in rows)
     if len({len(row) for row in read}) != 1 or not read[0]:
         raise InputError(f"In the witness, {name} is not a rectangular matrix.")

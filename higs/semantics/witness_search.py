@@ -8,18 +8,28 @@ from itertools import islice, product, takewhile
 from math import lcm
 
 from higs.claims import Example
-from higs.kernel.syntax import Formula, Node, Symbol
-from higs.semantics import examples, random_search, recurrences, z3_search
+from higs.kernel.syntax import Formula, Node, Rejected, Symbol, Term, substitute
+from higs.semantics import (
+    examples,
+    function_search,
+    function_templates,
+    random_search,
+    recurrences,
+    rewriting,
+    sample_points,
+    z3_search,
+)
 from higs.semantics.term_values import FACTOR, Matrix, Unsupported, constants
 from higs.semantics.witness_format import Rows, Witness
 from higs.semantics.z3_search import GAVE_UP, NONE, TOO_LARGE, UNCONFIRMABLE, Effort, Size
-from higs.symbols import dimensions, walk
+from higs.symbols import Abbreviation, dimensions, walk
 
 SMALLEST = (Size(1, 1), Size(2, 1, decoupled=True))
 SIZES = (Size(1, 1), Size(1, 2), Size(2, 1, decoupled=True), Size(1, 3), Size(2, 1))
 PERIODIC = (Size(1, 1, periodic=True), Size(1, 2, periodic=True))
 TIMES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 16, 24, 40)
 BRIEF = Effort(60_000, 4, 1)  # for each query after those of `SIZES`
+BRIEF_QUERIES = 12  # for a formula with functions
 PATIENCE = 4  # how many of them Z3 may give up on
 MAX_GROWTH = 256  # of the degree of a nonlinear recurrence, over the steps that are written out
 AGAINST_STABILITY = {
@@ -62,11 +72,15 @@ def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) 
 
 def search_briefly(formula: Formula) -> Search:
     """Looks for a witness for any formula, at the smallest sizes only."""
+    if function_search.has_functions(formula):
+        return Search(*function_search.search(formula, queries=BRIEF_QUERIES))
     return find(examples.open_existentials(formula), sizes=SMALLEST)
 
 
 def search_thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
     """Looks for a witness for any formula: by `find`, or else with more dimensions, later times or another argument."""
+    if function_search.has_functions(formula):
+        return Search(*function_search.search(formula))
     first = find(examples.open_existentials(formula), tidy=tidy)
     if first.witness:
         return first
@@ -103,9 +117,23 @@ class _FurtherSearches:
 
     def candidates(self) -> Iterator[Witness | None]:
         """Runs the searches one at a time, and yields what each finds."""
+        yield from self._with_known_values()
         yield from self._against_stability()
         yield from self._over_time()
         yield from self._larger()
+
+    def _with_known_values(self) -> Iterator[Witness | None]:
+        """Tries what can be decided only at a known factor, such as a sum, or at known values, such as a quartic."""
+        smallest = dict.fromkeys(dimensions(self._plain), 1)
+        if function_search.has_sums_or_limits(self._formula):
+            what = "sums and limits of simple sequences"
+        elif _has_real_quantifiers(self._plain) and sample_points.is_needed(substitute(self._plain, {}, smallest)):
+            what = "values that meet each quantifier at some points"
+        else:
+            return
+        witness, tried = function_search.search(self._formula)
+        yield witness
+        self._outcomes[what] = [line.rpartition(": ")[2] for line in tried]
 
     def _against_stability(self) -> Iterator[Witness | None]:
         homogeneous = FACTOR.data in self._plain.free  # Then its orbits have been searched already.
@@ -205,12 +233,16 @@ def _recurrence_degree(formula: Formula) -> int:
 def _degree(node: Node) -> int:
     degrees = list(map(_degree, node.args))
     if node.op == "**":
-        return degrees[0] * max(recurrences.offset(node.args[1]), 1)
+        return degrees[0] * max(rewriting.offset(node.args[1]), 1)
     if node.op == "at":
         return 1
     if node.op in ("*", "@"):
         return sum(degrees)
     return max(degrees, default=0)
+
+
+def _has_real_quantifiers(formula: Formula) -> bool:
+    return any(part.op in ("forall", "exists") and part.args[0].data.kind == "real" for part in walk(formula))
 
 
 def _has_sequences(formula: Formula) -> bool:
@@ -230,8 +262,9 @@ def extend_witness(witness: Witness, formula: Formula) -> Witness | None:
         value = tuple(tuple(Fraction(diagonal and i == j) for j in range(columns)) for i in range(rows))
         return (value,) * (witness.steps if symbol.kind == "sequence" else 1)
 
-    values = {symbol: witness.values.get(symbol) or guess(symbol) for symbol in examples.variables(formula)}
-    candidate = Witness(dims, values, witness.steps, witness.factor)
+    values = {s: witness.values.get(s) or guess(s) for s in examples.variables(formula) if s.kind != "function"}
+    functions = {symbol: function for symbol, function in witness.functions.items() if symbol in formula.free}
+    candidate = Witness(dims, values, witness.steps, witness.factor, functions=functions)
     return candidate if examples.confirms(candidate, formula) else None
 
 
@@ -245,27 +278,47 @@ def find_from(formula: Formula, example: Mapping[str, Example]) -> Witness | Non
         if period := _given_period(symbol, example):
             fixed[symbol] = period
             dims |= {d: size for d, size in zip(symbol.shape, period[0].shape, strict=True) if isinstance(d, str)}
+    callables = {
+        s: value for s in examples.variables(formula) if s.kind == "function" and callable(value := example.get(s.name))
+    }
+    for symbol, value in callables.items():
+        if isinstance(value, Abbreviation) and isinstance(value.body, Term):
+            sizes = [value.body.shape[0], *(parameter.shape[0] for parameter in value.parameters)]
+            pairs = zip((symbol.shape[0], *symbol.domain), sizes, strict=False)
+            dims |= {d: size for d, size in pairs if isinstance(d, str) and isinstance(size, int) and size > 1}
     for symbol, period in fixed.items():
         shape = tuple(dims.get(str(d), d) for d in symbol.shape)
         if any(value.shape != shape for value in period):
             return None
     steps = lcm(*map(len, fixed.values()))
     fixed = {s: period * (steps // len(period)) if s.kind == "sequence" else period for s, period in fixed.items()}
-    outcome = z3_search.attempt(formula, dims, Size(1, steps, periodic=True), fixed=fixed)
-    if not isinstance(outcome, Witness) and _has_sequences(formula):
-        outcome = z3_search.attempt(formula, dims, Size(1, steps), fixed=fixed)
-    return outcome if isinstance(outcome, Witness) else None
+    if not function_search.has_functions(formula):
+        for periodic in (True, False)[: 1 + _has_sequences(formula)]:
+            outcome = z3_search.attempt(formula, dims, Size(1, steps, periodic=periodic), fixed=fixed)
+            if isinstance(outcome, Witness):
+                return outcome
+        if not (function_search.has_sums_or_limits(formula) or sample_points.is_needed(substitute(formula, {}, dims))):
+            return None
+    functions = {}
+    for symbol, value in callables.items():
+        try:
+            functions[symbol] = function_templates.suggested(value, symbol, formula, dims)
+        except (Rejected, TypeError):
+            return None
+    if not any(symbol.kind == "sequence" for symbol in fixed):
+        steps = 0
+    return function_search.search(formula, function_search.Given(dims, functions, fixed, steps))[0]
 
 
 def _given_period(symbol: Symbol, example: Mapping[str, Example]) -> list[Matrix]:
-    """Returns the values that the example gives the symbol: one for a real variable, and a period for a sequence."""
-    if symbol.kind == "real":
+    """Returns the values that the example gives the symbol: one for a real or a time, and a period for a sequence."""
+    if symbol.kind in ("real", "time"):
         names = [symbol.name]
     elif symbol.kind == "sequence":
         names = [f"{symbol.name}[{index}]" for index in range(len(example))]
     else:
         return []
-    values = [example[name] for name in takewhile(example.__contains__, names)]
+    values = [value for name in takewhile(example.__contains__, names) if not callable(value := example[name])]
     return [constants(value if isinstance(value, Sequence) else [[value]]) for value in values]
 
 
@@ -273,7 +326,7 @@ def _dimension_choices(formula: Formula, sizes: Sequence[Size]) -> Iterator[tupl
     """Yields each choice of the formula's dimensions within the sizes, once, with the size that it amounts to."""
     names, seen = dimensions(formula), set()
     has_sequences = _has_sequences(formula)
-    for dimension, steps, decoupled, periodic in sizes:
+    for dimension, steps, decoupled, periodic, _ in sizes:
         for values in product(range(1, dimension + 1), repeat=len(names)):
             largest = max(values, default=1)
             size = Size(largest, steps if has_sequences else 1, decoupled and largest > 1, periodic and has_sequences)

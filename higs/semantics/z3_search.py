@@ -9,7 +9,7 @@ import flint
 import z3
 
 from higs.kernel.syntax import Formula, Symbol
-from higs.semantics import algebraic_numbers, examples, formula_truth
+from higs.semantics import algebraic_numbers, conditions, examples, formula_truth
 from higs.semantics.algebraic_numbers import Algebraic
 from higs.semantics.term_values import (
     GENERATORS,
@@ -42,6 +42,7 @@ class Size(NamedTuple):
     steps: int  # of the orbit
     decoupled: bool = False  # square matrices are diagonal, and the other matrices touch only the first state
     periodic: bool = False  # the factor is 1, so the formula need not be homogeneous
+    factor: Fraction | None = None  # if it is not for Z3 to choose
 
 
 class Effort(NamedTuple):
@@ -51,6 +52,7 @@ class Effort(NamedTuple):
     probes: int
     seconds: int  # for the work that Z3 does not count
     unknowns: int = len(GENERATORS)
+    depth_first: bool = False  # A probe goes on from the last guess, as suits a product of many unknowns.
 
 
 FULL = Effort(400_000, 30, 3)
@@ -70,10 +72,12 @@ def attempt(
 
     `tidy` spends queries on simplifying its numbers.
     """
-    _, steps, decoupled, periodic = size
+    _, steps, decoupled, periodic, factor = size
     values: dict[Symbol, list[Matrix]] = {}
     has_sequences = any(symbol.kind == "sequence" for symbol in formula.free)
-    at = Valuation(dims, values, constant(1) if periodic and has_sequences else GENERATORS[0])
+    if periodic and has_sequences:
+        factor = Fraction(1)
+    at = Valuation(dims, values, GENERATORS[0] if factor is None else constant(factor))
     at.unknown()  # the factor
     try:
         for symbol in examples.variables(formula):
@@ -90,7 +94,7 @@ def attempt(
         return NONE if certainly_false else UNCONFIRMABLE
     constraints += [("==", value * reciprocal - 1) for value, reciprocal in at.reciprocals.values()]
     if not has_sequences:
-        constraints.append(("==", at.factor - 1))
+        constraints.append(conditions.compare("==", [at.factor - 1]))
     solution = _Problem(constraints, next(at.unknowns), effort).solve(names, tidy)
     if isinstance(solution, str):
         return solution
@@ -127,10 +131,10 @@ def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> lis
 class _Problem:
     """Polynomial constraints as a problem for Z3."""
 
-    def __init__(self, constraints: list[formula_truth.Condition], unknowns: int, effort: Effort) -> None:
+    def __init__(self, constraints: list[conditions.Condition], unknowns: int, effort: Effort) -> None:
         declarations = "".join(f"(declare-const {name} Real)" for name in GENERATORS[:unknowns])
         self.context, self.effort = z3.Context(), effort
-        text = f"{declarations}(assert {_smtlib(formula_truth.join(True, constraints))})"
+        text = f"{declarations}(assert {_smtlib(conditions.join(True, constraints))})"
         self.assertions = list(z3.parse_smt2_string(text, ctx=self.context))
 
     def check(self, *extra: Z3Expression) -> tuple[Z3Answer, Z3Model | None]:
@@ -145,7 +149,7 @@ class _Problem:
         return z3.Real(name, self.context) == z3.RealVal(str(value), self.context)
 
     def probe(self, names: list[str]) -> Z3Model | None:
-        """Looks for a model where Z3 gives up, by guessing small values for some unknowns, fewest guesses first."""
+        """Looks for a model where Z3 gives up, by guessing small values for some of the unknowns."""
         guesses: deque[tuple[Fraction, ...]] = deque([()])
         for _ in range(self.effort.probes):
             if not guesses:
@@ -155,7 +159,10 @@ class _Problem:
             if model is not None:
                 return model
             if answer == z3.unknown and len(guess) < len(names):
-                guesses += [(*guess, Fraction(value)) for value in (-1, 0, 1)]
+                if self.effort.depth_first:
+                    guesses.extendleft((*guess, value) for value in reversed(SIMPLE_NUMBERS[:5]))
+                else:
+                    guesses += [(*guess, Fraction(value)) for value in (-1, 0, 1)]
         return None
 
     def solve(self, names: list[str], tidy: bool) -> dict[str, Number] | str:
@@ -201,7 +208,7 @@ def _exact(value: Z3Expression) -> Number:
     return Fraction(-nearest.coefficients[0], nearest.coefficients[1])
 
 
-def _smtlib(condition: formula_truth.Condition) -> str:
+def _smtlib(condition: conditions.Condition) -> str:
     if isinstance(condition, bool):
         return str(condition).lower()
     op, *parts = condition

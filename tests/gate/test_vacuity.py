@@ -1,6 +1,7 @@
 """A claim about nothing fails or is marked, and a claim about something is neither."""
 
 from dataclasses import replace
+from fractions import Fraction
 from xml.etree import ElementTree
 
 import pytest
@@ -9,29 +10,36 @@ from rich.console import Console
 
 import higs.api.claim_functions  # noqa: F401  It attaches the notebook display.
 from higs import (
+    Abbreviation,
     Hypothesis,
+    Mode,
     all_of,
     asymptotically_stable,
     claim,
     exists,
     exponentially_stable,
     forall,
+    function,
     iff,
     implies,
     input_to_state_stable,
     mimo,
+    model,
     named,
     scalars,
     sequence,
+    square,
+    tends_to_zero,
     time,
+    total,
     variable,
     where,
 )
-from higs.gate import premise_cases
+from higs.gate import premise_cases, stored_examples
 from higs.gate.claim_checker import result_without_proof
 from higs.kernel.cited_facts import cos
 from higs.proving import refutation
-from higs.render import derivation_latex, derivation_text, gate_tables, machine_formats
+from higs.render import derivation_latex, derivation_text, gate_tables, machine_formats, witness_text
 from higs.semantics import recurrences, witness_search
 from higs.siso import (
     HIGS,
@@ -50,6 +58,7 @@ from higs.siso import (
     s,
     s_next,
     t,
+    wh,
     x,
     x_next,
 )
@@ -60,7 +69,7 @@ MARK = "no example of its premise"
 a, b, d, a_next = scalars("a b d a_next")
 y, w, k, v = sequence("y"), sequence("w"), time("k"), variable("v", "n")
 NEVER = a * a < 0
-QUARTIC = forall(b, b**4 + a >= 0)  # It can hold, but the evaluator cannot confirm it.
+QUOTIENT = forall(b, 1 / (1 + b**2) <= a)  # It can hold, but the evaluator cannot confirm it.
 HALVING = (y[0] == 0) & forall(t, y[t + 1] == y[t] / 2 + 1)
 NOWHERE = System("nowhere", [a], [a_next], (a_next == a + 1) & (a_next == a))
 NOISY_STEP = where(HIGS, e=C @ x + d) & (x_next == A @ x + B * s_next)
@@ -121,7 +130,7 @@ def test_hypotheses_are_refuted_with_the_same_effort(judged):
 
 
 def test_a_lemma_does_not_refute_without_its_hypotheses(judged):
-    assert judged(implies((G < 0) & QUARTIC, d == 7), [NO_UNIT_POLE]).marked
+    assert judged(implies((G < 0) & QUOTIENT, d == 7), [NO_UNIT_POLE]).marked
 
 
 @pytest.mark.usefixtures("small_examples_only")
@@ -134,8 +143,8 @@ def test_one_impossible_case_among_others_only_marks_the_claim(judged):
 @pytest.mark.parametrize(
     "statement",
     [
-        implies(QUARTIC, b == 7),
-        implies(b > 0, named("inner", forall(a, implies(QUARTIC, b == 7)))) & (b == b),
+        implies(QUOTIENT, b == 7),
+        implies(b > 0, named("inner", forall(a, implies(QUOTIENT, b == 7)))) & (b == b),
         ~NEVER | (b == 7),
         (b == 7) | (d == 7) | ~NEVER,
         ~(a > 0) | ~(a < 0) | (b == 7),
@@ -153,7 +162,7 @@ def test_one_impossible_case_among_others_only_marks_the_claim(judged):
         exponentially_stable(NOWHERE),
         asymptotically_stable(NOWHERE),
         asymptotically_stable(FAR_AWAY),
-        implies(HALVING & forall(t, y[t] < 2) & QUARTIC, b == 7),
+        implies(HALVING & forall(t, y[t] < 2) & QUOTIENT, b == 7),
     ],
 )
 def test_every_if_needs_an_example(judged, statement):
@@ -261,7 +270,7 @@ def test_every_claim_of_the_suite_has_examples(checker):
     assert [name for name in checker.claims if not checker.result(name).premise_has_example] == []
 
 
-@pytest.mark.parametrize(("premise", "marked"), [(HIGS & QUARTIC, True), (HIGS, False)])
+@pytest.mark.parametrize(("premise", "marked"), [(HIGS & QUOTIENT, True), (HIGS, False)])
 def test_the_mark_is_in_every_rendering(checker, premise, marked):
     @claim(implies(premise, kh * e * s_next >= s_next**2), given=[KH_POSITIVE, WH_NONNEGATIVE])
     def mine(pf):
@@ -288,7 +297,7 @@ def test_the_mark_is_in_every_rendering(checker, premise, marked):
 
 def test_a_marked_claim_passes_and_drop_marks_it_too(higs, claim_file):
     path = claim_file("""
-        @claim(implies((a > 1) & forall(b, b**4 + a >= 0), a * a > 1), given=[KH_POSITIVE])
+        @claim(implies((a > 1) & forall(b, 1 / (1 + b**2) <= a), a * a > 1), given=[KH_POSITIVE])
         def root(pf):
             pass
     """)
@@ -298,3 +307,81 @@ def test_a_marked_claim_passes_and_drop_marks_it_too(higs, claim_file):
     assert f"is still true, perhaps only vacuously: there is {MARK}." in higs("drop", "kh-positive", path).text
     assert MARK in higs("drop", path).text
     assert higs("drop", "kh-positive", path, "--json").json["premise_has_example"] is False
+
+
+plant, output, element, phi = function("f", ["n", 1], "n"), function("h", ["n"]), function("g", [1, 1]), function("phi")
+storage, states, outputs, window, j = function("V", ["n"]), sequence("xs", "n"), sequence("ss"), time("N"), time("j")
+IS_HIGS = Hypothesis("law", forall([s, e], where(HIGS, s_next=element(s, e))))
+
+
+def effort(moment):
+    return square(kh * output(states[moment]) - outputs[moment]) + square(outputs[moment + 1] - outputs[moment])
+
+
+STEPS = forall(
+    t,
+    (outputs[t + 1] ** 2 <= kh * output(states[t]) * outputs[t + 1])
+    & (states[t + 1] == plant(states[t], outputs[t + 1])),
+)
+SEEN = forall(t, square(states[t]) + square(outputs[t]) <= d * total(j, window, effort(t + j)))
+OBSERVED = Hypothesis("observed", forall([states, outputs], implies(STEPS, SEEN)))
+DIRECT = {"f": lambda state, push: push, "h": lambda state: state, "kh": Fraction(1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("premise", "example", "wanted"),
+    [
+        (forall(b, b**4 + a >= b), None, "a = 1"),
+        (IS_HIGS.formula & (kh > 0) & (wh > 0), None, "g(s, e) = (s + e/2 if"),
+        (IS_HIGS.formula, {"g": lambda s, e: model.higs(s, e, 2, 1)}, "k_h = 2, ω_h = 1"),
+        (IS_HIGS.formula, {"g": lambda s, e: model.higs(s, e, kh, wh), "kh": 3, "wh": 2}, "else 3e"),
+        (OBSERVED.formula, DIRECT | {"N": 2}, "f(x, u) = u, h(x) = x, N = 2"),
+        (OBSERVED.formula, DIRECT, "N = 2"),
+        (forall(v, storage(v) >= 0), {"V": Abbreviation("V", [v], square(v) ** 2)}, "n = 1, V(v) = v⁴"),
+        (
+            forall(v, storage(v) >= 0),
+            {"V": Abbreviation("V", [variable("z", 2)], square(variable("z", 2)))},
+            "z₁² + z₂²",
+        ),
+        (storage(v) > 5, {"V": Abbreviation("V", [v], square(v)), "v": [[1], [3]]}, "n = 2, V(v) = v₁² + v₂²"),
+        (exists(phi, forall(a, phi(a) > a)), {"phi": lambda a: abs(a) + 1}, "φ(a) = |a| + 1"),
+        ((y[0] == 1) & forall(t, total(j, t, y[j] ** 2) <= d), None, "y[t] = (1/2)ᵗ"),
+        (tends_to_zero(t, y[t]), {"y[0]": 3}, "y[0] = 3, and y[t+1] = 1/2·y[t]"),
+    ],
+)
+def test_hypotheses_about_functions_sums_and_limits_get_examples(judged, premise, example, wanted):
+    result = judged(b == 7, [Hypothesis("mine", premise)], example=example)
+    assert wanted in witness_text.assignments(result.model)
+
+
+@pytest.mark.parametrize(
+    ("premise", "example"),
+    [
+        (IS_HIGS.formula, {"g": lambda s, e: model.projected(s, e, 2, 1)}),
+        (OBSERVED.formula, DIRECT | {"N": 1}),
+        (forall(v, storage(v) >= 0), {"V": lambda v: v**3}),
+        (forall(v, storage(v) >= 0), {"V": lambda v: variable("w", 2)}),
+        (forall(v, storage(v) >= 0), {"V": lambda v: [Mode("only", v * v, v > 0)]}),
+        (tends_to_zero(t, y[t] - 1), {"y[0]": 3}),
+    ],
+)
+def test_a_suggestion_that_does_not_fit_is_no_example(judged, premise, example):
+    assert judged(b == 7, [Hypothesis("mine", premise)], example=example).status == "undecided"
+
+
+@pytest.mark.parametrize(
+    "example", [{"f": 1}, {"f": lambda x: x}, {"h": phi}, {"d": lambda x: x}, {"N": -1}, {"N": Fraction(1, 2)}]
+)
+def test_a_suggestion_of_the_wrong_kind_is_refused(example):
+    with pytest.raises(ValueError, match=f"example`, {next(iter(example))} "):
+        claim(b == 7, given=[OBSERVED], example=example)
+
+
+def test_a_limit_has_no_if_of_its_own():
+    assert premise_cases.cases(tends_to_zero(t, y[t]), []) == [premise_cases.Case()]
+
+
+def test_a_stored_example_keeps_its_functions(judged):
+    found = judged(b == 7, [IS_HIGS, KH_POSITIVE]).model
+    record = stored_examples.record_of(found, IS_HIGS.formula & KH_POSITIVE.formula)
+    assert record["g"].startswith("g(s, e) = ")

@@ -8,7 +8,7 @@ from test_truth import witness as rational
 
 from higs import block, definite, input_to_state_stable, semidefinite, stability
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, iff, implies, inv, matrix, named, var
-from higs.semantics import algebraic_numbers, examples, formula_truth, instability, recurrences
+from higs.semantics import algebraic_numbers, examples, formula_truth, instability, notions, recurrences
 from higs.semantics.algebraic_numbers import Algebraic, within_degree_limit
 from higs.semantics.term_values import FACTOR, GENERATORS, SMALL
 from higs.semantics.witness_format import Witness
@@ -103,7 +103,7 @@ def test_an_irrational_number_may_be_a_factor_but_no_time():
 @pytest.mark.parametrize(("corner", "expected"), [(1, False), (1 + TINY, True)])
 def test_a_block_matrix_is_definite_by_its_minors(corner, expected):
     assert decided(definite(block([[a, a], [a, b]])), witness({b: corner})) is expected
-    assert formula_truth.has_decision_procedure(definite(block([[a, a], [a, b]])))
+    assert notions.has_decision_procedure(definite(block([[a, a], [a, b]])))
 
 
 @pytest.mark.parametrize(

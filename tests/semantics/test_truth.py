@@ -22,7 +22,7 @@ from higs.kernel.syntax import (
     term,
     var,
 )
-from higs.semantics import examples, formula_truth, instability, term_values
+from higs.semantics import examples, formula_truth, instability, notions, term_values
 from higs.semantics.witness_format import Witness
 from higs.stability import System, asymptotically_stable, exponentially_stable
 from higs.symbols import scalars, sequence, time, variable
@@ -168,7 +168,7 @@ def test_observability_and_its_kin(dynamics, output, seen, detected):
 def test_a_label_does_not_make_a_definition():
     assert decided(named("≻ 0", NO, a)) is False
     assert decided(named("observable", NO, a)) is False
-    assert not formula_truth.has_decision_procedure(named("mine", definite(a).args[0], a))
+    assert not notions.has_decision_procedure(named("mine", definite(a).args[0], a))
 
 
 @pytest.mark.parametrize(
@@ -188,20 +188,20 @@ def test_a_label_does_not_make_a_definition():
         (forall(v, v - v == 0), True),
         (forall(p, matrix([[0, p]]) == 0), False),
         (forall(a, a == 1), False),
-        (exists(p, p * p < 0), None),
-        (forall(p, p * p > 0), None),
-        (forall(p, p * p * p >= 0), None),
-        (forall([p, q], p * p * q >= 0), None),
-        (forall(p, p * p * p == 1), None),
+        (exists(p, p * p < 0), False),
+        (forall(p, p * p > 0), False),
+        (forall(p, p * p * p >= 0), False),
+        (forall([p, q], p * p * q >= 0), False),
+        (forall(p, p * p * p == 1), False),
         (forall(p, p / p == 1), None),
         (forall([p, q], 1 / (p - p + 1) == 1), None),
         (forall(p, 1 / (p - p + 1) == 1), None),
         (forall(p, p * p / a >= 0), True),
-        (forall(p, exists(q, q == p)), None),
+        (forall(p, exists(q, q == p)), True),
         (forall([p, k], p**k == p**k), None),
-        (forall([p, unit], unit.T @ unit >= 1), None),
+        (forall([p, unit], unit.T @ unit >= 1), True),
         (forall(y, y[0] == 0), None),
-        (forall(variable("u", 97), YES), None),
+        (forall(variable("u", 97), variable("u", 97) == 0), None),
     ],
 )
 def test_quantifiers_over_the_reals(formula, expected):
