@@ -79,7 +79,16 @@ def _definitions_and_variables(formulas: Sequence[Node]) -> tuple[dict[object, _
         entry = node if general is None else general
         definitions[_meaning_key(node)] = _Definition(entry, is_general=general is not None)
         queue.append(entry.args[0])
-    return definitions, {node.data for node in seen if node.op == "var"}
+    variables = {node.data for node in seen if node.op == "var" and node.data.kind != "function"}
+    return definitions, variables.union(*map(_printed_functions, formulas))
+
+
+@lru_cache(maxsize=4096)
+def _printed_functions(node: Node) -> frozenset[Symbol]:
+    """Returns the functions that are free in the node or that it prints. One that a definition binds is its own."""
+    free = frozenset(symbol for symbol in node.free if symbol.kind == "function")
+    hides_meaning = node.op == "named" and node.data not in notation.TRANSPARENT
+    return free.union(*map(_printed_functions, node.args[1:] if hides_meaning else node.args))
 
 
 def _labelled_entries(definitions: dict[object, _Definition], variables: set[Symbol]) -> dict[object, tuple[str, Node]]:

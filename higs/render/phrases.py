@@ -182,7 +182,7 @@ def ranges(symbols: Iterable[Symbol]) -> str:
         kind = {
             "real": size,
             "sequence": f"sequence, {size}",
-            "function": f"any function {' × '.join(map(_space, symbol.domain))} → {_space(symbol.shape[0])}",
+            "function": f"function {' × '.join(map(_space, symbol.domain))} → {_space(symbol.shape[0])}",
             "time": "0, 1, 2, …",
             "channel": "channel",
         }[symbol.kind]

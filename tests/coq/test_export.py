@@ -7,7 +7,6 @@ import pytest
 from conftest import ROOT
 
 from higs.coq import claim_module, project_files
-from higs.coq.axiom_proofs import FACT_FILES
 from higs.coq.export_results import PAPER, Build, Export
 from higs.coq.mathcomp_notation import identifier
 from higs.kernel.cited_facts import FACTS
@@ -50,8 +49,7 @@ def test_the_whole_suite_can_be_written(checker):
     written = {name: claim_module.write(checker.claims[name], theorem, ids.get) for theorem, name in ids.items()}
     files = project_files.files(Export(written, {}))
     assert len([path for path in files if path.startswith("claims/")]) == len(checker.claims)
-    used = {*files, *(f"library/{name}.v" for name in FACT_FILES.values())}
-    assert {f"library/{path.name}" for path in (ROOT / "higs/coq/library").iterdir()} <= used
+    assert {f"library/{path.name}" for path in (ROOT / "higs/coq/library").iterdir()} <= set(files)
     assert [path for path, text in files.items() if path.endswith(".v") and "Admitted" in text] == []
     assert all(f"@Claims.{identifier(name)}.statement" in files["Audit.v"] for name in checker.claims)
     assert "@Paper.Theorem_2" in files["Audit.v"]
