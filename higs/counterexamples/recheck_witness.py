@@ -9,9 +9,8 @@ from typing import Any
 from higs.basics.errors import InputError, unknown
 from higs.claims import Claim, hypothesis_names, remains
 from higs.gate import suite
-from higs.kernel.syntax import Formula, all_of, var
+from higs.kernel.syntax import Formula
 from higs.semantics import examples, witness_format
-from higs.symbols import dimensions
 
 VERIFIED = ("format", "claim", "dropped", "remains", "verdict", "witness", "broken", "lemmas")
 COMMENTARY = ("reason", "unsettled", "cites", "searched")  # about the search; no message repeats them
@@ -73,7 +72,7 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
     """Returns why the data is no counterexample to the claim without the hypotheses, or None if it is one."""
     given = claim.without(dropped).given
     remaining = [h.formula for h in given]
-    witness, formula = _read(data, examples.denial(remaining, claim.statement))
+    witness, formula = examples.read(data, examples.denial(remaining, claim.statement))
     if not examples.is_well_formed(witness, formula):
         return "its values do not have the shapes of the claim's variables"
     if not examples.confirms(witness, formula):
@@ -89,22 +88,10 @@ def _fault(claim: Claim, dropped: Sequence[str], data: Any) -> str | None:
     return None
 
 
-def _read(data: Any, denial: Formula) -> tuple[witness_format.Witness, Formula]:
-    """Reads a witness, and returns it with the formula that it must satisfy by its own argument."""
-    argument = witness_format.from_json(data, [], []).argument
-    formula = examples.open_existentials(denial, argument)
-    clocks = [symbol for symbol in examples.variables(formula) if symbol.kind == "time" and argument == "start"]
-    moments = witness_format.from_json(data, clocks, [])
-    if argument == "start" and examples.is_well_formed(moments, all_of(*(var(clock) >= 0 for clock in clocks))):
-        formula = examples.at_times(formula, dict(zip(clocks, moments.numbers[1:], strict=True)))
-    symbols = dict.fromkeys([*clocks, *examples.variables(formula)])
-    return witness_format.from_json(data, symbols, dimensions(formula)), formula
-
-
 def _is_exactly(data: Any, formula: Formula) -> bool:
     """Whether the data is an example of the formula, with nothing left over."""
     try:
-        witness, formula = _read(data, formula)
+        witness, formula = examples.read(data, formula)
     except InputError:
         return False
     return not witness_format.unread_keys(data, witness) and examples.confirms(witness, formula)

@@ -71,7 +71,8 @@ def explain(orbit: tuple[OrbitStep, ...], witness: Witness) -> str:
     elif all(step.e == 0 for step in orbit):
         cause = ", unseen: the plant's output is zero throughout"
     elif not W:
-        cause = ": with no storage function for the plant, there is no W to stop it" if orbit[0].mode else ""
+        lacks_storage = orbit[0].mode and not witness.functions
+        cause = ": with no storage function for the plant, there is no W to stop it" if lacks_storage else ""
     elif min(W) <= 0:
         cause = ", which W allows because it is not positive definite"
     elif wiring.get("sign") == -1:

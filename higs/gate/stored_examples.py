@@ -14,7 +14,6 @@ from higs.gate.suite import SHADOWED
 from higs.kernel.syntax import Formula
 from higs.semantics import examples, witness_format
 from higs.semantics.witness_format import Witness
-from higs.symbols import dimensions
 
 FOLDER = "examples"
 Records = Mapping[int, object]  # witnesses as JSON, by the position of their case in the claim's statement
@@ -47,10 +46,10 @@ def text(records: Mapping[str, Records]) -> str:
 
 
 def _if_it_fits(record: object, formula: Formula) -> Witness | None:
-    """Reads and checks an example. One that is shown by another argument belongs to another form of the formula."""
+    """Reads and checks an example, by the argument that it names."""
     with suppress(ValueError):
-        witness = witness_format.from_json(record, examples.variables(formula), dimensions(formula))
-        if not witness.argument and examples.confirms(witness, formula):
+        witness, opened = examples.read(record, formula)
+        if examples.confirms(witness, opened):
             return witness
     return None
 

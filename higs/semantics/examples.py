@@ -13,11 +13,12 @@ from fractions import Fraction
 from typing import Any
 
 from higs.kernel.syntax import Formula, Node, Symbol, Term, all_of, substitute, term, var
-from higs.semantics import formula_truth, instability, limits, notions, recurrences
+from higs.semantics import formula_truth, instability, limits, notions, recurrences, witness_format
 from higs.semantics.conditions import Condition
 from higs.semantics.rewriting import added_up
 from higs.semantics.term_values import FACTOR, SMALL, STEP, Unsupported, Valuation
 from higs.semantics.witness_format import Witness
+from higs.symbols import dimensions
 
 AGAINST_STABILITY: dict[str, instability.Argument] = {
     "": instability.orbit,
@@ -89,6 +90,18 @@ def at_times(formula: Formula, times: Mapping[Symbol, Any]) -> Formula:
     then = added_up(substitute(formula, {symbol: term(moment) for symbol, moment in times.items()}))
     start = recurrences.unrolled(then)
     return then if start is None else start
+
+
+def read(data: object, wanted: Formula) -> tuple[Witness, Formula]:
+    """Reads a witness, and returns it with the formula that it must satisfy by its own argument."""
+    argument = witness_format.from_json(data, [], []).argument
+    formula = open_existentials(wanted, argument)
+    clocks = [symbol for symbol in variables(formula) if symbol.kind == "time" and argument == "start"]
+    moments = witness_format.from_json(data, clocks, [])
+    if argument == "start" and is_well_formed(moments, all_of(*(var(clock) >= 0 for clock in clocks))):
+        formula = at_times(formula, dict(zip(clocks, moments.numbers[1:], strict=True)))
+    symbols = dict.fromkeys([*clocks, *variables(formula)])
+    return witness_format.from_json(data, symbols, dimensions(formula)), formula
 
 
 def condition(formula: Formula, at: Valuation, argument: str) -> Condition:

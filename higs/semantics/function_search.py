@@ -3,22 +3,23 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import islice, product
+from itertools import product
 from typing import NamedTuple
 
 from higs.basics.errors import InputError
 from higs.kernel.syntax import Formula, Symbol, all_of, substitute
 from higs.semantics import examples, function_format, function_templates, notions, recurrences, sample_points
-from higs.semantics.function_templates import LINEAR, Plan
+from higs.semantics.function_templates import Plan
 from higs.semantics.rewriting import has_total
-from higs.semantics.term_values import Matrix, Unsupported, number
+from higs.semantics.term_values import FACTOR, Matrix, Unsupported, number
 from higs.semantics.witness_format import Rows, Witness
-from higs.semantics.z3_search import GAVE_UP, NONE, UNCONFIRMABLE, Effort, Size
+from higs.semantics.z3_search import FAILED_REPLAY, FULL, GAVE_UP, NONE, UNCONFIRMABLE, Effort, Size
 from higs.symbols import dimensions, walk
 
 EFFORT = Effort(40_000, 16, 1, depth_first=True)
-QUERIES = 400
-PATIENCE = 10  # how many of them Z3 may give up on
+QUERIES = 300
+REFINEMENT = 25  # what it counts for to add sample points in vain
+PATIENCE = 7  # how many of them Z3 may give up on
 FACTORS = (Fraction(1), Fraction(1, 2), Fraction(2))  # A sum has a closed form only once the factor is known.
 TIMES = (0, 1, 2, 3)
 LEFT_OUT = "left out, as the search had used up its effort"
@@ -75,6 +76,9 @@ def _ways(formula: Formula, given: Given) -> Iterator[_Way]:
         return
     constant, alternating = (Size(1, steps, factor=FACTORS[0]) for steps in (1, 2))
     yield _Way(plain, constant)
+    if FACTOR.data in plain.free:  # A homogeneous system is refuted by an orbit that repeats up to a factor.
+        yield from (_Way(plain, Size(1, steps)) for steps in (1, 2))
+        return
     as_it_stands = examples.open_existentials(formula, "as it stands")
     for argument in ("cycle", "small", "ray", "jump", "form"):
         if (opened := examples.open_existentials(formula, argument)) is not as_it_stands:
@@ -108,6 +112,8 @@ class _Run:
         self._formula, self._given = formula, given
         self._ways = list(_ways(formula, given))
         self._queries, self._patience = queries, PATIENCE
+        self._effort = EFFORT._replace(units=FULL.units) if given.functions else EFFORT
+        self._reserve = queries // 6  # for more dimensions
         self._outcomes: dict[str, set[str]] = {}
 
     def tried(self) -> Iterator[str]:
@@ -126,23 +132,25 @@ class _Run:
             yield self._with_plan(what, {**plan, **self._given.functions}, smallest)
             if not symbols:
                 return
-        for name in names if not self._given.dims else ():
+        self._queries, self._patience = self._reserve, PATIENCE // 2
+        has_matrices = any(s.kind == "real" and s.name[:1].isupper() for s in everything.free)
+        for decoupled, name in product([True, False] if has_matrices else [False], [] if self._given.dims else names):
             dims = smallest | {name: 2}
-            for _, plan in islice(function_templates.plans(everything, symbols, dims), 1):
-                yield self._with_plan(f"{LINEAR}, with {name} = 2", plan, dims)
+            what, plan = next(function_templates.plans(everything, symbols, dims, decoupled=decoupled))
+            yield self._with_plan(f"{what}, {name} = 2{', decoupled states' * decoupled}", plan, dims, decoupled)
 
-    def _with_plan(self, what: str, plan: Plan, dims: dict[str, int]) -> Witness | None:
+    def _with_plan(self, what: str, plan: Plan, dims: dict[str, int], decoupled: bool = False) -> Witness | None:
         outcomes = self._outcomes.setdefault(what, set())
         patience = self._patience
-        for way in self._ways:
+        for way in (way._replace(size=way.size._replace(decoupled=decoupled)) for way in self._ways):
             if min(self._queries, self._patience) <= 0:
                 outcomes.add(LEFT_OUT)
                 break
-            self._queries -= 1
             outcome = self._attempt(way, plan, dims, all_of())
             if isinstance(outcome, Witness):
                 return self._less_degenerate(way, plan, dims) or outcome
             outcomes.add(outcome)
+            self._queries -= REFINEMENT if outcome == FAILED_REPLAY else 1
             self._patience -= outcome == GAVE_UP
             if self._patience < patience - 1:
                 break  # Other templates get their turn.
@@ -161,7 +169,7 @@ class _Run:
         templates = {symbol: plan[symbol].function for symbol in _functions(way.formula)}
         concrete = substitute(way.formula, templates, dims) & wish
         fixed = {symbol.resized(dims): value for symbol, value in self._given.values.items()}
-        found = sample_points.attempt(concrete, way.size, fixed=fixed, argument=way.argument, effort=EFFORT)
+        found = sample_points.attempt(concrete, way.size, fixed=fixed, argument=way.argument, effort=self._effort)
         if isinstance(found, str):
             return found
         functions = {}

@@ -7,12 +7,12 @@ from itertools import combinations, combinations_with_replacement, product
 from typing import Any, NamedTuple
 
 from higs import model
-from higs.kernel.syntax import Formula, Rejected, Symbol, Term, all_of, matrix, substitute, term, var
+from higs.kernel.syntax import Dim, Formula, Rejected, Symbol, Term, all_of, matrix, parameters, substitute, term, var
 from higs.language.argument_checks import as_formula, as_term
 from higs.semantics.function_format import are_argument_names, default_names, entries_of, lambda_of
 from higs.semantics.rewriting import negation_normal_form
 from higs.semantics.term_values import STEP
-from higs.symbols import Abbreviation, as_value, walk
+from higs.symbols import Abbreviation, as_value, dimensions, walk
 
 
 class Template(NamedTuple):
@@ -41,14 +41,22 @@ SHAPES: dict[str, Callable[[Term], tuple[list[Term], list[Term]]]] = {
 LINEAR = "linear maps and quadratic storage"
 
 
-def plans(formula: Formula, symbols: Sequence[Symbol], dims: Mapping[str, int]) -> Iterator[tuple[str, Plan]]:
-    """Yields templates for all the symbols, simplest first, each with what it is called."""
+def plans(
+    formula: Formula, symbols: Sequence[Symbol], dims: Mapping[str, int], *, decoupled: bool = False
+) -> Iterator[tuple[str, Plan]]:
+    """Yields templates for all the symbols, simplest first, each with what it is called.
+
+    A `decoupled` quadratic form has only squares.
+    """
     arguments = {symbol: _arguments(symbol, formula, dims) for symbol in symbols}
     scalars = [symbol for symbol in symbols if symbol.shape == (1, 1)]
     storage = {symbol for symbol in scalars if symbol.name[:1].isupper()}
 
     def plan(forms: set[Symbol], shape: str = "", shaped: Sequence[Symbol] = ()) -> Plan:
-        return {s: _template(s.resized(dims), arguments[s], s in forms, shape if s in shaped else "") for s in symbols}
+        return {
+            s: _template(s.resized(dims), arguments[s], s in forms, shape if s in shaped else "", decoupled)
+            for s in symbols
+        }
 
     yield LINEAR, plan(storage)
     for symbol in scalars:  # Its name may mislead.
@@ -67,9 +75,10 @@ def plans(formula: Formula, symbols: Sequence[Symbol], dims: Mapping[str, int]) 
         yield nonlinear[0], plan(storage, nonlinear[0], symbols)
 
 
-def _template(symbol: Symbol, arguments: Sequence[Term], quadratic: bool, shape: str) -> Template:
+def _template(symbol: Symbol, arguments: Sequence[Term], quadratic: bool, shape: str, decoupled: bool) -> Template:
     entries = [entry for argument in arguments for entry in entries_of(argument)]
-    basis = [a * b for a, b in combinations_with_replacement(entries, 2)] if quadratic else list(entries)
+    pairs = combinations_with_replacement(entries, 2)
+    basis = [a * b for a, b in pairs if a is b or not decoupled] if quadratic else list(entries)
     if shape:
         basis += dict.fromkeys(extra for entry in entries for extra in SHAPES[shape](entry)[quadratic])
     if shape == "higher powers" and not quadratic:
@@ -97,7 +106,10 @@ def suggested(value: Callable[..., Any], symbol: Symbol, formula: Formula, dims:
     Raises `Rejected` or `TypeError` if it does not fit the symbol.
     """
     if isinstance(value, Abbreviation):
-        function = substitute(as_value(value), {}, dims)
+        function = as_value(value)
+        pairs = zip(sizes(function), sizes(var(symbol.resized(dims))), strict=False)
+        own = {name: size for name, size in pairs if isinstance(name, str)}
+        function = substitute(function, {}, dict.fromkeys(dimensions(function), 1) | dict(dims) | own)
     else:
         arguments = _arguments(symbol, formula, dims)
         result, shape = value(*arguments), symbol.resized(dims).shape
@@ -106,6 +118,11 @@ def suggested(value: Callable[..., Any], symbol: Symbol, formula: Formula, dims:
         )
     substitute(var(symbol), {symbol: function}, dims)
     return Template(function)
+
+
+def sizes(function: Term) -> list[Dim]:
+    """Returns the size of a function's value, and then that of each argument."""
+    return [function.shape[0], *(rows for _, (rows, _) in parameters(function))]
 
 
 def _from_modes(modes: Sequence[Any], shape: tuple[Any, Any] = (1, 1)) -> Term:

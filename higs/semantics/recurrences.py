@@ -195,6 +195,8 @@ def _written_out(formula: Formula, defined: Mapping[Symbol, Recurrence]) -> Form
     """Returns the formula with a variable for each value of a defined sequence."""
 
     def replacement(node: Node) -> Node | None:
+        if node.free.isdisjoint(defined):  # It may bind a sequence of the same name.
+            return node
         if node.op == "at" and node.args[0].data in defined and not time_variables(node.args[1]):
             run = node.args[0].data
             return var(Symbol(f"{run.name}[{offset(node.args[1])}]", run.shape))

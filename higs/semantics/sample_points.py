@@ -6,7 +6,7 @@ Z3 sees such a "for all" at a few points. Where its answer then fails, that poin
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, product
 from random import Random
 
@@ -15,7 +15,7 @@ from higs.semantics import examples, formula_truth, windows, z3_search
 from higs.semantics.rewriting import leading_variables, negation_normal_form
 from higs.semantics.term_values import STEP, Matrix, Unsupported, Valuation, constant
 from higs.semantics.witness_format import Rows, Witness
-from higs.semantics.z3_search import FULL, GAVE_UP, UNCONFIRMABLE, Effort, Size
+from higs.semantics.z3_search import FAILED_REPLAY, FULL, GAVE_UP, NONE, Effort, Size
 from higs.symbols import walk
 
 COORDINATES = [Fraction(v) for v in ("0", "1", "-1", "3", "-1/2", "1/10", "-3", "-1/10", "1/2", "20", "-20")]
@@ -34,20 +34,23 @@ def attempt(
 ) -> Witness | str:
     """Returns a witness for an opened formula whose dimensions are fixed, or why there is none."""
     sampler = _Sampler(fixed)
-    found = z3_search.attempt(formula, {}, size, tidy=True, fixed=fixed, argument=argument, effort=effort)
+    ask = partial(z3_search.attempt, dims={}, size=size, tidy=True, fixed=fixed, argument=argument, effort=effort)
+    found = ask(formula)
     if isinstance(found, Witness) or found == GAVE_UP:
         return found
     for _ in range(ROUNDS):
         weaker = sampler.weakened(formula)
-        if not sampler.points:
-            return found
-        mentioned = all_of(weaker, *(part == part for part in _free_terms(formula)))
-        found = z3_search.attempt(mentioned, {}, size, tidy=True, fixed=fixed, argument=argument, effort=effort)
+        if sampler.points:
+            mentioned = all_of(weaker, *(part == part for part in _free_terms(formula)))
+            found = ask(mentioned, effort=effort._replace(simple_numbers=5))
+        if found == NONE and sampler.has_windows and not sampler.samples_windows:
+            sampler.samples_windows = True
+            continue
         if isinstance(found, str) or examples.confirms(found, formula):
             return found
         if not (found.rational and sampler.add_failures(found, effort)):
             break
-    return UNCONFIRMABLE
+    return FAILED_REPLAY
 
 
 def is_needed(formula: Formula) -> bool:
@@ -74,6 +77,8 @@ class _Sampler:
     def __init__(self, fixed: Mapping[Symbol, list[Matrix]]) -> None:
         self._times = {symbol: value for symbol, value in fixed.items() if symbol.kind == "time"}
         self.points: dict[Formula, list[Point]] = {}
+        self.has_windows = False
+        self.samples_windows = False  # At first a window does without its other premises, which needs no points.
 
     def weakened(self, formula: Formula) -> Formula:
         """Returns the formula with instances in the place of each quantifier that gives no condition on unknowns."""
@@ -87,7 +92,9 @@ class _Sampler:
         if f.op == "forall" and f.args[0].data.kind == "sequence":
             with suppress(Unsupported):
                 if all(symbol in self._times for symbol in f.free if symbol.kind == "time"):
-                    return self.weakened(windows.on_a_window(f, Valuation({}, self._times, constant(1))))
+                    window = windows.on_a_window(f, Valuation({}, self._times, constant(1)))
+                    self.has_windows = True
+                    return self.weakened(window) if self.samples_windows or not _gives_a_condition(window) else f
         if any(part.op == "var" and part.data.kind in ("time", "sequence") for part in walk(f)):
             return f
         variables, body = leading_variables(f, "real")

@@ -127,7 +127,7 @@ class _FurtherSearches:
         smallest = dict.fromkeys(dimensions(self._plain), 1)
         if function_search.has_sums_or_limits(self._formula):
             what = "sums and limits of simple sequences"
-        elif _has_real_quantifiers(self._plain) and sample_points.is_needed(substitute(self._plain, {}, smallest)):
+        elif _has_quantifiers_to_sample(self._plain) and sample_points.is_needed(substitute(self._plain, {}, smallest)):
             what = "values that meet each quantifier at some points"
         else:
             return
@@ -241,8 +241,9 @@ def _degree(node: Node) -> int:
     return max(degrees, default=0)
 
 
-def _has_real_quantifiers(formula: Formula) -> bool:
-    return any(part.op in ("forall", "exists") and part.args[0].data.kind == "real" for part in walk(formula))
+def _has_quantifiers_to_sample(formula: Formula) -> bool:
+    bound = (part.args[0].data for part in walk(formula) if part.op in ("forall", "exists"))
+    return any(symbol.kind in ("real", "sequence") for symbol in bound)
 
 
 def _has_sequences(formula: Formula) -> bool:

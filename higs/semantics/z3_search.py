@@ -32,6 +32,7 @@ Z3Model = Any
 # Why an attempt gave no witness.
 NONE, GAVE_UP, TOO_LARGE = "none", "Z3 gave up", "too many unknowns"
 UNCONFIRMABLE = "nothing that exact replay can confirm"
+FAILED_REPLAY = "Z3's answer failed the exact replay"
 SIMPLE_NUMBERS = [Fraction(v) for v in ("1", "0", "1/2", "-1", "2", "-1/2", "1/4", "-2", "3", "4", "3/2", "1/3", "3/4")]
 
 
@@ -52,6 +53,7 @@ class Effort(NamedTuple):
     probes: int
     seconds: int  # for the work that Z3 does not count
     unknowns: int = len(GENERATORS)
+    simple_numbers: int = len(SIMPLE_NUMBERS)  # how many are tried for each unknown
     depth_first: bool = False  # A probe goes on from the last guess, as suits a product of many unknowns.
 
 
@@ -109,7 +111,7 @@ def attempt(
     witness = Witness(dims, found, steps, exact(at.factor), argument)
     if not algebraic_numbers.within_degree_limit(witness.numbers):
         return "only irrational ones of too high a degree"
-    return witness if examples.confirms(witness, formula) else "Z3's answer failed the exact replay"
+    return witness if examples.confirms(witness, formula) else FAILED_REPLAY
 
 
 def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> list[Matrix]:
@@ -183,7 +185,7 @@ class _Problem:
             current = Fraction((value if rational else value.approx(6)).as_fraction())
             if tidy or not rational:
                 nearby = [current.limit_denominator(d) for d in (4, 20, 1000)]
-                for candidate in dict.fromkeys(SIMPLE_NUMBERS + nearby):
+                for candidate in dict.fromkeys(SIMPLE_NUMBERS[: self.effort.simple_numbers] + nearby):
                     if rational and candidate == current:
                         break
                     _, better = self.check(unknown == z3.RealVal(str(candidate), self.context))

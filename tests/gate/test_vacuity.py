@@ -337,6 +337,8 @@ DIRECT = {"f": lambda state, push: push, "h": lambda state: state, "kh": Fractio
         (IS_HIGS.formula, {"g": lambda s, e: model.higs(s, e, kh, wh), "kh": 3, "wh": 2}, "else 3e"),
         (OBSERVED.formula, DIRECT | {"N": 2}, "f(x, u) = u, h(x) = x, N = 2"),
         (OBSERVED.formula, DIRECT, "N = 2"),
+        (OBSERVED.formula & forall(b, b**4 + a >= b), DIRECT | {"N": 2}, "N = 2"),
+        (forall(y, implies(forall(t, y[t] ** 2 <= 4), forall(t, y[t] <= d))), None, "d = 2"),
         (forall(v, storage(v) >= 0), {"V": Abbreviation("V", [v], square(v) ** 2)}, "n = 1, V(v) = v⁴"),
         (
             forall(v, storage(v) >= 0),
@@ -344,6 +346,11 @@ DIRECT = {"f": lambda state, push: push, "h": lambda state: state, "kh": Fractio
             "z₁² + z₂²",
         ),
         (storage(v) > 5, {"V": Abbreviation("V", [v], square(v)), "v": [[1], [3]]}, "n = 2, V(v) = v₁² + v₂²"),
+        (
+            storage(v) > 5,
+            {"V": Abbreviation("V", [variable("z", "m")], square(variable("z", "m")))},
+            "n = 1, V(z) = z²",
+        ),
         (exists(phi, forall(a, phi(a) > a)), {"phi": lambda a: abs(a) + 1}, "φ(a) = |a| + 1"),
         ((y[0] == 1) & forall(t, total(j, t, y[j] ** 2) <= d), None, "y[t] = (1/2)ᵗ"),
         (tends_to_zero(t, y[t]), {"y[0]": 3}, "y[0] = 3, and y[t+1] = 1/2·y[t]"),
@@ -385,3 +392,12 @@ def test_a_stored_example_keeps_its_functions(judged):
     found = judged(b == 7, [IS_HIGS, KH_POSITIVE]).model
     record = stored_examples.record_of(found, IS_HIGS.formula & KH_POSITIVE.formula)
     assert record["g"].startswith("g(s, e) = ")
+
+
+def test_a_stored_example_is_read_by_its_own_argument(judged):
+    def law(start):
+        return (y[0] == start) & (phi(1) == 3) & forall(t, y[t + 1] == phi(y[t]) ** 2 + y[t] ** 2 + 1)
+
+    found = judged(b == 7, [Hypothesis("mine", law(1))]).model
+    assert stored_examples.record_of(found, law(1))["shown by"] == "start"
+    assert stored_examples.record_of(found, law(2)) is None

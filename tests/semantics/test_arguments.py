@@ -338,7 +338,7 @@ CASES = implies(y[t] > 0, y[t + 1] == 1), implies(y[t] < 0, y[t + 1] == 2), impl
         (law(y[t + 1] == y[t]) & (variable("y[0]") == 1), None),
         (law(y[t + 1] == y[t]) & forall(variable("y[0]"), y[0] == variable("y[0]")), None),
         (law(y[t + 1] == y[t], sequence("y", 2)[t] == 0), None),
-        (law(y[t + 1] == y[t]) & exists(y, y[0] == 1), None),
+        (law(y[t + 1] == y[t]) & exists(y, y[0] == 1), "y[0] y[1]"),
         (exists(t, y[t + 1] == y[t]), None),
         (forall(a, y[1] == a), None),
     ],

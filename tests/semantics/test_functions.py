@@ -18,7 +18,7 @@ from higs.semantics.function_format import lambda_of
 
 a, b = scalars("a b")
 f, phi, x, y, t = function("f", ["n", 1], "n"), function("phi"), variable("x", "n"), sequence("y"), time("t")
-BEYOND_THE_SEARCH = {"no bound above"}
+BEYOND_THE_SEARCH = {"no bound above", "strict decrease without continuity"}
 
 
 def with_phi(text, values=None, factor=1):
@@ -104,7 +104,7 @@ def test_only_a_homogeneous_law_goes_on_after_its_first_steps():
     assert found == [True, True, False, False]
 
 
-@pytest.mark.parametrize("name", sorted(PAIRS.keys() - BEYOND_THE_SEARCH - {"strict decrease without continuity"}))
+@pytest.mark.parametrize("name", sorted(PAIRS.keys() - BEYOND_THE_SEARCH))
 def test_a_near_miss_gets_a_witness_that_rechecks_and_does_not_refute_the_true_statement(name):
     true, false = PAIRS[name]
     found = witness_search.search_thoroughly(examples.denial([], false)).witness
@@ -116,7 +116,7 @@ def test_a_near_miss_gets_a_witness_that_rechecks_and_does_not_refute_the_true_s
         assert "has no value" in str(error)
 
 
-@pytest.mark.parametrize("name", ["small gain at the limit", "Lipschitz is not a gain", "a geometric sum"])
+@pytest.mark.parametrize("name", ["a sector is not monotone", "a geometric sum"])
 def test_a_true_statement_gets_none_and_the_search_says_where_it_looked(name):
     found = witness_search.search_thoroughly(examples.denial([], PAIRS[name][0]))
     assert found.witness is None

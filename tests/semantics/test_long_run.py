@@ -156,6 +156,15 @@ def test_a_sum_in_a_recurrence_may_not_look_at_its_sequence(step, defined):
     assert (recurrences.unrolled(forall(t, y[t + 1] == step)) is not None) is defined
 
 
+def test_a_recurrence_is_written_out_beside_a_statement_about_every_sequence():
+    general = forall(y, implies(y[0] == 1, y[0] > 0))
+    assert [s.name for s in examples.variables(recurrences.unrolled(forall(t, y[t + 1] == y[t]) & general))] == [
+        "y[0]",
+        "y[1]",
+    ]
+    assert recurrences.unrolled(forall(t, (y[t + 1] == y[t]) & (u[t + 1] == 0)) & forall(y, y[0] == u[0])) is None
+
+
 def test_a_sum_at_a_known_time_is_written_out():
     formula = examples.at_times(forall(t, y[t + 1] == 2 * y[t]) & (total(j, N, y[j]) == 3), {N.data: 2})
     found = [examples.confirms(witness({variable("y[0]"): v, variable("y[1]"): 2 * v}), formula) for v in (1, 2)]
