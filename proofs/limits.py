@@ -178,7 +178,10 @@ GAUGE = forall(epsilon, implies(epsilon > 0, alpha(epsilon) > 0))
 GAUGED = forall([epsilon, t], implies((epsilon > 0) & (y[t] < alpha(epsilon)), square(z[t]) < epsilon))
 
 
-@claim(implies(all_of(tends_to_zero(t, y[t]), GAUGE, GAUGED), tends_to_zero(t, z[t])))
+@claim(
+    implies(all_of(tends_to_zero(t, y[t]), GAUGE, GAUGED), tends_to_zero(t, z[t])),
+    example={"alpha": lambda a: a, "y[0]": 0, "z[0]": 0},
+)
 def limit_by_gauge(pf: Proof) -> None:
     """A column tends to zero if it is small whenever something else that does is small enough."""
     with pf.suppose(pf.goal.args[0]) as premises:

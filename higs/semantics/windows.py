@@ -51,6 +51,8 @@ def _for_all_entries(runs: frozenset[Symbol], premises: list[Formula], goal: For
     taken = all_of(goal, *premises).free
 
     def entry(node: Node) -> Node | None:
+        if node.op == "named" and isinstance(node, Term):  # A label such as |z[t]|² may show the time.
+            return replaced(node.args[0], entry)  # type: ignore[no-any-return]
         if node.op != "at" or node.args[0].data not in runs:
             return None
         place = node.args[0].data, len(time_variables(node.args[1])), offset(node.args[1])
