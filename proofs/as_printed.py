@@ -134,6 +134,6 @@ def quadratic_storage(pf: Proof) -> None:
     place="Theorem 2",
 )
 def theorem_2_as_printed(pf: Proof) -> None:
-    """The HIGS loop is asymptotically stable, for a plant that is NI with any positive definite storage function."""
+    """The HIGS loop is asymptotically stable, with any storage function."""
     quadratic = pf.obtain([P], pf.use("quadratic-storage", p=1))
     pf.qed(pf.use("theorem-2", quadratic, WH_POSITIVE, WH_LE_KH, sign=1, delay=0))

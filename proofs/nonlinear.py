@@ -77,7 +77,7 @@ FALLS = implies(LOOP.step, W(x, s) - W(x_next, s_next) >= m * (square(sigma(x, s
     given=BASIS,
     example=DELAY,
     equations=[1, 2, 15],
-    place="Beyond the paper",
+    place="Nonlinear plants",
 )
 def nonlinear_w_falls(pf: Proof) -> None:
     """With a nonlinear NI plant too, W falls by at least m(|σ|² + |s⁺ − s|²) a step, for some m > 0."""
@@ -109,7 +109,7 @@ SETTLES = all_of(
 )
 
 
-@claim(implies(LOOP.trajectory, SETTLES), given=[*BASIS, NONNEGATIVE], example=DELAY, place="Beyond the paper")
+@claim(implies(LOOP.trajectory, SETTLES), given=[*BASIS, NONNEGATIVE], example=DELAY, place="Nonlinear plants")
 def nonlinear_gap_vanishes(pf: Proof) -> None:
     """If W is never negative, the gaps and the element's steps are square-summable, and tend to zero."""
     positive, falling = along_trajectories(pf)
@@ -127,7 +127,7 @@ def nonlinear_gap_vanishes(pf: Proof) -> None:
         pf.have(SETTLES, pf.have(SETTLES.args[0], bound, witness=[energy(0) / m]), *limits[1:])
 
 
-@claim(lyapunov_stable(LOOP), given=[*BASIS, FLOOR, CEILING], example=DELAY, place="Beyond the paper")
+@claim(lyapunov_stable(LOOP), given=[*BASIS, FLOOR, CEILING], example=DELAY, place="Nonlinear plants")
 def nonlinear_lyapunov_stability(pf: Proof) -> None:
     """If W lies between two multiples of |z|², the origin of the nonlinear loop is Lyapunov stable."""
     _, falling = along_trajectories(pf)
@@ -147,9 +147,9 @@ def nonlinear_lyapunov_stability(pf: Proof) -> None:
 
 @claim(exponentially_stable(LOOP), given=[*BASIS, FLOOR, CEILING, WINDOW], example=DELAY, place="Beyond the paper")
 def nonlinear_exponential_stability(pf: Proof) -> None:
-    """If also the gaps and steps of the next N times bound the state, the nonlinear loop is exponentially stable.
+    """A nonlinear NI plant's loop is exponentially stable if W is like |z|², and N steps' effort bounds the state.
 
-    Then W loses a fixed share of itself in every N steps.
+    The effort of a step is |σ|² + |s⁺ − s|². Then W loses a fixed share of itself in every N steps.
     """
     positive, falling = along_trajectories(pf)
     natural = pf.use("times-are-natural")(N)

@@ -31,6 +31,7 @@ class Stable(NamedTuple):
     trajectory: Formula
     globally: bool  # and exponentially
     labelled: bool
+    attracts: bool = True  # If not, it is only Lyapunov stable.
 
     @property
     def sequences(self) -> frozenset[Symbol]:
@@ -43,7 +44,7 @@ Argument = Callable[[Stable, NewVariable], Formula | None]
 
 @lru_cache(maxsize=256)
 def stability_statement(f: Formula) -> Stable | None:
-    """Returns what `f` says is stable, if it is one of the two definitions of stability, whatever its label."""
+    """Returns what `f` says is stable, if it is one of the three definitions of stability, whatever its label."""
     inner = next((n for n in walk(f) if n.op == "forall" and n.args[0].data.kind == "sequence"), None)
     bound: list[Term] = []
     while inner is not None and inner.op == "forall" and inner.args[0].data.kind == "sequence":
@@ -61,6 +62,8 @@ def stability_statement(f: Formula) -> Stable | None:
             return _uncaptured(Stable(runs, inputs, premise, True, labelled), f)
         if premise.op == "and" and key(f) == key(stability.asymptotic(runs, premise.args[0], inputs=inputs)):
             return _uncaptured(Stable(runs, inputs, premise.args[0], False, labelled), f)
+        if premise.op == "and" and key(f) == key(stability.stays_close(runs, premise.args[0], "", inputs)):
+            return _uncaptured(Stable(runs, inputs, premise.args[0], False, labelled, attracts=False), f)
     return None
 
 
@@ -83,19 +86,23 @@ def cycle(system: Stable, new: NewVariable) -> Formula | None:
     return _never_decays(system, new) if system.globally else None
 
 
-def small(system: Stable, new: NewVariable) -> Formula:
+def small(system: Stable, new: NewVariable) -> Formula | None:
     """Asks for a periodic trajectory whose small multiples are trajectories too."""
 
     def scaled(node: Term) -> Node | None:
         return Term("*", [SMALL, node]) if node.op == "at" else None
 
     both = all_of(system.trajectory, rewriting.replaced(system.trajectory, scaled), FACTOR == 1)
-    return _never_decays(system._replace(trajectory=both), new)
+    return _never_decays(system._replace(trajectory=both), new) if system.attracts else None
 
 
 def _never_decays(system: Stable, new: NewVariable) -> Formula:
-    """Asks for a trajectory whose size never falls below that of its nonzero start, period after period."""
-    lasting = all_of(system.trajectory, stability.size(system.runs, 0) > 0, FACTOR**2 >= 1)
+    """Asks for a trajectory whose size never falls below that of its nonzero start, period after period.
+
+    Against Lyapunov stability it must grow.
+    """
+    keeps_up = FACTOR**2 >= 1 if system.attracts else FACTOR**2 > 1
+    lasting = all_of(system.trajectory, stability.size(system.runs, 0) > 0, keeps_up)
     return substitute(lasting, {z.data: new(z) for z in (*system.runs, *system.inputs)})
 
 
@@ -125,7 +132,7 @@ def creep(system: Stable, new: NewVariable) -> Formula | None:
 
 def _along_a_line(system: Stable, new: NewVariable, least: Term) -> Formula | None:
     """Asks for a start such that a step from `SMALL` times it leads to at least `least` times it."""
-    if (laws := _step_laws(system)) is None:
+    if not system.attracts or (laws := _step_laws(system)) is None:
         return None
     start = _new_state(system, new)
     size = _dot(start, start)
@@ -168,7 +175,7 @@ def _rising_form(
 ) -> Formula | None:
     """Asks for a quadratic form that is positive at some state, and of which `rises` holds at every step."""
     laws = _step_laws(system)
-    if laws is None or any(len(law.values) > 1 for law in laws):
+    if not system.attracts or laws is None or any(len(law.values) > 1 for law in laws):
         return None
     start, now = _new_state(system, new), _new_state(system, new)
     blocks = {
