@@ -1,16 +1,19 @@
 """Quantifiers over a few real variables: boundary cases, and random formulas against Z3."""
 
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 import pytest
 import z3
-from test_truth import decided
+from test_truth import decided, witness
 
-from higs import all_of, exists, forall, implies, matrix, scalars, square, variable
+from higs import all_of, exists, forall, implies, matrix, scalars, sequence, square, variable
 from higs.kernel.syntax import COMPARISONS, term
 from higs.semantics import cells
+from higs.semantics.algebraic_numbers import Algebraic
 from higs.semantics.conditions import TESTS
+from higs.semantics.formula_truth import holds
 from higs.semantics.term_values import STEP
 
 a, p, q, r, s, w = scalars("a p q r s w")
@@ -64,6 +67,12 @@ def continuous(f):
 )
 def test_boundary_cases(formula, expected):
     assert decided(formula) is expected
+
+
+def test_an_irrational_factor_decides_nothing():
+    y = sequence("y")
+    at = replace(witness({y: (1,)}), factor=Algebraic((-2, 0, 1), 1))
+    assert not holds(forall(p, p**4 + y[1] >= 0), at)
 
 
 def test_too_many_cells_decide_nothing(monkeypatch):

@@ -91,6 +91,11 @@ def test_a_function_must_be_closed_and_fit_its_symbol():
     assert not examples.confirms(witness({phi: 1}), (a == 1) | (phi(1) == 1))
 
 
+def test_fixing_the_dimensions_does_not_merge_two_variables():
+    at = with_phi("phi(x) = x", {x: [1], variable("x"): 2})
+    assert not formula_truth.holds(x.T @ x == phi(variable("x")) ** 2, at)
+
+
 def test_a_quantified_function_is_not_the_witnesses_own():
     at = with_phi("phi(x) = 0")
     assert not formula_truth.holds(forall(phi, phi(a) == 0), at)

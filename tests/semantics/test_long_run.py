@@ -41,6 +41,9 @@ SUM = total(j, t, y[j])
         (forall(t, 2 * total(j, t + 1, j) == t * (t + 1)), (1,), 1, True),
         (forall(t, 2 * total(i, t + 1, total(j, i, y[j])) == t * (t + 1)), (1,), 1, True),
         (forall(t, total(t, t, y[t]) <= 2), (1,), 1, False),
+        (forall(t, total(j, t + t, y[j]) <= t + 1), (1,), 1, None),
+        (forall(t, (t <= 3) | (total(j, t, abs(y[j] - 5)) != y[t] - 1 - 5 * t)), (1,), 2, None),
+        (forall([t, c], SUM + c * c >= 0), (1,), 1, None),
         (forall(t, total(j, t, y[t]) <= 100), (1,), 1, None),
         (forall(t, total(j, 2, y[t + j]) == 3 * y[t]), (1,), 2, True),
         (forall(t, total(j, 2, y[j]) >= y[t] / 2), (1,), 2, False),
@@ -154,6 +157,10 @@ def test_a_statement_about_every_sequence_is_decided_on_a_window(formula, expect
 )
 def test_a_sum_in_a_recurrence_may_not_look_at_its_sequence(step, defined):
     assert (recurrences.unrolled(forall(t, y[t + 1] == step)) is not None) is defined
+
+
+def test_the_index_of_a_sum_is_not_the_time_of_a_step():
+    assert recurrences.definitions(forall(t, y[t + 1] == total(t, 3, y[t])))[0] == {}
 
 
 def test_a_recurrence_is_written_out_beside_a_statement_about_every_sequence():
