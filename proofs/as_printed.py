@@ -126,6 +126,7 @@ def quadratic_storage(pf: Proof) -> None:
         siso.NO_UNIT_POLE,
         siso.CONTROLLABLE,
         siso.OBSERVABLE,
+        KH_POSITIVE,
         WH_POSITIVE,
         WH_LE_KH,
         siso.DC_GAIN,
@@ -136,4 +137,4 @@ def quadratic_storage(pf: Proof) -> None:
 def theorem_2_as_printed(pf: Proof) -> None:
     """The HIGS loop is asymptotically stable, with any storage function."""
     quadratic = pf.obtain([P], pf.use("quadratic-storage", p=1))
-    pf.qed(pf.use("theorem-2", quadratic, WH_POSITIVE, WH_LE_KH, sign=1, delay=0))
+    pf.qed(pf.use("theorem-2", quadratic, sign=1, delay=0))

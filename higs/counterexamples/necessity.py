@@ -58,6 +58,9 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
 
     found = _counterexample(claim, dropped, witness_search.search_thoroughly)
     if found.witness is None:
+        nearby = witness_search.search_near(examples.denial(remaining, claim.statement), claim.example)
+        found = replace(found, witness=nearby)
+    if found.witness is None:
         return replace(answer, searched=found.tried), lemmas
     orbit = witness_orbits.first_steps(claim.statement, found.witness)
     reason = "The remaining hypotheses hold here and the conclusion does not."

@@ -82,7 +82,8 @@ def _ways(formula: Formula, given: Given) -> Iterator[_Way]:
     as_it_stands = examples.open_existentials(formula, "as it stands")
     for argument in ("cycle", "small", "ray", "jump", "form"):
         if (opened := examples.open_existentials(formula, argument)) is not as_it_stands:
-            yield from (_Way(opened, size, argument) for size in [constant, alternating][: 1 + _has_sequences(opened)])
+            sizes = [constant, alternating, Size(1, 1)] if _has_sequences(opened) else [constant]
+            yield from (_Way(opened, size, argument) for size in sizes)
     start = examples.open_existentials(formula, "start")
     known = {
         s: int(number(value[0][0, 0])) for s, value in given.values.items() if s.kind == "time" and s in start.free

@@ -86,14 +86,14 @@ def cycle(system: Stable, new: NewVariable) -> Formula | None:
     return _never_decays(system, new) if system.globally else None
 
 
-def small(system: Stable, new: NewVariable) -> Formula | None:
-    """Asks for a periodic trajectory whose small multiples are trajectories too."""
+def small(system: Stable, new: NewVariable) -> Formula:
+    """Asks for a trajectory that does not decay, and whose small multiples are trajectories too."""
 
     def scaled(node: Term) -> Node | None:
         return Term("*", [SMALL, node]) if node.op == "at" else None
 
-    both = all_of(system.trajectory, rewriting.replaced(system.trajectory, scaled), FACTOR == 1)
-    return _never_decays(system._replace(trajectory=both), new) if system.attracts else None
+    both = all_of(system.trajectory, rewriting.replaced(system.trajectory, scaled))
+    return _never_decays(system._replace(trajectory=both), new)
 
 
 def _never_decays(system: Stable, new: NewVariable) -> Formula:

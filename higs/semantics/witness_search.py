@@ -311,6 +311,17 @@ def find_from(formula: Formula, example: Mapping[str, Example]) -> Witness | Non
     return function_search.search(formula, function_search.Given(dims, functions, fixed, steps))[0]
 
 
+def search_near(formula: Formula, example: Mapping[str, Example]) -> Witness | None:
+    """Looks for a witness with an example's times and functions: all of those, and then all but one."""
+    symbols = {part.data for part in walk(formula) if part.op == "var"}
+    functions = [name for name in example if any((s.name, s.kind) == (name, "function") for s in symbols)]
+    times = [name for name in example if any((s.name, s.kind) == (name, "time") for s in formula.free)]
+    for free in [None, *functions] if functions else []:
+        if found := find_from(formula, {name: example[name] for name in (*functions, *times) if name != free}):
+            return found
+    return None
+
+
 def _given_period(symbol: Symbol, example: Mapping[str, Example]) -> list[Matrix]:
     """Returns the values that the example gives the symbol: one for a real or a time, and a period for a sequence."""
     if symbol.kind in ("real", "time"):

@@ -59,7 +59,7 @@ def test_contradictory_hypotheses_fail():
 
 
 def test_hypotheses_without_a_checked_model_are_undecided():
-    @claim(a * a > 1, given=[Hypothesis("quartic", (a > 1) & forall(b, b**4 + a >= 0))])
+    @claim(a * a > 1, given=[Hypothesis("quotient", (a > 1) & forall(b, 1 / (1 + b**2) <= a))])
     def unconfirmed(pf):
         pass
 

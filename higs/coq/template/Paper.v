@@ -129,7 +129,7 @@ Theorem Theorem_2 n (A : 'M[R]_n.+1) B C (kh wh : R) :
 Proof.
 move=> [/Translation.observable seen /Translation.observable reached] /Translation.any_storage stores /Translation.invertible inverse.
 case/andP=> frequency slow; have gain := lt_le_trans frequency slow; move/(Translation.below_limit gain) => limit.
-have := theorem_2_as_printed.statement n A B C kh wh stores inverse reached seen frequency slow limit.
+have := theorem_2_as_printed.statement n A B C kh wh stores inverse reached seen gain frequency slow limit.
 apply: (Translation.asymptotic _ (fun x s t => Translation.length2 (x t) (s t))).1 => x s.
 exact: Translation.steps gain (fun t => erefl).
 Qed.
