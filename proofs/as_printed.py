@@ -135,6 +135,6 @@ def quadratic_storage(pf: Proof) -> None:
     place="Theorem 2",
 )
 def theorem_2_as_printed(pf: Proof) -> None:
-    """The HIGS loop is asymptotically stable, with any storage function."""
+    """Theorem 2 holds with any storage function."""
     quadratic = pf.obtain([P], pf.use("quadratic-storage", p=1))
     pf.qed(pf.use("theorem-2", quadratic, sign=1, delay=0))

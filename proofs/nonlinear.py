@@ -72,13 +72,7 @@ DELAY: dict[str, Example] = {
 FALLS = implies(LOOP.step, W(x, s) - W(x_next, s_next) >= m * (square(sigma(x, s)) + square(s_next - s)))
 
 
-@claim(
-    exists(m, (m > 0) & forall([x, s, x_next, s_next], FALLS)),
-    given=BASIS,
-    example=DELAY,
-    equations=[1, 2, 15],
-    place="Nonlinear plants",
-)
+@claim(exists(m, (m > 0) & forall([x, s, x_next, s_next], FALLS)), given=BASIS, example=DELAY, equations=[1, 2, 15])
 def nonlinear_w_falls(pf: Proof) -> None:
     """With a nonlinear NI plant too, W falls by at least m(|σ|² + |s⁺ − s|²) a step, for some m > 0."""
     strict = pf.obtain([m], pf.use("channels-dissipate"))
@@ -109,7 +103,7 @@ SETTLES = all_of(
 )
 
 
-@claim(implies(LOOP.trajectory, SETTLES), given=[*BASIS, NONNEGATIVE], example=DELAY, place="Nonlinear plants")
+@claim(implies(LOOP.trajectory, SETTLES), given=[*BASIS, NONNEGATIVE], example=DELAY)
 def nonlinear_gap_vanishes(pf: Proof) -> None:
     """If W is never negative, the gaps and the element's steps are square-summable, and tend to zero."""
     positive, falling = along_trajectories(pf)
@@ -127,7 +121,7 @@ def nonlinear_gap_vanishes(pf: Proof) -> None:
         pf.have(SETTLES, pf.have(SETTLES.args[0], bound, witness=[energy(0) / m]), *limits[1:])
 
 
-@claim(lyapunov_stable(LOOP), given=[*BASIS, FLOOR, CEILING], example=DELAY, place="Nonlinear plants")
+@claim(lyapunov_stable(LOOP), given=[*BASIS, FLOOR, CEILING], example=DELAY)
 def nonlinear_lyapunov_stability(pf: Proof) -> None:
     """If W lies between two multiples of |z|², the origin of the nonlinear loop is Lyapunov stable."""
     _, falling = along_trajectories(pf)
@@ -146,10 +140,11 @@ def nonlinear_lyapunov_stability(pf: Proof) -> None:
 
 
 @claim(exponentially_stable(LOOP), given=[*BASIS, FLOOR, CEILING, WINDOW], example=DELAY, place="Beyond the paper")
-def nonlinear_exponential_stability(pf: Proof) -> None:
-    """A nonlinear NI plant's loop is exponentially stable if W is like |z|², and N steps' effort bounds the state.
+def nonlinear_stability(pf: Proof) -> None:
+    """With a nonlinear NI plant, bounds on W and on the state give exponential stability.
 
-    The effort of a step is |σ|² + |s⁺ − s|². Then W loses a fixed share of itself in every N steps.
+    W must lie between two multiples of |z|², and |σ|² + |s⁺ − s|² over the next N steps must bound |z|².
+    Then W loses a fixed share of itself in every N steps.
     """
     positive, falling = along_trajectories(pf)
     natural = pf.use("times-are-natural")(N)

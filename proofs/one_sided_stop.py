@@ -42,7 +42,7 @@ def of_the_stop(formula: Formula) -> Formula:
     return where(formula, n=1, p=1, **VALUES)
 
 
-@claim(negative_imaginary(f, h) & (f(1, 0) + f(-1, 0) != 2 * f(0, 0)), place="Nonlinear plants")
+@claim(negative_imaginary(f, h) & (f(1, 0) + f(-1, 0) != 2 * f(0, 0)))
 def stop_is_nonlinear_ni(pf: Proof) -> None:
     """The plant with a one-sided stop is NI by Definition 1, and its step is not affine."""
     pf.qed(pf.have(definite_function(V)), pf.use("stop-meets-the-hypotheses"), witness=[V])
@@ -66,7 +66,7 @@ def one_channel_is_a_case(pf: Proof) -> None:
 GENERAL = nonlinear.LOOP.where(n=1, p=1, f=f, h=h, K=GAIN, Omega=wh)
 
 
-@claim(exponentially_stable(GENERAL), given=[WH_POSITIVE], place="Nonlinear plants")
+@claim(exponentially_stable(GENERAL), given=[WH_POSITIVE])
 def stop_loop_is_stable(pf: Proof) -> None:
     """With k_h = ½ and any ω_h > 0, each element with the sector property stabilises the plant with a stop."""
     xs, ss = GENERAL.runs
@@ -78,10 +78,10 @@ def stop_loop_is_stable(pf: Proof) -> None:
         pf.have(where(mimo.GAINS_POSITIVE.formula, K=gain), pf.use("one-channel-is-a-case", kh=gain), WH_POSITIVE)
         for gain in (GAIN, wh)
     ]
-    pf.qed(pf.use("nonlinear-exponential-stability", pf.use("stop-meets-the-hypotheses"), window, *diagonals, **VALUES))
+    pf.qed(pf.use("nonlinear-stability", pf.use("stop-meets-the-hypotheses"), window, *diagonals, **VALUES))
 
 
-@claim(exponentially_stable(LOOP), given=[WH_POSITIVE], place="Beyond the paper")
+@claim(exponentially_stable(LOOP), given=[WH_POSITIVE])
 def stop_with_higs_is_stable(pf: Proof) -> None:
     """With k_h = ½ and any ω_h > 0, the HIGS stabilises a nonlinear spring that meets a stop."""
     at = {"kh": term(GAIN), "s": GENERAL.runs[1][t], "e": GENERAL.runs[0][t], "s_next": GENERAL.runs[1][t + 1]}

@@ -65,7 +65,7 @@ _FACTS = {
         ),
     ),
     "available-storage": Citation(
-        "A linear plant that has any nonnegative storage function for the NI supply has a quadratic one.",
+        "If a linear system has a nonnegative storage function for the supply uᵀ(y⁺ − y), it has a quadratic one.",
         "The available storage is a quadratic form. Proved in Coq, in higs/coq/library/Storage.v",
         implies(
             forall(x, V(x) >= 0) & forall([x, u], V(after) - V(x) <= supply),

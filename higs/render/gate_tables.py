@@ -18,7 +18,7 @@ from higs.render.terminal_layout import grid, heading, indented
 STYLES = {"proved": "green", "erratum": "yellow", "tested": "cyan", "failed": "bold red", "undecided": "bold magenta"}
 MARKED = "bold yellow"  # the style of a claim that may be vacuous, and of other reservations
 # The paper's main results, in its order.
-PAPER_RESULTS = ("lemma-1", "remark-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable")
+PAPER_RESULTS = ("lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable")
 BEYOND = "Beyond the paper"  # the `place` of the other main results
 
 

@@ -168,7 +168,7 @@ W_NEVER_RISES = Passage("w-never-rises", "Theorem 2, second step: W never rises"
     Checked("w-nonincreasing"),
     paper("So the loop is Lyapunov stable."),
     here("That inference holds for a nonlinear plant too, once W lies between two multiples of |z|²."),
-    Recalled("nonlinear-lyapunov-stability"),
+    Checked("nonlinear-lyapunov-stability", formulas=False),
 ])  # fmt: skip
 
 plant_next = A @ x + B * s_next

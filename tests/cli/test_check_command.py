@@ -43,7 +43,7 @@ def test_the_default_fits_one_screen_and_verbose_lists_everything(higs, narrow):
     ids = [claim["id"] for claim in record["claims"]]
     listed = [line.split()[0] for line in short.out.splitlines() if line[2:3].isalpha() and line.startswith("  ")]
     assert len(short.out.splitlines()) < 50 and max(map(len, short.out.splitlines())) <= 80
-    assert listed[:4] == ["lemma-1", "theorem-1", "theorem-2", "example-stable"]
+    assert listed[:5] == ["lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable"]
     assert {"exponential-stability", "multi-higs", *(name for name in ids if "erratum-" in name)} <= set(listed)
     assert all(f"] {fact}" in short.text for fact in record["facts"])
     assert "The HIGS loop is asymptotically stable. [1,2,4,5]" in short.text

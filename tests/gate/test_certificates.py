@@ -167,7 +167,7 @@ def test_strict_accepts_nothing_less(claim_file):
         @claim(hard.statement)
         def user(pf): pf.qed(pf.use("hard"))
 
-        @claim(implies((a > 1) & forall(b, b**4 + a >= 0), a > 0))
+        @claim(implies((a > 1) & forall(b, 1 / (1 + b**2) <= a), a > 0))
         def root(pf): pass
 
         @claim(a * a > 0)

@@ -88,7 +88,8 @@ def test_the_paper_reads_in_its_order(explain):
     status, text = explain("paper")
     assert status == 0 and "not found" not in text
     assert re.findall(r"Eq\. \((\d+)\)", text) == [str(number) for number in range(1, 31)]
-    in_order(text, "Definition 1:", "Lemma 1:", "Definition 2:", "Remark 1: from NI to SANI [not checked]", "Eq. (6)")
+    in_order(text, "Definition 1:", "Lemma 1:", "Definition 2:", "Remark 1: from NI to SANI [checked]", "Eq. (6)")
+    assert "not checked" not in text
     in_order(text, "Eq. (11)", "erratum erratum-set-f", "Eq. (12)", "W(x, s) :=", "Eq. (15)", "Case 1a:", "Case 1b:")
     in_order(text, "proved w-cannot-stall", "we differ", "erratum-last-step", "Our route", "W(x, s) :=")
     in_order(text, "Eq. (30)", "printed (20s₁ − 5s₂)/3")

@@ -7,6 +7,7 @@ import pytest
 from test_truth import witness as rational
 
 from higs import block, definite, input_to_state_stable, semidefinite, stability
+from higs.advanced import lyapunov_stable
 from higs.kernel.syntax import Formula, Symbol, Term, all_of, exists, forall, iff, implies, inv, matrix, named, var
 from higs.semantics import algebraic_numbers, examples, formula_truth, instability, notions, recurrences
 from higs.semantics.algebraic_numbers import Algebraic, within_degree_limit
@@ -411,7 +412,8 @@ def clipped(value):
         ("small", scalar(clipped(x)), {}, True, True),
         ("small", scalar(clipped(x)), {"x": 2}, False, False),
         ("small", scalar(clipped(-x)), {"x": (1, -1)}, True, True),
-        ("small", scalar(2 * x), {"factor": 2}, False, False),
+        ("small", scalar(2 * x), {"factor": 2}, True, True),
+        ("small", scalar(x * x + x), {"factor": 2}, False, False),
         ("small", scalar(x / 2 + d, inputs=[d]), {"d": HALF}, True, True),
         ("jump", scalar(x / 2 + 1), {}, True, True),
         ("jump", scalar(x / 2 + 1), {"r": 2}, False, False),
@@ -470,6 +472,26 @@ def clipped(value):
 def test_what_refutes_stability(argument, system, given, local, exponential):
     assert refutes(argument, asymptotically_stable(system), **given) is local
     assert refutes(argument, exponentially_stable(system), **given) is exponential
+
+
+@pytest.mark.parametrize(
+    ("argument", "system", "given", "escapes"),
+    [
+        ("", scalar(2 * x), {"factor": 2}, True),
+        ("", scalar(x), {}, False),
+        ("", scalar(-x), {"factor": -1}, False),
+        ("small", scalar(-2 * x), {"factor": -2}, True),
+        ("small", scalar(clipped(x)), {}, False),
+        ("cycle", scalar(x), {}, False),
+        ("jump", scalar(x / 2 + 1), {}, True),
+        ("ray", scalar(x), {}, False),
+        ("creep", scalar(x), {}, False),
+        ("form", scalar(x), {}, False),
+    ],
+)
+def test_only_what_escapes_refutes_lyapunov_stability(argument, system, given, escapes):
+    assert refutes(argument, asymptotically_stable(system), **given) is (argument not in ("cycle", "creep"))
+    assert refutes(argument, lyapunov_stable(system), **given) is escapes
 
 
 @pytest.mark.parametrize(
