@@ -46,7 +46,7 @@ def test_the_default_fits_one_screen_and_verbose_lists_everything(higs, narrow):
     assert listed[:5] == ["lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable"]
     assert {"exponential-stability", "multi-higs", *(name for name in ids if "erratum-" in name)} <= set(listed)
     assert all(f"] {fact}" in short.text for fact in record["facts"])
-    assert "The HIGS loop is asymptotically stable. [1,2,4,5]" in short.text
+    assert "The HIGS loop is asymptotically stable. [1,2,4,6]" in short.text
     assert set(ids) <= set(long.out.split())
     count = record["claims"][ids.index("fuzz-trajectories-converge")]["coverage"]
     assert count["converged"] >= 0.9 * count["cases"] and count["converged, undamped"] > count["cases"] / 3

@@ -12,6 +12,7 @@ from higs.kernel import axioms, normal_forms, rules, syntax
 from higs.kernel.rules import Multiple, Product
 from higs.kernel.syntax import COMPARISONS, Formula, Rejected, Symbol, Term, parameters, term, var
 from higs.semantics import examples, formula_truth
+from higs.semantics.function_format import entries_of, lambda_of
 from higs.semantics.witness_format import Witness
 
 DIMS = (1, "n", "p", 2)
@@ -194,8 +195,17 @@ class Walk:
             pool = [0, 1, 2] if symbol.kind == "time" else numbers
             return tuple(tuple(Fraction(self.pick(pool)) for _ in range(width)) for _ in range(height))
 
-        values = {s: tuple(rows(s) for _ in range(1 + (s.kind == "sequence"))) for s in examples.variables(formula)}
-        return Witness(dims, values, 2)
+        def polynomial(symbol):
+            """A function that is neither linear nor symmetric in its arguments."""
+            columns = [variable(name, size) for name, size in zip("ab", symbol.domain, strict=False)]
+            entries = [term(1), *(entry for column in columns for entry in entries_of(column))]
+            sums = [sum(self.pick(numbers) * entry for entry in entries) for _ in range(symbol.shape[0])]
+            return lambda_of(columns, matrix([[value + self.pick(entries) ** 2] for value in sums]))
+
+        symbols = examples.variables(formula)
+        functions = {s: polynomial(s.resized(dims)) for s in symbols if s.kind == "function"}
+        values = {s: tuple(rows(s) for _ in range(1 + (s.kind == "sequence"))) for s in symbols if s not in functions}
+        return Witness(dims, values, 2, functions=functions)
 
 
 def fuzz(seeds):
@@ -239,6 +249,7 @@ def ignoring(complaint):
         (rules, "require", ignoring("only an equation")),
         (rules, "require", ignoring("does not add up")),
         (axioms, "require", ignoring("variables")),
+        (axioms, "all_of", lambda first, *others: first),
         (normal_forms, "transposed", lambda word: word if len(word) > 1 else tuple(letter.T for letter in word)),
     ],
 )
