@@ -167,13 +167,24 @@ def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[S
             values[symbol] = value
             pairs = zip(_sizes(var(symbol)), _sizes(value), strict=False)
             dims = {old: new for old, new in pairs if isinstance(old, str)} | dims
-    ignored = {symbol.name for node in nodes for symbol in node.free} - {symbol.name for symbol in values}
-    for name in sorted(ignored):
-        if isinstance(bindings.get(name), Abbreviation):
-            raise Mistake(
-                f"an Abbreviation of one time is for a sequence, and one of columns for a function, unlike {name}"
-            )
+    ignored = {symbol for node in nodes for symbol in node.free if all(symbol.name != s.name for s in values)}
+    for symbol in sorted(ignored, key=repr):
+        if symbol.name in bindings and symbol.name not in dims:
+            _complain_of_unused(symbol, bindings[symbol.name])
     return values, {old: new for old, new in dims.items() if old != new}
+
+
+def _complain_of_unused(symbol: Symbol, value: object) -> None:
+    """Refuses an abbreviation of the wrong kind, and warns of any other value that a variable did not take.
+
+    A sequence's own entry is passed over, since `at(t)` gives it for the state of the same name.
+    """
+    if isinstance(value, Abbreviation):
+        kinds = "an Abbreviation of one time is for a sequence, and one of columns for a function"
+        raise Mistake(f"{kinds}, unlike {symbol.name}")
+    if not (isinstance(value, Term) and value.op == "at" and value.args[0].data == symbol):
+        takes = "another sequence or an Abbreviation of one time" if symbol.kind == "sequence" else "no such value"
+        warnings.warn(f"Nothing is substituted for {symbol.name}, which takes {takes}: {value!r}", stacklevel=5)
 
 
 def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None:

@@ -52,7 +52,7 @@ STORES = V_higs(step(s, e)) - V_higs(s) <= e * (step(s, e) - s)
     step_advanced(step, step),
     given=[IS_HIGS, KH_POSITIVE, WH_NONNEGATIVE],
     example={"f": lambda s, e: model.higs(s, e, 1, 1), "kh": 1, "wh": 1},
-    equations=[4, 5, 7, 8],
+    equations=[4, 5],
     place="Theorem 1",
 )
 def theorem_1_as_printed(pf: Proof) -> None:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from higs.kernel.syntax import COMPARISONS, SCALAR, Dim, Formula, Node, Term, substitute, unnamed, var
+from higs.kernel.syntax import COMPARISONS, SCALAR, Dim, Formula, N, Node, Term, substitute, unnamed, var
 from higs.notation import latex_prose
 from higs.notation.latex_characters import GREEK, MATH
 
@@ -118,8 +118,8 @@ class _Printer:
         if f.op in ("forall", "exists"):
             bound, body = [], f
             while body.op == f.op:
-                bound.append(self.binder(body.args[0]))
-                body = body.args[1]
+                variable, body = self.opened(body)
+                bound.append(self.binder(variable))
             quantifier = self.pick("∀", r"\forall ") if f.op == "forall" else self.pick("∃", r"\exists ")
             return quantifier + ", ".join(bound) + self.pick(": ", r"\colon\; ") + self.show(body), QUANTIFIER
         if f.op == "not":
@@ -218,14 +218,15 @@ class _Printer:
             shown = f"({shown})"
         return shown + self.pick(" ↦ ", r" \mapsto ") + self.show(function), QUANTIFIER
 
-    def opened(self, function: Term, *beside: Term) -> tuple[Term, Term]:
-        """Returns a lambda's variable and body. The variable is primed if something else there has its name."""
-        variable, body = function.args
-        taken = {symbol.name for node in (function, *beside) for symbol in node.free}
+    def opened(self, binder: N, *beside: Term) -> tuple[Term, N]:
+        """Returns a binder's variable and body. The variable is primed if something else there would look the same."""
+        variable, body = binder.args
         symbol = variable.data
+        others = binder.free.union(*(node.free for node in beside))
+        taken = {other.name for other in others if (other.kind == "sequence") == (symbol.kind == "sequence")}
         while symbol.name in taken:
             symbol = symbol._replace(name=symbol.name + "'")
-        return var(symbol), substitute(body, {variable.data: var(symbol)})
+        return var(symbol), body if symbol == variable.data else substitute(body, {variable.data: var(symbol)})
 
     def matrix(self, entries: Sequence[Sequence[Node]]) -> str:
         rows = [[self.show(entry) for entry in row] for row in entries]

@@ -183,7 +183,7 @@ def _is_positive(divisor: Term) -> bool:
 
 
 def _is_square(t: Term) -> bool:
-    return any(t is a**2 or t is a * a for a in t.args if a.shape == SCALAR and t.op != "at")
+    return t.op in ("**", "*") and any(t is a**2 or t is a * a for a in t.args if a.shape == SCALAR)
 
 
 def _uses(node: Node, defined: Mapping[Symbol, Recurrence]) -> list[Node]:

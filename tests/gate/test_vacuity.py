@@ -8,7 +8,8 @@ import pytest
 import z3
 from rich.console import Console
 
-import higs.api.claim_functions  # noqa: F401  It attaches the notebook display.
+import higs
+import higs.api.claim_functions
 from higs import (
     Abbreviation,
     Hypothesis,
@@ -401,3 +402,10 @@ def test_a_stored_example_is_read_by_its_own_argument(judged):
     found = judged(b == 7, [Hypothesis("mine", law(1))]).model
     assert stored_examples.record_of(found, law(1))["shown by"] == "start"
     assert stored_examples.record_of(found, law(2)) is None
+
+
+def test_a_recurrence_may_divide_by_a_call(checker):
+    run, moment, phi = higs.sequence("y"), higs.time("t"), higs.function("phi")
+    law = run[moment + 1] == run[moment] / (1 + phi(run[moment]))
+    divides = claim(implies(forall(moment, law), higs.where(law, t=0)))(lambda pf: None)
+    assert checker.check(divides)[0].status == "proved"

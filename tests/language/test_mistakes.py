@@ -229,3 +229,9 @@ def test_a_variable_that_is_absent_may_be_given_a_value_but_not_in_silence():
 def test_a_mistake_in_a_script_is_named(checker, script, told):
     result, _ = checker.check(claim(a * a >= 0)(script), diagnose=False)
     assert told in result.failure.reason and "crashed" not in result.failure.reason
+
+
+@pytest.mark.parametrize("value", [0, a, sequence("e")[t], None])
+def test_a_value_that_a_sequence_cannot_take_draws_a_warning(value):
+    with pytest.warns(UserWarning, match="Nothing is substituted for z"):
+        where(sequence("z")[t] >= 0, z=value)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+import higs
 from higs import exists, forall, implies, inv, notation, scalars, sequence, time, variable
 from higs.kernel.syntax import term
 
@@ -48,3 +49,17 @@ def test_random_terms_read_back_as_themselves():
         code = re.sub(r"(\d)(?=[(a-c])", r"\1*", text.replace("−", "-").replace("·", "*"))
         code = re.sub(r"(\d+)", r"F(\1)", code).replace("²", "**2")
         assert eval(code, {"F": Fraction, **values}) == value, text
+
+
+def test_a_bound_variable_is_told_from_a_free_one_of_its_name():
+    number, moment, column = higs.variable("t"), higs.time("t"), higs.variable("t", "n")
+    assert repr(higs.exists(moment, moment > number)) == "∃t' ∈ ℕ: t' > t"
+    assert repr(higs.forall(number, number >= column.T @ column)) == "∀t': t' ≥ tᵀt"
+    assert repr(higs.total(moment, moment, moment)) == "Σ[t'<t] t'"
+
+
+def test_functions_sums_and_limits():
+    V, y, t, j = higs.function("V"), higs.sequence("y"), higs.time("t"), higs.time("j")
+    formula = higs.forall(V, higs.tends_to_zero(t, 2 * higs.total(j, t + 1, V(y[j]) - 1)))
+    assert repr(formula) == "∀V(·): 2(Σ[j<t+1] (V(y[j]) − 1)) → 0 as t → ∞"
+    assert r"\sum_{j<t+1}" in formula._repr_latex_()

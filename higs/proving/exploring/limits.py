@@ -158,7 +158,7 @@ class _Comparer:
             (term(1), a * b) for a, b in combinations_with_replacement(factors, 2)
         ]
         pairs += [(c, term(1)) for c in [term(SLIGHT), *(SLIGHT * margin for margin in margins)]]
-        pairs += [(a * b, term(1)) for a, b in combinations(margins, 2)]
+        pairs += [(SLIGHT * a * b, term(1)) for a, b in combinations(margins, 2)]
         for c, d in pairs:
             with suppress(Rejected):
                 yield c, automation.derive(c > 0, [k for k in self._known if unnamed(k.conclusion) in strict]), d

@@ -1,7 +1,7 @@
 """Guesses at a storage function: a quantity that the premises bound below, and that may fall along the sequences."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice, permutations, product
+from itertools import combinations, islice, permutations, product
 
 from higs.kernel.definitions import square
 from higs.kernel.normal_forms import expand, same
@@ -22,7 +22,7 @@ ASSIGNMENTS = 9  # of the states to one premise's variables
 
 
 def guesses(t: Term, known: Sequence[Theorem], budget: Budget) -> list[Term]:
-    """Returns quantities at the time t, the likeliest first. Several that call functions are also added up."""
+    """Returns quantities at the time t, the likeliest first. Some are sums of others."""
     step = Matcher(t >= 0, early_instances.at_indices(t >= 0, known), budget)
     step.add_instances()
     states = states_at(t, known)
@@ -34,10 +34,17 @@ def guesses(t: Term, known: Sequence[Theorem], budget: Budget) -> list[Term]:
     found = sorted(distinct(found), key=lambda quantity: len(expand(quantity)))
     storages = [quantity for quantity in found if unnamed(quantity).op == "apply"]
     together = [Term("+", storages)] if len(storages) > 1 else []
+    together += [a + b for a, b in combinations(found[:GUESSES], 2) if has_sum(a) != has_sum(b)]  # It pays for rises.
     if len(storages) == 2:  # As in the small-gain theorem, one of them may need a weight.
         weights = constant_factors([theorem.conclusion for theorem in known])[:WEIGHTS]
         together += [a + weight * b for weight in weights for a, b in permutations(storages)]
-    return distinct([*found[:GUESSES], *together, *map(square, states)])
+    # Around a cycle, a storage function need not be bounded below.
+    unbounded = [call for call in step.congruence.calls if call.shape == SCALAR and _are_states(call.args[1:], states)]
+    return distinct([*found[:GUESSES], *together, *unbounded[:GUESSES], *map(square, states)])
+
+
+def _are_states(arguments: Sequence[Term], states: Sequence[Term]) -> bool:
+    return all(any(argument is state for state in states) for argument in arguments)
 
 
 def states_at(t: Term, known: Sequence[Theorem]) -> list[Term]:

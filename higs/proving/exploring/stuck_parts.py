@@ -24,6 +24,12 @@ class Stuck(Rejected):
 
 def complaint_about(stuck: Stuck, whole: Formula) -> Rejected | None:
     """Returns the error that names the part that is stuck, or None if there is nothing to add about it."""
+    if stuck.part.op == "named" and stuck.part.data == "→ 0":
+        stuck.add_note(
+            f"The part that fails is {notation.text(stuck.part)}. Pass a premise that bounds it by something that "
+            "tends to zero, or that bounds a sum of it."
+        )
+        return stuck
     if stuck.part is whole:
         return None
     if unnamed(stuck.part).op == "exists" and count_sequences(stuck.part):
