@@ -1,5 +1,6 @@
 """Near misses for each argument that a witness may have. No solver is used."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import flint
@@ -272,6 +273,19 @@ def test_at_late_times_whatever_the_constants(formula, start, factor, expected):
     assert limit(formula, start, factor, given={T: 0}) is expected
 
 
+@pytest.mark.parametrize(
+    ("formula", "factor", "expected"),
+    [
+        (forall(t, y[t] > 0), Algebraic((-1, 0, 2), 1), True),
+        (forall(t, y[t] > 0), Algebraic((-2, 0, 1), 1), False),
+        (forall([c, t], y[t] + c > c), ROOT_2, True),
+        (forall([c, t], y[t] + c * t > 0), ROOT_2, False),
+    ],
+)
+def test_at_all_times_with_an_irrational_factor(formula, factor, expected):
+    assert examples.confirms(replace(witness({y: (1, 2)}, argument="limit"), factor=factor), formula) is expected
+
+
 def test_a_choice_under_a_quantifier_is_made_once_and_kept_apart():
     opened = examples.open_existentials(forall(c, exists(c, c > 0)), "limit")
     assert [symbol.name for symbol in opened.free] == ["c'"]
@@ -483,6 +497,8 @@ def test_what_refutes_stability(argument, system, given, local, exponential):
         ("small", scalar(-2 * x), {"factor": -2}, True),
         ("small", scalar(clipped(x)), {}, False),
         ("cycle", scalar(x), {}, False),
+        ("cycle", scalar(2 * x), {"factor": 2}, False),
+        ("", scalar((1 + TINY) * x), {"factor": 1 + TINY}, True),
         ("jump", scalar(x / 2 + 1), {}, True),
         ("ray", scalar(x), {}, False),
         ("creep", scalar(x), {}, False),

@@ -8,8 +8,8 @@ import pytest
 import z3
 from test_truth import decided, witness
 
-from higs import all_of, exists, forall, implies, matrix, scalars, sequence, square, variable
-from higs.kernel.syntax import COMPARISONS, term
+from higs import all_of, exists, forall, implies, matrix, scalars, sequence, square, time, variable
+from higs.kernel.syntax import COMPARISONS, iff, term
 from higs.semantics import cells
 from higs.semantics.algebraic_numbers import Algebraic
 from higs.semantics.conditions import TESTS
@@ -17,7 +17,7 @@ from higs.semantics.formula_truth import holds
 from higs.semantics.term_values import STEP
 
 a, p, q, r, s, w = scalars("a p q r s w")
-v = variable("v", 6)
+v, t = variable("v", 6), time("t")
 HAIR = Fraction(1, 10**30)
 
 
@@ -63,10 +63,43 @@ def continuous(f):
         (forall(p, implies(p != 0, p * p > 1)), False),
         (forall(p, implies(p != 1, p * p > 0)), False),
         (forall([p, q], all_of()), True),
+        (forall(p, p**3 + 1 > p**3), True),
+        (exists(p, (p * p == 2) & (p < 0)), True),
+        (exists([p, q], (q - p) ** 2 + (p - 5) ** 2 < 1), True),
+        (exists([p, q, r], (p * p == 2) & (q == p) & ((p + q) * r + p * q + 2 == 0)), None),
+        (forall(p, exists(t, t == p**3)), None),
+        (forall(p, p**4 + 1 / p >= 1 / p), None),
+        (forall(p, STEP(p) <= 1), True),
+        (forall([v, p], p**4 >= 0), True),
+        (forall([p, v], square(v) + p * p >= 0), True),
+        (forall(v, v + v == 2 * v), True),
+        (forall(p, iff(p == 0, p * p > 0)), False),
+        (forall(p, (p == 0) | (p * p == 0)), False),
     ],
 )
 def test_boundary_cases(formula, expected):
     assert decided(formula) is expected
+
+
+@pytest.mark.parametrize(
+    ("low", "high"),
+    [
+        (-6, -5),
+        (Fraction(2, 5), Fraction(3, 5)),
+        (1 + HAIR, 2),
+        (0, 1 + HAIR),
+        (1, 1 + Fraction(1, 2**63) + HAIR),
+        (Fraction(1, 3), Fraction(1, 3) + HAIR),
+        (10**40 + HAIR, 10**41),
+    ],
+)
+def test_each_interval_between_the_roots_and_beyond_them_is_visited(low, high):
+    for inside in ((p < low) & (p < high), (p > low) & (p < high), (p > low) & (p > high)):
+        assert decided(exists(p, inside)) is True
+
+
+def test_an_irrational_value_is_known_where_no_quantified_variable_is_used():
+    assert holds(forall(p, a > 1), replace(witness({}), values={a.data: (((Algebraic((-2, 0, 1), 2),),),)}))
 
 
 def test_an_irrational_factor_decides_nothing():

@@ -12,9 +12,11 @@ from higs import exists, forall, function, scalars, sequence, time, variable
 from higs.basics.errors import InputError
 from higs.claims import Claim
 from higs.counterexamples import recheck_witness
+from higs.kernel.syntax import term
 from higs.render import witness_text
 from higs.semantics import examples, formula_truth, function_format, witness_format, witness_search
 from higs.semantics.function_format import lambda_of
+from higs.semantics.term_values import Unsupported
 
 a, b = scalars("a b")
 f, phi, x, y, t = function("f", ["n", 1], "n"), function("phi"), variable("x", "n"), sequence("y"), time("t")
@@ -58,16 +60,27 @@ def test_columns_are_read_and_written_entry_by_entry():
     )
 
 
+def test_a_variable_keeps_its_key_beside_a_function_of_the_same_name():
+    data = witness_format.to_json(with_phi("phi(x) = x", {variable("phi"): 3}))
+    assert (data["phi"], data["phi'"]) == ("3", "phi(x) = x")
+
+
+def test_witnesses_with_the_same_functions_differ_by_their_values():
+    assert with_phi("phi(x) = x", {a: 1}) not in (with_phi("phi(x) = x", {a: 2}), None)
+
+
 @pytest.mark.parametrize(
     "text",
     [
         *(1, None, "x", "psi(x) = x", "phi(x, u) = x", "phi(x1) = 1", "phi(abs) = 1", "phi(x) = x # 1"),
+        "phi(if) = 1",
         *(
             f"phi(x) = {body}"
             for body in (
                 *("", "y", "1/x", "x/0", "x**-1", "x**x", "0.5", "True", "sin(x)", "x.T", "[x, x]", "1 if x else 2"),
                 *("1 if 0 < x < 1 else 2", "x**13", "x**7*x**6", "(9**12)**12", "-" * 150 + "x", "x" + " + 1" * 600),
-                "(" * 300 + "x" + ")" * 300,
+                *("(" * 300 + "x" + ")" * 300, "x/True", "x**True", "x**0", "*".join("x" * 13), "abs(x**7)*x**6"),
+                *("-" * 101 + "x", "1" * 1992),
             )
         ),
     ],
@@ -78,12 +91,45 @@ def test_anything_else_is_refused(text):
         function_format.read(text, phi.data)
 
 
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [("x**12", 1), ("2*" + "*".join("x" * 12), 2), ("2**12", 4096), ("-" * 100 + "x", 1), ("x".rjust(1991), 1)],
+    ids=["power", "product", "number", "depth", "length"],
+)
+def test_a_formula_at_a_limit_is_read(body, value):
+    assert formula_truth.holds(phi(1) == value, with_phi(f"phi(x) = {body}"))
+
+
+@pytest.mark.parametrize("names", ["x, x", "x, u1"])
+def test_each_argument_needs_a_plain_name_of_its_own(names):
+    with pytest.raises(InputError, match="letters for its arguments"):
+        function_format.read(f"g({names}) = x", function("g", [1, 1]).data)
+
+
+def test_arguments_whose_names_could_not_be_read_are_written_with_others():
+    arguments = [variable(f"p{j}") for j in range(6)]
+    assert function_format.write("g", lambda_of(arguments, arguments[4])) == "g(x, u, v, w, xx, uu) = xx"
+
+
+@pytest.mark.parametrize(
+    ("body", "written"), [("x - x", "0"), ("1 if x > 0 else 1", "1"), ("1 if x >= 0 else x", "1 if x >= 0 else x")]
+)
+def test_a_formula_is_written_plainly(body, written):
+    assert witness_format.to_json(with_phi(f"phi(x) = {body}"))["phi"] == f"phi(x) = {written}"
+
+
+def test_a_reciprocal_of_an_argument_is_not_written():
+    with pytest.raises(Unsupported):
+        function_format.write("phi", lambda_of([a], 1 / a))
+
+
 def test_a_function_must_be_closed_and_fit_its_symbol():
     fitting = {
         "square": lambda_of([a], a * a),
         "open": lambda_of([a], a * b),
         "binary": lambda_of([a, b], a),
         "term": a,
+        "sized": lambda_of([a], a + term(0, (1, "n")) @ term(0, ("n", 1))),
     }
     for name, value in fitting.items():
         at = replace(witness({b: 1}), functions={phi.data: value})
@@ -91,7 +137,21 @@ def test_a_function_must_be_closed_and_fit_its_symbol():
     assert not examples.confirms(witness({phi: 1}), (a == 1) | (phi(1) == 1))
 
 
+def test_each_function_is_checked_and_no_other_variable_is_given_as_one():
+    square, psi = {phi.data: lambda_of([a], a * a)}, function("psi")
+    assert not formula_truth.holds(
+        psi(1) == 1, replace(witness({b: 1}), functions=square | {psi.data: lambda_of([a], b)})
+    )
+    assert not formula_truth.holds(b == 2, replace(witness({}), functions={b.data: term(2)}))
+
+
+def test_an_unknown_function_is_not_taken_to_be_homogeneous():
+    assert formula_truth.repeats(phi(y[t]) == 0, t.data, scaled=False)
+    assert not formula_truth.repeats(phi(y[t]) == 0, t.data, scaled=True)
+
+
 def test_fixing_the_dimensions_does_not_merge_two_variables():
+    assert formula_truth.holds(x.T @ x < variable("x"), witness({x: [1], variable("x"): 2}))
     at = with_phi("phi(x) = x", {x: [1], variable("x"): 2})
     assert not formula_truth.holds(x.T @ x == phi(variable("x")) ** 2, at)
 
