@@ -2,6 +2,10 @@
 
 import json
 
+from higs import Hypothesis, exists, function
+from higs.claims import Claim
+from higs.counterexamples import recheck_witness
+
 CLAIM = """
     phi, y = function("phi"), sequence("y")
     SLOPE = Hypothesis("slope", forall([a, b], abs(phi(a) - phi(b)) <= abs(a - b)))
@@ -24,3 +28,10 @@ def test_a_witness_with_a_function_is_shown_saved_drawn_and_rechecked(higs, clai
         (tmp_path / "w.json").write_text(json.dumps(record))
         run = higs("recheck", "w.json", "--claims", path)
         assert run.status != 0 and complaint in run.out + run.err
+
+
+def test_a_hypothesis_is_not_blamed_because_its_bound_function_has_the_name_of_a_free_one():
+    phi = function("phi")
+    claim = Claim("origin", "origin", "", phi(0) == 0, (Hypothesis("some", exists(phi, phi(0) == 1)),), print)
+    assert recheck_witness._fault(claim, [], {"phi": "phi(x) = 2", "phi'": "phi'(x) = 1"}) is None
+    assert "conclusion" in recheck_witness._fault(claim, [], {"phi": "phi(x) = 0", "phi'": "phi'(x) = 1"})

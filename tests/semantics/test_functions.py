@@ -112,7 +112,8 @@ def test_arguments_whose_names_could_not_be_read_are_written_with_others():
 
 
 @pytest.mark.parametrize(
-    ("body", "written"), [("x - x", "0"), ("1 if x > 0 else 1", "1"), ("1 if x >= 0 else x", "1 if x >= 0 else x")]
+    ("body", "written"),
+    [("x - x", "0"), ("(1 if x > 0 else 0)*(0 if x > 0 else 1)", "0"), ("1 if x >= 0 else x", "1 if x >= 0 else x")],
 )
 def test_a_formula_is_written_plainly(body, written):
     assert witness_format.to_json(with_phi(f"phi(x) = {body}"))["phi"] == f"phi(x) = {written}"
