@@ -169,7 +169,7 @@ PAIRS: dict[str, tuple[list[Formula], list[Formula]]] = {
         ],
         [implies(CLOSED, tends_to_zero(t, output(t))), STORED, PASSIVE, forall(v, v.T @ phi(v) >= 0)],
     ),
-    "small-gain": (
+    "small-gain-theorem": (
         [implies(IN_A_LOOP, tends_to_zero(t, vs[t])), STORED, OTHER_STORED, FINITE_GAIN, OTHER_GAIN, gamma**2 * d < 1],
         [implies(IN_A_LOOP, tends_to_zero(t, vs[t])), STORED, OTHER_STORED, FINITE_GAIN, OTHER_GAIN, gamma**2 * d <= 1],
     ),

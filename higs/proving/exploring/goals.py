@@ -18,7 +18,6 @@ from higs.proving.exploring.instances import is_about_functions
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.exploring.stuck_parts import Attempt, Stuck, complaint_about, count_sequences, first_success
 from higs.proving.exploring.term_index import gaps, inverted, written
-from higs.proving.unrolled_sums import has_sum
 from higs.proving.z3_budget import bounded
 from higs.symbols import walk
 
@@ -37,7 +36,8 @@ def explore(
     with bounded(UNITS):
         try:
             known = explorer.extended(goal, automation.saturate(premises))
-            inductions = [attempt for t in _free_times(goal) for attempt in explorer.inductions(goal, t, known)]
+            times = [var(symbol) for symbol in sorted(goal.free, key=repr) if symbol.kind == "time"]
+            inductions = [attempt for t in times for attempt in explorer.inductions(goal, t, known)]
             return first_success(goal, known, main=partial(explorer.prove, goal, known, values), fallbacks=inductions)
         except Stuck as stuck:
             if complaint := complaint_about(stuck, goal):
@@ -70,11 +70,7 @@ class _Explorer:
             case "and", parts:
                 return rules.tautology(goal, *self._prove_all(parts, known, values))
             case "implies", (condition, consequence):
-                known = self.extended(consequence, known, [rules.assume(condition)])
-                times = _free_times(consequence) if has_sum(consequence) else []
-                sums = [partial(self._by_telescoping, consequence, t, known) for t in times]
-                directly = partial(self.prove, consequence, known, values)
-                inner = first_success(consequence, known, main=directly, fallbacks=sums) if sums else directly()
+                inner = self.prove(consequence, self.extended(consequence, known, [rules.assume(condition)]), values)
                 return rules.tautology(goal, rules.discharge(condition, inner))
             case "forall", (bound, _):
                 return self._forall(goal, bound, known, values)
@@ -91,6 +87,10 @@ class _Explorer:
         return [partial(self._induction, claim, t, known), partial(self._by_telescoping, claim, t, known)]
 
     def _by_telescoping(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
+        if (formula := unnamed(claim)).op == "implies":  # The condition need not hold at the earlier times.
+            condition, consequence = formula.args
+            inner = self._by_telescoping(consequence, t, self.extended(consequence, known, [rules.assume(condition)]))
+            return inner and rules.tautology(claim, rules.discharge(condition, inner))
         for invariant in telescoping.invariants(claim, t, known, self._budget):
             with suppress(Rejected):
                 if theorem := self._induction(invariant, t, known):
@@ -310,10 +310,6 @@ class _Explorer:
                 if not any(derived_rules.stated(case, others) for case in cases):
                     return rules.tautology(goal, theorem, *(self.prove(implies(case, goal), others) for case in cases))
         return None
-
-
-def _free_times(formula: Formula) -> list[Term]:
-    return [var(symbol) for symbol in sorted(formula.free, key=repr) if symbol.kind == "time"]
 
 
 def _restated(formula: Formula) -> Formula:
