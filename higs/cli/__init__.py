@@ -2,9 +2,11 @@
 
 This file registers the commands, and turns errors into exit statuses.
 
-check_commands           `check`, `list` and `report`
+check_command            `check`
 counterexample_commands  `drop`, `fuzz` and `recheck`
 explain_command          `explain`
+list_command             `list`
+report_command           `report`
 loop_commands            `show`, `certify`, `simulate` and `tune`
 
 certify_progress         runs `certify`, and prints the verdict ahead of a long search for a rate
@@ -30,12 +32,14 @@ from higs.basics.errors import InputError
 from higs.basics.exit_statuses import BAD_INPUT, CLOSED_PIPE, HOLDS, INTERRUPTED, UNDECIDED
 from higs.basics.version import __version__
 from higs.cli import (
-    check_commands,
+    check_command,
     console,
     counterexample_commands,
     explain_command,
+    list_command,
     loop_commands,
     repeated_options,
+    report_command,
     safe_streams,
 )
 
@@ -49,10 +53,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command(cls=repeated_options.Command)(check_commands.check)
+app.command(cls=repeated_options.Command)(check_command.check)
 app.command(cls=repeated_options.Command)(explain_command.explain)
-app.command("list")(check_commands.list_claims)
-app.command(cls=repeated_options.Command)(check_commands.report)
+app.command("list")(list_command.list_claims)
+app.command(cls=repeated_options.Command)(report_command.report)
 app.command(cls=repeated_options.Command)(counterexample_commands.drop)
 app.command(cls=repeated_options.Command)(counterexample_commands.fuzz)
 app.command(cls=repeated_options.LoopCommand)(loop_commands.show)

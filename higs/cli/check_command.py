@@ -1,4 +1,4 @@
-"""The commands that check and list claims: `check`, `report` and `list`."""
+"""The `check` command, which runs the gate."""
 
 import time
 from pathlib import Path
@@ -7,19 +7,17 @@ from typing import Annotated
 import typer
 
 from higs.basics import output_files
-from higs.basics.errors import InputError
 from higs.basics.exit_statuses import HOLDS, UNDECIDED
 from higs.cli import console, guarded_outputs
-from higs.coq import export_claims, project_files, run_make
+from higs.coq import export_claims, project_files
 from higs.gate import runner
 from higs.gate.results import exit_status
-from higs.render import gate_tables, machine_formats, phrases
+from higs.render import gate_tables, machine_formats
 
 Targets = Annotated[
     list[str] | None,
     typer.Argument(metavar="[ID | FILE.py]...", help="Claims, by id or by file. Default: the whole suite."),
 ]
-NoFuzz = Annotated[bool, typer.Option("--no-fuzz", help="Leave out the fuzzed properties.")]
 Strict = Annotated[
     bool, typer.Option("--strict", help="Take nothing on Z3's word, and ask for an example of every premise.")
 ]
@@ -27,7 +25,7 @@ Strict = Annotated[
 
 def check(
     targets: Targets = None,
-    no_fuzz: NoFuzz = False,
+    no_fuzz: console.NoFuzz = False,
     json: console.Json = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     smtlib: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each Z3 query as SMT-LIB.")] = None,
@@ -75,47 +73,3 @@ def check(
     if status == HOLDS and export and not export.suffices(strict):
         status = UNDECIDED
     raise typer.Exit(status)
-
-
-def report(
-    page: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Your claims, to add.")] = None,
-    no_fuzz: NoFuzz = False,
-    coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, there.")] = None,
-    timeout: console.Timeout = runner.TIMEOUT,
-) -> None:
-    """Run everything, and write one page for a referee.
-
-    A failed run gives a page too. The exit status is the gate's.
-    """
-    from higs.cli import report_run
-    from higs.render import html_report
-
-    if page.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
-    guarded_outputs.require_writable([page], paths or [], folders=[coq])
-    if coq:
-        project_files.require_own_folder(coq)
-        run_make.require_coq()
-    with console.progress("Reporting") as progress:
-        run = report_run.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)
-    if coq:
-        run = report_run.with_coq(run, paths or [], coq, timeout)
-    guarded_outputs.write_all({page: html_report.page(run)})
-    coq_verdict = f" {phrases.coq_verdict(run.coq)}" if run.coq else ""
-    print(f"{phrases.verdict(run.results)}: {phrases.tally(run.results)}.{coq_verdict} Wrote {page}.")
-    status = exit_status(run.results)
-    if status == HOLDS and run.coq and run.coq.objection is not None:
-        status = UNDECIDED
-    raise typer.Exit(status)
-
-
-def list_claims(
-    paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="List these files instead.")
-    ] = None,
-) -> None:
-    """List every claim and property, unchecked."""
-    listed = runner.catalogue(paths or [])
-    own = [entry for entry in listed if entry.group not in phrases.GROUPS]
-    console.show(gate_tables.listing(own if paths and own else listed))

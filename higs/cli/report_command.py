@@ -1,0 +1,47 @@
+"""The `report` command, which writes one page for a referee."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from higs.basics.errors import InputError
+from higs.basics.exit_statuses import HOLDS, UNDECIDED
+from higs.cli import console, guarded_outputs
+from higs.coq import project_files, run_make
+from higs.gate import runner
+from higs.gate.results import exit_status
+from higs.render import phrases
+
+
+def report(
+    page: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Your claims, to add.")] = None,
+    no_fuzz: console.NoFuzz = False,
+    coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, there.")] = None,
+    timeout: console.Timeout = runner.TIMEOUT,
+) -> None:
+    """Run everything, and write one page for a referee.
+
+    A failed run gives a page too. The exit status is the gate's.
+    """
+    from higs.cli import report_run
+    from higs.render import html_report
+
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
+    guarded_outputs.require_writable([page], paths or [], folders=[coq])
+    if coq:
+        project_files.require_own_folder(coq)
+        run_make.require_coq()
+    with console.progress("Reporting") as progress:
+        run = report_run.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)
+    if coq:
+        run = report_run.with_coq(run, paths or [], coq, timeout)
+    guarded_outputs.write_all({page: html_report.page(run)})
+    coq_verdict = f" {phrases.coq_verdict(run.coq)}" if run.coq else ""
+    print(f"{phrases.verdict(run.results)}: {phrases.tally(run.results)}.{coq_verdict} Wrote {page}.")
+    status = exit_status(run.results)
+    if status == HOLDS and run.coq and run.coq.objection is not None:
+        status = UNDECIDED
+    raise typer.Exit(status)
