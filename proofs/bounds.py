@@ -9,8 +9,10 @@ from higs import (
     exists,
     eye,
     forall,
+    iff,
     implies,
     inv,
+    invertible,
     scalars,
     square,
     variable,
@@ -19,7 +21,7 @@ from higs import (
 from higs.siso import t
 
 a, a1, a2, b, rho = scalars("a a1 a2 b rho")
-v, w = variable("v", "n"), variable("w", "m")
+u, v, w = variable("u", "n"), variable("v", "n"), variable("w", "m")
 X, Y, Z = variable("X", "n", "n"), variable("Y", "n", "m"), variable("Z", "m", "m")
 E, F = variable("E", "l", "n"), variable("F", "l", "m")
 
@@ -73,6 +75,20 @@ def small_multiple(pf: Proof) -> None:
     pf.qed(witness=[delta / (delta + a + 1)])
 
 
+@claim(implies(X.T == X, iff(definite(X), forall([a, v], implies((X @ v == a * v) & (v != 0), a > 0)))))
+def eigenvalues_give_definiteness(pf: Proof) -> None:
+    """A symmetric matrix is positive definite exactly when its eigenvalues are positive."""
+    eigenvalues = pf.goal.args[1].args[1]
+    with pf.suppose((X.T == X) & eigenvalues) as premises:
+        least = pf.obtain([b, u], pf.cite("least-eigenvalue"), premises)
+        positive = pf.have(b > 0, premises(b, u), least)
+        floor = pf.have(b * square(v) <= v.T @ X @ v, least(v))
+        sufficient = pf.have(definite(X), pf.have(X.T == X, premises), floor, positive, pf.norm(v))
+    with pf.suppose(definite(X) & (X @ v == a * v) & (v != 0)) as pair:
+        necessary = pf.have(a > 0, pair(v), pf.norm(v))
+    pf.qed(sufficient, pf.have(implies(definite(X), eigenvalues), necessary))
+
+
 @claim(implies(definite(X), exists(a, (a > 0) & forall(v, a * square(v) <= v.T @ X @ v))))
 def form_floor(pf: Proof) -> None:
     """A positive definite form is at least a positive multiple of the squared length."""
@@ -119,6 +135,54 @@ def block_form_floor(pf: Proof) -> None:
             pf.have(r * square(z) <= z.T @ BLOCKS @ z, completed(v, w), small, *bounds),
             witness=[r],
         )
+
+
+POSITIVE = forall(v, (v.T @ X @ v >= 0) & implies(v.T @ X @ v == 0, v == 0))
+SYMMETRIC = (X + X.T) / 2
+
+
+@claim(implies(POSITIVE, exists(a, (a > 0) & forall(v, a * square(v) <= v.T @ X @ v))))
+def positive_form_floor(pf: Proof) -> None:
+    """A positive definite form has such a floor even if its matrix is not symmetric."""
+    pf.qed(pf.use("form-floor", X=SYMMETRIC))
+
+
+R, pull = variable("R", "n", "n"), variable("g", "n")
+excess = v.T @ X @ v + v.T @ pull - (R @ pull).T @ X @ (R @ pull) - (R @ pull).T @ pull
+MINIMUM = forall([v, pull], (excess >= 0) & (a * (square(v) - 2 * square(R @ pull)) <= excess))
+
+
+@claim(implies(POSITIVE, exists([a, R], (a > 0) & MINIMUM)))
+def form_minimum(pf: Proof) -> None:
+    """A positive definite form plus a linear term vᵀg is least at some v = Rg, and rises away from there."""
+    with pf.suppose(POSITIVE) as positive:
+        floor = pf.obtain([a1], pf.use("positive-form-floor"), positive)
+        inverse = pf.have(invertible(SYMMETRIC), pf.use("definite-is-invertible", Y=SYMMETRIC), positive)
+        solves = pf.obtain([R], pf.have(exists(R, (X + X.T) @ R == -eye("n")), inverse, witness=[-inv(SYMMETRIC) / 2]))
+        away = v - R @ pull
+        completed = pf.have(excess == away.T @ X @ away + away.T @ ((X + X.T) @ R + eye("n")) @ pull)
+        flat = pf.have(away.T @ ((X + X.T) @ R + eye("n")) @ pull == 0, solves)
+        rises = pf.have(a1 * square(away) <= excess, completed, flat, floor(away))
+        far = pf.have(square(v) - 2 * square(R @ pull) <= 2 * square(away), pf.norm(away - R @ pull))
+        both = pf.have(where(MINIMUM, a=a1 / 2), rises, far, pf.norm(away), pf.have(a1 > 0, floor))
+        pf.have(pf.goal.args[1], both, floor, witness=[a1 / 2, R])
+
+
+first, others, best, extra, rest = scalars("first others best extra rest")
+PARTS = all_of(others >= 0, extra >= 0, a1 * (first - 2 * best) <= extra, a2 * others <= rest, best <= b * others)
+ADD_UP = forall([first, others, best, extra, rest], implies(PARTS, r * (first + others) <= extra + rest))
+
+
+@claim(implies(all_of(a1 > 0, a2 > 0, b > 0), exists(r, (r > 0) & ADD_UP)))
+def floors_add_up(pf: Proof) -> None:
+    """The arithmetic that joins the floor in a form's first column to the floor of what is left in the others."""
+    with pf.suppose(pf.goal.args[0]) as signs:
+        least = exists(r, all_of(r > 0, r <= a1, r * (2 * b + 1) <= a2))
+        small = pf.obtain([r], pf.have(least, signs, witness=[a1 * a2 / (a1 + a2) / (2 * b + 1)]))
+        with pf.suppose(PARTS) as parts:
+            own = pf.have(r * (first - 2 * best) <= extra, parts, small)
+            total = pf.have(r * (first + others) <= extra + rest, own, parts, small)
+        pf.have(pf.goal.args[1], total, small, witness=[r])
 
 
 @claim(implies(a > 0, exists(b, (b > 0) & forall([v, w], v.T @ Y @ w <= a * square(v) + b * square(w)))))

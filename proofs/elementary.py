@@ -27,6 +27,19 @@ def times_are_natural(pf: Proof) -> None:
     pf.induction(pf.goal)
 
 
+T, Z = time("T"), sequence("Z", "m", "n")
+
+
+@claim(implies(t > T, t >= T + 1))
+def times_are_whole(pf: Proof) -> None:
+    """No time lies between T and T + 1."""
+
+
+@claim(implies(t == T, Z[t] == Z[T]))
+def equal_times(pf: Proof) -> None:
+    """Equal times give equal entries."""
+
+
 @claim(
     forall(
         t,

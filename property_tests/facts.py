@@ -75,6 +75,20 @@ def fuzz_rayleigh_bound(case: tuple[FractionArray, FractionArray]) -> Iterator[s
     yield f"n = {len(X)}"
 
 
+@fuzzed(lambda _: sizes.flatmap(lambda n: st.tuples(matrices(n, n, 2), matrices(n, 1, 3))), examples=30)
+def fuzz_least_eigenvalue(case: tuple[FractionArray, FractionArray]) -> Iterator[str]:
+    """The least eigenvalue of a symmetric matrix bounds its form from below, and no greater one does."""
+    skew, spectrum = case[0] - case[0].T, case[1].ravel()
+    one = fraction_arrays.identity(len(skew))
+    turn = (one - skew) @ fraction_arrays.inverse(one + skew)  # a rotation, by the Cayley transform
+    X = (turn * spectrum) @ turn.T
+    premise, conclusion = sides("least-eigenvalue")
+    expect(true_at(premise, X=X), "a symmetric matrix fails the premise")
+    for j, a in enumerate(spectrum):
+        expect(true_at(conclusion, X=X, a=a, v=turn[:, [j]]) == (a == min(spectrum)), "it is not the least eigenvalue")
+    yield f"n = {len(X)}"
+
+
 @st.composite
 def pairs(draw: st.DrawFn, _: Scope) -> tuple[FractionArray, FractionArray, int, Fraction]:
     """A pair with any dynamics in sight and, perhaps, one hidden real mode."""

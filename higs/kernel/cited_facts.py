@@ -51,6 +51,11 @@ _FACTS = {
         "The generalised Rayleigh quotient is bounded. Proved in Coq, in higs/coq/library/Facts.v",
         implies(definite(Y), exists(a, (a > 0) & forall(v, v.T @ X @ v <= a * (v.T @ Y @ v)))),
     ),
+    "least-eigenvalue": Citation(
+        "A symmetric matrix has a real eigenvalue that bounds its quadratic form from below.",
+        "The least value of the Rayleigh quotient is an eigenvalue. Proved in Coq, in higs/coq/library/Facts.v",
+        implies(X.T == X, exists([a, v], all_of(v != 0, X @ v == a * v, forall(w, a * (w.T @ w) <= w.T @ X @ w)))),
+    ),
     "detectability-lmi": Citation(
         "A detectable pair satisfies the discrete Lyapunov inequality for detectability.",
         "The matrix inequality for detectability. Proved in Coq, in higs/coq/library/Detectability.v",

@@ -175,7 +175,7 @@ def assembled(Z: Block) -> Term:
     for sizes in (Z.heights, Z.widths):
         if len(sizes) > 1 and any(isinstance(size, str) for size in sizes):
             raise Mistake("matrix(…) has a fixed size; for blocks with named dimensions write block([[…], […]])")
-    left, right = Block([_placings(Z.heights)]), Block([_placings(Z.widths)])
+    left, right = Block([placings(Z.heights)]), Block([placings(Z.widths)])
     return Z.picture(left @ Z @ right.T)
 
 
@@ -229,7 +229,7 @@ def _common_size(line: Sequence[Term], axis: int) -> Dim:
     return sizes[0]
 
 
-def _placings(sizes: Sequence[Dim]) -> list[Term]:
+def placings(sizes: Sequence[Dim]) -> list[Term]:
     """Returns, for each block, the columns of the identity that put it in its place."""
     if len(sizes) == 1:
         return [eye(sizes[0])]

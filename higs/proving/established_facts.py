@@ -79,6 +79,11 @@ def bind_premise(theorem: Theorem, label: str, bindings: dict[str, Binding]) -> 
     return instance, record
 
 
+def part_of(fact: Fact, part: Formula) -> Fact:
+    """Returns one part of a conjunction as a fact, under the same label."""
+    return replace(fact, _theorem=rules.tautology(part, fact._theorem))
+
+
 def values_given(facts: Sequence[Fact]) -> list[Values]:
     """Returns the records of all the values that were given to these facts."""
     return [values for fact in facts for values in fact._values]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Literal
 
-from higs.claims import BuiltIn, Claim, Hypothesis
+from higs.claims import BuiltIn, Claim, Hypothesis, Script
 from higs.kernel import axioms, rules
 from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
@@ -210,7 +210,9 @@ class Proof:
         """Proves a formula that states a system's stability, from a Lyapunov function V.
 
         V is a positive definite quadratic form in the state, which falls by `loss` or more at each step. The loss is a
-        quadratic form too, positive definite in the state. For a linear system it can be left out. These conditions
+        quadratic form in the state and the inputs. It must be positive definite in those that it mentions or, for
+        input-to-state stability, in the state alone. It can be left out if the system is linear or a premise states it.
+        These conditions
         must follow from the premises `by`. If V calls a function, they must instead put it between two multiples of
         |z|², and say that it falls by a third.
         """
@@ -271,6 +273,12 @@ class Proof:
             last = self.qed(last)
         self._frames.clear()
         return self._theorems([last])[0]
+
+    def _use_own_lemma(self, name: str, statement: Formula, script: Script, values: Mapping[str, Term]) -> Fact:
+        """Proves a lemma that is in no file, apart from this proof's steps, and returns it at these values."""
+        lemma = Claim(name, name, "", statement, (), script)
+        theorem = Proof(lemma, self._built_in, built_in=self._built_in).run()
+        return Fact(derived_rules.instantiate_by_name(theorem, values), (name,))
 
     def _prove_without_script(self) -> Fact:
         """Proves the statement from the hypotheses. If that fails and it states stability, tries Lyapunov's method."""

@@ -56,7 +56,8 @@ def divisors(formulas: Iterable[Formula]) -> list[Term]:
 
 def definitions(formulas: Sequence[Formula]) -> list[Theorem]:
     """Returns the axioms that define the reciprocals and absolute values that occur outside quantifiers."""
-    signed = {key(part.args[0] >= 0): part.args[0] for part in _compared_parts(formulas) if part.op == "abs"}
+    inside = (part.args[0] for part in _compared_parts(formulas) if part.op == "abs")
+    signed = {frozenset(expand(value).items()): value for value in inside}
     return [*map(axioms.reciprocal, divisors(formulas)), *map(axioms.magnitude, signed.values())]
 
 

@@ -12,9 +12,14 @@ from higs import (
     claim,
     definite,
     exponentially_stable,
+    eye,
+    forall,
+    implies,
     input_to_state_stable,
     matrix,
     scalars,
+    semidefinite,
+    square,
     system,
     variable,
 )
@@ -68,6 +73,37 @@ STABLE = {
     ),
 }
 
+C, k, w, R = variable("C", "m", "n"), variable("k"), variable("w", "r"), variable("R", "r", "r")
+after, sector = A @ x + B @ u, u.T @ (k * (C @ x) - u)
+LURE = system("Lur'e", {x: after}, inputs=[u], such_that=sector >= 0)
+RISE = after.T @ P @ after - x.T @ P @ x
+CIRCLE = block([[P - A.T @ P @ A, -A.T @ P @ B - k * C.T], [-B.T @ P @ A - k * C, 2 * eye("m") - B.T @ P @ B]])
+
+
+def strictly_negative(form):
+    return forall([x, u], implies((x != 0) | (u != 0), form < 0))
+
+
+STABLE |= {
+    "a block inequality for the loss": (exponentially_stable(LURE), x.T @ P @ x, [definite(P), definite(CIRCLE)]),
+    "a strict inequality, and a loss with an input": (
+        exponentially_stable(LURE),
+        x.T @ P @ x,
+        [definite(P), strictly_negative(RISE + 2 * sector)],
+        -RISE - 2 * sector,
+    ),
+    "the strict bounded real inequality": (
+        input_to_state_stable(PLANT),
+        x.T @ P @ x,
+        [definite(P), strictly_negative(RISE + square(C @ x) - k * square(u))],
+    ),
+    "three named parts, and two scalars": (
+        exponentially_stable(system("f", {x: x / 2, a: a / 2 + c / 4, u: u / 3, c: c / 2, w: w / 2})),
+        x.T @ P @ x + a**2 + square(u) + c**2 + w.T @ R @ w,
+        [definite(P), definite(R)],
+    ),
+}
+
 
 @pytest.mark.parametrize("name", STABLE)
 def test_one_step_proves_stability(checker, name):
@@ -84,6 +120,13 @@ def test_one_step_proves_stability(checker, name):
         ((exponentially_stable(SWITCHED), a**2, [], a**2 / 2), "V falls"),
         ((exponentially_stable(PLANT), x.T @ P @ x, LMI), "give loss="),
         ((input_to_state_stable(SWITCHED), a**2), "give loss="),
+        ((exponentially_stable(LURE), x.T @ P @ x, [definite(P), semidefinite(CIRCLE)], -RISE - 2 * sector), "input u"),
+        ((exponentially_stable(LURE), x.T @ P @ x, [definite(P), strictly_negative(RISE - 2 * sector)]), "V falls"),
+        ((exponentially_stable(SWITCHED), a**2, [], a**2 * d), "quadratic form in a, d"),
+        (
+            (exponentially_stable(system("f", {x: x / 2, u: u / 2, w: w})), square(x) + square(u) + square(w)),
+            "the loss",
+        ),
         ((input_to_state_stable(SWITCHED), abs(a)), "quadratic form"),
     ],
 )

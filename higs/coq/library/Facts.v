@@ -98,16 +98,23 @@ rewrite -[_ *m Y *m z]mulmxA Yz; move: (_ *m Y *m v) (v^T *m v) (v^T *m z) => p 
 by rewrite !mxE mulrBr.
 Qed.
 
-(** vᵀv is at most a constant times a positive definite form: any b that bounds the form of Y⁻¹ will do. *)
-Lemma dot_le_form n (Y : 'M[R]_n.+1) : definite Y -> exists2 b : R, 0 < b & forall v, dot v v <= b * form Y v.
+(** A symmetric Y ⪰ 0 with no null vector has a positive floor: any b that bounds the form of Y⁻¹ will do. *)
+Lemma injective_floor n (Y : 'M[R]_n.+1) : Y^T = Y -> (forall v, 0 <= form Y v) ->
+  (forall v : 'cV_n.+1, Y *m v = 0 -> v = 0) -> exists2 b : R, 0 < b & forall v, dot v v <= b * form Y v.
 Proof.
-case=> symmetric_Y positive_Y; have [v null | _ inverse] := injective_is_invertible n Y.
-  by apply: (positive_Y v).2; rewrite /form -mulmxA null mulmx0 mxE.
+move=> symmetric_Y positive_Y /injective_is_invertible[_ inverse].
 have [b b_gt0 bound] := form_le_dot n (invmx Y); exists b => // v.
-have [+ _] := positive_Y (b *: v - invmx Y *m v).
+have := positive_Y (b *: v - invmx Y *m v).
 rewrite form_at_difference ?mulmxA ?inverse ?mul1mx // subr_ge0 => nonnegative.
 rewrite -subr_ge0 -(pmulr_rge0 _ b_gt0); apply: le_trans nonnegative.
 by rewrite subr_ge0 {1}/dot mulmxA; apply: bound.
+Qed.
+
+(** vᵀv is at most a constant times a positive definite form. *)
+Lemma dot_le_form n (Y : 'M[R]_n.+1) : definite Y -> exists2 b : R, 0 < b & forall v, dot v v <= b * form Y v.
+Proof.
+case=> symmetric_Y positive_Y; apply: injective_floor => // [v|v null]; first by case: (positive_Y v).
+by apply: (positive_Y v).2; rewrite /form -mulmxA null mulmx0 mxE.
 Qed.
 
 (** Any quadratic form is at most a constant times a positive definite one. *)
@@ -117,6 +124,41 @@ Proof.
 case/dot_le_form=> b b_gt0 below; have [a a_gt0 above] := form_le_dot n X.
 exists (a * b); split=> [|v]; first exact: mulr_gt0.
 by apply: le_trans (above v) _; rewrite -mulrA ler_pmul2l.
+Qed.
+
+(** The form of X − aI. *)
+Lemma form_shift n (X : 'M[R]_n.+1) (a : R) v : form (X - a%:M) v = form X v - a * dot v v.
+Proof. by rewrite /form /dot mulmxBr mulmxBl mul_mx_scalar -scalemxAl; move: (_ *m X *m v) (v^T *m v) => p q; rewrite !mxE. Qed.
+
+(** Some a is the greatest with a·vᵀv ≤ vᵀXv for all v. This is where the reals must be complete. *)
+Lemma greatest_floor n (X : 'M[R]_n.+1) (is_floor := fun a => forall v, a * dot v v <= form X v) :
+  exists2 a, is_floor a & forall b, is_floor b -> b <= a.
+Proof.
+have quotient v b : v != 0 -> is_floor b -> b <= form X v / dot v v.
+  have [sign null] := norm n v => /eqP nonzero floor.
+  by rewrite ler_pdivl_mulr ?floor // lt0r sign andbT; apply/eqP => /null.
+have [||a [upper least]] := completeness is_floor.
+- exists (form X (const_mx 1) / dot (const_mx 1 : 'cV_n.+1) (const_mx 1)) => b floor; apply/RleP/quotient => //.
+  by apply/eqP => /matrixP/(_ 0 0)/eqP; rewrite !mxE oner_eq0.
+- have [b _ bound] := form_le_dot n (- X); exists (- b) => v.
+  by rewrite mulNr ler_oppl; apply: le_trans (bound v); rewrite /form mulmxN mulNmx [X in _ <= X]mxE.
+exists a => [v|b /upper/RleP //]; have [->|nonzero] := eqVneq v 0; first by rewrite /form /dot !mulmx0 mxE mulr0.
+have [sign null] := norm n v; rewrite -ler_pdivl_mulr; last by rewrite lt0r sign andbT; apply: contra nonzero => /eqP/null->.
+by apply/RleP/least => b floor; apply/RleP/quotient.
+Qed.
+
+(** The greatest floor of a symmetric matrix is an eigenvalue. Otherwise X − aI would have a positive floor. *)
+Theorem least_eigenvalue n (X : 'M[R]_n.+1) : X^T = X ->
+  exists (a : R) (v : 'cV[R]_n.+1), v <> 0 /\ X *m v = a *: v /\ forall w, a * dot w w <= form X w.
+Proof.
+move=> symmetric_X; have [a floor greatest] := greatest_floor n X; exists a; apply: Classical_Prop.NNPP => none.
+have [||v null|b b_gt0 above] := injective_floor n (X - a%:M).
+- by rewrite linearB /= symmetric_X tr_scalar_mx.
+- by move=> v; rewrite form_shift subr_ge0.
+- apply: Classical_Prop.NNPP => nonzero; apply: none; exists v; do 2!split=> //.
+  by apply/eqP; rewrite -subr_eq0 -mul_scalar_mx -mulmxBl null.
+suff /greatest : forall v, (a + b^-1) * dot v v <= form X v by rewrite ger_addl invr_le0 leNgt b_gt0.
+by move=> v; rewrite mulrDl -ler_subr_addl -form_shift ler_pdivr_mull.
 Qed.
 
 (** * Real numbers *)

@@ -13,6 +13,8 @@
     instances           values for a premise's ∀ over real variables
     function_instances  instances of a premise about a function, where that function is called
     equal_arguments     equations between a function's values
+    whole_times         what follows because times are whole numbers
+    eigenvalues         the least and the greatest eigenvalue of a symmetric matrix
     completing_squares  completed squares, and Cauchy–Schwarz
     products            an inequality times another
     premise_selection   the few of those facts that the goal needs

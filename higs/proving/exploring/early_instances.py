@@ -12,7 +12,7 @@ from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, unnamed, var
 from higs.proving import derived_rules, z3_steps
 from higs.proving.exploring.instances import JOINTLY, is_universal, open_quantifiers, patterns_in
-from higs.proving.exploring.term_index import distinct, written
+from higs.proving.exploring.term_index import TIMED, distinct, written
 from higs.proving.unrolled_sums import has_sum, up_to
 
 MOMENTS = 24  # times that one premise is taken at
@@ -58,7 +58,7 @@ def _indices(universal: Formula, formulas: Sequence[Formula]) -> list[Term]:
     free = sorted({symbol for formula in formulas for symbol in formula.free}, key=repr)
     alike = [var(symbol) for symbol in free if symbol == bound.data._replace(name=symbol.name)]
     if bound.data.kind == "time":
-        moments = [part.args[1] for part in written(formulas) if part.op in ("at", "**", "total")]
+        moments = [part.args[1] for part in written(formulas) if part.op in TIMED]
         moments = [moment for moment in moments if moment.op != "number" or _has_sequence(body)]
         if has_sum(body):  # An entry shows only in the sum that goes one further.
             moments = [moment + 1 for moment in moments]

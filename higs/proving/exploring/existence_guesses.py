@@ -7,8 +7,8 @@ from higs.kernel.normal_forms import expand, same
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import CALLS, COMPARISONS, SCALAR, Formula, Term, all_of, inv, substitute, term, unnamed, var
 from higs.proving.cofactors import as_term
-from higs.proving.exploring.term_index import distinct, gaps, inverted, written
-from higs.symbols import walk
+from higs.proving.exploring.term_index import TIMED, distinct, gaps, inverted, written
+from higs.symbols import renamed_apart, variable, walk
 
 
 def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
@@ -16,7 +16,7 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
     bound, body = unnamed(goal).args
     formulas = [goal, *(theorem.conclusion for theorem in known)]
     if bound.data.kind != "real":
-        yield from _defined_by(body, bound)
+        yield from bounds(goal) if bound.data.kind == "time" else _defined_by(body, bound)
         free = sorted(all_of(*formulas).free, key=repr)
         yield from (var(s) for s in free if s == bound.data._replace(name=s.name))
         if bound.data.kind == "time":
@@ -33,13 +33,25 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
     yield from distinct([*roots, *near, *variables, *solved, *constants])
 
 
+def bounds(goal: Formula) -> list[Term]:
+    """Returns the values at which the comparisons in an ∃ over time turn, where they are linear in that time."""
+    bound, body = unnamed(goal).args
+    number = renamed_apart(variable("r"), body)
+    linear = (gap for gap in gaps(body) if not any(bound.data in p.args[1].free for p in walk(gap) if p.op in TIMED))
+
+    def with_number(value: Term) -> Term:
+        return number if value is bound else Term(value.op, map(with_number, value.args), value.data)
+
+    return [root for gap in linear if (root := _root(with_number(gap), number)) is not None]
+
+
 def _defined_by(body: Formula, head: Term) -> Iterator[Term]:
     """Yields each function or sequence that makes the sides of a comparison equal, where one side is its value."""
     for comparison in (part for part in walk(body) if part.op in COMPARISONS):
         for call, value in permutations(comparison.args):
             if call.op in CALLS.values() and call.args[0] is head and all(a.op == "var" for a in call.args[1:]):
-                for variable in reversed(call.args[1:]):
-                    value = Term("lambda", (variable, value))
+                for argument in reversed(call.args[1:]):
+                    value = Term("lambda", (argument, value))
                 if head.data not in value.free:
                     yield value
 

@@ -1,9 +1,9 @@
 """Takes a goal apart, and tries at each part what a reader would."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, combinations, islice
 
 from higs.kernel import axioms, rules
 from higs.kernel.definitions import definite, fresh_column, invertible
@@ -11,17 +11,28 @@ from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import SCALAR, Formula, Rejected, Term, all_of, forall, implies, inv, unnamed, var
 from higs.proving import automation, derived_rules, z3_steps
-from higs.proving.exploring import comparisons, early_instances, existence_guesses, inverses, limits, telescoping
+from higs.proving.exploring import (
+    comparisons,
+    early_instances,
+    eigenvalues,
+    equal_arguments,
+    existence_guesses,
+    inverses,
+    limits,
+    telescoping,
+    whole_times,
+)
 from higs.proving.exploring.budget import QUERY, UNITS, Budget, Spent
 from higs.proving.exploring.function_instances import Matcher
 from higs.proving.exploring.instances import is_about_functions
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.exploring.stuck_parts import Attempt, Stuck, complaint_about, count_sequences, first_success
-from higs.proving.exploring.term_index import gaps, inverted, written
+from higs.proving.exploring.term_index import TIMED, gaps, inverted, written
 from higs.proving.z3_budget import bounded
 from higs.symbols import walk
 
 WITNESSES = 10  # how many values are guessed for one ∃
+EQUATIONS = 6  # the most among which one is looked for that is in the way
 SMALL = 2  # the largest fixed size at which an inverse is looked for, since it is expanded into its entries
 
 
@@ -52,8 +63,16 @@ class _Explorer:
 
     def __init__(self, library: Library, budget: Budget) -> None:
         self._library, self._budget = library, budget
-        self._inverting = False  # a proof that one matrix has an inverse does not wait for the others'
-        self._transferring = False
+        self._under_way: set[str] = set()  # the tactics that must not start again within themselves
+
+    @contextmanager
+    def _within(self, tactic: str) -> Iterator[None]:
+        """Marks a tactic as under way, for the length of a `with` block."""
+        outer, self._under_way = self._under_way, self._under_way | {tactic}
+        try:
+            yield
+        finally:
+            self._under_way = outer
 
     def prove(self, goal: Formula, known: list[Theorem], values: Sequence[Term] = ()) -> Theorem:
         """Proves the goal by taking it apart along its outermost connective. `values` are for its ∃."""
@@ -84,7 +103,22 @@ class _Explorer:
 
     def inductions(self, claim: Formula, t: Term, known: list[Theorem]) -> list[Attempt]:
         """Returns the attempts to prove the claim by induction on t: as it stands, and by way of a stronger one."""
-        return [partial(self._induction, claim, t, known), partial(self._by_telescoping, claim, t, known)]
+        ways = (self._by_order_of_times, self._induction, self._by_telescoping)
+        return [partial(way, claim, t, known) for way in ways]
+
+    def _by_order_of_times(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
+        """Proves a claim in which t is compared with another time, whichever of the two is later."""
+        whole = all_of(claim, *(theorem.conclusion for theorem in known))
+        times = whole_times.compared(whole)
+        other = next((moment for moment in times if moment is not t), None)
+        if other is None or not any(moment is t for moment in times) or "ordering" in self._under_way:
+            return None
+        about = [k for k in known if all_of(k.conclusion, *k.hypotheses).free & {t.data, other.data}]
+        general = implies(all_of(*(k.conclusion for k in about)), claim)
+        others = [k for k in known if k not in about]
+        with self._within("ordering"):
+            theorem = whole_times.by_order(general, t, other, lambda case: self.prove(case, others))
+        return rules.tautology(claim, theorem, *about)
 
     def _by_telescoping(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
         for invariant in telescoping.invariants(claim, t, known, self._budget):
@@ -103,8 +137,9 @@ class _Explorer:
         ]
 
     def _induction(self, claim: Formula, t: Term, known: list[Theorem]) -> Theorem | None:
-        """Proves the claim by induction on t, if t occurs in an index, an exponent or the count of a sum."""
-        if not any(part.op in ("at", "**", "total") and t.data in part.args[1].free for part in walk(claim)):
+        """Proves the claim by induction on t, if t is in an index, an exponent, a count, or an ∃ over time."""
+        timed = (p for p in walk(claim) if p.op in TIMED or (p.op == "exists" and p.args[0].data.kind == "time"))
+        if not any(t.data in part.args[1].free for part in timed):
             return None
         axiom = axioms.induction(t, claim)
         base, step = axiom.conclusion.args[0].args
@@ -118,7 +153,7 @@ class _Explorer:
     def extended(self, goal: Formula, known: list[Theorem], more: Sequence[Theorem] = ()) -> list[Theorem]:
         """Returns the premises in their parts, with what follows about the inverses that they or the goal mention."""
         known = early_instances.detached([*known, *more])
-        if self._inverting:
+        if "inverting" in self._under_way:  # A proof that one matrix has an inverse does not wait for the others'.
             return known
         for Y in inverted([goal, *(theorem.conclusion for theorem in known)]):
             if isinstance(Y.shape[0], int) and Y.shape[0] > SMALL:
@@ -150,11 +185,8 @@ class _Explorer:
 
     def _prove_for_inverse(self, goal: Formula, known: list[Theorem]) -> Theorem:
         """Proves something on the way to an inverse, without looking for further inverses."""
-        outer, self._inverting = self._inverting, True
-        try:
+        with self._within("inverting"):
             return self.prove(goal, known)
-        finally:
-            self._inverting = outer
 
     def _invertible(self, Y: Term, known: list[Theorem]) -> Theorem:
         """Proves that Y has an inverse: because it is definite, directly, or because it is injective."""
@@ -196,11 +228,30 @@ class _Explorer:
                 attempts.append(partial(self._obtaining, goal, similar[0], known))
             for guess in islice(existence_guesses.likely(goal, known), WITNESSES):
                 attempts.append(partial(self._exists_at, goal, known, [guess]))
-        elif not self._transferring:
+            attempts += [partial(self._late_enough, goal, known), partial(self._with_eigenvalues, goal, known)]
+        elif "transferring" not in self._under_way:
             attempts += [partial(self._transfer, goal, k, known) for k in similar]
             if unnamed(unnamed(goal).args[1]).op == "exists":  # It has the outline of exponential stability.
                 attempts.append(partial(self._stable_sequence if sequences == 1 else self._stable_loop, goal, known))
         return first_success(goal, known, fallbacks=attempts)  # Where a guess got stuck is of no interest.
+
+    def _late_enough(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
+        """Proves an ∃ over time at a time that is past all the bounds in it."""
+        bound = unnamed(goal).args[0]
+        if bound.data.kind != "time" or not (bounds := existence_guesses.bounds(goal)):
+            return None
+        existence = self._library.use("times-pass-every-bound", a=Term("+", [abs(each) for each in bounds]))
+        late = automation.arbitrary_for(bound, goal & existence.conclusion, known)
+        is_late = rules.assume(derived_rules.instance(existence.conclusion, late))
+        return derived_rules.choose(existence, [late], self._exists_at(goal, [*known, is_late], [late]))
+
+    def _with_eigenvalues(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
+        if "eigenvalues" in self._under_way:
+            return None
+        with self._within("eigenvalues"):
+            return eigenvalues.with_extremes(
+                goal, known, lambda part, facts: self.prove(part, self.extended(part, facts))
+            )
 
     def _stable_sequence(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
         for lemma in self._library.about_one_sequence(known):
@@ -225,11 +276,8 @@ class _Explorer:
         def derive(part: Formula, premises: Sequence[Theorem]) -> Theorem:
             return self.prove(part, self.extended(part, [], premises))
 
-        self._transferring = True
-        try:
+        with self._within("transferring"):
             return automation.transfer(goal, similar, known, derive)
-        finally:
-            self._transferring = False
 
     def _obtaining(self, goal: Formula, existence: Theorem, known: list[Theorem]) -> Theorem:
         """Proves the goal after naming what a premise says exists."""
@@ -242,8 +290,12 @@ class _Explorer:
         """Proves a goal that has no structure left to take apart."""
         self._budget.spend(QUERY)
         near = early_instances.at_indices(goal, known)
+        near = early_instances.detached([*near, *whole_times.facts(goal, near, self._library)])
         attempts = (a for facts in self._with_function_instances(goal, near) for a in self._attempts(goal, facts))
-        fallbacks: Iterator[Attempt] = chain(attempts, [partial(self._by_cases, goal, near)])
+        fallbacks: Iterator[Attempt] = chain(
+            attempts,
+            [partial(way, goal, near) for way in (self._with_eigenvalues, self._by_cases, self._with_fewer_equations)],
+        )
         return first_success(goal, known, fallbacks=fallbacks)  # If they all fail, it is this part that is stuck.
 
     def _with_function_instances(self, goal: Formula, known: list[Theorem]) -> Iterator[list[Theorem]]:
@@ -272,6 +324,30 @@ class _Explorer:
         else:
             attempts += [partial(self._from_instances, goal, known), partial(self._from_lemma_1, goal, known)]
         return attempts
+
+    def _with_fewer_equations(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
+        """Proves the goal without some of the known equations, since rewriting by one can spoil it for another.
+
+        An equation whose side is written out in the goal is first used just once, to put in its other side.
+        """
+        equations = [k for k in known if unnamed(k.conclusion).op == "=="]
+        if not 0 < len(equations) <= EQUATIONS or self._budget.is_guessing:
+            return None
+        for equation in equations:
+            with suppress(Rejected), self._budget.guessing():
+                if changed := equal_arguments.substituted(goal, equation):
+                    simpler, same_slack = changed
+                    theorem = self.prove(simpler, [k for k in known if k is not equation])
+                    return automation.derive(goal, [theorem, same_slack])
+        others = [k for k in known if k not in equations]
+        for size in dict.fromkeys([len(equations) - 1, 1]) if len(equations) > 1 else ():
+            for kept in combinations(equations, size):
+                with suppress(Rejected), self._budget.guessing():
+                    if unnamed(goal).op == "==":
+                        return automation.expansion(goal, [*others, *kept])
+                    if theorem := self._from_instances(goal, [*others, *kept]):
+                        return theorem
+        return None
 
     def _from_instances(self, goal: Formula, known: list[Theorem]) -> Theorem | None:
         return comparisons.from_instances(goal, known, self._library, self._budget)

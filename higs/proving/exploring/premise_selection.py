@@ -73,6 +73,8 @@ class _Problem:
                 model = solver.model()
             elif len(chosen) > given and len(passed_over) < TOO_HARD:
                 passed_over.append(chosen.pop())
+            elif given and len(chosen) == given:  # A premise that is not needed may be what is too hard.
+                return self.by_solutions(0)
             else:
                 return None
             unused = (j for j in range(len(self._facts)) if j not in chosen and j not in passed_over)

@@ -12,6 +12,8 @@ from higs.proving.exploring.budget import POLYNOMIAL, Budget
 from higs.proving.unrolled_sums import walk_unrolled
 from higs.symbols import walk
 
+TIMED = ("at", "**", "total")  # the operators whose second argument is a time
+
 
 def distinct(terms: Iterable[Term]) -> list[Term]:
     """Returns the terms, less each that has the same expansion as an earlier one."""

@@ -6,13 +6,12 @@ from functools import partial
 
 from higs import stability
 from higs.claims import Hypothesis
-from higs.kernel.normal_forms import key
+from higs.kernel.normal_forms import key, same
 from higs.kernel.syntax import SCALAR, Formula, Node, Operand, Rejected, Term, require, substitute, term, var
 from higs.language.argument_checks import as_term
 from higs.language.formula_builders import forall, implies
-from higs.proving import z3_steps
 from higs.proving.established_facts import Fact, Premise
-from higs.proving.lyapunov import quadratic_bounds, quadratic_forms, stated_bounds
+from higs.proving.lyapunov import form_floors, losses, quadratic_bounds, quadratic_forms, stated_bounds
 from higs.proving.lyapunov.step_helpers import Proof, have_required, squared_length, successor
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
 from higs.symbols import Abbreviation, walk
@@ -53,30 +52,69 @@ def _from_quadratic_form(
     """Proves input-to-state stability or, if not `forced`, exponential stability."""
     state = list(system.now)
     inputs = list(system.inputs) if forced else []
-    moves, arguments = [*state, *system.inputs, *system.then], [*state, *inputs]
-    storage_matrices = _matrices_of(V, state, "V must be a quadratic form in the state")
+    moves = [*state, *system.inputs, *system.then]
+    is_in_state = V.free.isdisjoint(v.data for v in (*system.inputs, *system.then))
+    if not (is_in_state and losses.is_quadratic(V, state)):
+        raise Rejected(f"V must be a quadratic form in the state {', '.join(map(repr, state))}, and {V!r} is not")
     if V.op != "named":
         V = Abbreviation("V", state, V)(*state)
     drop = V - successor(V, system)
-    loss = _with_updates(drop, system) if loss is None else as_term(loss)
-    names = ", ".join(map(repr, arguments))
-    loss_matrices = _matrices_of(loss, arguments, f"give loss=, a quadratic form in {names} by which V falls at least")
-    loss = Abbreviation("loss", arguments, loss)(*arguments)
+    if loss is None:
+        options = losses.suggested(drop, system, [premise.formula for premise in premises], forced=forced)
+    else:
+        options = [losses.given(as_term(loss), system)]
     with pf.block():
-        falls = have_required(pf, forall(moves, implies(system.step, drop >= loss)), premises, "V falls by its loss")
-        low, below = quadratic_bounds.lower_bound(
-            pf, "low", state, storage_matrices, premises, "V is positive definite"
-        )
-        high, above = quadratic_bounds.upper_bound(pf, V, state, storage_matrices)
-        definite_loss = "the loss of V is positive definite in the state"
-        fall, least = quadratic_bounds.lower_bound(pf, "fall", state, loss_matrices, premises, definite_loss)
-        gain = term(0)
-        if forced:
-            gain, least = quadratic_bounds.absorb_inputs(pf, loss, state, inputs, loss_matrices, fall, least)
-            fall = fall / 2
+        loss, falls = _first_loss(pf, system, drop, options, premises)
+        low, below = form_floors.lower_bound(pf, "low", V, state, premises, "V is positive definite")
+        high, above = quadratic_bounds.upper_bound(pf, V, state, quadratic_forms.matrices(V, state))
+        fall, gain, least = _bound_loss(pf, system, loss, premises, forced=forced)
         step = forall(moves, implies(system.step, drop >= fall * squared_length(state) - gain * squared_length(inputs)))
-        facts = below, above, least, pf.have(step, falls(*moves), least(*arguments))
+        facts = below, above, least, pf.have(step, falls(*moves), least(*state, *system.inputs))
         return from_bounds(pf, system, V, low, high, fall, gain, *facts, forced=forced)
+
+
+def _first_loss(
+    pf: Proof, system: System, drop: Term, options: Sequence[Term], premises: Sequence[Premise]
+) -> tuple[Term, Fact]:
+    """Returns the first of the losses by which V can be shown to fall, and that fact."""
+    arguments = [*system.now, *system.inputs]
+
+    def attempt(form: Term) -> tuple[Term, Fact]:
+        loss = Abbreviation("loss", arguments, form)(*arguments)
+        falls = forall([*arguments, *system.then], implies(system.step, drop >= loss))
+        return loss, have_required(pf, falls, premises, f"V falls by its loss, {form!r}")
+
+    for option in options[:-1]:
+        with suppress(Rejected):
+            return attempt(option)
+    return attempt(options[-1])
+
+
+def _bound_loss(
+    pf: Proof, system: System, loss: Term, premises: Sequence[Premise], *, forced: bool
+) -> tuple[Term, Term, Fact]:
+    """Returns a fall > 0 and a gain ≥ 0 with loss ≥ fall·|z|² − gain·|u|², and that fact. Unforced, the gain is 0."""
+    state, inputs = list(system.now), list(system.inputs)
+    zeros = {u.data: term(0, u.shape) for u in inputs}
+    at_rest = substitute(loss, zeros)
+    driving = [u for u in inputs if not same(loss, substitute(loss, {u.data: zeros[u.data]}))]
+    why = "the loss of V is positive definite in the state"
+    if forced:
+        fall, least = form_floors.lower_bound(pf, "fall", at_rest, state, premises, why, *zeros.values())
+        matrices = quadratic_forms.matrices(loss, [*state, *inputs])
+        gain, least = quadratic_bounds.absorb_inputs(pf, loss, state, inputs, matrices, fall, least)
+        return fall / 2, gain, least
+    parts, form, helps = state, at_rest, []
+    if driving:
+        try:  # The inputs may only add to the loss. If not, it must be definite in them too.
+            helps = [pf.have(loss >= at_rest, *premises)]
+        except Rejected:
+            idle = {u.data: zeros[u.data] for u in inputs if not any(u is other for other in driving)}
+            parts, form = [*state, *driving], substitute(loss, idle)
+            why += f" and the input {', '.join(map(repr, driving))}"
+    fall, least = form_floors.lower_bound(pf, "fall", form, parts, premises, why)
+    enough = (fall > 0) & forall([*state, *inputs], loss >= fall * squared_length(state))
+    return fall, term(0), pf.have(enough, least(*parts), *helps, pf.norm(*parts))
 
 
 def attempts(pf: Proof, given: Sequence[Hypothesis]) -> Iterator[Callable[[], Fact]]:
@@ -114,22 +152,3 @@ def _system_of(goal: Formula) -> System | None:
         if key(goal) in map(key, statements):
             return system
     return None
-
-
-def _with_updates(value: Term, system: System) -> Term:
-    """Returns the term with each successor replaced by its update, where the step is an equation for it."""
-    successors = {v.data for v in system.then}
-    equations = [leaf.args for leaf in z3_steps.leaves(system.step) if leaf.op == "=="]
-    updates = {left.data: right for left, right in equations if left.op == "var" and left.data in successors}
-    if len(updates) == len(equations):
-        for _ in successors:
-            value = substitute(value, updates)
-    return value
-
-
-def _matrices_of(form: Term, variables: Sequence[Term], complaint: str) -> quadratic_forms.Matrices:
-    """Returns the matrices of a quadratic form, or raises `Rejected` with the complaint if it is not one."""
-    require(form.shape == SCALAR, complaint)
-    with suppress(quadratic_forms.NotQuadratic):
-        return quadratic_forms.matrices(form, variables)
-    raise Rejected(complaint)

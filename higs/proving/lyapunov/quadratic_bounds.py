@@ -1,52 +1,16 @@
-"""Finds constants that bound a quadratic form by squared lengths, and proves that they do."""
+"""Finds constants that bound a quadratic form from above by squared lengths, and proves that they do."""
 
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 from higs.claims import BuiltIn
 from higs.kernel.normal_forms import expand
-from higs.kernel.syntax import Term, require, term
-from higs.language.block_matrices import Block, assembled
-from higs.language.formula_builders import definite, forall, matrix, named, square
+from higs.kernel.syntax import Term, term
+from higs.language.formula_builders import forall, named, square
 from higs.proving.cofactors import tidy
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.lyapunov import quadratic_forms
-from higs.proving.lyapunov.step_helpers import Proof, have_required, squared_length, total, unused_variable
-from higs.symbols import walk
-
-
-def lower_bound(
-    pf: Proof, name: str, state: Sequence[Term], Q: quadratic_forms.Matrices, premises: Sequence[Premise], why: str
-) -> tuple[Term, Fact]:
-    """Obtains an a > 0 with a·|z|² ≤ zᵀQz, and returns it with that fact.
-
-    The parts of the state that have a fixed size count as one block.
-    """
-    fixed = [j for j, part in enumerate(state) if isinstance(part.shape[0], int)]
-    groups = [[j] for j in range(len(state)) if j not in fixed]
-    if fixed:
-        groups = sorted([*groups, fixed])
-    require(len(groups) <= 2, "the state may have two parts with named dimensions, or one and any of fixed size")
-
-    def joined(rows: Sequence[int], columns: Sequence[int]) -> Term:
-        if len(rows) == len(columns) == 1:
-            return Q[rows[0], columns[0]]
-        return assembled(Block([[Q[i, j] for j in columns] for i in rows]))
-
-    X, *others = (joined(rows, columns) for rows, columns in combinations_with_replacement(groups, 2))
-    if others:
-        Y, Z = others
-        goal = definite(Block([[X, Y], [Y.T, Z]]))
-        vectors = [part.args[0] for part in walk(goal) if part.op == "forall"]
-        positive = have_required(pf, goal, [*premises, pf.norm(*vectors)], why)
-        lemma = pf.use(BuiltIn("block-form-floor"), X=X, Y=Y, Z=Z)
-    else:
-        positive = have_required(pf, definite(X), premises, why)
-        lemma = pf.use(BuiltIn("form-floor"), X=X)
-    a = unused_variable(pf, name)
-    bound = pf.obtain([a], lemma, positive)
-    columns = [state[group[0]] if len(group) == 1 else matrix([[state[j]] for j in group]) for group in groups]
-    return a, pf.have((a > 0) & forall(state, a * squared_length(state) <= _form(Q, state)), bound(*columns))
+from higs.proving.lyapunov.step_helpers import Proof, squared_length, total, unused_variable
 
 
 def upper_bound(pf: Proof, V: Term, state: Sequence[Term], Q: quadratic_forms.Matrices) -> tuple[Term, Fact]:
@@ -56,7 +20,7 @@ def upper_bound(pf: Proof, V: Term, state: Sequence[Term], Q: quadratic_forms.Ma
     gaps: list[Term] = []
     for i, j in combinations_with_replacement(range(len(state)), 2):
         if expand(Q[i, j]):
-            g, fact, gap = _cross_term(pf, state[i], _coupling(Q, i, j), state[j], term(1))
+            g, fact, gap = _cross_term(pf, state[i], quadratic_forms.coupling(Q, i, j), state[j], term(1))
             costs += [(term(1), i), (g, j)]
             facts.append(fact)
             gaps.append(gap)
@@ -81,7 +45,7 @@ def absorb_inputs(
     for i, j in combinations_with_replacement(range(len(z)), 2):
         if j >= len(state):
             weight = share if i < len(state) else term(1)
-            g, fact, gap = _cross_term(pf, z[i], -_coupling(Q, i, j), z[j], weight, least)
+            g, fact, gap = _cross_term(pf, z[i], -quadratic_forms.coupling(Q, i, j), z[j], weight, least)
             costs.append((g, j))
             if i >= len(state):
                 costs.append((weight, i))
@@ -108,11 +72,6 @@ def _pooled(name: str, costs: Sequence[tuple[Term, int]], columns: dict[int, Ter
     """
     spare = [cost * square(column) for cost, payer in costs for j, column in columns.items() if j != payer]
     return named(name, total([cost for cost, _ in costs])), spare
-
-
-def _coupling(Q: quadratic_forms.Matrices, i: int, j: int) -> Term:
-    """Returns the matrix of all the form's terms in zᵢ and zⱼ."""
-    return Q[i, j] if i == j else 2 * Q[i, j]
 
 
 def _form(Q: quadratic_forms.Matrices, state: Sequence[Term]) -> Term:

@@ -30,6 +30,11 @@ def matrices(form: Term, variables: Sequence[Term]) -> Matrices:
     }
 
 
+def coupling(Q: Matrices, i: int, j: int) -> Term:
+    """Returns the matrix of all the form's terms in zᵢ and zⱼ."""
+    return Q[i, j] if i == j else 2 * Q[i, j]
+
+
 def _monomial(atoms: Sequence[Word], variables: Sequence[Term]) -> tuple[int, int, Term]:
     """Returns i, j and M such that the product of the atoms is zᵢᵀMzⱼ. A column can only end an atom, or begin it."""
     places = {variable.data: j for j, variable in enumerate(variables)}
