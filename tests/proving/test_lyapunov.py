@@ -18,7 +18,6 @@ from higs import (
     input_to_state_stable,
     matrix,
     scalars,
-    semidefinite,
     square,
     system,
     variable,
@@ -120,8 +119,7 @@ def test_one_step_proves_stability(checker, name):
         ((exponentially_stable(SWITCHED), a**2, [], a**2 / 2), "V falls"),
         ((exponentially_stable(PLANT), x.T @ P @ x, LMI), "give loss="),
         ((input_to_state_stable(SWITCHED), a**2), "give loss="),
-        ((exponentially_stable(LURE), x.T @ P @ x, [definite(P), semidefinite(CIRCLE)], -RISE - 2 * sector), "input u"),
-        ((exponentially_stable(LURE), x.T @ P @ x, [definite(P), strictly_negative(RISE - 2 * sector)]), "V falls"),
+        ((exponentially_stable(system("f", {a: d}, inputs=[d])), a**2, [], a**2 - d**2), "and the input d"),
         ((exponentially_stable(SWITCHED), a**2, [], a**2 * d), "quadratic form in a, d"),
         (
             (exponentially_stable(system("f", {x: x / 2, u: u / 2, w: w})), square(x) + square(u) + square(w)),
