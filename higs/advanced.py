@@ -10,6 +10,7 @@ from higs.kernel.rules import instantiate
 from higs.kernel.syntax import Dim, Operand, Rejected, term
 from higs.loops import paper_example as paper
 from higs.negative_imaginary import definite_function, negative_imaginary, step_advanced, stores
+from higs.outline import Checked, Equation, Note, Paper, Passage, Recalled, Symbols
 from higs.proving.derived_rules import FALSE
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
 from higs.proving.sympy_bridge import Algebra, Expression
@@ -20,11 +21,18 @@ from higs.systems import branches, follows, size
 __all__ = [
     "FALSE",
     "Algebra",
+    "Checked",
     "Dim",
+    "Equation",
     "Example",
     "Expression",
+    "Note",
     "Operand",
+    "Paper",
+    "Passage",
+    "Recalled",
     "Rejected",
+    "Symbols",
     "asymptotic_from_exponential",
     "axioms",
     "branches",

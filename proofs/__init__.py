@@ -1,4 +1,7 @@
-"""Claims about the real numbers, decided by Z3, and the theorems assembled from all the lemmas."""
+"""Claims about the real numbers, decided by Z3, and the theorems assembled from all the lemmas.
+
+`paper_outline` has no claims. It is the audited paper in its own order, with the claims that check each place.
+"""
 
 READING_ORDER = (
     "element",

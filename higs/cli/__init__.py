@@ -10,6 +10,7 @@ report_command           `report`
 loop_commands            `show`, `certify`, `simulate` and `tune`
 
 certify_progress         runs `certify`, and prints the verdict ahead of a long search for a rate
+paper_run                fetches an outline and checks claims with their lemmas, for `explain` and `report`
 report_run               runs everything that the report shows
 
 plant_options            declares the options that describe a plant and its controller

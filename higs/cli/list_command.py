@@ -1,21 +1,28 @@
-"""The `list` command, which names the claims."""
+"""The `list` command, which names the claims and the cited facts, or searches them."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from higs.cli import console
 from higs.gate import runner
-from higs.render import gate_tables, phrases
+from higs.render import library_text
 
 
 def list_claims(
-    paths: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="List these files instead.")
+    targets: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD | FILE.py]...", help="Words that must all occur, and files to list instead."),
     ] = None,
 ) -> None:
-    """List every claim and property, unchecked."""
-    listed = runner.catalogue(paths or [])
-    own = [entry for entry in listed if entry.group not in phrases.GROUPS]
-    console.show(gate_tables.listing(own if paths and own else listed))
+    """List every claim, property and cited fact, unchecked, or search them by word."""
+    files, words = runner.split_targets(targets or [])
+    listed = runner.catalogue(files)
+    own = [entry for entry in listed if not entry.built_in]
+    claims = library_text.matching_claims(own or listed, words)
+    facts = [] if own else library_text.matching_facts(words)
+    if claims or facts:
+        console.show(library_text.listing(claims, facts))
+    else:
+        searched = "No claim in these files" if own else "No claim or cited fact"
+        print(f"{searched} matches {' and '.join(map(repr, words))}.")

@@ -7,7 +7,7 @@ import typer
 
 from higs.basics.errors import InputError
 from higs.basics.exit_statuses import HOLDS, UNDECIDED
-from higs.cli import console, guarded_outputs
+from higs.cli import console, guarded_outputs, paper_run
 from higs.coq import project_files, run_make
 from higs.gate import runner
 from higs.gate.results import exit_status
@@ -16,28 +16,34 @@ from higs.render import phrases
 
 def report(
     page: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Your claims, to add.")] = None,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Your claims.")] = None,
+    alone: paper_run.Alone = False,
+    drop: Annotated[bool, typer.Option("--drop", help="Also drop each hypothesis of your claims in turn.")] = False,
     no_fuzz: console.NoFuzz = False,
     coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, there.")] = None,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
     """Run everything, and write one page for a referee.
 
-    A failed run gives a page too. The exit status is the gate's.
+    With --alone, the page is about your files only. A failed run gives a page too. The exit status is the gate's.
     """
     from higs.cli import report_run
     from higs.render import html_report
 
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report's name must end in .html, and comes first. {page} does not.")
-    guarded_outputs.require_writable([page], paths or [], folders=[coq])
+    files = runner.split_targets(paths or [])[0]
+    paper_run.require_files(files, alone=alone)
+    runner.require_positive_timeout(timeout)
+    guarded_outputs.require_writable([page], files, folders=[coq])
     if coq:
         project_files.require_own_folder(coq)
         run_make.require_coq()
-    with console.progress("Reporting") as progress:
-        run = report_run.run(paths or [], fuzz=not no_fuzz, timeout=timeout, progress=progress)
+    run = report_run.alone(files, timeout) if alone else report_run.audited(files, fuzz=not no_fuzz, timeout=timeout)
+    if drop:
+        run = report_run.with_dropped(run, files, timeout)
     if coq:
-        run = report_run.with_coq(run, paths or [], coq, timeout)
+        run = report_run.with_coq(run, files, coq, timeout)
     guarded_outputs.write_all({page: html_report.page(run)})
     coq_verdict = f" {phrases.coq_verdict(run.coq)}" if run.coq else ""
     print(f"{phrases.verdict(run.results)}: {phrases.tally(run.results)}.{coq_verdict} Wrote {page}.")

@@ -13,16 +13,27 @@ JOBS = "higs.coq.worker_jobs"
 
 
 def export(
-    results: Sequence[Result], files: Sequence[Path], timeout: float, progress: runner.Progress | None = None
+    results: Sequence[Result],
+    files: Sequence[Path],
+    timeout: float,
+    progress: runner.Progress | None = None,
+    *,
+    with_paper: bool = True,
 ) -> Export:
-    """Exports the claims among the results, and their lemmas. One result of `Paper.v` brings in the others."""
+    """Exports the claims among the results, and their lemmas.
+
+    With `with_paper`, one result of `Paper.v` brings in the others, unless a user's claim has the id of one of them.
+    """
     claims = {result.id: result for result in results if result.statement is not None}
     waiting = list(claims)
-    if any(name in claims for name in PAPER):
-        waiting += [name for name in PAPER if name not in claims]
     modules: dict[str, Module] = {}
     omitted: dict[str, str] = {}
     with Worker() as worker:
+        if with_paper and files:
+            listed, _ = runner.list_claims(worker, tuple(files), timeout)
+            with_paper = all(listed[name].built_in for name in PAPER)
+        if with_paper and any(name in claims for name in PAPER):
+            waiting += [name for name in PAPER if name not in claims]
         for done, name in enumerate(waiting, 1):  # The list grows as lemmas are met.
             if name in claims and not claims[name].ok:
                 found: Module | str = "it did not pass"
@@ -38,7 +49,7 @@ def export(
             if progress:
                 progress(done, len(waiting), name)
     _omit_dependents(modules, omitted)
-    return Export(modules, omitted)
+    return Export(modules, omitted, with_paper)
 
 
 def _module_or_reason(worker: Worker, files: tuple[Path, ...], name: str, timeout: float) -> Module | str:

@@ -31,11 +31,12 @@ class Export:
 
     modules: Mapping[str, Module]  # by claim, lemmas included
     omitted: Mapping[str, str]  # for each claim that was asked for or needed, why it is left out
+    with_paper: bool = True  # False if `Paper.v` is not wanted, or if a user's claim has an id that it needs
 
     @property
     def has_paper(self) -> bool:
-        """Whether every claim that `Paper.v` needs was exported."""
-        return all(name in self.modules for name in PAPER)
+        """Whether `Paper.v` is wanted, and every claim that it needs was exported."""
+        return self.with_paper and all(name in self.modules for name in PAPER)
 
     def suffices(self, strict: bool) -> bool:
         """Whether there is anything for Coq to check, and under `strict` whether that is everything."""

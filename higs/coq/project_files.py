@@ -26,6 +26,7 @@ PROJECT_NAMES = (
 )
 REQUIRES = re.compile(r"^From Higs Require (?:Import |Export )?([\w ]+)\.", re.MULTILINE)
 THEOREM = re.compile(r"^Theorem (\w+)", re.MULTILINE)
+SOURCE = re.compile(r"(claims/\w+|library/\w+|Paper)\.v")
 OPTIONS = ("-Q library Higs", "-Q claims Claims", "-arg -w -arg none")
 
 
@@ -77,6 +78,17 @@ def stale_files(folder: Path, export: Export, checked: Iterable[str]) -> list[Pa
     sources = {path for path in sources if _contents(path).startswith(b"(**")}
     if sources and not export.has_paper:
         sources.add(folder / "Paper.v")
+    return _with_compiled(sources)
+
+
+def leftover_files(folder: Path, export: Export) -> list[Path]:
+    """Returns the files that an earlier export listed in its project, and that this one does not have."""
+    listed = _contents(folder / "_CoqProject").decode(errors="replace").splitlines()
+    return _with_compiled({folder / path for path in set(listed) - set(files(export)) if SOURCE.fullmatch(path)})
+
+
+def _with_compiled(sources: Iterable[Path]) -> list[Path]:
+    """Returns those of the sources that exist, and what Coq has made of them."""
     candidates = [path.with_suffix(suffix) for path in sorted(sources) for suffix in (".v", ".vo", ".vok", ".vos")]
     return [path for path in candidates if path.is_file()]
 

@@ -5,6 +5,8 @@ fuzz_campaign      `fuzz`: runs the properties in rounds, for as long as asked
 prove_in_process   `prove`: checks one claim in this process
 worker_jobs        what a worker process does for `check` and `fuzz`
 suite              finds the claims and the properties
+claim_files        runs users' files, each once, and answers their imports
+papers             the outline of the audited paper, and that of a user's files
 claim_checker      runs one claim's proof, and holds the theorem against its statement
 replace_z3         puts certificates in the place of Z3's word
 certificate_files  reads and lays out the files of the suite's certificates

@@ -94,6 +94,12 @@ class Result:
     uncertified: tuple[int, ...] = ()  # the steps that do
     uncertified_lemmas: tuple[str, ...] = ()  # those of `uses` whose own steps do
     stale: bool = False  # its stored certificates are not exactly those that its proof needs
+    featured: tuple[int, str] | None = None  # of a main result: its rank in the gate's overview, and its heading there
+
+    @property
+    def built_in(self) -> bool:
+        """Whether it belongs to the suite. The group of a user's claim is the name of its file."""
+        return self.group in ("symbolic", "proofs", "property_tests")
 
     @property
     def ok(self) -> bool:

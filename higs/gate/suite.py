@@ -1,10 +1,7 @@
 """Finds the claims and properties: those that ship with the package, and those in users' files."""
 
 import importlib
-import importlib.util
 import pkgutil
-import sys
-import traceback
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,8 +11,9 @@ from typing import TYPE_CHECKING
 from higs import mimo, siso
 from higs.basics.errors import InputError
 from higs.claims import DECLARED, HYPOTHESIS_GROUPS, Claim, Hypothesis
+from higs.gate import claim_files
 from higs.kernel.normal_forms import Key, key
-from higs.kernel.syntax import Rejected
+from higs.outline import Paper
 
 if TYPE_CHECKING:
     from higs.gate.properties import Property
@@ -29,6 +27,7 @@ class Suite:
 
     claims: dict[str, Claim]
     own: tuple[str, ...]  # the ids that come from users' files
+    files: tuple[claim_files.ClaimFile, ...] = ()
 
 
 def load(files: Sequence[Path] = (), extra: Sequence[Claim] = ()) -> Suite:
@@ -38,26 +37,21 @@ def load(files: Sequence[Path] = (), extra: Sequence[Claim] = ()) -> Suite:
     """
     modules = [module.__name__ for folder in ("symbolic", "proofs") for module in _modules(folder)]
     built_in = [claim for module in modules for claim in DECLARED if claim.script.__module__ == module]
-    own = list(extra)
-    for number, path in enumerate(files):
-        own += _claims_in_file(path, f"_claim_file_{number}")
+    loaded = claim_files.run(files)
+    own = [*extra, *(claim for file in loaded for claim in (*file.claims, *file.imported))]
     added = [claim for claim in own if claim not in built_in]
     shadowed_ids = {claim.id: SHADOWED + claim.id for claim in added}
     claims = _by_id([_renamed(claim, shadowed_ids) for claim in built_in] + added)
     public = [value for module in (siso, mimo) for value in vars(module).values() if isinstance(value, Hypothesis)]
     for group in (built_in, own):
         _require_one_meaning(public + [h for claim in group for h in claim.given])
-    return Suite(claims, tuple(dict.fromkeys(claim.id for claim in own)))
+    return Suite(claims, tuple(dict.fromkeys(claim.id for claim in own)), tuple(loaded))
 
 
-def _claims_in_file(path: Path, module_name: str) -> list[Claim]:
-    """Runs a user's file, and returns the claims that it declares or imports."""
-    before = len(DECLARED)
-    module = _execute(path, module_name)
-    found = DECLARED[before:] + [value for value in vars(module).values() if isinstance(value, Claim)]
-    if not found:
-        raise InputError(f"{path} has no claims. Put @claim(statement) above each proof.")
-    return found
+def audited_paper() -> Paper:
+    """Returns the outline of the paper that the built-in claims check."""
+    paper: Paper = importlib.import_module("higs.proofs.paper_outline").PAPER
+    return paper
 
 
 def built_in_id(claim_id: str, claims: Mapping[str, Claim]) -> str:
@@ -95,31 +89,13 @@ def _modules(folder: str) -> Iterator[ModuleType]:
         yield importlib.import_module(f"{package.__name__}.{name}")
 
 
-def _execute(path: Path, name: str) -> ModuleType:
-    """Runs a user's file as a module of this name. Any error in it becomes an InputError."""
-    if not path.is_file():
-        raise InputError(f"There is no file {path}.")
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None:
-        raise InputError(f"{path} is not a Python file. A claim file's name ends in .py.")
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    sys.path.append(str(path.parent.resolve()))
-    try:
-        # Compiled afresh: a cached copy could be that of an edit made within the same second.
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        place = f"{path}, line {lines[-1]}" if lines else path
-        kind = "" if isinstance(error, Rejected | InputError) else f"{type(error).__name__}: "
-        raise InputError(f"{place} could not be loaded: {kind}{error}") from None
-    return module
-
-
 def _by_id(claims: Iterable[Claim]) -> dict[str, Claim]:
     found: dict[str, Claim] = {}
     for claim in claims:
         if found.setdefault(claim.id, claim) is not claim:
-            raise InputError(f"Two claims have the id '{claim.id}'. Rename the function of one.")
+            codes = (twin.script.__code__ for twin in (found[claim.id], claim))
+            places = " and ".join(f"{code.co_filename}:{code.co_firstlineno}" for code in codes)
+            raise InputError(f"Two claims have the id '{claim.id}', at {places}. Rename the function of one.")
     return found
 
 

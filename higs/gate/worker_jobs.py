@@ -3,10 +3,11 @@
 from functools import cache
 from pathlib import Path
 
-from higs.gate import suite
+from higs.gate import papers, suite
 from higs.gate.claim_checker import Checker, result_without_proof, search_counterexample
 from higs.gate.results import Result, Scope
 from higs.gate.strictness import held_to_standard
+from higs.outline import Paper
 from higs.semantics import witness_search
 
 Files = tuple[Path, ...]
@@ -28,6 +29,11 @@ def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
     return [result_without_proof(claim, "undecided") for claim in _suite(files).claims.values()], _suite(files).own
 
 
+def outline(files: Files, alone: bool) -> Paper:
+    """Returns the paper that the files make up if they are taken `alone`, and otherwise the audited one."""
+    return papers.own(_suite(files)) if alone else papers.audited(_suite(files))
+
+
 def list_claims_apart() -> list[str]:
     """Returns the ids of the claims that a second process can check with few lemmas proved twice, in the best order."""
     return [claim.id for claim in suite.apart(_suite(()).claims.values())]
@@ -42,7 +48,7 @@ def check_claim(files: Files, claim_id: str, abandoned: set[str], strict: bool) 
     """Checks one claim. The `abandoned` claims have run out of time already, and are not tried again as lemmas."""
     checker = checker_for(files, strict)
     checker.abandoned |= abandoned
-    return held_to_standard(checker.claims[claim_id], checker.result(claim_id), strict=strict)
+    return papers.featured(held_to_standard(checker.claims[claim_id], checker.result(claim_id), strict=strict))
 
 
 def refute(files: Files, claim_id: str) -> witness_search.Search:

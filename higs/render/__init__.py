@@ -1,10 +1,9 @@
 """Turns results into text, tables, files and pictures.
 
-The paper and its proofs: outline and results → blocks → terminal, LaTeX or HTML
+A paper and its proofs: outline and results → blocks → terminal, LaTeX or HTML
 
-paper_outline      the paper in its own order, with the claims that check each place
-passages           the types that the outline is made of, and the look-up of a passage by name
-paper_walkthrough  joins the outline to the results of one run, as blocks
+passages           looks up a part of a paper by its name or number
+paper_walkthrough  joins a paper's outline to the results of one run, as blocks
 claim_layout       lays out one claim as blocks, in the order for reading
 document           the blocks: titles, headings, rows and entries
 derivation_text    sets blocks for the terminal
@@ -12,7 +11,8 @@ derivation_latex   sets blocks as LaTeX
 
 What the commands print
 
-gate_tables        `check` and `list`
+gate_tables        `check`
+library_text       `list`, and a cited fact for `explain`
 drop_text          `drop` and `fuzz`
 machine_formats    `check`, `drop` and `fuzz` for other programs: JSON, JUnit XML and SMT-LIB
 show_text          `show`

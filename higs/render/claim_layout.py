@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -145,10 +146,14 @@ class Reader:
         """Puts the symbol's meaning in force. Returns whether it is new, and so has to be shown."""
         if symbol in self.in_force:
             before = self.in_force[symbol]
-            if meaning is before or _text(meaning) in map(_text, [before, where(before, **self.understood)]):
+            if meaning is before or _text(meaning) in map(_text, [before, self._as_understood(before)]):
                 return False
         self.in_force[symbol] = meaning
         return True
+
+    def _as_understood(self, meaning: Node) -> Node:
+        with warnings.catch_warnings(action="ignore"):  # A definition need not mention each of the names.
+            return where(meaning, **self.understood)
 
 
 def standalone(result: Result) -> list[Block]:

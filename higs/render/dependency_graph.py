@@ -8,12 +8,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from higs.gate.results import Result
-from higs.render import paper_outline, phrases
+from higs.outline import Paper
 
 PER_ROW = 6
 WIDTH, HEIGHT, BOX_WIDTH = 168, 64, 148
 TALL, LOW = 36, 22  # the heights of a box with a caption, and of one without
-CLOSED = ("lemma-1", "theorem-1", "theorem-2")  # Other graphs stop at these.
 
 
 class Box(NamedTuple):
@@ -41,20 +40,22 @@ class Graph(NamedTuple):
     height: int
 
 
-def roots(results: Sequence[Result]) -> list[str]:
+def roots(paper: Paper, results: Sequence[Result]) -> list[str]:
     """Returns the ids that get a graph.
 
     They are the paper's main results, those beyond it, and users' claims that rest on something and that nothing uses.
     """
     used = {name for result in results for name in result.uses}
-    beyond = [r.id for r in results if r.place == paper_outline.BEYOND]
-    own = [r.id for r in results if r.group not in phrases.GROUPS and r.id not in used and (r.uses or r.cites)]
-    return list(dict.fromkeys([*paper_outline.MAIN_RESULTS, *beyond, *own]))
+    beyond = [r.id for r in results if paper.beyond and r.place == paper.beyond]
+    own = [r.id for r in results if not r.built_in and r.id not in used and (r.uses or r.cites)]
+    bare = {r.id for r in results if not (r.built_in or r.uses or r.cites)}
+    main = [name for name in paper.main_results if name not in bare]
+    return list(dict.fromkeys([*main, *beyond, *own]))
 
 
-def layout(root: str, results: Mapping[str, Result]) -> Graph:
+def layout(paper: Paper, root: str, results: Mapping[str, Result]) -> Graph:
     """Returns the graph of all that the root rests on."""
-    uses = _uses(root, results)
+    uses = _uses(root, results, paper.closed)
     names = list(uses)
     users = {name: [user for user in names if name in uses[user]] for name in names}
     rows = _rows(names, uses, users)
@@ -67,19 +68,19 @@ def layout(root: str, results: Mapping[str, Result]) -> Graph:
         for name in row:
             x, y = (column[name] + 0.5) * WIDTH, (j + 0.5) * HEIGHT
             if name in results:
-                boxes[name] = Box(name, results[name].status, _caption(results[name], root), x, y)
+                boxes[name] = Box(name, results[name].status, _caption(paper, results[name], root), x, y)
             else:
                 boxes[name] = Box(name, "cited", "", x, y)
     edges = [(name, used, _edge_path(boxes[name], boxes[used])) for name in names for used in uses[name]]
     return Graph(root, list(boxes.values()), edges, columns * WIDTH, len(rows) * HEIGHT)
 
 
-def _uses(root: str, results: Mapping[str, Result]) -> dict[str, list[str]]:
+def _uses(root: str, results: Mapping[str, Result], closed: Sequence[str]) -> dict[str, list[str]]:
     """Returns what each name in the graph uses, in breadth-first order. Uses that others imply are left out."""
     names = [root]
     uses: dict[str, list[str]] = {}
     for name in names:  # The list grows as it is read.
-        is_opened = name == root or (name in results and name not in CLOSED)
+        is_opened = name == root or (name in results and name not in closed)
         below = set(_rests_on(results[name])) if is_opened else set()
         implied = {deeper for other in below if other in results for deeper in _rests_on(results[other])}
         uses[name] = sorted(below - implied)
@@ -92,12 +93,12 @@ def _rests_on(result: Result) -> list[str]:
     return [*result.uses, *(f"[{fact}]" for fact in result.cites)]
 
 
-def _caption(result: Result, root: str) -> str:
+def _caption(paper: Paper, result: Result, root: str) -> str:
     """Returns a box's caption: the claim's place in the paper, unless that is too long.
 
-    A step of Theorem 2 goes without the theorem's name.
+    A step of the main theorem goes without the theorem's name.
     """
-    place = result.place.removeprefix("Theorem 2, ")
+    place = result.place.removeprefix(f"{paper.main_theorem}, ") if result.built_in else result.place
     if 0 < len(place) <= 24:
         return place[0].upper() + place[1:]
     return "Result" if result.id == root else ""

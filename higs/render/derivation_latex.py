@@ -88,6 +88,8 @@ def _row(row: Row, level: int) -> str:
     if row.tone == "name":
         content = rf"\textsf{{{label}}}: {content}"
         label = ""
+    elif row.tone == "code":
+        content = rf"\texttt{{{_code(str(row.content[0]))}}}"
     elif row.tone in ("equation", "sought", "departure"):
         label = rf"\textbf{{{label}}}"
     for aside in (_prose(row.remark), *map(_phrase, row.reasons)):
@@ -103,6 +105,11 @@ def _paragraph(label: str, content: str, level: int) -> str:
 
 def _phrase(phrase: Phrase) -> str:
     return "".join(_prose(part) if isinstance(part, str) else _math(part) for part in phrase)
+
+
+def _code(text: str) -> str:
+    """Returns a line of Python as LaTeX, with its quotation marks left straight."""
+    return r"\char34{}".join(map(_prose, text.split('"')))
 
 
 def _prose(text: str) -> str:

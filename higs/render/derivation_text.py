@@ -1,4 +1,4 @@
-"""Sets derivations and passages of the paper for the terminal."""
+"""Sets derivations and passages of a paper for the terminal."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from higs.gate.results import Result
 from higs.kernel.cited_facts import FACTS
 from higs.render import claim_layout, phrases
 from higs.render.document import Block, Entry, Heading, Phrase, Row, Title, grouped
-from higs.render.gate_tables import STYLES, failure, style_of, vacuity
+from higs.render.gate_tables import MARKED, STYLES, failure, style_of, vacuity
 from higs.render.terminal_layout import grid, heading, indented
 
 TONES = {  # the styles of a row's label and of its content
@@ -72,7 +72,8 @@ def text(blocks: Sequence[Block]) -> Iterator[RenderableType]:
         for part in grouped(section):
             if isinstance(part, Title):
                 title = part.text, "bold underline" if part.level < 2 else "bold"
-                yield Text.assemble("\n", title, "  ", (f"[{part.verdict}]", STYLES.get(part.status, "dim")))
+                style = MARKED if part.status == "marked" else STYLES.get(part.status, "dim")
+                yield Text.assemble("\n", title, "  ", (f"[{part.verdict}]", style))
             elif isinstance(part, Heading):
                 yield heading(part.text)
             elif isinstance(part, Entry):

@@ -10,12 +10,14 @@ from higs.gate.results import Result
 from higs.kernel.syntax import Node
 
 Phrase = tuple[str | Node, ...]
-Tone = Literal["plain", "name", "step", "definition", "equation", "sought", "paper", "slip", "departure", "trouble"]
+Tone = Literal[
+    "plain", "name", "code", "step", "definition", "equation", "sought", "paper", "slip", "departure", "trouble"
+]
 
 
 @dataclass(frozen=True)
 class Title:
-    """The title of a passage of the paper, with the verdict on all the claims in it."""
+    """The title of a passage of a paper, with the verdict on all the claims in it."""
 
     text: str
     level: int

@@ -1,4 +1,4 @@
-"""What `check` and `list` print: the gate's results as tables. Text from users' files is never read as markup."""
+"""What `check` prints: the gate's results as tables. Text from users' files is never read as markup."""
 
 import shlex
 from collections import Counter
@@ -17,9 +17,6 @@ from higs.render.terminal_layout import grid, heading, indented
 
 STYLES = {"proved": "green", "erratum": "yellow", "tested": "cyan", "failed": "bold red", "undecided": "bold magenta"}
 MARKED = "bold yellow"  # the style of a claim that may be vacuous, and of other reservations
-# The paper's main results, in its order.
-PAPER_RESULTS = ("lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable")
-BEYOND = "Beyond the paper"  # the `place` of the other main results
 
 
 def footnote_marks(cites: Sequence[str], facts: Sequence[str]) -> str:
@@ -37,19 +34,12 @@ def footnotes(facts: Sequence[str]) -> Iterator[RenderableType]:
         yield grid([(f"[{j}]", name, FACTS[name].summary) for j, name in enumerate(facts, 1)])
 
 
-def _by_group(results: Sequence[Result]) -> dict[str, list[Result]]:
+def by_group(results: Sequence[Result]) -> dict[str, list[Result]]:
+    """Returns the results by the folder of the suite, or the user's file, that they come from."""
     groups: dict[str, list[Result]] = {}
     for result in results:
         groups.setdefault(result.group, []).append(result)
     return groups
-
-
-def listing(results: Sequence[Result]) -> Iterator[RenderableType]:
-    """Yields the id and the title of each claim, by group."""
-    width = max(len(result.id) for result in results)
-    for group, members in _by_group(results).items():
-        yield heading(phrases.GROUPS.get(group, group))
-        yield grid([(result.id, result.title) for result in members], widths=[width])
 
 
 def summary(results: Sequence[Result], seconds: float) -> Iterator[RenderableType]:
@@ -66,11 +56,11 @@ def overview(results: Sequence[Result], seconds: float) -> Iterator[RenderableTy
     """Yields the suite on one screen: the main results, and each other that fails or passes with a reservation."""
     facts = phrases.cited(result.cites for result in results)
     plain = {result.id: result for result in results if result.ok and not (result.marked or result.trusts_z3)}
-    sections = {
-        "Proved: the paper's results": [plain[name] for name in PAPER_RESULTS if name in plain],
-        "Proved: beyond the paper": [result for result in plain.values() if result.place.startswith(BEYOND)],
-        "Errata, each confirmed": [result for result in plain.values() if result.status == "erratum"],
-    }
+    sections: dict[str, list[Result]] = {}
+    for result in sorted(plain.values(), key=lambda result: result.featured or ()):
+        if result.featured:
+            sections.setdefault(f"Proved: {result.featured[1]}", []).append(result)
+    sections["Errata, each confirmed"] = [result for result in plain.values() if result.status == "erratum"]
     for title, members in sections.items():
         if members:
             yield Text(title, f"bold {style_of(members[0])}")
@@ -108,7 +98,7 @@ def _title(result: Result, facts: Sequence[str]) -> Text:
 
 
 def _tables(results: Sequence[Result], facts: Sequence[str]) -> Iterator[RenderableType]:
-    for group, members in _by_group(results).items():
+    for group, members in by_group(results).items():
         rows = [(Text(result.status, style_of(result)), result.id, _title(result, facts)) for result in members]
         yield heading(phrases.GROUPS.get(group, group))
         yield grid(rows, widths=[max(len(r.status) for r in results), max(len(r.id) for r in results)])

@@ -1,29 +1,26 @@
 """Builds the report: one HTML page with everything that a run found."""
 
+from __future__ import annotations
+
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from higs.basics.version import __version__
 from higs.coq.export_results import Build
 from higs.counterexamples.drop_results import Dropped
 from higs.gate.results import Result
-from higs.loops.certify_result import Certification
-from higs.loops.simulation import Response
-from higs.render import (
-    certify_text,
-    dependency_graph,
-    html_templates,
-    loop_plots,
-    paper_outline,
-    paper_walkthrough,
-    plot_files,
-    witness_plots,
-)
+from higs.outline import Paper
+from higs.render import dependency_graph, html_templates, paper_walkthrough
+
+if TYPE_CHECKING:  # A page with no figure does without Matplotlib and the loop analyser.
+    from matplotlib.figure import Figure
+
+    from higs.loops.certify_result import Certification
+    from higs.loops.simulation import Response
 
 LIBRARIES = ("z3-solver", "sympy", "hypothesis", "python-flint")
 
@@ -32,33 +29,37 @@ LIBRARIES = ("z3-solver", "sympy", "hypothesis", "python-flint")
 class Run:
     """Everything that the report shows."""
 
-    results: Sequence[Result]
-    dropped: Sequence[Dropped]
-    example: Response | None
-    names: Sequence[str]  # of the example's states
-    certification: Certification | None
-    missing: Sequence[str]  # the parts that could not be made, and why
+    paper: Paper
+    results: Sequence[Result]  # those that the verdict is about
+    lemmas: Sequence[Result] = ()  # the built-in claims that a user's paper rests on
+    dropped: Sequence[Dropped] | None = None  # None if the table was not asked for
+    example: Response | None = None
+    names: Sequence[str] = ()  # of the example's states
+    certification: Certification | None = None
+    missing: Sequence[str] = ()  # the parts that could not be made, and why
     coq: Build | None = None
 
 
 def page(run: Run) -> str:
     """Returns the report as one page of HTML, with its figures embedded."""
-    by_id = {result.id: result for result in run.results}
-    trajectory = certified = None
-    if run.example:
-        trajectory = _data_url(loop_plots.response(run.example, run.names), "png")
-    if run.certification is not None:
-        certified = run.certification.verdict, certify_text.figures(run.certification)
+    paper = run.paper
+    by_id = {result.id: paper_walkthrough.seen_from(paper, result) for result in (*run.results, *run.lemmas)}
+    results, lemmas = ([by_id[result.id] for result in group] for group in (run.results, run.lemmas))
+    dropped: dict[str, list[tuple[Dropped, str | None]]] = {}
+    for answer in run.dropped or ():
+        dropped.setdefault(answer.claim, []).append((answer, _witness_picture(answer)))
     context = {
-        "results": run.results,
+        "paper": paper,
+        "results": results,
+        "lemmas": lemmas,
+        "library_preface": paper_walkthrough.library_preface(paper, lemmas),
         "by_id": by_id,
-        "outline": paper_outline,
-        "paper": paper_walkthrough.paper_blocks(by_id),
-        "graphs": [dependency_graph.layout(root, by_id) for root in dependency_graph.roots(run.results)],
+        "blocks": paper_walkthrough.paper_blocks(paper, by_id),
+        "graphs": [dependency_graph.layout(paper, root, by_id) for root in dependency_graph.roots(paper, results)],
         "box_width": dependency_graph.BOX_WIDTH,
-        "dropped": [(answer, _witness_picture(answer)) for answer in run.dropped],
-        "trajectory": trajectory,
-        "certified": certified,
+        "dropped": None if run.dropped is None else dropped,
+        "trajectory": _trajectory_picture(run.example, run.names) if run.example else None,
+        "certified": None if run.certification is None else _certified(run.certification),
         "coq": run.coq,
         "missing": run.missing,
         "versions": {"higs": __version__} | {name: version(name) for name in LIBRARIES},
@@ -67,12 +68,28 @@ def page(run: Run) -> str:
     return html_templates.templates().get_template("report.html").render(context)
 
 
+def _certified(certification: Certification) -> tuple[str, object]:
+    from higs.render import certify_text
+
+    return certification.verdict, certify_text.figures(certification)
+
+
+def _trajectory_picture(example: Response, names: Sequence[str]) -> str:
+    from higs.render import loop_plots
+
+    return _data_url(loop_plots.response(example, names), "png")
+
+
 def _witness_picture(answer: Dropped) -> str | None:
+    from higs.render import witness_plots
+
     if not answer.witness:
         return None
     return _data_url(witness_plots.witnesses([answer], titled=False), "svg")
 
 
 def _data_url(figure: Figure, kind: str) -> str:
+    from higs.render import plot_files
+
     media = "image/svg+xml" if kind == "svg" else "image/png"
     return f"data:{media};base64,{base64.b64encode(plot_files.picture(figure, kind)).decode()}"

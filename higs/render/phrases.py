@@ -30,7 +30,7 @@ def join_nonempty(separator: str, *parts: str) -> str:
 
 
 def place(result: Result) -> str:
-    """Returns a claim's place in the paper, with the equations that it is about."""
+    """Returns a claim's place in its paper, with the equations that it is about."""
     if not result.equations:
         return result.place
     numbers = ", ".join(f"({number})" for number in result.equations)
@@ -105,6 +105,16 @@ def trust(results: Sequence[Result]) -> str:
     if any(result.ok and result.engine == "Z3" for result in results):
         return f"Nothing passes {ON_TRUST}: the kernel checked a certificate for each of its answers."
     return ""
+
+
+def trusted(results: Sequence[Result]) -> str:
+    """Returns the sentence that says what the verdicts on a user's claims rest on."""
+    parts = ["The kernel and the Python that runs it"]
+    if any(result.cites for result in results):
+        parts.append("the cited facts")
+    if trusting := [result.id for result in results if result.trusts_z3]:
+        parts.append(f"Z3, for {', '.join(trusting)}")
+    return f"{'; '.join(parts)}; and that the formulas say what the words do, which nothing checks."
 
 
 def claim_count(count: int) -> str:

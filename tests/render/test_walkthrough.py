@@ -6,6 +6,7 @@ import subprocess
 from dataclasses import replace
 
 import pytest
+from higs.render.paper_outline import PAPER
 from typer.testing import CliRunner
 
 from higs import Hypothesis, claim, exists, forall, named, prove, scalars
@@ -16,7 +17,6 @@ from higs.gate.claim_checker import result_without_proof
 from higs.gate.results import Failure
 from higs.render import claim_layout, derivation_latex, paper_outline, paper_walkthrough, passages
 from higs.render.document import Entry, Row
-from higs.render.paper_outline import PAPER
 from higs.render.passages import Equation
 from higs.siso import e, kh, s, wh
 

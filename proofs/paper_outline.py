@@ -3,15 +3,11 @@
 No verdict is written here. Numbers are those of arXiv 2403.16046.
 """
 
-from collections.abc import Iterator
 from functools import partial
 
-from higs import mimo, model
-from higs.kernel.syntax import forall, iff, inv
-from higs.negative_imaginary import stores
-from higs.render.passages import Checked, Equation, Item, Note, Passage, Recalled, Symbols
+from higs import forall, function, iff, inv, mimo, time
+from higs.advanced import Checked, Equation, Note, Paper, Passage, Recalled, Symbols, model, stores
 from higs.siso import HIGS, A, B, C, G, P, V, V_higs, W, e, higs_loss, in_F, kh, s, s_next, ss, t, wh, x, x_next, xs
-from higs.symbols import function, time
 
 paper, here, slip, departure = (partial(Note, voice) for voice in ("paper", "here", "slip", "departure"))
 
@@ -35,7 +31,7 @@ PREFACE = (
 
 DEFINITION_1 = Passage("definition-1", "Definition 1: negative imaginary (NI) systems", [
     paper("A system is NI if a positive definite storage function V gains at most uᵀ(y⁺ − y) in each step."),
-    Equation(1, "x⁺ = f(x, u) and y = h(x)", "remark-1"),
+    Equation(1, "x⁺ = f(x, u) and y = h(x)", "remark-1", parts="ab"),
     Equation(2, stores(function("V", ["n"]), f, h), "remark-1"),
     Symbols("remark-1", ["positive definite", "NI"]),
     here("For the linear plant (3) and a quadratic V, the slack in (2) is called d."),
@@ -44,7 +40,7 @@ DEFINITION_1 = Passage("definition-1", "Definition 1: negative imaginary (NI) sy
 
 LEMMA_1 = Passage("lemma-1", "Lemma 1: NI as a matrix inequality", [
     paper("The linear plant (3) has the output y = Cx."),
-    Equation(3, x_next == stepped),
+    Equation(3, x_next == stepped, parts="ab"),
     paper(
         "If I − A is invertible, the plant is NI with a quadratic storage function exactly when some P ≻ 0 has "
         "AᵀPA − P ⪯ 0 and C = Bᵀ(I − A)⁻ᵀP."
@@ -61,7 +57,7 @@ DEFINITION_2 = Passage("definition-2", "Definition 2: step-advanced NI (SANI) sy
         "Let the output depend on the input too. Such a system is SANI if its output is a function ĥ of its next "
         "state, and inequality (2) holds with ĥ of the state in the place of y."
     ),
-    Equation(4, "s⁺ = f̃(s, ũ) and ỹ = h̃(s, ũ)", "remark-1"),
+    Equation(4, "s⁺ = f̃(s, ũ) and ỹ = h̃(s, ũ)", "remark-1", parts="ab"),
     slip("After (4), h̃ takes both the state and the input, and ŷ should be ỹ. In Definition 2, ĥ is a function of x̃."),
     here("Below, f̃ is f, h̃ is g, and ĥ is h. The second condition is then Definition 1 for f and h."),
     Symbols("remark-1", ["SANI"]),
@@ -305,7 +301,7 @@ EXAMPLE = Passage("example", "IV. The example: two masses and two springs", [
         "Masses of 0.04 and 0.02 kg are chained to a wall by springs of 2 and 1 N/m. The force and the measured "
         "position are those of the outer mass. A zero-order hold with period h = 0.04 s gives (30)."
     ),
-    Equation(30, "x⁺ = Ax + Bu and y = Cx, with the matrices below. B is shown corrected.", "example-sampling"),
+    Equation(30, "x⁺ = Ax + Bu and y = Cx, with the matrices below. B is shown corrected.", "example-sampling", "ab"),
     Symbols("example-storage", ["A", "B", "C"]),
     here("The matrices are derived again from Newton's law, as a matrix exponential with exact sines and cosines."),
     Checked("example-angles"),
@@ -324,7 +320,7 @@ EXAMPLE = Passage("example", "IV. The example: two masses and two springs", [
     slip("The example gives no initial state for the HIGS. `higs simulate --paper` repeats the run with s = 0."),
 ], aliases=["section-4", "figure-2", "figure-3"])  # fmt: skip
 
-PAPER = Passage("paper", "The paper, in its own order", [
+BODY = Passage("paper", "The paper, in its own order", [
     Passage("introduction", "Abstract and I. Introduction", [
         paper("The abstract announces that the HIGS is SANI, and that every minimal NI plant has a stabilising HIGS."),
         Recalled("higs-is-sani"),
@@ -348,32 +344,30 @@ PAPER = Passage("paper", "The paper, in its own order", [
     ], aliases=["section-5"]),
 ])  # fmt: skip
 
-
-def _corrections() -> Iterator[Item]:
-    """Yields the errata and slips of each passage that has any, after its title."""
-    for passage in PAPER.passages:
-        corrections = [item for item in passage.items if _is_correction(item)]
-        if corrections:
-            yield Note("in", passage.title)
-            yield from corrections
-
-
-def _is_correction(item: Item) -> bool:
-    if isinstance(item, Checked):
-        return item.claim.startswith("erratum-")
-    return isinstance(item, Note) and item.voice == "slip"
-
-
-ERRATA = Passage("errata", "The errata and slips, in the paper's order", list(_corrections()))
-
-# The results that the report's graph shows first, under the paper's names for them.
-MAIN_RESULTS = {
-    "theorem-2-as-printed": "Theorem 2",
-    "theorem-2": "Theorem 2, with quadratic storage",
-    "w-cannot-stall": "Theorem 2's printed steps",
-    "theorem-1": "Theorem 1",
-    "lemma-1": "Lemma 1",
-    "example-stable": "The example",
-    "a-higs-exists": "The abstract's claim",
-}
-BEYOND = "Beyond the paper"  # the `place` of the other main results
+PAPER = Paper(
+    "Proof report: discrete-time HIGS control of negative imaginary plants",
+    BODY,
+    citation=CITATION,
+    preface=[PREFACE],
+    notation=NOTATION,
+    understood={"p": 1, "K": kh},
+    errata=[name for name in BODY.placed if name.startswith("erratum-")],
+    main_results={
+        "theorem-2-as-printed": "Theorem 2",
+        "theorem-2": "Theorem 2, with quadratic storage",
+        "w-cannot-stall": "Theorem 2's printed steps",
+        "theorem-1": "Theorem 1",
+        "lemma-1": "Lemma 1",
+        "example-stable": "The example",
+        "a-higs-exists": "The abstract's claim",
+    },
+    theorems={"lemma-1": "Lemma 1", "theorem-1": "Theorem 1", "theorem-2-as-printed": "Theorem 2"},
+    overview=["lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable"],
+    closed=["lemma-1", "theorem-1", "theorem-2"],
+    main_theorem="Theorem 2",
+    beyond="Beyond the paper",
+    routes={"theorem-2": ROUTE},
+    cases=["case-1", "case-1a", "case-1b", "case-2"],
+    example={"example-stable": "Two masses and two springs, with B as the sampling gives it."},
+    sample_parts=["case-2", "15"],
+)
