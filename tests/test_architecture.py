@@ -7,6 +7,7 @@ from conftest import ROOT
 
 import higs
 from higs import advanced, mimo, siso
+from higs.gate import suite
 
 
 def imports(*places):
@@ -55,7 +56,16 @@ def test_the_public_api_is_the_one_declared_for_type_checkers():
 def test_the_suite_and_the_examples_use_public_names_only():
     public = {module.__name__: set(module.__all__) for module in (higs, siso, mimo, advanced)}
     allowed = {f"{module}.{name}" for module, names in public.items() for name in names} | set(public)
-    used = {name for name in imports("proofs/*.py", "symbolic/*.py", "examples/*.py") if name.split(".")[0] == "higs"}
-    for path in (path for folder in ("proofs", "symbolic", "examples") for path in ROOT.glob(f"{folder}/*.py")):
+    used = {
+        name for name in imports("proofs/*.py", "symbolic/*.py", "examples/**/*.py") if name.split(".")[0] == "higs"
+    }
+    for path in (path for folder in ("proofs", "symbolic", "examples") for path in ROOT.glob(f"{folder}/**/*.py")):
         used |= {f"higs.{name}" for name in re.findall(r"\b(?:siso|mimo|advanced)\.\w+", path.read_text("utf-8"))}
     assert used - allowed == set()
+
+
+def test_the_rendering_knows_no_particular_paper():
+    paper = suite.audited_paper()
+    names = [*paper.main_results, *paper.errata, *paper.theorems.values(), paper.beyond, "Petersen", "2403.16046"]
+    sources = [path for path in (ROOT / "higs/render").rglob("*.*") if path.suffix in (".py", ".html", ".css")]
+    assert [(path.name, name) for path in sources for name in names if name in path.read_text("utf-8")] == []

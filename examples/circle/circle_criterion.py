@@ -5,6 +5,8 @@ its output u lies between 0 and k·y. That is the sector condition (1), u(ky −
 in a matrix P and a margin ε, makes the loop exponentially stable for every such element.
 """
 
+from fractions import Fraction
+
 from higs import (
     Abbreviation,
     Hypothesis,
@@ -23,6 +25,7 @@ from higs import (
     square,
     system,
 )
+from higs.advanced import Example
 from higs.siso import A, B, C, P, u, x
 
 k, y, epsilon = scalars("k y epsilon")
@@ -38,10 +41,21 @@ MARGIN = Hypothesis("margin", epsilon > 0)
 LMI = Hypothesis("circle-lmi", semidefinite(M))
 SECTOR = Hypothesis("phi-in-sector", forall(y, in_sector(y, phi(y))))
 
+# The hypotheses hold for one state with a pole at 1/2, which the sector [0, 1/4] moves as far as 3/4.
+EXAMPLE: dict[str, Example] = {
+    "A": [[Fraction(1, 2)]],
+    "B": [[1]],
+    "C": [[1]],
+    "P": [[Fraction(1, 2)]],
+    "k": Fraction(1, 4),
+    "epsilon": Fraction(1, 32),
+}
+
 
 @claim(
     implies(in_sector(C @ x, u), V(x) - V(A @ x + B * u) >= epsilon * (square(x) + u**2)),
     given=[STORAGE, LMI],
+    example=EXAMPLE,
     place="Lemma 1",
     equations=[1, 2, 3],
 )
@@ -56,7 +70,13 @@ def storage_falls(pf: Proof) -> None:
 LURE = system("the Lur'e loop", {x: A @ x + B * phi(C @ x)})
 
 
-@claim(exponentially_stable(LURE), given=[STORAGE, MARGIN, LMI, SECTOR], place="Theorem 1", equations=[2])
+@claim(
+    exponentially_stable(LURE),
+    given=[STORAGE, MARGIN, LMI, SECTOR],
+    example={**EXAMPLE, "phi": lambda y: y / 4},
+    place="Theorem 1",
+    equations=[2],
+)
 def circle_criterion(pf: Proof) -> None:
     """The loop with u = φ(y) is exponentially stable, for any function φ in the sector.
 

@@ -4,7 +4,7 @@ The HIGS has a state s, so it is not a function of its input, and Theorem 1 does
 the sector [0, k_h] whatever that state is, and Lemma 1 leaves a margin εu² to pay for storing it.
 """
 
-from circle_criterion import LMI, MARGIN, STORAGE, V, epsilon, k, storage_falls
+from circle_criterion import EXAMPLE, LMI, MARGIN, STORAGE, V, epsilon, k, storage_falls
 
 from higs import Hypothesis, Proof, claim, exponentially_stable, square
 from higs.siso import KH_POSITIVE, LOOP, WH_NONNEGATIVE, C, kh, s, s_next, x
@@ -15,6 +15,7 @@ WIDE = Hypothesis("gain-in-sector", kh <= k)
 @claim(
     exponentially_stable(LOOP),
     given=[STORAGE, MARGIN, LMI, KH_POSITIVE, WH_NONNEGATIVE, WIDE],
+    example={**EXAMPLE, "kh": EXAMPLE["k"], "wh": 1},
     place="Corollary 1",
     equations=[2, 4],
 )

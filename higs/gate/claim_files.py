@@ -75,13 +75,14 @@ class _Importer:
             self._named.setdefault(path.resolve(), path)
         self._folders = list(dict.fromkeys(folder for path in paths for folder in _folders_of(path)))
         self._modules: dict[Path, ModuleType] = {}  # by the real path of a file, or of a folder with no __init__.py
-        self._sources: set[str] = set()  # the files as tracebacks name them
+        self._sources: list[str] = []  # the files as tracebacks name them
         self._aliases: list[str] = []  # the names under which Python has imported them
 
     @contextmanager
     def installed(self) -> Iterator[None]:
         """Lets Python's own imports find the files. Afterwards it forgets them, so that a later load runs them anew."""
-        for folder in (*self._folders, *(folder.parent for folder in self._folders), Path.cwd()):
+        beside = [*(path.parent for path in self._named), *self._folders]
+        for folder in (*beside, *(folder.parent for folder in beside), Path.cwd()):
             if str(folder) not in sys.path:
                 sys.path.append(str(folder))
         importlib.invalidate_caches()
@@ -118,12 +119,12 @@ class _Importer:
 
     def _empty_module(self, path: Path) -> ModuleType:
         name = f"_claim_file_{len(self._sources)}"
-        self._sources.add(str(path))
+        self._sources.append(str(path))
         module = sys.modules[name] = importlib.util.module_from_spec(ModuleSpec(name, None, origin=str(path)))
         module.__file__ = str(path)
         if path.is_dir() or path.name == PACKAGE:
             module.__path__ = [str(path if path.is_dir() else path.parent)]
-        vars(module)["__builtins__"] = vars(builtins) | {"__import__": partial(self._import, _folders_of(path))}
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": partial(self._import, path)}
         return module
 
     def _execute(self, path: Path, module: ModuleType) -> None:
@@ -138,18 +139,18 @@ class _Importer:
 
     def _import(
         self,
-        folders: Sequence[Path],
+        importer: Path,
         name: str,
         globals: Any = None,
         locals: Any = None,
         fromlist: Sequence[str] | None = (),
         level: int = 0,
     ) -> ModuleType:
-        """Does what `__import__` does, for a file in these folders."""
+        """Does what `__import__` does, for the file `importer`."""
         parts = name.split(".") if name else []
         if level:
-            paths = _relative_import(folders, level, parts)
-        elif not (paths := _absolute_import(folders, parts)):
+            paths = _relative_import(importer, level, parts)
+        elif not (paths := _absolute_import(importer, parts)):
             return builtins.__import__(name, globals, locals, fromlist)
         chain = [self.module(path) for path in paths]
         if not level:
@@ -167,7 +168,7 @@ class _Importer:
         spec = PathFinder.find_spec(name, path, target)
         if spec and spec.origin and spec.origin.endswith(".py") and name.partition(".")[0] != "higs":
             real = Path(spec.origin).resolve()
-            if real in self._modules or real.parent in self._folders:
+            if real in self._named or real in self._modules or real.parent in self._folders:
                 loader: Any = self
                 return ModuleSpec(name, loader, origin=spec.origin)
         return None
@@ -182,10 +183,13 @@ class _Importer:
 
 
 def _folders_of(path: Path) -> list[Path]:
-    """Returns the folder of a file, after that of the link to it, and then the folder that holds its package."""
+    """Returns the folder of a file, after that of the link to it, and then the folder that holds its package.
+
+    A folder that libraries are installed in is left out, since only Python itself can load those.
+    """
     folders = [path.parent.resolve(), path.resolve().parent]
     outside = next((folder for folder in path.resolve().parents if not (folder / PACKAGE).is_file()), folders[-1])
-    return list(dict.fromkeys([*folders, outside]))
+    return [folder for folder in dict.fromkeys([*folders, outside]) if not any(folder.glob("*.dist-info"))]
 
 
 def _paths(folder: Path, parts: Sequence[str]) -> list[Path]:
@@ -200,20 +204,20 @@ def _paths(folder: Path, parts: Sequence[str]) -> list[Path]:
     return paths
 
 
-def _absolute_import(folders: Sequence[Path], parts: Sequence[str]) -> list[Path]:
-    """Returns the paths of a name that is in one of the folders. A bare folder gives way to an installed module."""
+def _absolute_import(importer: Path, parts: Sequence[str]) -> list[Path]:
+    """Returns the paths of a name that is beside the importer. A bare folder gives way to an installed module."""
     if parts[0] in ("higs", "__future__"):
         return []
-    for folder in folders:
+    for folder in _folders_of(importer):
         paths = _paths(folder, parts)
         if paths and (paths[0].is_file() or not _is_installed(parts[0], paths[0])):
             return paths
     return []
 
 
-def _relative_import(folders: Sequence[Path], level: int, parts: Sequence[str]) -> list[Path]:
+def _relative_import(importer: Path, level: int, parts: Sequence[str]) -> list[Path]:
     """Returns the path of the package that so many dots mean, and those of the parts of the name in it."""
-    for folder in folders[:2]:
+    for folder in (importer.parent.resolve(), importer.resolve().parent):
         package = folder.joinpath(*[".."] * (level - 1)).resolve()
         paths = _paths(package, parts)
         if paths or not parts:

@@ -12,6 +12,7 @@ from higs.gate.claim_files import ClaimFile
 from higs.gate.results import Result
 from higs.outline import ERRATA, WHOLE, Checked, Equation, Item, Note, Paper, Passage, canonical_name
 
+NUMBERED = re.compile(r"[^\W\d]+\.?\s*\d+(\.\d+)*[a-z]?\b")  # as in "Theorem 2" or "Cor. 3.1"
 UNPLACED = "Other claims"  # the heading of claims with no place, where they follow another heading
 
 
@@ -103,7 +104,8 @@ class _Sections:
 
     def _passage(self, title: str, items: Sequence[Item]) -> Passage:
         """Returns a passage that is found by its title. "Theorem 1, Case 2" is found as "Theorem 1" too."""
-        opening = re.split(r"[,:;(]|\.\s+(?=[^\W\d])", title)[0]
+        numbered = NUMBERED.match(title)
+        opening = numbered[0] if numbered else re.split(r"[,:;(]", title)[0]
         aliases = [name for name in dict.fromkeys(map(canonical_name, (title, opening))) if name]
         name = aliases[0] if aliases else "part"
         while name in self._names:

@@ -93,7 +93,7 @@ def _library_blocks(paper: Paper, shown: Sequence[Result], reader: Reader, depth
     """Yields what a user's claims take from the suite: the statements of the built-in lemmas, and the cited facts."""
     used = [reader.results[name] for name in dict.fromkeys(name for result in shown for name in result.uses)]
     if lemmas := [lemma for lemma in used if lemma.built_in]:
-        yield Heading("Built-in lemmas that were used")
+        yield Title("Built-in lemmas that were used", 1, "lemmas", *_verdict(lemmas))
         yield Row("", (library_preface(paper, lemmas),))
         apart = replace(reader, in_force={})
         for lemma in lemmas:

@@ -128,7 +128,7 @@ def test_each_option_refuses_before_any_work(command, monkeypatch):
     for work in (
         "gate.runner.check",
         "counterexamples.drop_runner.run_drop",
-        "cli.report_run.run",
+        "cli.report_run.audited",
         "loops.readers.plant_sources.read",
     ):
         monkeypatch.setattr(f"higs.{work}", None)

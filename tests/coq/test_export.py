@@ -9,6 +9,7 @@ from conftest import ROOT
 from higs.coq import claim_module, project_files
 from higs.coq.export_results import PAPER, Build, Export
 from higs.coq.mathcomp_notation import identifier
+from higs.gate import suite
 from higs.kernel.cited_facts import FACTS
 from higs.render import html_report
 
@@ -135,7 +136,7 @@ def test_a_failed_build_vouches_for_nothing():
 def test_the_report_claims_coq_only_for_what_it_accepted(checker, objection):
     results = [checker.result(name) for name in checker.claims]
     export = Export({"theorem-2": None}, {"lemma-1": "it did not pass"})
-    run = html_report.Run(results, (), None, (), None, ())
+    run = html_report.Run(suite.audited_paper(), results)
     assert 'class="badge coq"' not in html_report.page(run) and "Coq was not run" in html_report.page(run)
     page = html_report.page(replace(run, coq=Build(export, "8.16.1", objection)))
     marked = re.findall(r'<summary>.*class="badge coq".*<code>(.*)</code>', page)

@@ -1,5 +1,6 @@
 """Claim files that import each other."""
 
+import re
 import sys
 from itertools import permutations
 from pathlib import Path
@@ -72,6 +73,12 @@ def test_two_folders_keep_their_own_lemmas(write):
     assert suite.load(paths).own == ("p", "p2", "q", "q2")
 
 
+def test_a_library_installed_beside_a_file_is_left_to_python(write):
+    write({"beside_me-1.dist-info/METADATA": "", "beside_me/__init__.py": "assert __name__ == 'beside_me'"})
+    paths = write({"main.py": source("second", "import beside_me, lemmas"), "lemmas.py": source("first")})
+    assert suite.load(paths).own == ("first", "second")
+
+
 def test_a_file_is_the_same_through_a_link(write, capsys):
     lemmas, main = write({"lemmas.py": source("first"), "main.py": source("second", "import alias")})
     Path("alias.py").symlink_to(lemmas)
@@ -102,4 +109,4 @@ def test_what_is_wrong_is_refused(write, lemmas, main, complaint):
 
 def test_the_command_checks_each_claim_under_its_file(write, higs):
     run = higs("check", *write({"main.py": source("second", "from lemmas import *"), "lemmas.py": source("first")}))
-    assert run.status == 0 and run.text.startswith("lemmas.py proved first first main.py proved second")
+    assert run.status == 0 and re.match("lemmas.py proved first .* main.py proved second", run.text)

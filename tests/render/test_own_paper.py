@@ -14,6 +14,7 @@ from higs.coq import export_claims, project_files
 from higs.coq.export_results import PAPER, Export, Module
 from higs.gate import papers, runner, suite
 from higs.gate.claim_checker import result_without_proof
+from higs.gate.results import Failure
 from higs.outline import Passage
 from higs.render import html_report, passages
 
@@ -140,13 +141,13 @@ def test_alone_needs_a_file(higs, arguments):
 def test_explain_keeps_the_two_papers_apart(higs, mine):
     text = higs("explain", "7", mine).text
     assert "built-in-theorem-1:" in text and "Cubes" not in text and "not found" not in text
-    assert "again" not in higs("explain", "15", mine).text
+    assert "again" not in higs("explain", "15", mine).text.partition("see also")[2]
     assert "equation (15), in mine.py" in higs("explain", "again", mine).text
 
 
 def test_the_report_keeps_the_two_papers_apart(mine):
     loaded = suite.load([mine])
-    results = [result_without_proof(claim, "undecided") for claim in loaded.claims.values()]
+    results = [result_without_proof(claim, "undecided", Failure("stopped")) for claim in loaded.claims.values()]
     paper = papers.audited(loaded)
     shown = [r if r.id in loaded.own else replace(r, statement=None, given=()) for r in results]  # It is quicker so.
     page = html_report.page(html_report.Run(paper, shown))

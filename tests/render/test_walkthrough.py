@@ -6,21 +6,21 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from higs.render.paper_outline import PAPER
 from typer.testing import CliRunner
 
 from higs import Hypothesis, claim, exists, forall, named, prove, scalars
 from higs.basics.errors import InputError
 from higs.cli import app, explain_command
-from higs.gate import runner
+from higs.gate import runner, suite
 from higs.gate.claim_checker import result_without_proof
 from higs.gate.results import Failure
-from higs.render import claim_layout, derivation_latex, paper_outline, paper_walkthrough, passages
+from higs.outline import Equation, Symbols, canonical_name
+from higs.render import claim_layout, derivation_latex, paper_walkthrough
 from higs.render.document import Entry, Row
-from higs.render.passages import Equation
 from higs.siso import e, kh, s, wh
 
 pytestmark = pytest.mark.xdist_group("checker")
+PAPER = suite.audited_paper()
 
 
 @pytest.fixture
@@ -51,18 +51,20 @@ def in_order(text, *parts):
 
 
 def test_everything_in_the_paper_has_one_place(checker):
-    assert [item.number for item in PAPER.walk() if isinstance(item, Equation) and item.number] == [*range(1, 31)]
-    assert set(PAPER.claims) == set(PAPER.placed) <= set(checker.claims)
-    assert len(PAPER.placed) == len(set(PAPER.placed))
-    assert set(paper_outline.ERRATA.claims) == {name for name, found in checker.claims.items() if found.erratum}
-    in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", paper_outline.BEYOND)}
-    assert in_the_paper | set(paper_outline.MAIN_RESULTS) <= set(PAPER.placed)
-    names = [name for passage in PAPER.passages for name in (passage.name, *passage.aliases)]
-    assert len(names) == len(set(names)) and all(passages.canonical_name(name) == name for name in names)
+    assert [item.number for item in PAPER.body.walk() if isinstance(item, Equation) and item.number] == [*range(1, 31)]
+    assert set(PAPER.body.claims) == set(PAPER.body.placed) <= set(checker.claims)
+    assert len(PAPER.body.placed) == len(set(PAPER.body.placed))
+    assert set(PAPER.corrections.claims) == {name for name, found in checker.claims.items() if found.erratum}
+    in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", PAPER.beyond)}
+    assert in_the_paper | set(PAPER.main_results) <= set(PAPER.body.placed)
+    names = [name for passage in PAPER.body.passages for name in (passage.name, *passage.aliases)]
+    assert {*PAPER.theorems, *PAPER.overview, *PAPER.closed, *PAPER.example} <= set(PAPER.body.placed)
+    assert set(PAPER.cases) == set(names) & {name for name in checker.claims if name.startswith("case-")}
+    assert len(names) == len(set(names)) and all(canonical_name(name) == name for name in names)
 
 
 def test_each_equation_is_a_part_of_its_claim(checker):
-    equations = [item for item in PAPER.walk() if isinstance(item, Equation)]
+    equations = [item for item in PAPER.body.walk() if isinstance(item, Equation)]
     assert [eq.number for eq in equations if isinstance(eq.formula, str) or not eq.claim] == [1, 3, 4, 30]
     for equation in filter(lambda eq: eq.claim, equations):
         result = checker.result(equation.claim)
@@ -72,13 +74,13 @@ def test_each_equation_is_a_part_of_its_claim(checker):
 
 
 def test_each_symbol_that_the_outline_shows_is_defined(checker):
-    for item in PAPER.walk():
-        if isinstance(item, passages.Symbols):
+    for item in PAPER.body.walk():
+        if isinstance(item, Symbols):
             assert set(item.labels) <= {entry.data for entry in checker.result(item.claim).notation}
 
 
 def test_the_route_is_the_one_that_the_theorem_takes(checker):
-    *lemmas, theorem = paper_outline.ROUTE.claims
+    *lemmas, theorem = PAPER.routes["theorem-2"].claims
     assert set(lemmas) <= set(checker.result(theorem).uses)
     for j, name in enumerate(lemmas):
         assert not set(lemmas[j:]) & set(checker.result(name).uses)
@@ -129,7 +131,8 @@ def test_an_equation_comes_with_the_steps_that_check_it(explain):
     ],
 )
 def test_what_a_reader_types(checker, words, expected):
-    assert [found.passage.name for found in explain_command._subjects(words.split("|"), checker.claims)] == expected
+    subjects = explain_command._subjects(words.split("|"), checker.claims, PAPER)
+    assert [found.passage.name for found in subjects] == expected
 
 
 @pytest.mark.parametrize(
@@ -164,7 +167,9 @@ def test_lemmas_unfold_to_a_depth_or_by_name(checker):
 
     def tree(depth, *wanted):
         return unfolded(
-            paper_walkthrough.claim_blocks(results["lemma-1"], claim_layout.Reader(results, frozenset(wanted)), depth)
+            paper_walkthrough.claim_blocks(
+                PAPER, results["lemma-1"], claim_layout.Reader(results, frozenset(wanted)), depth
+            )
         )
 
     assert tree(0) == {}
