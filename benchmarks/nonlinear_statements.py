@@ -129,7 +129,7 @@ PAIRS: dict[str, tuple[list[Formula], list[Formula]]] = {
             dissipates(supply(x, u)),
         ],
     ),
-    "passivity": (
+    "passive-energy-bound": (
         [implies(DRIVEN, forall(t, total(j, t, us[j].T @ output(j)) >= -V(xs[0]))), STORED, PASSIVE],
         [implies(DRIVEN, forall(t, total(j, t, us[j].T @ output(j)) >= 0)), STORED, PASSIVE],
     ),
@@ -169,7 +169,7 @@ PAIRS: dict[str, tuple[list[Formula], list[Formula]]] = {
         ],
         [implies(CLOSED, tends_to_zero(t, output(t))), STORED, PASSIVE, forall(v, v.T @ phi(v) >= 0)],
     ),
-    "small-gain-theorem": (
+    "small-gain": (
         [implies(IN_A_LOOP, tends_to_zero(t, vs[t])), STORED, OTHER_STORED, FINITE_GAIN, OTHER_GAIN, gamma**2 * d < 1],
         [implies(IN_A_LOOP, tends_to_zero(t, vs[t])), STORED, OTHER_STORED, FINITE_GAIN, OTHER_GAIN, gamma**2 * d <= 1],
     ),

@@ -73,7 +73,14 @@ KINDS = {
         [implies(forall(t, square(xs[t]) <= c * rho**t), tends_to_zero(t, xs[t])), rho >= 0, rho <= 1],
     ),
 }
-TEXTBOOK = ("geometric-decay", "exponential-stability", "passivity", "gain-from-rest", "convergence", "loss-of-class-k")
+TEXTBOOK = (
+    "geometric-decay",
+    "exponential-stability",
+    "passive-energy-bound",
+    "gain-from-rest",
+    "convergence",
+    "loss-of-class-k",
+)
 CASES = KINDS | {name: PAIRS[name] for name in TEXTBOOK}
 
 
