@@ -1,6 +1,9 @@
 """What the automation tries when a step does not follow from its premises as they stand.
 
-    goals               takes the goal apart, and tries induction, cases and witnesses
+    goals               takes the goal apart, and tries the tactics below at each part
+    explorer            what a tactic may ask of that search
+    inductions          induction over time
+    existence           a goal or a premise that begins with ∃
     stuck_parts         which part of a goal could not be proved, and what the user is told of it
     telescoping         stronger bounds on sums, which induction can prove
     limits              proves that something tends to zero
