@@ -2,7 +2,9 @@
 
 The law is odd, so the state is negated whenever s < 0. Every step from s ≥ 0 then lies in the cone of some letter
 that gives its next state. The cones are closed and the law jumps, so on a shared boundary only one letter need be
-right. The functions use only arithmetic operators: `proofs/cones.py` runs them on the kernel's terms and proves this.
+right. Two elements take their steps in turn, and the later one's state decides the sign.
+
+The functions use only arithmetic operators: the claims in `proofs/` run them on the kernel's terms and prove this.
 """
 
 from typing import NamedTuple
@@ -59,3 +61,22 @@ def pieces(element: Element, F: Value, E: Value, s: Value, e: Value, kh: Value, 
         next_state = by_s.next_state * s + by_e.next_state * e
         table.append(Piece(by_s.name, rows, by_s.sign * (F + E @ (next_state - s)), by_s.needed))
     return table
+
+
+def updates(element: Element, I: Value, J: Value, s: Value, e: Value, kh: Value, wh: Value) -> list[Piece]:
+    """Returns the letters of z⁺ = z + J(s⁺ − s), in which only one element moves.
+
+    They leave the sign of z alone, so each comes twice: "I+" is for s ≥ 0, and "I-" is its mirror image.
+    """
+    signs = [letter.sign for letter in letters(element, kh, kh, kh, wh)]
+    return [
+        Piece(piece.name + mark, tuple(side * row for row in piece.rows), sign * piece.step, piece.needed)
+        for piece, sign in zip(pieces(element, I, J, s, e, kh, wh), signs, strict=True)
+        for mark, side in (("+", 1), ("-", -1))
+    ]
+
+
+def in_turn(first: Piece, second: Piece) -> Piece:
+    """Returns the letter of one step after another, for two letters that are needed."""
+    rows = (*first.rows, *(row @ first.step for row in second.rows))
+    return Piece(first.name + second.name, rows, second.step @ first.step, None)

@@ -75,7 +75,7 @@ class Checker:
     def accepts(self, evidence: Evidence, precisions: tuple[int, ...] = balls.PRECISIONS) -> bool:
         """Checks the evidence in balls of each precision in turn. If it holds, it replaces any that came before."""
         verdict, test = BY_EVIDENCE[evidence.ARGUMENT]
-        if self.loop.irregular and not isinstance(evidence, Lyapunov):
+        if self.loop.irregular and not isinstance(evidence, Lyapunov | PiecewiseDecay | PiecewiseGrowth):
             return False
         if not test(self.loop.plant, self.loop.controller, evidence, precisions):
             return False
@@ -92,8 +92,8 @@ class Checker:
         """Offers all the arguments of a claim, and says what is wrong with it. None if every one proves its verdict."""
         if not claim.arguments:
             return "it gives no argument"
-        if self.loop.irregular and claim.arguments.keys() != {Lyapunov.ARGUMENT}:
-            return f"only the argument 'lyapunov' applies where {self.loop.irregular}"
+        if self.loop.irregular and claim.arguments.keys() - {Lyapunov.ARGUMENT, "piecewise-decay", "piecewise-growth"}:
+            return f"only quadratic forms apply where {self.loop.irregular}"
         for name, evidence in claim.arguments.items():
             if name not in ARGUMENTS or ARGUMENTS[name][0] != claim.verdict:
                 return f"'{name}' is not an argument for the verdict '{claim.verdict}'"

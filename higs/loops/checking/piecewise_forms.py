@@ -9,26 +9,18 @@ from fractions import Fraction
 
 import flint
 
-from higs import cones, inequalities
+from higs import inequalities
 from higs.loops import balls
 from higs.loops.checking.ball_operators import Balls
-from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls
+from higs.loops.checking.closed_loop import column, diagonal, dimension
+from higs.loops.checking.cone_table import MOST_ELEMENTS, Table, order, table
 from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDecay, PiecewiseGrowth
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
-from higs.model import ELEMENTS
 
 LARGEST = 64  # states of the closed loop
 LONGEST = 256  # steps in an edge
-ROWS = 3  # of a cone
-Table = Mapping[str, cones.Piece]
-
-
-def table(plant: Plant, controller: Controller) -> Table:
-    """Returns the letters that this loop needs, which the exact k_h and ω_h decide."""
-    loop, s, e = in_balls(plant, controller)
-    pieces = cones.pieces(ELEMENTS[controller.element], loop.F, loop.E, s, e, *controller.kh, *controller.wh)
-    return {piece.name: piece for piece in pieces if piece.needed is None or piece.needed}
+ROWS = 3  # of a cone, for each element
 
 
 def edges(runs: Mapping[str, int]) -> list[Edge]:
@@ -44,7 +36,7 @@ def proves_decay(
     if not (0 < pieces.rate < 1 and claim.overshoot > 0 and _is_complete(plant, controller, pieces)):
         return False
     if claim.cones.keys() != pieces.forms.keys() or not all(
-        _are_admissible(weights, ROWS) for weights in claim.cones.values()
+        _are_admissible(weights, ROWS * plant.channels) for weights in claim.cones.values()
     ):
         return False
     for bits in precisions:
@@ -62,7 +54,9 @@ def proves_growth(
     pieces, z = claim.pieces, claim.witness
     if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
         return False
-    if len(z) != dimension(plant, controller) or z[-1] < 0:  # The cones cover only s ≥ 0.
+    if (
+        len(z) != dimension(plant, controller) or z[order(plant)[-1] - plant.channels] < 0
+    ):  # The cones cover only s ≥ 0.
         return False
     for bits in precisions:
         with flint.ctx.workprec(bits):
@@ -74,15 +68,15 @@ def proves_growth(
 
 def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
     """Says whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
-    size = dimension(plant, controller)
+    size, rows = dimension(plant, controller), ROWS * plant.channels
     return (
-        plant.channels == 1
+        plant.channels <= MOST_ELEMENTS
         and size <= LARGEST
         and pieces.forms.keys() == pieces.runs.keys() == table(plant, controller).keys()
         and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and all(1 <= run <= LONGEST for run in pieces.runs.values())
         and pieces.edges.keys() == set(edges(pieces.runs))
-        and all(_are_admissible(weights, ROWS * (edge.steps + 1)) for edge, weights in pieces.edges.items())
+        and all(_are_admissible(weights, rows * (edge.steps + 1)) for edge, weights in pieces.edges.items())
     )
 
 
@@ -101,7 +95,7 @@ def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
     for edge in edges(pieces.runs):
         a, steps, b = edge
         M = powers[a][steps]
-        rows = inner[a][: ROWS * steps] + [row @ M for row in letters[b].rows]
+        rows = inner[a][: len(letters[a].rows) * steps] + [row @ M for row in letters[b].rows]
         yield inequalities.edge(X[a], X[b], M, pieces.rate, steps, *_weighted(rows, pieces.edges[edge]))
 
 

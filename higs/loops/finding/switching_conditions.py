@@ -14,7 +14,7 @@ import numpy as np
 
 from higs.loops import balls
 from higs.loops.balls import Floats
-from higs.loops.checking import piecewise_forms
+from higs.loops.checking import cone_table
 from higs.loops.checking.piecewise_forms import ROWS
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.clarabel_programs import Condition
@@ -47,7 +47,7 @@ class Switching:
         balancing = _balancing(loop)
         self.change = change = Change(scaled, controller, balancing)
         with flint.ctx.workprec(balls.PRECISIONS[1]):
-            table = piecewise_forms.table(plant, controller).items()
+            table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
             self.rows = {
                 a: np.vstack([balls.to_floats(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table

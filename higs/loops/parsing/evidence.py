@@ -24,6 +24,7 @@ LYAPUNOV_KEYS = ("rate", "overshoot", "multiplier")
 FORMS = (PiecewiseDecay.ARGUMENT, PiecewiseGrowth.ARGUMENT, QuadraticGrowth.ARGUMENT, Lyapunov.ARGUMENT)
 KEYS = ("growth", *LYAPUNOV_KEYS, *FORMS)
 _COUNT = "(0|[1-9][0-9]{0,5})"
+_LETTER = r"(\w|\w[+-]\w)"
 _PIECES = ("rate", "runs", "forms", "edges")
 
 
@@ -98,7 +99,7 @@ def _pieces(table: Table) -> Pieces:
     }
     edges = {}
     for name, texts in fields.table(table["edges"], "edges").items():
-        a, steps, b = _matched_groups(name, rf"(\w) {_COUNT} (\w)", "an edge, such as 'I 3 G'")
+        a, steps, b = _matched_groups(name, f"{_LETTER} {_COUNT} {_LETTER}", "an edge, such as 'I 3 G'")
         edges[Edge(a, int(steps), b)] = _multipliers(texts, name)
     return Pieces(fields.number(table["rate"], "rate"), forms, runs, edges)
 
