@@ -10,6 +10,7 @@ from higs.loops import deadline
 from higs.loops.checking.checker import EXACT, Checker
 from higs.loops.finding import (
     cascade_search,
+    feedthrough,
     float_probes,
     growth_search,
     lyapunov_search,
@@ -60,6 +61,8 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
     try:
         if isinstance(loop.plant, ComposedPlant) and loop.irregular:
             _for_a_cascade(found, loop.plant, effort)
+            if found.is_open and effort.thorough:
+                _by_switching_rule(found, effort, rate=rate)
             return found
         for argument in EXACT:
             if checker.proved.verdict in ("undecided", EXACT[argument][0]):
@@ -114,10 +117,6 @@ def tighten(found: Attempt, effort: Effort) -> None:
 def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
         cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
-    with suppress(np.linalg.LinAlgError):
-        if found.is_open:
-            effort.begin("simulating")
-            found.outlook = trial_simulation.of_cascade(plant, effort)
 
 
 def _by_lyapunov(found: Attempt, effort: Effort) -> None:
@@ -159,9 +158,10 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
 def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching, Outlook]]:
     """Simulates the loop, and yields its switching rule once if the piecewise search can take it."""
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
-    for scaled, loop in lyapunov_search.inclusions(plant, controller):
+    for scaled, loop in lyapunov_search.inclusions(feedthrough.removed(plant), controller):
         effort.begin("simulating")
-        found.outlook = seen = found.outlook or trial_simulation.simulated(scaled, controller, effort)
+        elements = feedthrough.elements(plant, controller)
+        found.outlook = seen = found.outlook or trial_simulation.simulated(scaled, controller, effort, elements)
         if seen and not piecewise_search.obstacle(plant, controller):
             yield Switching(plant, controller, scaled, loop, seen.orbit), seen
         return

@@ -11,6 +11,7 @@ riccati                solves the Riccati equations that give one quadratic form
 balanced_coordinates   the coordinates in which the searches run
 well_conditioned       a realisation that floats can run, for a model whose own coordinates they cannot
 to_fractions           turns what was found into exact numbers in the user's coordinates
+feedthrough            the elements of a loop, which may feed one another, apart from its plant
 trial_simulation       a quick simulation, which suggests decay or growth
 float_probes           a growing orbit, frequencies at which a plant is not NI, and poles that floats cannot place
 instability_witnesses  a state from which an unstable loop does not decay

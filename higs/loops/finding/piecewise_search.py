@@ -16,6 +16,7 @@ from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.checking import piecewise_forms
 from higs.loops.checking.closed_loop import dimension
+from higs.loops.checking.cone_table import MOST_ELEMENTS
 from higs.loops.finding import clarabel_programs
 from higs.loops.finding.clarabel_programs import LEAST
 from higs.loops.finding.offers import Offer
@@ -47,8 +48,8 @@ class Found(NamedTuple):
 
 def obstacle(plant: Plant, controller: Controller) -> str | None:
     """Returns the reason why this loop is beyond the search, if it is."""
-    if plant.channels > 1:
-        return f"it handles one HIGS, and this loop has {plant.channels}"
+    if plant.channels > MOST_ELEMENTS:
+        return f"it handles one HIGS or two, and this loop has {plant.channels}"
     if (size := dimension(plant, controller)) > LARGEST:
         return f"it handles {LARGEST} states with those of the delay and the HIGS, and this loop has {size}"
     return None
@@ -203,7 +204,7 @@ class Search:
         for z in rule.change.states(rule.orbit[best]):
             w = rule.change.seen(z)
             possible = [a for a, rows in rule.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
-            if z[-1] >= 0 and all(w @ found.forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
+            if z[rule.signed] >= 0 and all(w @ found.forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
                 break
         return z
 

@@ -13,9 +13,10 @@ import flint
 import numpy as np
 
 from higs.loops import balls
-from higs.loops.balls import Floats
+from higs.loops.balls import BallMatrix, Floats
 from higs.loops.checking import cone_table
 from higs.loops.checking.piecewise_forms import ROWS
+from higs.loops.finding import feedthrough
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.clarabel_programs import Condition
 from higs.loops.finding.riccati import Inclusion
@@ -24,7 +25,9 @@ from higs.loops.models.certificate import Edge, Multipliers
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
 
-INSIDE = 4  # steps inside a long edge whose rows are used. With too few, it admits runs that cannot happen.
+# The steps inside a long edge whose rows are used, for one HIGS and two. With too few, it admits impossible runs.
+INSIDE = {1: 4, 2: 1}
+NOISE = 1e-12  # A product that is this small, beside its factors, is zero but for rounding.
 
 
 class Demand(NamedTuple):
@@ -44,17 +47,17 @@ class Switching:
     """A loop's step and cone for each letter, and a simulated orbit, as floats in balanced coordinates."""
 
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
-        balancing = _balancing(loop)
+        balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
+        self.elements = plant.channels
+        self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
         self.change = change = Change(scaled, controller, balancing)
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
-            self.rows = {
-                a: np.vstack([balls.to_floats(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table
-            }
-        signs = np.where(orbit[:, -1:] < 0, -1, 1)  # The law is odd, so the cones cover only the states with s ≥ 0.
+            self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
+        signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
         self.orbit = _unit_rows((orbit * signs) @ balancing.T)
-        depths = np.array([(self.orbit @ _unit_rows(rows[1:]).T).min(axis=1) for rows in self.rows.values()])
+        depths = np.array([_depths(self.orbit, np.delete(rows, -ROWS, axis=0)) for rows in self.rows.values()])
         self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
         self.depth = depths.max(axis=0)  # how far it is inside that cone
         self.runs = [(str(a), len(list(run))) for a, run in groupby(self.word)]
@@ -72,21 +75,22 @@ class Switching:
 
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""
-        no_step, every_pair = np.zeros_like(self.steps[a]), list(combinations(range(ROWS), 2))
+        no_step, every_pair = np.zeros_like(self.steps[a]), list(combinations(range(len(self.rows[a])), 2))
         return _demand(a, a, no_step, dict(enumerate(self.rows[a])), every_pair, fall=1)
 
     def along(self, edge: Edge, rate: float) -> Demand:
         """Returns the demand that the forms keep to the rate along the edge.
 
-        After the first step s ≥ 0 follows from the other rows, so it is left out.
+        After the first step the signs of the elements' states follow from the other rows, so they are left out.
+        Only that of the earlier of two elements stays, in the following letter, which may have it either way.
         """
         a, steps, b = edge
-        rows = dict(enumerate(self.rows[a]))
-        inside = np.linspace(0, steps - 1, INSIDE + 2).astype(int).tolist()
+        rows, count = dict(enumerate(self.rows[a])), len(self.rows[a])
+        inside = np.linspace(0, steps - 1, INSIDE[self.elements] + 2).astype(int).tolist()
         for t in sorted({*inside, steps} - {0}):
-            moved = self.rows[b if t == steps else a] @ np.linalg.matrix_power(self.steps[a], t)
-            rows |= {ROWS * t + r: moved[r] for r in range(1, ROWS)}
-        ends = [i for i in rows if i // ROWS in (0, steps - 1, steps)]
+            moved = _moved(self.rows[b if t == steps else a], np.linalg.matrix_power(self.steps[a], t))
+            rows |= {count * t + r: moved[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
+        ends = [i for i in rows if i // count in (0, steps - 1, steps)]
         pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
         M = np.linalg.matrix_power(self.steps[a] / rate, steps)
         return _demand(a, b, M, rows, pairs, rate ** (2 * steps))
@@ -105,21 +109,44 @@ def _demand(a: str, b: str, M: Floats, rows: Mapping[int, Floats], pairs: list[t
     return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, factors)
 
 
+def _row(row: BallMatrix) -> Floats:
+    """Returns the row in floats, and as zero if it may be zero.
+
+    Rounding errors, scaled to length 1, would be a constraint that does not hold.
+    """
+    return balls.to_floats(row) * (not all(entry.contains(0) for entry in row.entries()))
+
+
+def _moved(rows: Floats, M: Floats) -> Floats:
+    """Returns rows·M, with zero for a row that vanishes but for rounding."""
+    moved = rows @ M
+    is_real = np.linalg.norm(moved, axis=1) > NOISE * np.linalg.norm(rows, axis=1) * np.linalg.norm(M)
+    return np.where(is_real[:, None], moved, 0)
+
+
+def _depths(states: Floats, rows: Floats) -> Floats:
+    """Returns how far each state is inside the cone. A row that is zero, as at a clamped element, is ignored."""
+    values = states @ _unit_rows(rows).T
+    depths: Floats = np.where(abs(values) < NOISE, 1, values).min(axis=1)
+    return depths
+
+
 def _unit_rows(rows: Floats) -> Floats:
     lengths: Floats = np.linalg.norm(rows, axis=1, keepdims=True)
     return rows / np.maximum(lengths, 1e-300)
 
 
-def _balancing(loop: Inclusion) -> Floats:
-    """Returns coordinates that balance the loop with the element frozen as a filter.
+def _balancing(loop: Inclusion, D: Floats) -> Floats:
+    """Returns coordinates that balance the loop with each element frozen as a filter. By D they feed one another.
 
     They then shrink the states that matter little to it.
     """
-    F = loop.at(0)
+    s = np.eye(len(loop.F))[-len(D) :]
+    gap = np.linalg.solve(np.eye(len(D)) - D * loop.least, loop.H + D @ s)  # k_h·e − s
+    F = loop.F + (loop.E * loop.least) @ gap
     F = F / max(1, 1.002 * abs(np.linalg.eigvals(F)).max())
-    s = np.eye(len(F))[-1:]
     roots = []
-    for A, B in ((F, loop.E), (F.T, np.vstack([loop.H + s, s]).T)):
+    for A, B in ((F, loop.E), (F.T, np.vstack([gap + s, s]).T)):
         root = np.hstack([B, 1e-6 * np.linalg.norm(B) * np.eye(len(A))])
         for _ in range(16):  # Smith's iteration, on a square root of the Gramian
             root, A = np.linalg.qr(np.hstack([root, A @ root]).T).R.T, A @ A

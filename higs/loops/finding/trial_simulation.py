@@ -1,20 +1,19 @@
 """A quick simulation, which tells the search whether to look for decay or for growth, and how much. It is no proof."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from higs import model
-from higs.loops import balls, step_loop
+from higs.loops import step_loop
 from higs.loops.balls import Floats
-from higs.loops.finding import balanced_coordinates, well_conditioned
+from higs.loops.finding import balanced_coordinates, feedthrough
 from higs.loops.finding.balanced_coordinates import Scaled
-from higs.loops.finding.float_setting import are_finite, as_floats
+from higs.loops.finding.feedthrough import Elements
+from higs.loops.finding.float_setting import are_finite
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.controller import Controller
-from higs.loops.models.loop import ComposedPlant
-from higs.model import ELEMENTS
 
 STARTS = 4
 SURVEY_STARTS = 256
@@ -22,6 +21,7 @@ SURVEY_STEPS = 2048
 STRETCH = 1024  # steps between looks at the clock
 LONGEST = 32 * STRETCH
 CLEAR = 20  # a run has shown its trend once log |z| has moved this far
+Advance = Callable[[Floats, int], Floats]  # from a state and a number of steps, to the states that follow
 
 
 class Outlook(NamedTuple):
@@ -34,37 +34,48 @@ class Outlook(NamedTuple):
     share: float | None = None  # of the random starts that grow, if only some do
 
 
-def simulated(scaled: Scaled, controller: Controller, effort: Effort) -> Outlook | None:
+def simulated(
+    scaled: Scaled, controller: Controller, effort: Effort, elements: Elements | None = None
+) -> Outlook | None:
     """Simulates the loop from several starts, and returns the fastest growth seen.
 
-    It returns None if floats cannot follow the loop.
+    It returns None if floats cannot follow the loop. By default the elements are the controller's, side by side.
     """
-    A, B, C = balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay)
-    ratios = as_floats(tuple(w / k for w, k in zip(controller.wh, controller.kh, strict=True)))
-    loop = model.Loop(A, B, C, np.ones_like(ratios), ratios, ELEMENTS[controller.element])
-    starts = np.random.default_rng(0).normal(size=(STARTS, len(A) + len(ratios)))
-    longest = LONGEST if len(A) <= 200 and len(ratios) == 1 else LONGEST // 8
-    runs = [_run(loop, start, longest, effort) for start in starts]
+    channels, D = elements or feedthrough.side_by_side(controller)
+    matrices = (*balanced_coordinates.with_delay(scaled.A, scaled.B, scaled.C, controller.delay), D)
+    n = len(matrices[0])
+    starts = np.random.default_rng(0).normal(size=(STARTS, n + len(D)))
+    longest = LONGEST if n <= (200 if len(D) == 1 else 64) and len(D) <= 2 else LONGEST // 8
+    advance = _stepper(matrices, channels)
+    runs = [_run(advance, start, longest, effort) for start in starts]
     if not all(np.isfinite(run.rate) for run in runs):
         return None
     fastest = max(runs, key=lambda run: run.rate)
     if fastest.rate > 1:
         return fastest
-    channels = [step_loop.Channel(j, loop.element, 1.0, ratio) for j, ratio in enumerate(ratios)]
-    survey = _survey((A, B, C, np.zeros((len(C), len(C)))), channels, SURVEY_STEPS, effort)
+    survey = _survey(matrices, channels, SURVEY_STEPS, effort)
     if survey and survey.rate > 1:
-        rare = _run(loop, survey.orbit[-1], longest, effort)
+        rare = _run(advance, survey.orbit[-1], longest, effort)
         if rare.clear and 1 < rare.rate < np.inf:
             return rare._replace(share=survey.share)
     return fastest
 
 
-def of_cascade(plant: ComposedPlant, effort: Effort) -> Outlook | None:
-    """Simulates a loop whose HIGS feed one another, or differ."""
-    steady = well_conditioned.steadied(lambda: plant.with_feedthrough()[:3])
-    D = balls.to_floats(plant.with_feedthrough()[3])
-    steps = LONGEST if len(steady.A) <= 64 else LONGEST // 8  # In short runs the fastest start owes much to a ripple.
-    return _survey((steady.A, steady.B, steady.C, D), step_loop.channels_of(plant.core), steps, effort)
+def _stepper(matrices: Sequence[Floats], channels: Sequence[step_loop.Channel]) -> Advance:
+    """Returns the quickest way to run the loop. Elements of one kind, side by side, take their step together."""
+    A, B, C, D = matrices
+    n, ratios = len(A), np.array([channel.wh for channel in sorted(channels, key=lambda channel: channel.position)])
+    loop = model.Loop(A, B, C, np.ones_like(ratios), ratios, channels[0].element)
+    are_in_turn = D.any() or any(channel.element is not loop.element for channel in channels)
+
+    def advance(z: Floats, steps: int) -> Floats:
+        if are_in_turn:
+            run = step_loop.driven(matrices, channels, z[:n], z[n:], np.zeros((steps, 0)))
+        else:
+            run = step_loop.run(loop, z[:n], z[n:], steps)
+        return np.hstack([run.x, run.s])[1:]
+
+    return advance
 
 
 def _survey(
@@ -103,14 +114,13 @@ def _survey(
     return Outlook(float(np.exp(slopes[best])), steps, is_clear, z[:, best][None, :], growing if growing < 1 else None)
 
 
-def _run(loop: model.Loop, z: Floats, longest: int, effort: Effort) -> Outlook:
+def _run(advance: Advance, z: Floats, longest: int, effort: Effort) -> Outlook:
     """Simulates from z until the trend is clear, or for about `longest` steps."""
-    n, logs, orbit = len(loop.A), np.zeros(1), z[None, :] / np.linalg.norm(z)
+    logs, orbit = np.zeros(1), z[None, :] / np.linalg.norm(z)
     length = 16
     while len(logs) < STRETCH or (len(logs) < longest and abs(logs[-1] - logs[len(logs) // 2]) < CLEAR / 2):
         effort.proceed()
-        run = step_loop.run(loop, orbit[-1, :n], orbit[-1, n:], length)
-        states = np.hstack([run.x, run.s])[1:]
+        states = advance(orbit[-1], length)
         sizes = np.linalg.norm(states, axis=1)
         usable = (sizes > 1e-50) & (sizes < 1e50)  # The switching rule squares the state.
         count = length if usable.all() else int(np.argmin(usable))
