@@ -98,7 +98,7 @@ def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effo
     unmet = ", ".join(f"{name} is {finding.status}" for name, finding in findings.items() if finding.status != "proved")
     yield f"The theorem does not apply: {unmet}."
     if found.timed_out:
-        yield out_of_time(effort)
+        yield _needs_time(loop, effort)
     elif found.blurred:
         yield BLURRED
     elif slowest is None:
@@ -117,13 +117,14 @@ def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effo
 
 def _why_irregular_is_undecided(found: Attempt, effort: Effort) -> Iterator[str]:
     loop = found.checker.loop
+    outcome = "none was found"
     if loop.plant.states + loop.plant.channels > cascade_search.MOST_STATES:
-        outcome = f"its search takes at most {cascade_search.MOST_STATES} states"
-    else:
-        outcome = "none was found"
-    yield f"Here {loop.irregular}. Only a quadratic certificate of stability covers that, and {outcome}."
+        outcome = f"the search for one form takes at most {cascade_search.MOST_STATES} states"
+    obstacle = piecewise_search.obstacle(loop.plant, loop.controller)
+    skipped = f" The piecewise search was skipped: {obstacle}." if obstacle else ""
+    yield f"Here {loop.irregular}. Only quadratic or piecewise quadratic forms cover that, and {outcome}.{skipped}"
     if found.timed_out:
-        yield out_of_time(effort)
+        yield _needs_time(loop, effort)
     if found.outlook:
         yield _simulation_suggests(found.outlook, 0)
 
@@ -132,6 +133,13 @@ def out_of_time(effort: Effort, verdict: str = "undecided") -> str:
     """Returns the remark that the time limit stopped the search."""
     stopped = f"The search was stopped at the time limit of {effort.seconds:g} s. --timeout gives it more."
     return stopped if verdict == "undecided" else f"{stopped} The verdict does not depend on it."
+
+
+def _needs_time(loop: Loop, effort: Effort) -> str:
+    """Returns the remark that time ran out before a verdict, with how much a loop of two HIGS may need."""
+    if loop.plant.channels == 1 or piecewise_search.obstacle(loop.plant, loop.controller) or effort.seconds >= 600:
+        return out_of_time(effort)
+    return f"{out_of_time(effort)} With two HIGS the piecewise search can take minutes, so try --timeout 600."
 
 
 def _simulation_suggests(seen: Outlook, delay: int) -> str:

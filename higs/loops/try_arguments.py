@@ -147,6 +147,7 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
         for rule, seen in _switching_rules(found, effort):
             # Where the simulation shows no clear trend, it may have the sign wrong.
             goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
+            goals = [goal for goal in goals if goal < 1 or effort.seeks_growth]
             for goal in goals:
                 for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
                     if not rate:
@@ -162,7 +163,7 @@ def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching
         effort.begin("simulating")
         elements = feedthrough.elements(plant, controller)
         found.outlook = seen = found.outlook or trial_simulation.simulated(scaled, controller, effort, elements)
-        if seen and not piecewise_search.obstacle(plant, controller):
+        if seen and not seen.is_at_rest and not piecewise_search.obstacle(plant, controller):
             yield Switching(plant, controller, scaled, loop, seen.orbit), seen
         return
 

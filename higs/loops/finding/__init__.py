@@ -6,6 +6,10 @@ cascade_search         finds one for HIGS that feed one another, or differ
 growth_search          finds an indefinite form, for instability
 piecewise_search       finds a form for each cone of the switching rule
 switching_conditions   sets up the piecewise search's conditions
+form_solver            solves for the forms, where Clarabel would be slow
+form_equations         that solver's linear equations
+multiplier_solver      solves for the multipliers of given forms, and thins them out
+interior_point         the step that those two solvers share
 clarabel_programs      gives the semidefinite programs to Clarabel
 riccati                solves the Riccati equations that give one quadratic form
 balanced_coordinates   the coordinates in which the searches run

@@ -24,6 +24,7 @@ class Effort:
     timeout: float | None = None  # None is `SECONDS`, but a Lyapunov matrix may take longer if the verdict needs it
     tighten: bool = False
     thorough: bool = True  # whether to go on when the Lyapunov matrix and the growing orbit have failed
+    seeks_growth: bool = True  # whether the piecewise search does, or only decay
     started: float = field(default_factory=lambda: _now())
 
     @staticmethod

@@ -47,7 +47,19 @@ class Change:
 
     def form(self, X: Floats) -> ExactMatrix:
         """Returns TᵀXT, with enough digits that it is as accurate as X."""
-        bits = 53 + int(2 * np.log2(self.loss))
+        return self._form(X, 53 + int(2 * np.log2(self.loss)))
+
+    def short_form(self, X: Floats, error: float) -> ExactMatrix:
+        """Returns TᵀYT with few digits, for some Y that is within `error` of X."""
+        for bits in range(16, 53 + int(2 * np.log2(self.loss)), 6):
+            short = self._form(X, bits)
+            with flint.ctx.workprec(balls.PRECISIONS[1]):
+                Y = balls.to_floats(self.inverse.transpose() * flint.arb_mat(short) * self.inverse)
+            if np.linalg.norm(Y - X) < error:
+                return short
+        return self.form(X)
+
+    def _form(self, X: Floats, bits: int) -> ExactMatrix:
         deadline.look(len(X))
         with flint.ctx.workprec(bits + 8):
             T = (self.T * 1).mid()
@@ -56,11 +68,18 @@ class Change:
             return midpoints(half + half.transpose())
 
     def states(self, w: Floats) -> Iterator[tuple[Fraction, ...]]:
-        """Yields T⁻¹w with its largest entry ±1: first with few digits, for a person to read, and then with more."""
+        """Yields T⁻¹w with its largest entry ±1: first with few digits, for a person to read, and then with more.
+
+        An entry that only rounding keeps from zero, as that of a clamped element, is zero at first.
+        """
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             z = midpoints(self.inverse * balls.from_floats(w[:, None])).entries()
         entries = [balls.fraction(entry) for entry in z]
         largest = max(map(abs, entries))
+        noise = 1e-13 * np.linalg.norm(self.back, axis=1) * np.linalg.norm(w)
+        cleaned = [entry * int(abs(entry) > least) for entry, least in zip(entries, noise.tolist(), strict=True)]
+        for digits in (3, 6, 12) if any(cleaned) and cleaned != entries else ():
+            yield tuple(Fraction(numbers.decimal(entry / max(map(abs, cleaned)), digits)) for entry in cleaned)
         for digits in (3, 6, 12, 24, 60):
             yield tuple(Fraction(numbers.decimal(entry / largest, digits)) for entry in entries)
 

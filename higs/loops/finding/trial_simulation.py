@@ -33,6 +33,11 @@ class Outlook(NamedTuple):
     orbit: Floats  # its last states, in the coordinates of `Scaled`, each of length 1
     share: float | None = None  # of the random starts that grow, if only some do
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether |z| stayed the same but for rounding, which leaves no rate to prove."""
+        return abs(self.rate - 1) < 1e-14
+
 
 def simulated(
     scaled: Scaled, controller: Controller, effort: Effort, elements: Elements | None = None
@@ -54,6 +59,8 @@ def simulated(
     if fastest.rate > 1:
         return fastest
     survey = _survey(matrices, channels, SURVEY_STEPS, effort)
+    if survey and survey.is_at_rest:
+        return survey
     if survey and survey.rate > 1:
         rare = _run(advance, survey.orbit[-1], longest, effort)
         if rare.clear and 1 < rare.rate < np.inf:

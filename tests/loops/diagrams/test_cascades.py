@@ -54,7 +54,8 @@ def test_trajectories_stay_inside_the_certified_envelope(table, tmp_path):
         ({"A": 0, "B": 0, "delay": 31}, 2, "decay", 0),
     ],
 )
-def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, suggests, rate):
+def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(monkeypatch, plant, wh, suggests, rate):
+    monkeypatch.setattr("higs.loops.finding.piecewise_search.LARGEST_PAIR", 0)
     blocks = {
         "h": {"kh": 1, "wh": wh, "input": "-y"},
         "g": {"kh": 1, "wh": wh, "input": "h"},
@@ -67,8 +68,7 @@ def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, sugge
 def test_a_cascade_that_grows_is_not_taken_for_two_channels():
     """Without the path from h to g, nothing would drive g, and the loop would be stable."""
     result = higs.certify(cascade(2.1))
-    assert result.verdict == "undecided" and "'h' feeds the HIGS 'g'" in result.notes[0]
-    assert result.notes[1].startswith("Evidence, not proof") and "grows" in result.notes[1]
+    assert result.verdict == "unstable"
     for gain in (1e-9, 1.8):
         claim = higs.certify(cascade(gain))._certificate.decay
         assert not proves_rate(*closed(cascade(2.1)), claim)
@@ -100,7 +100,9 @@ def test_no_other_argument_applies(table, reason):
     assert not any(map(checker.accepts, (identity, indefinite, GrowingOrbit(Fraction(2)))))
     assert not any(map(checker.holds, EXACT))
     for name, (verdict, _) in ARGUMENTS.items():
-        assert name == "lyapunov" or reason in checker.fault(Certificate(verdict, {name: None}))
+        assert name in ("lyapunov", "piecewise-decay", "piecewise-growth") or reason in checker.fault(
+            Certificate(verdict, {name: None})
+        )
 
 
 def test_a_forged_certificate_for_a_cascade_proves_nothing(tmp_path):

@@ -1,0 +1,113 @@
+"""Solves for the forms of a piecewise certificate, where there are too many conditions or states for Clarabel.
+
+It maximises the margin t by which every condition holds. The conditions are homogeneous, so their mean eigenvalue, plus
+a small tax on the multipliers, is held at 1. That bounds every unknown. The method is that of `interior_point`.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from higs.loops.balls import Floats
+from higs.loops.finding import interior_point
+from higs.loops.finding.clarabel_programs import LEAST, Condition
+from higs.loops.finding.form_equations import Batch, Equations, Unknowns, gradient
+from higs.loops.finding.interior_point import Dual, Point, Step, Target
+from higs.loops.finding.time_and_progress import Effort
+
+ITERATIONS = 60
+TAX = 1e-3
+ROUGH = 3  # The sign of the margin is all that matters, so the gap to the best one may be this multiple of it.
+
+
+def solve(conditions: Sequence[Condition], effort: Effort) -> tuple[dict[str, Floats], list[Floats]]:
+    """Returns forms and multipliers with a fair share of the largest margin. The margin may be negative."""
+    letters = list(dict.fromkeys(a for c in conditions for a in (c.letter, c.following)))
+    size, batches, order = len(conditions[0].M), [], []
+    for places, products in interior_point.batches(conditions):
+        some = [conditions[k] for k in places]
+        forms = np.array([(letters.index(c.letter), letters.index(c.following)) for c in some])
+        batches.append(Batch(forms, np.array([(np.sqrt(c.weight) * np.eye(size), c.M) for c in some]), products))
+        order += places
+    path = _Path(batches, len(letters), size)
+    with suppress(np.linalg.LinAlgError):
+        for gap in islice(path.gaps(), ITERATIONS):
+            effort.proceed()
+            if gap < max(ROUGH * path.margin, -1e-3 * path.margin, LEAST):
+                break
+    weights = dict(zip(order, (row for batch in path.unknowns.weights for row in batch), strict=True))
+    return dict(zip(letters, path.unknowns.X, strict=True)), [weights[k] for k in range(len(conditions))]
+
+
+class _Path:
+    """The unknowns on their way to the largest margin. Every condition holds by `margin` throughout."""
+
+    def __init__(self, batches: Sequence[Batch], forms: int, size: int) -> None:
+        self.batches, self.forms, self.identity = batches, forms, np.eye(size)
+        shapes = [batch.products.a.shape[:2] for batch in batches]
+        total = size * sum(count for count, _ in shapes)
+        identities = [np.tile(self.identity, (count, 1, 1)) for count, _ in shapes]
+        self.mean = gradient(batches, [each / total for each in identities], [TAX / total] * len(batches), forms)
+        weights = [np.full(shape, 0.25 / max(shape[1], 1)) for shape in shapes]
+        self.unknowns, self.margin = Unknowns(np.zeros((forms, size, size)), weights), -1.0
+        self.duals = [Dual(Z / np.sqrt(total), 1 / (total * its)) for Z, its in zip(identities, weights, strict=True)]
+
+    def gaps(self) -> Iterator[float]:
+        """Takes one step after another, and yields the duality gap after each."""
+        while True:
+            yield self._advance()
+
+    def _advance(self) -> float:
+        matrices = self._matrices(self.unknowns, self.margin)
+        rows = [batch.products for batch in self.batches]
+        points = list(map(Point, rows, matrices, self.unknowns.weights, self.duals))
+        newton = _Newton(self, points)
+
+        def steps_for(targets: list[Target]) -> tuple[Unknowns, float, list[Step], Floats]:
+            change, rise = newton.direction(targets)
+            steps = list(map(Point.step, points, targets, self._matrices(change, rise), change.weights))
+            return change, rise, steps, np.hstack(list(map(Point.reach, points, steps))).min(axis=1)
+
+        def gap_after(steps: list[Step], shares: Floats) -> Floats:
+            return np.asarray(sum(p.gap_after(step, shares).sum() for p, step in zip(points, steps, strict=True)))
+
+        gap, count = sum(point.gap.sum() for point in points), sum(point.count * len(point.gap) for point in points)
+        _, _, steps, reach = steps_for([point.predictor() for point in points])
+        shares = np.minimum(reach, 1)
+        mu = np.array([gap / count * interior_point.centring(gap_after(steps, shares) / gap, shares)])
+        change, rise, steps, reach = steps_for([p.corrector(mu, step) for p, step in zip(points, steps, strict=True)])
+        shares = interior_point.safe_shares(reach)
+        self.duals = [point.dual_after(step, shares[1]) for point, step in zip(points, steps, strict=True)]
+        self.unknowns, self.margin = self.unknowns.plus(shares[0], change), self.margin + shares[0] * rise
+        return float(gap_after(steps, shares))
+
+    def _matrices(self, unknowns: Unknowns, margin: float) -> list[Floats]:
+        pairs = zip(self.batches, unknowns.weights, strict=True)
+        return [batch.matrices(unknowns.X, weights) - margin * self.identity for batch, weights in pairs]
+
+
+class _Newton:
+    """Newton's equations with two more unknowns: the margin, and the price of holding the mean at 1."""
+
+    def __init__(self, path: _Path, points: Sequence[Point]) -> None:
+        self.path, self.points = path, points
+        self.equations = Equations(path.batches, points, path.forms)
+        squares = [point.W @ point.W for point in points]
+        self.borders = gradient(path.batches, squares, [0] * len(points), path.forms), path.mean
+        self.responses = [self.equations.solved(border) for border in self.borders]
+        self.corner = np.array([[border.dot(response) for response in self.responses] for border in self.borders])
+        self.corner[0, 0] -= _traces(squares)
+
+    def direction(self, targets: Sequence[Target]) -> tuple[Unknowns, float]:
+        """Returns the changes in the unknowns and in the margin."""
+        path, Z = self.path, [point.unscaled(target.Z) for point, target in zip(self.points, targets, strict=True)]
+        free = self.equations.solved(gradient(path.batches, Z, [target.u for target in targets], path.forms))
+        wanted = _traces(Z) - 1, 1 - path.mean.dot(path.unknowns)
+        rise, price = np.linalg.solve(self.corner, np.subtract(wanted, [border.dot(free) for border in self.borders]))
+        return free.plus(rise, self.responses[0]).plus(price, self.responses[1]), float(rise)
+
+
+def _traces(batches: Sequence[Floats]) -> float:
+    return float(sum(np.einsum("cii->", matrices) for matrices in batches))
