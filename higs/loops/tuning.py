@@ -1,5 +1,6 @@
 """Sweeps k_h and ω_h by simulation, and certifies the fastest pair that keeps a gain margin."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -17,7 +18,7 @@ from higs.loops.certification import decide
 from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
-from higs.loops.finding import balanced_coordinates, rounding_sensitivity
+from higs.loops.finding import balanced_coordinates, piecewise_search, rounding_sensitivity
 from higs.loops.finding.float_setting import as_floats, searching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime, Report
 from higs.loops.load_loop import Subject
@@ -26,6 +27,8 @@ from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.step_loop import BLOCK
 
 ATTEMPTS = 40  # pairs to try certifying
+SWITCHING_ATTEMPTS = 10  # of those, by the switching rule
+WORTHWHILE = 1.05  # That is tried only on pairs that decay this much faster than the best one without it.
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,7 @@ def tune(
     """Finds a fast k_h and ω_h, the same in every channel, and certifies them.
 
     The loop is also proved stable with the plant's gain times `gain_margin`.
-    `timeout` is in seconds, and by default there is none.
+    `timeout` is in seconds, and by default only the piecewise searches have one, of 45 s in all.
     """
     effort = replace(Effort.from_options(timeout, tighten=False), report=progress, thorough=False)
     given = load_loop.plant(plant, delay, sample=sample, discrete=discrete, model=model)
@@ -125,12 +128,12 @@ def tune(
 
 
 def _sweep_and_certify(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:
-    """Returns the tuning, or None if the time runs out. `keep` is given each sweep that is complete."""
+    """Returns the tuning, or None if the time runs out. `keep` is given each result on the way."""
     try:
         with searching(), deadline.watched(effort.proceed_unless_limited):
             for swept in _sweeps(task, effort):
                 keep(swept)
-        return _certified(swept, task, effort)
+        return _certified(swept, task, effort, keep)
     except OutOfTime:
         return None
 
@@ -173,26 +176,58 @@ def _gain_limit(loop: Loop) -> float | None:
     return float(limit)
 
 
-def _certified(tuning: Tuning, task: _Task, effort: Effort) -> Tuning:
-    """Returns the sweep with the fastest pair that is proved stable both as it is and at the gain margin."""
-    checker = None
-    for number, (j, i) in enumerate(_fastest_pairs(np.where(tuning.gains < tuning.allowed, tuning.decay, -np.inf))):
+def _certified(tuning: Tuning, task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning:
+    """Returns the sweep with the fastest pair that is proved stable both as it is and at the gain margin.
+
+    The quick arguments come first, and `keep` is given their pair. The switching rule then tries some that are faster.
+    """
+    pairs = _fastest_pairs(np.where(tuning.gains < tuning.allowed, tuning.decay, -np.inf))
+    prover, best = _Prover(tuning, task), tuning
+    for number, pair in enumerate(pairs):
         effort.proceed_unless_limited()
-        effort.report(0.6 + 0.4 * number / ATTEMPTS, "certifying")
+        effort.report(0.6 + 0.2 * number / ATTEMPTS, "certifying")
         # Without a limit from the user, each pair has the default one to itself.
         quiet = Effort(thorough=False) if effort.timeout is None else replace(effort, report=lambda *_: None)
+        if best := prover.proved(pair, quiet):
+            pairs = [faster for faster in pairs if tuning.decay[faster] > WORTHWHILE * tuning.decay[pair]]
+            keep(best)
+            break
+    else:
+        effort.proceed_unless_limited()
+    loop = task.subject(Fraction(1), Fraction(1)).loop
+    if not pairs or piecewise_search.obstacle(loop.plant, loop.controller):
+        return best
+    shared = replace(Effort() if effort.timeout is None else effort, thorough=True, report=lambda *_: None)
+    for number, pair in enumerate(pairs[:: math.ceil(len(pairs) / SWITCHING_ATTEMPTS)]):
+        effort.report(0.8 + 0.2 * number / SWITCHING_ATTEMPTS, "certifying by the switching rule")
+        if better := prover.proved(pair, shared):
+            return better
+        if shared.spent >= 1:
+            return replace(best, notes=(*best.notes, advice.out_of_time(shared)), timed_out=True)
+    return best
+
+
+class _Prover:
+    """Certifies pairs of one sweep. What it finds out about the plant serves them all."""
+
+    def __init__(self, tuning: Tuning, task: _Task) -> None:
+        self.tuning, self.task = tuning, task
+        self.checker: Checker | None = None
+
+    def proved(self, pair: tuple[int, int], effort: Effort) -> Tuning:
+        """Returns the sweep, with this pair if it is proved stable both as it is and at the gain margin."""
+        tuning, task, (j, i) = self.tuning, self.task, pair
         k = Fraction(repr(float(tuning.gains[i])))
         w = Fraction(f"{tuning.gains[i] * tuning.ratios[j]:.3g}")
         # A plant with more gain is the same loop as a controller with more of both k_h and ω_h.
         at_margin = task.subject(k * task.margin, w * task.margin)
-        checker = Checker(at_margin.loop, checker)
-        if not try_arguments.is_stable(at_margin, checker, quiet):
-            continue
-        if found := decide(task.subject(k, w), quiet, earlier=checker):
-            tuning = replace(tuning, kh=k, wh=w, simulated_rate=float(np.exp(-tuning.decay[j, i])), certification=found)
-            return replace(tuning, notes=found.notes, warnings=found.warnings, timed_out=found.timed_out)
-    effort.proceed_unless_limited()
-    return tuning
+        self.checker = Checker(at_margin.loop, self.checker)
+        if not try_arguments.is_stable(at_margin, self.checker, replace(effort, seeks_growth=False)):
+            return tuning
+        if not (found := decide(task.subject(k, w), effort, earlier=self.checker)):
+            return tuning
+        tuning = replace(tuning, kh=k, wh=w, simulated_rate=float(np.exp(-tuning.decay[j, i])), certification=found)
+        return replace(tuning, notes=found.notes, warnings=found.warnings, timed_out=found.timed_out)
 
 
 def _rounded(values: Floats) -> Floats:

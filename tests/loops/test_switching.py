@@ -127,7 +127,41 @@ def test_tighten_improves_a_rate_and_keeps_the_theorem():
 def test_a_loop_that_the_quick_arguments_decide_needs_no_solver(monkeypatch):
     monkeypatch.delattr(clarabel_programs, "solve")
     assert higs.certify(SERVO, sample=0.1, kh=0.5, wh=0.5).arguments == ("lyapunov",)
-    assert higs.tune(SERVO, sample=0.1, kh_max=2, grid=4, steps=512).certification.arguments == ("lyapunov",)
+
+
+def test_tune_takes_a_faster_pair_that_only_the_switching_rule_proves(monkeypatch):
+    options = {"sample": 0.1, "kh_max": 2, "grid": 4, "steps": 512}
+    best = higs.tune(SERVO, **options)
+    at_margin = higs.certify(SERVO, sample=0.1, kh=2 * best.kh, wh=2 * best.wh)
+    assert best and at_margin and ("piecewise-decay",) in (best.certification.arguments, at_margin.arguments)
+    monkeypatch.setattr(time_and_progress, "SECONDS", 1e-9)
+    hurried = higs.tune(SERVO, **options)
+    assert hurried.timed_out and hurried.certification.arguments == ("lyapunov",)
+    assert best.simulated_rate < hurried.simulated_rate
+
+
+def test_a_run_of_steps_that_change_the_sign_of_the_element_is_an_edge():
+    result = higs.certify({"num": [-194], "den": [1, 194]}, sample=0.001, kh=23.69, wh=18.48)
+    assert result.arguments == ("piecewise-decay",) and result._certificate.decay.pieces.runs["i"] > 1
+
+
+def test_a_witness_may_have_its_element_clamped_at_zero():
+    blocks = {
+        "y": {"num": [37.9, 5290], "den": [1, 47.3, 5290], "input": "h"},
+        "h": {"kh": 0.6818, "wh": 0.6818, "element": "projected", "delay": 2, "input": "-y"},
+    }
+    assert higs.certify({"sample": 0.01, "blocks": blocks}).arguments == ("piecewise-growth",)
+
+
+def test_runs_that_overflow_end_the_search_in_silence(capfd):
+    blocks = {
+        "h": {"kh": 1, "wh": 0.5, "input": "-y"},
+        "g": {"kh": 1, "wh": 0.5, "input": "h"},
+        "y": {"A": 1e12, "B": 1, "C": 1, "discrete": True, "input": "g"},
+    }
+    with patch.object(piecewise_search, "RUNS", (32,)):
+        assert higs.certify({"sample": 1, "blocks": blocks}).verdict != "stable"
+    assert capfd.readouterr() == ("", "")
 
 
 def test_the_time_limit_stops_the_search_wherever_it_is(monkeypatch):
