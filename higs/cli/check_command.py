@@ -1,6 +1,7 @@
 """The `check` command, which runs the gate."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,8 @@ from higs.basics.exit_statuses import HOLDS, UNDECIDED
 from higs.cli import console, guarded_outputs
 from higs.coq import export_claims, project_files
 from higs.gate import runner
-from higs.gate.results import exit_status
-from higs.render import gate_tables, machine_formats
+from higs.gate.results import Result, SearchDepth, exit_status
+from higs.render import gate_tables, machine_formats, witness_text
 
 Targets = Annotated[
     list[str] | None,
@@ -20,6 +21,12 @@ Targets = Annotated[
 ]
 Strict = Annotated[
     bool, typer.Option("--strict", help="Take nothing on Z3's word, and ask for an example of every premise.")
+]
+Search = Annotated[
+    SearchDepth, typer.Option("--search", help="How far to look for a counterexample to a claim that fails.")
+]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", "-v", help="List every claim of the suite, and what was searched in vain.")
 ]
 
 
@@ -32,10 +39,11 @@ def check(
     coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the proofs as a Coq project.")] = None,
     strict: Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every claim of the suite.")] = False,
+    search: Search = "quick",
+    verbose: Verbose = False,
 ) -> None:
     """Run the gate: check the paper's claims, or your own."""
-    inputs = runner.split_targets(targets or [])[0]
+    inputs, ids = runner.split_targets(targets or [])
     guarded_outputs.require_writable([junit], inputs, folders=[smtlib, coq])
     if coq:
         project_files.require_own_folder(coq)
@@ -44,7 +52,16 @@ def check(
             guarded_outputs.require_writable([query], inputs)
     start = time.perf_counter()
     with console.progress("Checking") as progress:
-        results = runner.check(*targets or [], fuzz=not no_fuzz, timeout=timeout, progress=progress, strict=strict)
+        results = runner.check_selected(
+            inputs,
+            ids,
+            fuzz=not no_fuzz,
+            timeout=timeout,
+            progress=progress,
+            strict=strict,
+            search=search,
+            alert=_alert,
+        )
     files: dict[Path, output_files.Content] = {}
     stale: list[Path] = []
     if junit:
@@ -66,10 +83,25 @@ def check(
         console.print_json(record)
     else:
         table = gate_tables.summary if verbose or targets else gate_tables.overview
-        console.show(table(results, time.perf_counter() - start))
+        console.show(
+            table(list(map(_with_searches_listed, results)) if verbose else results, time.perf_counter() - start)
+        )
         if coq and export:
             console.show(gate_tables.export_summary(export, coq))
     status = exit_status(results)
     if status == HOLDS and export and not export.suffices(strict):
         status = UNDECIDED
     raise typer.Exit(status)
+
+
+def _alert(result: Result) -> None:
+    assert result.failure
+    console.remark(witness_text.failure_alert(result.id, result.failure))
+
+
+def _with_searches_listed(result: Result) -> Result:
+    """Returns the result with what was searched in vain among the details of its failure."""
+    if not (result.failure and result.failure.searched):
+        return result
+    details = (*result.failure.details, witness_text.searched(result.failure.searched))
+    return replace(result, failure=replace(result.failure, details=details))

@@ -12,7 +12,7 @@ from higs.claims import Claim, remains
 from higs.counterexamples import witness_orbits
 from higs.counterexamples.drop_results import Broken, Dropped
 from higs.gate import suite
-from higs.gate.claim_checker import CHANNELS, Checker, source_names
+from higs.gate.claim_checker import CHANNELS, Checker, search_counterexample, source_names
 from higs.gate.results import Activity
 from higs.kernel import rules
 from higs.kernel.normal_forms import Key, key
@@ -66,7 +66,7 @@ def verdict(checker: Checker, claim_id: str, dropped: tuple[str, ...]) -> tuple[
     reason = "The remaining hypotheses hold here and the conclusion does not."
     if orbit:
         reason = witness_orbits.explain(orbit, found.witness)
-    if original.failure and original.failure.counterexample:
+    if original.failure and original.failure.in_proof and search_counterexample(claim, "quick").witness:
         reason += " The claim is false with all its hypotheses too."
     return replace(answer, verdict="counterexample", reason=reason, witness=found.witness, orbit=orbit), lemmas
 

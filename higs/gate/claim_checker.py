@@ -4,7 +4,8 @@ import time
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
+from math import inf
 from pathlib import Path
 from types import FrameType
 
@@ -12,9 +13,9 @@ from higs import notation
 from higs.basics import workers
 from higs.basics.errors import InputError, unknown
 from higs.claims import Claim
-from higs.gate import certificate_files, glossary, suite
+from higs.gate import certificate_files, diagnosis, glossary, suite
 from higs.gate.replace_z3 import Certifier
-from higs.gate.results import Activity, Failure, Result, Status
+from higs.gate.results import Activity, Failure, Result, SearchDepth, Status
 from higs.gate.vacuity import Examiner
 from higs.kernel import rules
 from higs.kernel.normal_forms import key
@@ -24,7 +25,8 @@ from higs.kernel.z3_query import Satisfiable, Unknown
 from higs.proving import derived_rules
 from higs.proving.cofactors import Remainder
 from higs.proving.proof import Proof
-from higs.semantics import examples, witness_search
+from higs.semantics import deadline, examples, witness_search
+from higs.semantics.witness_format import Witness
 
 CHANNELS: tuple[dict[str, Dim], ...] = ({}, {"p": 1})  # a lemma serves as it is, or for one channel
 MOST_VALUES_SHOWN = 12  # of those that Z3 could not exclude
@@ -86,7 +88,7 @@ class Checker:
     def check(self, claim: Claim, *, diagnose: bool = True) -> tuple[Result, Theorem | None]:
         """Checks a claim, and returns its result and, if it passes, its theorem.
 
-        The claim need not be one of `claims`. `diagnose` looks for a counterexample if it fails.
+        The claim need not be one of `claims`. `diagnose` makes a quick search for a counterexample if it fails.
         """
         outer = self._activity
         try:
@@ -132,9 +134,7 @@ class Checker:
     def _examine_failure(self, claim: Claim, proof: Proof, error: BaseException, diagnose: bool) -> Result:
         """Returns the result of a claim whose script raised an error, or proved something other than the claim."""
         location = _location(claim, reversed(list(traceback.walk_tb(error.__traceback__))))
-        self._announce(Activity(claim.id, "counterexample", _failed_step(proof), location, proof.attempt))
-        search = search_counterexample(claim) if diagnose else None
-        result = _failed_result(claim, proof, error, location, search)
+        result = _failed_result(claim, proof, error, location)
 
         # With no theorem to read them off, the dependencies are the lemmas that the script got as far as.
         names = list(proof.asked_for)
@@ -143,10 +143,7 @@ class Checker:
         lemmas = self._known_results(dict.fromkeys(names))
         uses = sorted({name for lemma in lemmas for name in (lemma.id, *lemma.uses)})
         result = replace(result, lemmas=tuple(lemma.id for lemma in lemmas), uses=tuple(uses))
-        if diagnose:
-            self._announce(Activity(claim.id, "examples"))
-            result = replace(result, model=self.examiner.model(claim))
-        return result
+        return diagnosed(claim, result, "quick") if diagnose else result
 
     def _known_results(self, claim_ids: Iterable[str]) -> list[Result]:
         """Returns the results of those of the claims that have been checked."""
@@ -206,9 +203,24 @@ class Checker:
                     break
 
 
-def search_counterexample(claim: Claim) -> witness_search.Search:
+def search_counterexample(claim: Claim, depth: SearchDepth = "long", seconds: float = inf) -> witness_search.Search:
     """Searches for values that satisfy the claim's hypotheses and break its statement."""
-    return witness_search.search_thoroughly(examples.denial([h.formula for h in claim.given], claim.statement))
+    search = witness_search.search_quickly if depth == "quick" else witness_search.search_thoroughly
+    with deadline.within(seconds):
+        return search(examples.denial([h.formula for h in claim.given], claim.statement))
+
+
+def search_example(claim: Claim, depth: SearchDepth, seconds: float) -> Witness | None:
+    """Searches for an example of what a claim assumes, when its proof has failed."""
+    with deadline.within(seconds):
+        return Examiner(lambda _: (), quick=depth == "quick").model(claim)
+
+
+def diagnosed(claim: Claim, result: Result, depth: SearchDepth) -> Result:
+    """Returns the result with what the searches find in this process, if the claim's proof broke off."""
+    return diagnosis.diagnosed(
+        result, depth, inf, partial(search_counterexample, claim), partial(search_example, claim)
+    )
 
 
 def result_without_proof(claim: Claim, status: Status, failure: Failure | None = None) -> Result:
@@ -256,21 +268,16 @@ def _failed_step(proof: Proof) -> int | None:
     return len(proof.steps) + 1 if isinstance(proof.attempt, Formula) else None
 
 
-def _failed_result(
-    claim: Claim, proof: Proof, error: BaseException, location: str, search: witness_search.Search | None
-) -> Result:
-    """Returns "failed", or "undecided" if Z3 gave up or a lemma did not pass and there is no counterexample."""
+def _failed_result(claim: Claim, proof: Proof, error: BaseException, location: str) -> Result:
+    """Returns "failed", or "undecided" if Z3 gave up or a lemma did not pass."""
     if isinstance(error, Rejected | InputError | Blocked):
         reason = str(error)
     else:
         reason = f"it crashed: {type(error).__name__}: {error}"
-    failure = Failure(reason, _failed_step(proof), proof.attempt, location)
-    notes = getattr(error, "__notes__", ())
-    if search and search.witness:
-        details = tuple(note for note in notes if not note.startswith("A step sees"))
-        return result_without_proof(claim, "failed", replace(failure, details=details, counterexample=search.witness))
-    searched = search.tried if search else ()
-    failure = replace(failure, details=(*notes, *_error_details(error)), searched=searched)
+    notes, findings = getattr(error, "__notes__", ()), _error_details(error)
+    leads = (*(note for note in notes if note.startswith("A step sees")), *findings)
+    details = (*notes, *findings)
+    failure = Failure(reason, _failed_step(proof), proof.attempt, location, details, in_proof=True, leads=leads)
     return result_without_proof(claim, "undecided" if isinstance(error, Unknown | Blocked) else "failed", failure)
 
 

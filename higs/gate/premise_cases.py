@@ -1,7 +1,7 @@
 """Finds every "if" of a statement, however it is spelled, and says what an example of it must satisfy."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from higs.kernel import rules
 from higs.kernel.syntax import (
@@ -33,6 +33,9 @@ class Case:
     premises: tuple[Formula, ...] = ()
     demands: tuple[Formula, ...] = ()  # what an example is tested against; together they imply the premises
     outright: bool = True  # each premise is that of an `implies` which the statement itself asserts
+    chosen: frozenset[Symbol] = field(default=frozenset(), compare=False)  # by the ∃ around the premises
+    limits: tuple[Formula, ...] = field(default=(), compare=False)  # the comparisons that those must meet
+    bounding: bool = field(default=False, compare=False)  # something other than an equation is concluded
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,10 @@ class _Place:
 def cases(statement: Formula, hypotheses: Sequence[Formula]) -> list[Case]:
     """Returns one case for each part of the statement. A part with no "if" has a case with no premises."""
     start = _Place(taken=all_of(statement, *hypotheses).free, case=Case())
-    return list(dict.fromkeys(_cases(statement, start)))
+    found: dict[Case, Case] = {}
+    for case in _cases(statement, start):
+        found[case] = case if case.bounding else found.get(case, case)
+    return list(found.values())
 
 
 def _cases(formula: Formula, place: _Place) -> Iterator[Case]:
@@ -65,7 +71,7 @@ def _cases(formula: Formula, place: _Place) -> Iterator[Case]:
         for part in formula.args:
             yield from _cases(part, place)
     else:
-        yield place.case
+        yield replace(place.case, bounding=formula.op != "==")
         yield from _indirect_cases(formula, replace(place, outright=False))
 
 
@@ -133,8 +139,13 @@ def _open_quantifier(quantified: Formula, place: _Place) -> tuple[Symbol, Formul
 
 def _assuming(premise: Formula, place: _Place) -> _Place:
     """Returns the place with one more premise in its case."""
-    case = Case((*place.case.premises, premise), (*place.case.demands, *_demands(premise, place)), place.outright)
-    return replace(place, case=case)
+    premises, demands = (*place.case.premises, premise), (*place.case.demands, *_demands(premise, place))
+    return replace(place, case=Case(premises, demands, place.outright, place.chosen, tuple(_limits(place))))
+
+
+def _limits(place: _Place) -> list[Formula]:
+    """Returns the comparisons that the enclosing ∃ demand of their variables."""
+    return [part for body in place.bodies for part in conjuncts(body) if z3_steps.is_visible_to_z3(part)]
 
 
 def _demands(premise: Formula, place: _Place) -> list[Formula]:
@@ -152,7 +163,7 @@ def _demands(premise: Formula, place: _Place) -> list[Formula]:
             plain.append(part)
     if not exposed:
         return [premise]
-    limits = [part for body in place.bodies for part in conjuncts(body) if z3_steps.is_visible_to_z3(part)]
+    limits = _limits(place)
     zeroed = sorted((s for s in all_of(*exposed).free & place.inner if s.kind in ("real", "sequence")), key=repr)
     try:
         automation.derive(_at_zero(all_of(*exposed), zeroed), [rules.assume(limit) for limit in limits])

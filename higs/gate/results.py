@@ -11,6 +11,7 @@ from higs.proving.step_records import Step
 from higs.semantics.witness_format import Witness
 
 Status = Literal["proved", "tested", "erratum", "failed", "undecided"]
+SearchDepth = Literal["quick", "long", "none"]  # of the search for a counterexample to a claim that fails
 NO_EXAMPLE = "no example of its premise"
 HINTS = (
     "Break the step up, or give `have` or `qed` hints: `squares=[a - b]` offers the square of a − b, "
@@ -38,6 +39,9 @@ class Failure:
     details: tuple[str, ...] = ()
     counterexample: Witness | None = None
     searched: tuple[str, ...] = ()  # where there was none, and why
+    in_proof: bool = False  # the proof itself broke off, so the claim may be false
+    leads: tuple[str, ...] = ()  # those of `details` that help only to mend the proof
+    search: SearchDepth | None = None  # how far a counterexample was looked for
 
 
 @dataclass(frozen=True)

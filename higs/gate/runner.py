@@ -7,19 +7,22 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from higs import notation
 from higs.basics.errors import InputError, unknown
 from higs.basics.workers import JobLost, Worker, cores, run_on_workers
-from higs.gate.results import HINTS, Activity, Failure, Result, Results, Scope
+from higs.gate import diagnosis
+from higs.gate.results import HINTS, Activity, Failure, Result, Results, Scope, SearchDepth
 
 JOBS = "higs.gate.worker_jobs"
 TIMEOUT = 60.0
 LOADING = 30.0  # seconds allowed for starting a worker and loading the suite, at the least
-REFUTING = 10.0  # seconds more for a counterexample to a claim whose proof ran out of time, at the most
+GRACE = 2.0  # seconds by which a search may overrun its limit before its process is killed
 SEED = 2403_16046  # the paper's arXiv number
 
 Progress = Callable[[int, int, str], None]  # done, total, and what has just finished
+Alert = Callable[[Result], None]  # is told of a proof that broke off, before the search for a counterexample
 
 
 def check(
@@ -28,15 +31,17 @@ def check(
     timeout: float = TIMEOUT,
     progress: Progress | None = None,
     strict: bool = False,
+    search: SearchDepth = "quick",
 ) -> Results:
     """Checks claims, given by id or by the `.py` file that holds them. With no target, the whole suite.
 
     With files and ids together, the files are loaded and only the ids are checked. `timeout` is the hard
     limit in seconds for each claim or property. `strict` searches for arithmetic certificates, and passes only
-    claims that are solver-free and whose premises have examples.
+    claims that are solver-free and whose premises have examples. `search` is "quick", "long" or "none": how far to
+    look for a counterexample to a claim whose proof fails.
     """
     files, ids = split_targets(targets)
-    return check_selected(files, ids, fuzz=fuzz, timeout=timeout, progress=progress, strict=strict)
+    return check_selected(files, ids, fuzz=fuzz, timeout=timeout, progress=progress, strict=strict, search=search)
 
 
 def check_selected(
@@ -47,9 +52,12 @@ def check_selected(
     timeout: float = TIMEOUT,
     progress: Progress | None = None,
     strict: bool = False,
+    search: SearchDepth = "quick",
+    alert: Alert | None = None,
 ) -> Results:
     """Does what `check` does, for files and ids that are told apart already. An id may then look like a path."""
     require_positive_timeout(timeout)
+    diagnosis.require_depth(search)
     is_selection = bool(files or ids)
     with ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in range(min(2, cores()))]
@@ -57,7 +65,8 @@ def check_selected(
             list_claims_on_all(workers, (), timeout)
         claims, properties = _select(workers, files, ids, fuzz, timeout)
         queues = [iter(claims)] if is_selection or properties else _two_queues(workers[0], claims)
-        tasks = [partial(check_claims, files=files, claims=queue, timeout=timeout, strict=strict) for queue in queues]
+        check_queue = partial(check_claims, files=files, timeout=timeout, strict=strict, search=search, alert=alert)
+        tasks = [partial(check_queue, claims=queue) for queue in queues]
         tasks += [partial(_property_task, listed=listed, timeout=timeout) for listed in properties]
         results: dict[str, Result] = {}
         for result in run_on_workers(tasks, workers):
@@ -116,7 +125,13 @@ def list_claims_on_all(
 
 
 def check_claims(
-    worker: Worker, files: tuple[Path, ...], claims: Iterable[Result], timeout: float, strict: bool = False
+    worker: Worker,
+    files: tuple[Path, ...],
+    claims: Iterable[Result],
+    timeout: float,
+    strict: bool = False,
+    search: SearchDepth = "quick",
+    alert: Alert | None = None,
 ) -> Iterator[Result]:
     """Checks the claims in one process, so that they share their lemmas, and yields their results."""
     abandoned: set[str] = set()
@@ -124,27 +139,25 @@ def check_claims(
         if not worker.running:
             list_claims(worker, files, timeout)  # Starting up is not charged to a claim.
         try:
-            yield worker.call(f"{JOBS}:check_claim", files, listed.id, abandoned, strict, seconds=timeout)
+            result = worker.call(f"{JOBS}:check_claim", files, listed.id, abandoned, strict, seconds=timeout)
         except JobLost as lost:
             abandoned.add(listed.id)
             result = _lost_result(listed, lost)
-            in_proof = lost.timed_out and lost.doing and (lost.doing.claim != listed.id or lost.doing.task == "step")
-            if in_proof:
-                result = _try_to_refute(worker, files, result, timeout)
-            yield result
+        if alert and search != "none" and result.failure and result.failure.in_proof:
+            alert(result)
+        jobs = (partial(_search, worker, job, files, listed.id) for job in ("refute", "exemplify"))
+        yield diagnosis.diagnosed(result, search, timeout, *jobs)
 
 
-def _try_to_refute(worker: Worker, files: tuple[Path, ...], result: Result, timeout: float) -> Result:
-    """Searches for a counterexample to a claim whose proof ran out of time, since the claim may be false."""
-    assert result.failure
-    list_claims(worker, files, timeout)
-    try:
-        found = worker.call(f"{JOBS}:refute", files, result.id, seconds=min(timeout, REFUTING))
-    except JobLost:
-        return result
-    if found.witness:
-        return replace(result, status="failed", failure=replace(result.failure, counterexample=found.witness))
-    return replace(result, failure=replace(result.failure, searched=found.tried))
+def _search(
+    worker: Worker, job: str, files: tuple[Path, ...], claim_id: str, depth: SearchDepth, seconds: float
+) -> Any:
+    """Returns what a search about the claim finds, or None if it had to be killed or it crashed."""
+    if not worker.running:
+        list_claims(worker, files, LOADING)
+    with suppress(JobLost):
+        return worker.call(f"{JOBS}:{job}", files, claim_id, depth, seconds, seconds=seconds + GRACE)
+    return None
 
 
 def list_properties(worker: Worker) -> dict[str, Result]:
@@ -221,5 +234,6 @@ def _lost_result(listed: Result, lost: JobLost) -> Result:
     if doing.task == "certificates":
         details.append(HINTS)
     step = doing.step if doing.claim == listed.id else None
-    failure = Failure(why_stopped(lost, listed.id), step, details=tuple(details))
+    in_proof = lost.timed_out and (doing.claim != listed.id or doing.task == "step")
+    failure = Failure(why_stopped(lost, listed.id), step, details=tuple(details), in_proof=in_proof)
     return replace(listed, status="undecided" if lost.timed_out else "failed", failure=failure)

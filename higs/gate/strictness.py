@@ -34,9 +34,9 @@ def _shortfall(claim: Claim, result: Result, strict: bool) -> Failure | None:
     if (claim.built_in or strict) and not result.solver_free:
         return _z3_failure(claim, result)
     if strict and not result.premise_has_example:
-        return Failure(
-            "no example of its premise was found, so it may be true only vacuously", details=(EXAMPLE_ADVICE,)
-        )
+        lacking = (f"The premise: {notation.text(p.formula)}" for p in result.premises if p.example is None)
+        reason = "no example of its premise was found, so it may be true only vacuously"
+        return Failure(reason, details=(*lacking, EXAMPLE_ADVICE))
     return None
 
 

@@ -4,10 +4,11 @@ from functools import cache
 from pathlib import Path
 
 from higs.gate import suite
-from higs.gate.claim_checker import Checker, result_without_proof, search_counterexample
-from higs.gate.results import Result, Scope
+from higs.gate.claim_checker import Checker, result_without_proof, search_counterexample, search_example
+from higs.gate.results import Result, Scope, SearchDepth
 from higs.gate.strictness import held_to_standard
 from higs.semantics import witness_search
+from higs.semantics.witness_format import Witness
 
 Files = tuple[Path, ...]
 
@@ -20,7 +21,7 @@ def _suite(files: Files) -> suite.Suite:
 @cache
 def checker_for(files: Files, search: bool = False) -> Checker:
     """Returns this process's one checker for the files. With `search` it looks for certificates that are not stored."""
-    return Checker(_suite(files).claims, search=search)
+    return Checker(_suite(files).claims, search=search, diagnose=False)
 
 
 def list_claims(files: Files) -> tuple[list[Result], tuple[str, ...]]:
@@ -45,9 +46,14 @@ def check_claim(files: Files, claim_id: str, abandoned: set[str], strict: bool) 
     return held_to_standard(checker.claims[claim_id], checker.result(claim_id), strict=strict)
 
 
-def refute(files: Files, claim_id: str) -> witness_search.Search:
+def refute(files: Files, claim_id: str, depth: SearchDepth, seconds: float) -> witness_search.Search:
     """Searches for a counterexample to a claim, without running its proof."""
-    return search_counterexample(_suite(files).claims[claim_id])
+    return search_counterexample(_suite(files).claims[claim_id], depth, seconds)
+
+
+def exemplify(files: Files, claim_id: str, depth: SearchDepth, seconds: float) -> Witness | None:
+    """Searches for an example of what a claim assumes, without running its proof."""
+    return search_example(_suite(files).claims[claim_id], depth, seconds)
 
 
 def run_property(property_id: str, scope: Scope, seed: int) -> Result:

@@ -52,7 +52,7 @@ def _broken_lemmas(dropped: Dropped) -> Iterator[RenderableType]:
     if unsettled:
         yield heading("Lemmas whose proof breaks, with no counterexample found")
     for searched, ids in unsettled.items():
-        yield indented(Text.assemble(", ".join(ids), (f"\n{witness_text.searched(searched)}", "dim")))
+        yield indented(Text.assemble(", ".join(ids), (f"\n{witness_text.searched_briefly(searched)}", "dim")))
 
 
 def table(answers: Sequence[Dropped]) -> Iterator[RenderableType]:
@@ -65,6 +65,8 @@ def table(answers: Sequence[Dropped]) -> Iterator[RenderableType]:
         ]
         yield heading(claim)
         yield grid(rows, widths=[width, len("counterexample")], header=["without", "verdict", "why"])
+    if any(dropped.searched for dropped in answers):
+        yield Text("\nName one hypothesis, or give `--json`, for the list of what was searched.", "dim")
     yield from gate_tables.footnotes(cited)
 
 
@@ -80,7 +82,7 @@ def _why(dropped: Dropped, cited: Sequence[str]) -> Text:
     if dropped.witness:
         evidence += f"\n{phrases.assignments(dropped.witness)}"
     if dropped.searched:
-        evidence += f"\n{witness_text.searched(dropped.searched)}"
+        evidence += f"\n{witness_text.searched_briefly(dropped.searched)}"
     if dropped.broken:
         more = f" and {len(dropped.broken) - 3} more" if len(dropped.broken) > 3 else ""
         evidence += f"\nLemmas that become false: {', '.join(dropped.broken[:3])}{more}."

@@ -12,9 +12,11 @@ from higs.gate.results import Failure
 from higs.kernel.syntax import Symbol, Term
 from higs.semantics import function_format
 from higs.semantics.algebraic_numbers import Algebraic
+from higs.semantics.deadline import OUT_OF_TIME
 from higs.semantics.witness_format import Number, Rows, Witness
 
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+SHORT_LINE = 80
 ENDINGS = {
     "small": "and every small enough multiple of this is a trajectory too",
     "jump": "and from every small enough multiple of this start, one step leads to |z|² ≥ r",
@@ -171,6 +173,15 @@ def searched(tried: Sequence[str]) -> str:
     return " ".join(sentences)
 
 
+def searched_briefly(tried: Sequence[str]) -> str:
+    """Returns what `searched` does if that is one short line, and otherwise how many searches came to an end."""
+    if len(whole := searched(tried)) <= SHORT_LINE:
+        return whole
+    finished = sum(line.endswith(": none") for line in tried)
+    searches = "1 search" if len(tried) == 1 else f"{len(tried)} searches"
+    return f"Of {searches}, {finished} found nothing and {len(tried) - finished} did not finish."
+
+
 def failure_lines(failure: Failure) -> list[str]:
     """Returns lines that say what went wrong, where, and with which numbers."""
     where = f" ({failure.location})" if failure.location else ""
@@ -184,7 +195,25 @@ def failure_lines(failure: Failure) -> list[str]:
         lines.append(
             f"The claim is false. Counterexample, checked exactly: {numbers}." if numbers else "The claim is false."
         )
-    elif failure.searched:
-        fault = "" if failure.formula is None else ", so the fault may be in the proof"
-        lines.append(f"No counterexample to the claim itself was found{fault}. {searched(failure.searched)}")
+    elif failure.search:
+        lines.append(_fruitless_search(failure))
     return lines
+
+
+def _fruitless_search(failure: Failure) -> str:
+    """Returns one line on how far a counterexample was looked for, and which flag looks further."""
+    if failure.search == "none":
+        return "No counterexample was looked for. Try `--search quick`."
+    cut_short = any(line.endswith(OUT_OF_TIME) for line in failure.searched)
+    fault = "" if failure.formula is None or cut_short else ", so the fault may be in the proof"
+    how = "before the search ran out of time" if cut_short else f"in a {failure.search} search"
+    if failure.search == "quick":
+        return f"No counterexample was found {how}{fault}. Try `--search long`."
+    advice = "Try a longer `--timeout`." if cut_short else "`--verbose` lists what it tried."
+    return f"No counterexample was found {how}{fault}. {advice}"
+
+
+def failure_alert(claim_id: str, failure: Failure) -> str:
+    """Returns what is said at once of a proof that broke off, while a counterexample is looked for."""
+    what = failure_lines(failure)[: 1 if failure.formula is None else 2]
+    return "\n  ".join([f"{claim_id} is not proved. Looking for a counterexample…", *what])

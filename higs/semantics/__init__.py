@@ -22,8 +22,11 @@ examples           what a witness must satisfy, by each argument
 These only suggest:
 z3_search          asks Z3 for a witness of one size
 random_search      tries matrices of small whole numbers
+float_constraints  a formula as constraints on floats
+float_search       meets them by least squares, and rounds
 sample_points      shows Z3 a quantifier at a few points
 function_templates the functions that are tried
 function_search    tries them, by each argument
 witness_search     which searches are tried, and in which order
+deadline           the time that they have left
 """

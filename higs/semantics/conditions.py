@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from higs.kernel.syntax import COMPARISONS
-from higs.semantics.term_values import Poly, UnknownSign, Valuation, constants, number
+from higs.semantics import algebraic_numbers
+from higs.semantics.term_values import GENERATORS, Poly, UnknownSign, Valuation, constants, number, without_reciprocals
 
 Condition = bool | tuple[Any, ...]  # (comparison, polynomial), ("and", …) or ("or", …)
 TESTS = dict(
@@ -68,20 +69,24 @@ def by_signs(
     try:
         return decide(at)
     except UnknownSign as unknown:
-        if not splits:
-            raise
         [kink] = unknown.args
     inside = at(kink.args[-1])
     if kink.op == "abs":
         cases = [(">=", inside, inside), (">=", -inside, -inside)]
     else:
         cases = [(">=", inside, constants([[1]])), ("<", inside, constants([[0]]))]
+    known = without_reciprocals(inside[0, 0], list(at.reciprocals.values())) if at.roots else inside[0, 0]
+    if all(j in at.roots for j, degree in enumerate(known.degrees()) if degree > 0):  # Only one case can hold.
+        cases = [cases[algebraic_numbers.sign(known, at.roots, GENERATORS[-1]) < 0]]
+    elif splits:
+        splits -= 1
+    else:
+        raise UnknownSign(kink)
     return join(
         False,
         (
             join(
-                True,
-                [has_sign(op, tested[0, 0]), by_signs(at.with_term_value(kink, value), decide, has_sign, splits - 1)],
+                True, [has_sign(op, tested[0, 0]), by_signs(at.with_term_value(kink, value), decide, has_sign, splits)]
             )
             for op, tested, value in cases
         ),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from higs.basics.errors import InputError
 from higs.kernel.syntax import Formula, Symbol, all_of, substitute
-from higs.semantics import examples, function_format, function_templates, notions, recurrences, sample_points
+from higs.semantics import deadline, examples, function_format, function_templates, notions, recurrences, sample_points
 from higs.semantics.function_templates import Plan
 from higs.semantics.rewriting import has_total
 from higs.semantics.term_values import FACTOR, Matrix, Unsupported, number
@@ -144,8 +144,8 @@ class _Run:
         outcomes = self._outcomes.setdefault(what, set())
         patience = self._patience
         for way in (way._replace(size=way.size._replace(decoupled=decoupled)) for way in self._ways):
-            if min(self._queries, self._patience) <= 0:
-                outcomes.add(LEFT_OUT)
+            if min(self._queries, self._patience) <= 0 or deadline.has_passed():
+                outcomes.add(deadline.OUT_OF_TIME if deadline.has_passed() else LEFT_OUT)
                 break
             outcome = self._attempt(way, plan, dims, all_of())
             if isinstance(outcome, Witness):

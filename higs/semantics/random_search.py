@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 
 from higs.kernel.syntax import Formula, Symbol
-from higs.semantics import examples, formula_truth, rewriting
+from higs.semantics import deadline, examples, formula_truth, rewriting
 from higs.semantics.witness_format import Rows, Witness
 from higs.symbols import dimensions
 
@@ -27,7 +27,7 @@ def find(formula: Formula) -> Witness | None:
     random, names = Random(0), dimensions(formula)
     parts = sorted(rewriting.conjuncts(rewriting.negation_normal_form(formula)), key=lambda part: len(part.free))
     for largest, budget in BUDGET.items():
-        while budget > 0:
+        while budget > 0 and not deadline.has_passed():
             dims = {name: random.choice([largest, random.randint(1, largest)]) for name in names}
             if names:
                 dims[random.choice(names)] = largest

@@ -10,7 +10,9 @@ from math import lcm
 from higs.claims import Example
 from higs.kernel.syntax import Formula, Node, Rejected, Symbol, Term, substitute
 from higs.semantics import (
+    deadline,
     examples,
+    float_search,
     function_search,
     function_templates,
     random_search,
@@ -21,7 +23,7 @@ from higs.semantics import (
 )
 from higs.semantics.term_values import FACTOR, Matrix, Unsupported, constants
 from higs.semantics.witness_format import Rows, Witness
-from higs.semantics.z3_search import GAVE_UP, NONE, TOO_LARGE, UNCONFIRMABLE, Effort, Size
+from higs.semantics.z3_search import FULL, GAVE_UP, NONE, TOO_LARGE, UNCONFIRMABLE, Effort, Size
 from higs.symbols import Abbreviation, dimensions, walk
 
 SMALLEST = (Size(1, 1), Size(2, 1, decoupled=True))
@@ -29,8 +31,11 @@ SIZES = (Size(1, 1), Size(1, 2), Size(2, 1, decoupled=True), Size(1, 3), Size(2,
 PERIODIC = (Size(1, 1, periodic=True), Size(1, 2, periodic=True))
 TIMES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 16, 24, 40)
 BRIEF = Effort(60_000, 4, 1)  # for each query after those of `SIZES`
+QUICK = FULL._replace(probes=4)  # for those of `SIZES` in a quick search
+QUICK_PATIENCE = 2  # how many of those Z3 may give up on, and how many of the later ones
 BRIEF_QUERIES = 12  # for a formula with functions
 PATIENCE = 4  # how many of them Z3 may give up on
+OUT_OF_PATIENCE = "left out, as Z3 had given up on too much"
 MAX_GROWTH = 256  # of the degree of a nonlinear recurrence, over the steps that are written out
 AGAINST_STABILITY = {
     "cycle": ("orbits that never decay", (*PERIODIC, Size(1, 1), Size(1, 3, periodic=True), Size(2, 1, True))),
@@ -51,11 +56,17 @@ class Search:
     tried: tuple[str, ...]  # what gave nothing, and why
 
 
-def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True) -> Search:
-    """Looks for a witness for an opened formula at one of the sizes, rational if possible."""
-    tried, irrational = [], None
+def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True, quick: bool = False) -> Search:
+    """Looks for a witness for an opened formula at one of the sizes, rational if possible.
+
+    A `quick` search guesses less where Z3 gives up, and stops once that has happened a few times.
+    """
+    tried, irrational, given_up = [], None, 0
     for dims, size in _dimension_choices(formula, sizes):
-        outcome = z3_search.attempt(formula, dims, size, tidy=tidy)
+        outcome: Witness | str = OUT_OF_PATIENCE
+        if not quick or given_up < QUICK_PATIENCE:
+            outcome = z3_search.attempt(formula, dims, size, tidy=tidy, effort=QUICK if quick else FULL)
+        given_up += outcome == GAVE_UP
         if isinstance(outcome, str):
             place = [f"{name} = {value}" for name, value in dims.items()]
             if size.decoupled:
@@ -79,12 +90,21 @@ def search_briefly(formula: Formula) -> Search:
 
 def search_thoroughly(formula: Formula, *, tidy: bool = True) -> Search:
     """Looks for a witness for any formula: by `find`, or else with more dimensions, later times or another argument."""
+    return _search(formula, tidy, quick=False)
+
+
+def search_quickly(formula: Formula) -> Search:
+    """Does what `search_thoroughly` does, but soon leaves alone the sizes on which Z3 gives up."""
+    return _search(formula, tidy=True, quick=True)
+
+
+def _search(formula: Formula, tidy: bool, quick: bool) -> Search:
     if function_search.has_functions(formula):
         return Search(*function_search.search(formula))
-    first = find(examples.open_existentials(formula), tidy=tidy)
+    first = find(examples.open_existentials(formula), tidy=tidy, quick=quick)
     if first.witness:
         return first
-    further = _FurtherSearches(formula, tidy)
+    further = _FurtherSearches(formula, tidy, quick)
     witness = next((found for found in further.candidates() if found is not None), None)
     tried = (*first.tried, *further.tried())
     informative = tuple(line for line in tried if not line.endswith(UNCONFIRMABLE))
@@ -96,13 +116,26 @@ def example(formula: Formula) -> Witness | None:
     return search_thoroughly(formula, tidy=False).witness
 
 
+def small_example(formula: Formula) -> Witness | None:
+    """Returns any witness in one dimension that Z3 finds at once, for an opened formula with no functions."""
+    if function_search.has_functions(formula):
+        return None
+    return find(formula, sizes=(SIZES[0], *PERIODIC), quick=True).witness
+
+
+def quick_example(formula: Formula) -> Witness | None:
+    """Does what `example` does, by a quick search."""
+    return _search(formula, tidy=False, quick=True).witness
+
+
 class _FurtherSearches:
     """The searches after the first. They ask Z3 only briefly, and no more once it has given up a few times."""
 
-    def __init__(self, formula: Formula, tidy: bool) -> None:
+    def __init__(self, formula: Formula, tidy: bool, quick: bool) -> None:
         self._formula, self._plain, self._tidy = formula, examples.open_existentials(formula), tidy
         self._outcomes: dict[str, list[str]] = {}
-        self._patience = PATIENCE
+        self._patience = QUICK_PATIENCE if quick else PATIENCE
+        self._float_steps = float_search.STEPS * (1 if quick else 3)
 
     def tried(self) -> Iterator[str]:
         """Yields a line for each search that gave nothing, with the most telling reason."""
@@ -117,10 +150,22 @@ class _FurtherSearches:
 
     def candidates(self) -> Iterator[Witness | None]:
         """Runs the searches one at a time, and yields what each finds."""
+        yield from self._in_floats()
         yield from self._with_known_values()
         yield from self._against_stability()
         yield from self._over_time()
         yield from self._larger()
+
+    def _in_floats(self) -> Iterator[Witness | None]:
+        """Tries a numerical search, if the formula has matrices and any sequences in it are an orbit."""
+        has_matrices = any(symbol.shape != (1, 1) for symbol in self._plain.free)
+        if has_matrices and (FACTOR.data in self._plain.free or all(part.op != "at" for part in walk(self._plain))):
+            yield float_search.find(self._plain, self._float_steps)
+            self._note_sample("a numerical search", float_search.LARGEST)
+
+    def _note_sample(self, what: str, largest: int) -> None:
+        up_to = f" in up to {largest} dimensions" if dimensions(self._plain) else ""
+        self._outcomes[what + up_to] = [deadline.OUT_OF_TIME if deadline.has_passed() else NONE]
 
     def _with_known_values(self) -> Iterator[Witness | None]:
         """Tries what can be decided only at a known factor, such as a sum, or at known values, such as a quartic."""
@@ -189,8 +234,7 @@ class _FurtherSearches:
                 return  # It speaks of every sequence.
         elif any(symbol.shape != (1, 1) for symbol in self._plain.free):
             yield random_search.find(self._plain)
-            up_to = f" in up to {random_search.LARGEST} dimensions" if dimensions(self._plain) else ""
-            self._outcomes[f"a sample of small matrices{up_to}"] = [NONE]
+            self._note_sample("a sample of small matrices", random_search.LARGEST)
         if names := dimensions(self._plain):
             searched = {tuple(dims.values()) for dims, _ in _dimension_choices(self._plain, SIZES)}
             for dims, size in islice(_dimension_choices(self._plain, [Size(3, 1)]), 27):
@@ -209,7 +253,7 @@ class _FurtherSearches:
     def _attempt(
         self, what: str, formula: Formula, dims: dict[str, int], size: Size, argument: str, effort: Effort
     ) -> Witness | None:
-        outcome: Witness | str = "left out, as Z3 had given up on too much"
+        outcome: Witness | str = OUT_OF_PATIENCE
         if self._patience:
             outcome = z3_search.attempt(formula, dims, size, tidy=self._tidy, argument=argument, effort=effort)
         if isinstance(outcome, Witness):
@@ -250,17 +294,17 @@ def _has_sequences(formula: Formula) -> bool:
     return any(symbol.kind == "sequence" for symbol in formula.free)
 
 
-def extend_witness(witness: Witness, formula: Formula) -> Witness | None:
+def extend_witness(witness: Witness, formula: Formula, one: Fraction = Fraction(1)) -> Witness | None:
     """Returns the witness with zeros and ones for the formula's other variables, if that satisfies it.
 
-    No solver is used.
+    A real variable has `one` for its ones. No solver is used.
     """
     dims = {name: witness.dims.get(name, 1) for name in dimensions(formula)}
 
     def guess(symbol: Symbol) -> tuple[Rows, ...]:
         rows, columns = (dims[d] if isinstance(d, str) else d for d in symbol.shape)
-        diagonal = symbol.kind in ("real", "channel")
-        value = tuple(tuple(Fraction(diagonal and i == j) for j in range(columns)) for i in range(rows))
+        diagonal, scale = symbol.kind in ("real", "channel"), one if symbol.kind == "real" else Fraction(1)
+        value = tuple(tuple(scale * (diagonal and i == j) for j in range(columns)) for i in range(rows))
         return (value,) * (witness.steps if symbol.kind == "sequence" else 1)
 
     values = {s: witness.values.get(s) or guess(s) for s in examples.variables(formula) if s.kind != "function"}

@@ -3,16 +3,19 @@
 from collections import deque
 from collections.abc import Mapping
 from fractions import Fraction
+from math import ceil
 from typing import Any, NamedTuple
 
 import flint
 import z3
 
-from higs.kernel.syntax import Formula, Symbol
-from higs.semantics import algebraic_numbers, conditions, examples, formula_truth
+from higs.kernel.syntax import Formula, Symbol, Term
+from higs.semantics import algebraic_numbers, conditions, deadline, examples, formula_truth
 from higs.semantics.algebraic_numbers import Algebraic
+from higs.semantics.deadline import OUT_OF_TIME
 from higs.semantics.term_values import (
     GENERATORS,
+    STEP,
     Matrix,
     Poly,
     Unsupported,
@@ -24,6 +27,7 @@ from higs.semantics.term_values import (
     number,
 )
 from higs.semantics.witness_format import Number, Rows, Witness
+from higs.symbols import walk
 
 Z3Expression = Any
 Z3Answer = Any  # sat, unsat or unknown
@@ -74,6 +78,8 @@ def attempt(
 
     `tidy` spends queries on simplifying its numbers.
     """
+    if deadline.has_passed():
+        return OUT_OF_TIME
     _, steps, decoupled, periodic, factor = size
     values: dict[Symbol, list[Matrix]] = {}
     has_sequences = any(symbol.kind == "sequence" for symbol in formula.free)
@@ -88,7 +94,8 @@ def attempt(
         names = [str(entry) for entry in entries if not entry.is_constant()]
         if len(names) > effort.unknowns:
             return TOO_LARGE
-        constraints = [examples.condition(formula, at, argument)]
+        at, kinks = _with_unknown_kinks(formula, at)
+        constraints = [examples.condition(formula, at, argument), *kinks]
     except Unsupported:
         return TOO_LARGE
     if constraints[0] is False:
@@ -130,6 +137,31 @@ def _unknowns(symbol: Symbol, at: Valuation, steps: int, decoupled: bool) -> lis
     return [at.unknown(symbol.shape) for _ in range(steps if symbol.kind == "sequence" else 1)]
 
 
+def _with_unknown_kinks(formula: Formula, at: Valuation) -> tuple[Valuation, list[conditions.Condition]]:
+    """Gives each absolute value and step an unknown of its own, if there are too many to take every one both ways.
+
+    Returns the valuation, and the conditions that define the unknowns.
+    """
+    kinks = [
+        part
+        for part in walk(formula)
+        if isinstance(part, Term) and (part.op == "abs" or (part.op == "apply" and part.args[0] is STEP))
+        if part.free - STEP.free <= at.values.keys()
+    ]
+    definitions = []
+    if len(kinks) > conditions.MAX_SPLITS:
+        for kink in sorted(kinks, key=lambda kink: len(list(walk(kink)))):  # The inner ones come first.
+            inside, value = at(kink.args[-1])[0, 0], at.unknown()
+            above, below = (inside, -inside) if kink.op == "abs" else (1, 0)
+            cases = [
+                conditions.join(True, [conditions.compare(op, [inside]), conditions.compare("==", [value[0, 0] - v])])
+                for op, v in ((">=", above), ("<", below))
+            ]
+            definitions.append(conditions.join(False, cases))
+            at = at.with_term_value(kink, value)
+    return at, definitions
+
+
 class _Problem:
     """Polynomial constraints as a problem for Z3."""
 
@@ -141,8 +173,12 @@ class _Problem:
 
     def check(self, *extra: Z3Expression) -> tuple[Z3Answer, Z3Model | None]:
         """Asks Z3 about the constraints and the extra ones. Returns its answer, and its model if there is one."""
+        if deadline.has_passed():
+            return z3.unknown, None
         solver = z3.Tactic("qfnra-nlsat", self.context).solver()
-        solver.set(rlimit=self.effort.units, timeout=1000 * self.effort.seconds)
+        solver.set(
+            rlimit=self.effort.units, timeout=ceil(1000 * min(self.effort.seconds, deadline.seconds_left())) or 1
+        )
         solver.add(*self.assertions, *extra)
         answer = solver.check()
         return answer, solver.model() if answer == z3.sat else None
@@ -177,7 +213,7 @@ class _Problem:
         if answer == z3.unknown:
             model = self.probe(names)
         if model is None:
-            return NONE if answer == z3.unsat else GAVE_UP
+            return NONE if answer == z3.unsat else OUT_OF_TIME if deadline.has_passed() else GAVE_UP
         for name in names:
             unknown = z3.Real(name, self.context)
             value = model.eval(unknown, model_completion=True)
