@@ -231,7 +231,70 @@ PLANTED: Planted = {
 }
 
 
-LATER: Planted = {}
+# These were written once the search was finished.
+LATER: Planted = {
+    "negative-imaginary": lambda slip: [
+        form(P, after) - form(P, x) <= 2 * (u.T @ C @ (after - x)),
+        semidefinite(P - A.T @ P @ A),
+        C == B.T @ inv(I - slip(A.T, A)) @ P,
+        definite(P),
+        invertible(I - A),
+    ],
+    "kalman-update": lambda slip: [
+        (I - L @ H) @ P @ (I - L @ H).T + L @ V @ L.T == slip((I - L @ H) @ P, P @ (I - L @ H)),
+        L == P @ H.T @ inv(H @ P @ H.T + V),
+        definite(P),
+        definite(V),
+    ],
+    "dual-kyp": lambda slip: [
+        form(inv(X), after) - form(inv(X), x) <= 2 * (u.T @ y),
+        definite(block([[X, X @ C.T, slip(X @ A.T, A.T @ X)], [C @ X, D + D.T, B.T], [slip(A @ X, X @ A), B, X]])),
+    ],
+    "output-strict-passivity": lambda slip: [
+        CHANGE <= 2 * (u.T @ y) - eps * square(y),
+        semidefinite(gain_lmi(eps * C.T @ C, eps * C.T @ slip(D, D.T) - C.T, D + D.T - eps * D.T @ D)),
+        definite(P),
+        eps > 0,
+    ],
+    "decay-rate": lambda slip: [
+        form(P, A @ x) <= rho**2 * form(P, x),
+        semidefinite(symmetric(slip(rho**2, rho) * P, A.T @ P, P)),
+        definite(P),
+        (rho > 0) & (rho < 1),
+    ],
+    "finsler": lambda slip: [
+        implies((C @ x == 0) & (x != 0), form(Q, x) > 0),
+        definite(Q + slip(N @ C + C.T @ N.T, X @ N @ C @ X + X.T @ C.T @ N.T @ X.T)),
+    ],
+    "norm-bounded-uncertainty": lambda slip: [
+        definite(Q - B @ M @ C - C.T @ M.T @ B.T),
+        definite(Q - eps * B @ B.T - C.T @ C * slip(1 / eps, eps)),
+        semidefinite(Im - M.T @ M),
+        eps > 0,
+    ],
+    # This typo is harmless: the equation makes BBᵀP² symmetric, and then BBᵀ commutes with P.
+    "h-infinity-riccati": lambda slip: [
+        2 * (x.T @ P @ after) + square(H @ x) <= gamma**2 * square(u),
+        A.T @ P + P @ A + slip(P @ B @ B.T @ P, B @ B.T @ P @ P) / gamma**2 + H.T @ H == 0,
+        definite(P),
+        gamma > 0,
+    ],
+    "two-sector-bounds": lambda slip: [
+        implies((u - K @ x).T @ (W @ x - u) >= 0, CHANGE <= 0),
+        semidefinite(
+            symmetric(
+                P - A.T @ P @ A + slip(1, 2) * (K.T @ W + W.T @ K), -A.T @ P @ B - (K + W).T, 2 * Im - B.T @ P @ B
+            )
+        ),
+        definite(P),
+    ],
+    "gramian-similarity": lambda slip: [
+        form(slip(T @ X @ T.T, T.T @ X @ T), (T @ A @ inv(T)).T @ z) <= form(slip(T @ X @ T.T, T.T @ X @ T), z),
+        A @ X @ A.T - X + B @ B.T == 0,
+        definite(X),
+        invertible(T),
+    ],
+}
 
 
 def originals(planted: Planted) -> dict[str, Sequence[Formula]]:

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from higs.kernel.syntax import COMPARISONS, Formula, Symbol, Term, fresh, substitute, term, var
+from higs.kernel.syntax import COMPARISONS, Formula, Symbol, Term, all_of, fresh, substitute, term, var
 from higs.language import block_matrices
 from higs.semantics import notions
 from higs.semantics.conditions import OPPOSITE
@@ -83,12 +83,12 @@ def _failure_of(notion: Formula, taken: frozenset[Symbol]) -> Formula:
     if _is_definiteness(notion):
         return negation_normal_form(~notion.args[0])
     if notions.decision(notion) is None:
-        return Formula("and", [])
+        return all_of()
     A, *others = (X.T if notion.data == "controllable" else X for X in notion.args[1:])
     v, pole = var(fresh(Symbol("vector", (A.shape[0], 1)), taken)), var(fresh(Symbol("pole"), taken))
     if not others:
-        return (A @ v == 0) & (v != 0)
-    hidden = (A @ v == pole * v) & (others[0] @ v == 0) & (v != 0)
+        return all_of(A @ v == 0, v != 0)
+    hidden = all_of(A @ v == pole * v, others[0] @ v == 0, v != 0)
     return hidden & (pole == 1) if notion.data == "detectable" else hidden
 
 

@@ -19,6 +19,7 @@ from higs.symbols import dimensions
 
 LARGEST = 3
 STEPS = 1500  # for all the dimensions together
+LAPS = 4  # through the dimensions in so many steps, at the most
 STARTS = 4  # for one choice of dimensions, at the least
 MAX_UNKNOWNS = 120
 MARGINS = (0.1, 0.1, 0.01)  # by which the inequalities are to hold, for one start after another
@@ -31,8 +32,7 @@ def find(formula: Formula, steps: int = STEPS) -> Witness | None:
     """Looks for a witness for an opened formula, in the smallest dimensions first."""
     branches = float_constraints.branches(formula)
     random, choices = np.random.default_rng(0), _dimension_choices(dimensions(formula))
-    rounds = max(1, steps // STEPS) * (1 if len(choices) > 1 else 4)
-    for lap, dims in product(range(rounds), choices if branches else []):
+    for lap, dims in product(range(LAPS * steps // STEPS), choices if branches else []):
         starts = max(STARTS, min(len(branches), 3 * STARTS))
         for start in range(lap * starts, (lap + 1) * starts):
             if steps <= 0 or deadline.has_passed():
@@ -70,6 +70,8 @@ class _Descent:
 
         # What occurs linearly in the equations is rounded last, when they have made it rational.
         def degree(symbol: Symbol) -> float:
+            if symbol == FACTOR.data:
+                return np.inf
             equations = (constraint.value for constraint in branch if constraint.relation == "==")
             return max((float_constraints.degree(value, frozenset([symbol])) for value in equations), default=0)
 
@@ -96,7 +98,8 @@ class _Descent:
 
     def _start(self) -> tuple[Floats, list[int]]:
         """Returns a random point, and the positions that may move. A time and a channel stay as they are drawn."""
-        point, free = self._random.normal(size=self._count), []
+        point = self._random.normal(size=self._count)
+        free: list[int] = []
         for symbol, (place, rows, _) in self._places.items():
             if symbol.kind == "time":
                 point[place] = self._random.integers(4)

@@ -31,7 +31,8 @@ SIZES = (Size(1, 1), Size(1, 2), Size(2, 1, decoupled=True), Size(1, 3), Size(2,
 PERIODIC = (Size(1, 1, periodic=True), Size(1, 2, periodic=True))
 TIMES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 16, 24, 40)
 BRIEF = Effort(60_000, 4, 1)  # for each query after those of `SIZES`
-QUICK = FULL._replace(probes=4)  # for those of `SIZES` in a quick search
+QUICK = Effort(FULL.units, 4, 1)  # for those of `SIZES` in a quick search, if there are matrices
+QUICK_QUERIES = 120  # for a formula with functions
 QUICK_PATIENCE = 2  # how many of those Z3 may give up on, and how many of the later ones
 BRIEF_QUERIES = 12  # for a formula with functions
 PATIENCE = 4  # how many of them Z3 may give up on
@@ -62,10 +63,11 @@ def find(formula: Formula, *, sizes: Sequence[Size] = SIZES, tidy: bool = True, 
     A `quick` search guesses less where Z3 gives up, and stops once that has happened a few times.
     """
     tried, irrational, given_up = [], None, 0
+    effort = QUICK if quick and _has_matrices(formula) else FULL
     for dims, size in _dimension_choices(formula, sizes):
         outcome: Witness | str = OUT_OF_PATIENCE
         if not quick or given_up < QUICK_PATIENCE:
-            outcome = z3_search.attempt(formula, dims, size, tidy=tidy, effort=QUICK if quick else FULL)
+            outcome = z3_search.attempt(formula, dims, size, tidy=tidy, effort=effort)
         given_up += outcome == GAVE_UP
         if isinstance(outcome, str):
             place = [f"{name} = {value}" for name, value in dims.items()]
@@ -100,7 +102,7 @@ def search_quickly(formula: Formula) -> Search:
 
 def _search(formula: Formula, tidy: bool, quick: bool) -> Search:
     if function_search.has_functions(formula):
-        return Search(*function_search.search(formula))
+        return Search(*function_search.search(formula, queries=QUICK_QUERIES if quick else function_search.QUERIES))
     first = find(examples.open_existentials(formula), tidy=tidy, quick=quick)
     if first.witness:
         return first
@@ -158,8 +160,8 @@ class _FurtherSearches:
 
     def _in_floats(self) -> Iterator[Witness | None]:
         """Tries a numerical search, if the formula has matrices and any sequences in it are an orbit."""
-        has_matrices = any(symbol.shape != (1, 1) for symbol in self._plain.free)
-        if has_matrices and (FACTOR.data in self._plain.free or all(part.op != "at" for part in walk(self._plain))):
+        is_timeless = all(part.op != "at" for part in walk(self._plain))
+        if _has_matrices(self._plain) and (is_timeless or FACTOR.data in self._plain.free):
             yield float_search.find(self._plain, self._float_steps)
             self._note_sample("a numerical search", float_search.LARGEST)
 
@@ -232,7 +234,7 @@ class _FurtherSearches:
         if any(part.op == "at" for part in walk(self._plain)):
             if not _has_sequences(self._plain):
                 return  # It speaks of every sequence.
-        elif any(symbol.shape != (1, 1) for symbol in self._plain.free):
+        elif _has_matrices(self._plain):
             yield random_search.find(self._plain)
             self._note_sample("a sample of small matrices", random_search.LARGEST)
         if names := dimensions(self._plain):
@@ -288,6 +290,10 @@ def _degree(node: Node) -> int:
 def _has_quantifiers_to_sample(formula: Formula) -> bool:
     bound = (part.args[0].data for part in walk(formula) if part.op in ("forall", "exists"))
     return any(symbol.kind in ("real", "sequence") for symbol in bound)
+
+
+def _has_matrices(formula: Formula) -> bool:
+    return any(symbol.shape != (1, 1) for symbol in formula.free)
 
 
 def _has_sequences(formula: Formula) -> bool:

@@ -169,7 +169,8 @@ def test_a_failure_names_the_step_and_keeps_the_earlier_ones():
     first, _, values, remark = phrases.failure_lines(result.failure)
     assert first.startswith("Step 2 (test_checker.py:") and first.endswith("a² > 0")
     assert values == "What was tried does not exclude a = 0."
-    assert remark.endswith("fault may be in the proof. Searched: all real values.")
+    assert "fault may be in the proof" in remark and "--search long" in remark
+    assert result.failure.searched == ("all real values: none",)
 
 
 def test_what_holds_for_one_state_needs_a_larger_counterexample():
