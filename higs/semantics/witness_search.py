@@ -32,7 +32,6 @@ PERIODIC = (Size(1, 1, periodic=True), Size(1, 2, periodic=True))
 TIMES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 16, 24, 40)
 BRIEF = Effort(60_000, 4, 1)  # for each query after those of `SIZES`
 QUICK = Effort(FULL.units, 4, 1)  # for those of `SIZES` in a quick search, if there are matrices
-QUICK_QUERIES = 120  # for a formula with functions
 QUICK_PATIENCE = 2  # how many of those Z3 may give up on, and how many of the later ones
 BRIEF_QUERIES = 12  # for a formula with functions
 PATIENCE = 4  # how many of them Z3 may give up on
@@ -102,7 +101,7 @@ def search_quickly(formula: Formula) -> Search:
 
 def _search(formula: Formula, tidy: bool, quick: bool) -> Search:
     if function_search.has_functions(formula):
-        return Search(*function_search.search(formula, queries=QUICK_QUERIES if quick else function_search.QUERIES))
+        return Search(*function_search.search(formula))
     first = find(examples.open_existentials(formula), tidy=tidy, quick=quick)
     if first.witness:
         return first

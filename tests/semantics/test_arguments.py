@@ -62,7 +62,7 @@ def witness(given, factor=1, argument=""):
         (abs(d) + abs(abs(a) - 2) == 2, True),
         (abs(d) != a, False),
         (sum(abs(a + j) for j in range(6)) > 0, True),
-        (sum(abs(a + j) for j in range(7)) > 0, None),
+        (sum(abs(a + j) for j in range(20)) > 0, True),
         (definite(matrix([[a, c], [c, 3 * a]])), False),
         (semidefinite(matrix([[a, c], [c, 3 * a]])), True),
     ],
