@@ -35,11 +35,17 @@ SMALL = 2  # the largest fixed size at which an inverse is looked for, since it 
 
 
 def explore(
-    goal: Formula, premises: Sequence[Theorem], values: Sequence[Term], library: Library, budget: Budget
+    goal: Formula,
+    premises: Sequence[Theorem],
+    values: Sequence[Term],
+    library: Library,
+    budget: Budget,
+    *,
+    blame: bool = True,
 ) -> Theorem | None:
     """Searches for a proof of the goal, and returns None if it finds none. `values` are for the goal's ∃.
 
-    If one part of the goal is to blame, it may raise `Rejected` about that part instead.
+    With `blame`, it may instead raise `Rejected` about the one part of the goal that fails.
     """
     explorer = _Explorer(library, budget)
     with bounded(UNITS):
@@ -49,7 +55,7 @@ def explore(
             by_induction = [attempt for t in times for attempt in inductions.attempts(explorer, goal, t, known)]
             return first_success(goal, known, main=partial(explorer.prove, goal, known, values), fallbacks=by_induction)
         except Stuck as stuck:
-            if complaint := complaint_about(stuck, goal):
+            if blame and (complaint := complaint_about(stuck, goal)):
                 raise complaint from None
         except (Rejected, Spent):
             pass
