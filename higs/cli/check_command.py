@@ -19,9 +19,6 @@ Targets = Annotated[
     list[str] | None,
     typer.Argument(metavar="[ID | FILE.py]...", help="Claims, by id or by file. Default: the whole suite."),
 ]
-Strict = Annotated[
-    bool, typer.Option("--strict", help="Take nothing on Z3's word, and ask for an example of every premise.")
-]
 Search = Annotated[
     SearchDepth, typer.Option("--search", help="How far to look for a counterexample to a claim that fails.")
 ]
@@ -37,7 +34,7 @@ def check(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
     smtlib: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each Z3 query as SMT-LIB.")] = None,
     coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the proofs as a Coq project.")] = None,
-    strict: Strict = False,
+    strict: console.Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
     search: Search = "quick",
     verbose: Verbose = False,

@@ -18,6 +18,9 @@ from higs.basics.version import __version__
 
 QUIET_SECONDS = 5  # before a log is told what is under way
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Take nothing on Z3's word, and ask for an example of every premise.")
+]
 NoFuzz = Annotated[bool, typer.Option("--no-fuzz", help="Leave out the fuzzed properties.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Hard time limit for each claim.")]

@@ -32,7 +32,13 @@ def outline(worker: Worker, files: tuple[Path, ...], *, alone: bool) -> Paper:
 
 
 def check_with_lemmas(
-    worker: Worker, files: tuple[Path, ...], ids: Sequence[str], claims: Mapping[str, Result], timeout: float
+    worker: Worker,
+    files: tuple[Path, ...],
+    ids: Sequence[str],
+    claims: Mapping[str, Result],
+    timeout: float,
+    *,
+    strict: bool = False,
 ) -> dict[str, Result]:
     """Returns the results of the ids, and of the lemmas under them, which the worker has checked on its way."""
     others = [name for name in ids if name not in claims]  # Properties, or names that `check` will refuse.
@@ -45,7 +51,7 @@ def check_with_lemmas(
             yield claims[min(lemmas)]
 
     with console.progress("Checking") as progress:
-        for result in runner.check_claims(worker, files, waiting(), timeout):
+        for result in runner.check_claims(worker, files, waiting(), timeout, strict):
             results[result.id] = result
             progress(len(set(ids) & set(results)), len(ids), result.id)
     return results

@@ -21,6 +21,7 @@ def report(
     drop: Annotated[bool, typer.Option("--drop", help="Also drop each hypothesis of your claims in turn.")] = False,
     no_fuzz: console.NoFuzz = False,
     coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, there.")] = None,
+    strict: console.Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
     """Run everything, and write one page for a referee.
@@ -39,7 +40,10 @@ def report(
     if coq:
         project_files.require_own_folder(coq)
         run_make.require_coq()
-    run = report_run.alone(files, timeout) if alone else report_run.audited(files, fuzz=not no_fuzz, timeout=timeout)
+    if alone:
+        run = report_run.alone(files, timeout, strict=strict)
+    else:
+        run = report_run.audited(files, fuzz=not no_fuzz, timeout=timeout, strict=strict)
     if drop:
         run = report_run.with_dropped(run, files, timeout)
     if coq:

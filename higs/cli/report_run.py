@@ -20,7 +20,7 @@ T = TypeVar("T")
 TABLE = "The table of dropped hypotheses"
 
 
-def audited(files: tuple[Path, ...], *, fuzz: bool, timeout: float) -> Run:
+def audited(files: tuple[Path, ...], *, fuzz: bool, timeout: float, strict: bool = False) -> Run:
     """Checks the whole suite and the claims in the files, drops each hypothesis, and runs the paper's example."""
     from higs.loops import paper_example as example
     from higs.loops.certification import certify
@@ -32,7 +32,11 @@ def audited(files: tuple[Path, ...], *, fuzz: bool, timeout: float) -> Run:
         paper = paper_run.outline(worker, files, alone=False)
     with console.progress("Reporting") as progress:
         results = runner.check_selected(
-            files, ids, timeout=timeout, progress=lambda done, total, what: progress(done, 1.3 * total, what)
+            files,
+            ids,
+            timeout=timeout,
+            strict=strict,
+            progress=lambda done, total, what: progress(done, 1.3 * total, what),
         )
 
         def search_progress(done: int, total: int, what: str) -> None:
@@ -64,13 +68,13 @@ def _about_built_in(answer: Dropped, results: Sequence[Result]) -> Dropped:
     return replace(answer, claim=new_id(answer.claim), lemmas=lemmas)
 
 
-def alone(files: tuple[Path, ...], timeout: float) -> Run:
+def alone(files: tuple[Path, ...], timeout: float, *, strict: bool = False) -> Run:
     """Checks the claims in the files and the lemmas under them, and nothing else."""
     with Worker() as worker:
         claims, _ = runner.list_claims(worker, files, timeout)
         paper = paper_run.outline(worker, files, alone=True)
         own = paper.body.placed
-        found = paper_run.check_with_lemmas(worker, files, own, claims, timeout)
+        found = paper_run.check_with_lemmas(worker, files, own, claims, timeout, strict=strict)
     return Run(paper, [found[name] for name in own], [found[n] for n in claims if n in found and n not in own])
 
 

@@ -46,7 +46,8 @@ def test_the_default_fits_one_screen_and_verbose_lists_everything(higs, narrow):
     assert listed[:5] == ["lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable"]
     assert {"exponential-stability", "multi-higs", *(name for name in ids if "erratum-" in name)} <= set(listed)
     assert all(f"] {fact}" in short.text for fact in record["facts"])
-    assert "The HIGS loop is asymptotically stable. [1,2,4,6]" in short.text
+    marks = [list(record["facts"]).index(fact) + 1 for fact in record["claims"][ids.index("theorem-2")]["cites"]]
+    assert marks and f"is asymptotically stable. [{','.join(map(str, sorted(marks)))}]" in short.text
     assert set(ids) <= set(long.out.split())
     count = record["claims"][ids.index("fuzz-trajectories-converge")]["coverage"]
     assert count["converged"] >= 0.9 * count["cases"] and count["converged, undamped"] > count["cases"] / 3

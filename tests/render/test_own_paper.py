@@ -193,3 +193,16 @@ def test_a_users_paper_and_the_facts_compile(higs, mine, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape", "paper.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace", text=True)
     assert run.returncode == 0, run.stdout[-1000:]
+
+
+def test_a_strict_report_does_not_pass_a_premise_with_no_example(higs, tmp_path):
+    source = """from higs import *
+y, d = scalars("y d")
+@claim(exponentially_stable(system("it", {y: 5 * y + d}, inputs=[d], such_that=y * y + d * d <= 0)))
+def empty(pf):
+    "Only zero is a trajectory."
+    pf.lyapunov(pf.goal, y**2, loss=y**2)
+"""
+    (tmp_path / "empty.py").write_text(source, encoding="utf-8")
+    command = ("report", tmp_path / "page.html", tmp_path / "empty.py", "--alone")
+    assert higs(*command).status == 0 and higs(*command, "--strict").status == 3
