@@ -126,7 +126,7 @@ FIGURES = [
 @pytest.mark.parametrize("command", COMMANDS + FIGURES)
 def test_each_option_refuses_before_any_work(command, monkeypatch):
     for work in (
-        "gate.runner.check",
+        "gate.runner.check_selected",
         "counterexamples.drop_runner.run_drop",
         "cli.report_run.audited",
         "loops.readers.plant_sources.read",
@@ -169,7 +169,7 @@ def test_files_and_folders_are_written_together():
 def test_a_folder_of_outputs_spares_a_plant_in_it(monkeypatch):
     Path("q").mkdir()
     made("q/a.1.smt2", TOML)
-    monkeypatch.setattr("higs.gate.runner.check", None)
+    monkeypatch.setattr("higs.gate.runner.check_selected", None)
     assert "looks like a plant" in str(CliRunner().invoke(app, "check --smtlib q").exception)
     with pytest.raises(api.InputError, match="looks like a plant"):
         guarded_outputs.write_all({Path("q"): {"b.1.smt2": "", "a.1.smt2": ""}})
