@@ -112,6 +112,8 @@ def decide(
             searches.append(try_arguments.add_rate)
         if effort.tighten and report.bare().verdict != "undecided":
             searches.append(try_arguments.tighten)
+        if effort.thorough and report.bare().verdict == "stable":
+            searches.append(try_arguments.shorten_settling)
         for search in searches:
             keep(report.full(is_final=False), True)
             search(report.found, effort)

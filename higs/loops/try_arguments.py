@@ -14,6 +14,7 @@ from higs.loops.finding import (
     growth_search,
     lyapunov_search,
     piecewise_search,
+    settling_search,
     trial_simulation,
 )
 from higs.loops.finding.float_setting import searching
@@ -21,7 +22,7 @@ from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
-from higs.loops.models.certificate import GrowingOrbit
+from higs.loops.models.certificate import GrowingOrbit, Lyapunov
 from higs.loops.models.loop import ComposedPlant, Loop
 from higs.loops.readers.doubt import Doubt
 
@@ -35,6 +36,11 @@ class Attempt:
     outlook: Outlook | None = None
     blurred: bool = False  # whether rounding to doubles leaves the largest pole on no clear side of the circle
     timed_out: bool = False
+    proof: lyapunov_search.OneForm | None = None  # the latest proof of decay, as its search had it
+
+    def remember(self, proof: lyapunov_search.OneForm) -> None:
+        """Keeps what a search needs to improve on the proof that has just been accepted."""
+        self.proof = proof
 
     @property
     def is_open(self) -> bool:
@@ -111,9 +117,20 @@ def tighten(found: Attempt, effort: Effort) -> None:
         found.timed_out = True
 
 
+def shorten_settling(found: Attempt, effort: Effort) -> None:
+    """Seeks a proof of decay with a shorter settling bound. Whatever happens, the one that was accepted stands."""
+    checker, accepted = found.checker, found.checker.proved.decay
+    try:
+        with deadline.watched(effort.proceed), suppress(np.linalg.LinAlgError):
+            if found.proof and isinstance(accepted, Lyapunov):
+                settling_search.shorten(found.proof, accepted, checker.loop.controller, effort, checker.accepts)
+    except OutOfTime:
+        found.timed_out = True
+
+
 def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
-        cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
+        cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts, found.remember)
     with suppress(np.linalg.LinAlgError):
         if found.is_open:
             effort.begin("simulating")
@@ -123,7 +140,9 @@ def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None
 def _by_lyapunov(found: Attempt, effort: Effort) -> None:
     loop = found.checker.loop
     with suppress(np.linalg.LinAlgError):
-        found.slowest = lyapunov_search.find_rate(loop.plant, loop.controller, effort, found.checker.accepts)
+        found.slowest = lyapunov_search.find_rate(
+            loop.plant, loop.controller, effort, found.checker.accepts, found.remember
+        )
 
 
 def _by_growing_orbit(found: Attempt, effort: Effort) -> None:

@@ -100,8 +100,8 @@ def test_a_table_that_lacks_a_letter(monkeypatch, name):
 
 
 def test_a_rate_that_promises_too_much(monkeypatch):
-    def boastful(plant, controller, effort, offer, find=lyapunov_search.find_rate):
-        return find(plant, controller, effort, lambda claim, _: offer(replace(claim, rate=claim.rate / 10)))
+    def boastful(plant, controller, effort, offer, _, find=lyapunov_search.find_rate):
+        return find(plant, controller, effort, lambda c, _: offer(replace(c, rate=c.rate / 10)), lambda _: None)
 
     monkeypatch.setitem(BY_EVIDENCE, "lyapunov", ("stable", lambda *_: True))
     monkeypatch.setattr(lyapunov_search, "find_rate", boastful)

@@ -177,7 +177,7 @@ def test_a_large_undamped_chain_is_stable_by_the_theorem(monkeypatch):
 def test_a_hidden_mode_gets_no_lyapunov_certificate_either():
     plant = modal((1, "0.1", 1), (5, 0, 1))
     checker = Checker(load_loop.of_plant(plant, 1, 1, 0, "higs").loop)
-    lyapunov_search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts)
+    lyapunov_search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts, lambda _: None)
     assert checker.proved.verdict == "undecided"
 
 

@@ -38,7 +38,7 @@ def identity(size):
     return flint.fmpq_mat(np.eye(size, dtype=int).tolist())
 
 
-def lying_about_decay(plant, controller, _, offer):
+def lying_about_decay(plant, controller, _, offer, __):
     multiplier = (Fraction(1),) * plant.channels if plant.channels > 1 else ()
     claim = Lyapunov(Fraction(1, 2), identity(size_of(plant, controller)), Fraction(2), multiplier)
     assert not offer(claim)

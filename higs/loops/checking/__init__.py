@@ -7,6 +7,7 @@ polynomial_tests   the exact tests on polynomials that those use
 hidden_subspace    the subspace that a symmetry hides from the output
 closed_loop        the closed loop, in balls
 quadratic_form     checks that one quadratic form proves a rate of decay, or of growth
+form_ceiling       bounds a form from above, for the overshoot
 cone_table         the cones of the switching rule, for one HIGS or two
 piecewise_forms    checks the same of a form for each cone of the switching rule
 growing_orbit      checks that a determinant's sign proves an orbit that grows at every step

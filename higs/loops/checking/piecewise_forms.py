@@ -11,6 +11,7 @@ import flint
 
 from higs import inequalities
 from higs.loops import balls
+from higs.loops.checking import form_ceiling
 from higs.loops.checking.ball_operators import Balls
 from higs.loops.checking.closed_loop import column, diagonal, dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS, Table, order, table
@@ -105,7 +106,7 @@ def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
     They cover the start of an edge, and the steps inside it.
     """
     X = _forms(claim.pieces)
-    ceiling = max(balls.ceiling(form.matrix) for form in X.values())
+    ceiling = max(form_ceiling.ceiling(form.matrix) for form in X.values())
     least = inequalities.floor(balls.ball(claim.swell) * ceiling, balls.ball(claim.overshoot))
     for a, piece in letters.items():
         powers = _powers(piece.step, claim.pieces.runs[a] - 1)

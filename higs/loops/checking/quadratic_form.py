@@ -10,6 +10,7 @@ import flint
 from higs import inequalities
 from higs.loops import balls
 from higs.loops.balls import BallMatrix, ball
+from higs.loops.checking import form_ceiling
 from higs.loops.checking.ball_operators import Balls
 from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls, with_feedthrough
 from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
@@ -43,7 +44,7 @@ def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> 
     if claim.overshoot is None:
         yield X.matrix
     else:
-        floor = inequalities.floor(balls.ceiling(X.matrix), ball(claim.overshoot))
+        floor = inequalities.floor(form_ceiling.ceiling(X.matrix), ball(claim.overshoot))
         yield inequalities.above_floor(X, Balls(balls.eye(X.matrix, size)), floor).matrix
 
     if isinstance(plant, ComposedPlant) and plant.irregular:  # The claim `cascade-rule`.

@@ -3,10 +3,12 @@
 offers                 how a search hands a candidate to the checker, which is all that it can do for a verdict
 lyapunov_search        finds a Lyapunov matrix
 cascade_search         finds one for HIGS that feed one another, or differ
+settling_search        replaces an accepted Lyapunov matrix by one with a shorter settling bound
 growth_search          finds an indefinite form, for instability
 piecewise_search       finds a form for each cone of the switching rule
 switching_conditions   sets up the piecewise search's conditions
 clarabel_programs      gives the semidefinite programs to Clarabel
+dense_programs         improves a feasible point of a small semidefinite program
 riccati                solves the Riccati equations that give one quadratic form
 balanced_coordinates   the coordinates in which the searches run
 well_conditioned       a realisation that floats can run, for a model whose own coordinates they cannot

@@ -1,5 +1,7 @@
 """Finds a Lyapunov matrix for HIGS that feed one another within a step, or whose elements differ."""
 
+from dataclasses import replace
+
 import flint
 import numpy as np
 
@@ -7,6 +9,7 @@ from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.finding import balanced_coordinates, clarabel_programs, lyapunov_search
 from higs.loops.finding.float_setting import are_finite, as_exact, as_floats
+from higs.loops.finding.lyapunov_search import OneForm, Remember
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.riccati import Found, Inclusion
 from higs.loops.finding.time_and_progress import Effort
@@ -18,7 +21,7 @@ MOST_STATES = 30  # with those of the HIGS. The cost grows with the sixth power.
 HALVINGS = 7  # of the interval for log(1 − ρ)
 
 
-def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offer: Offer) -> None:
+def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offer: Offer, remember: Remember) -> None:
     """Offers Lyapunov matrices until one is accepted."""
     if plant.states + plant.channels > MOST_STATES or min(controller.wh) == 0:
         return
@@ -37,6 +40,9 @@ def find_rate(plant: ComposedPlant, controller: Controller, effort: Effort, offe
             continue
         for claim, precisions in lyapunov_search.in_users_coordinates(found, scaled, controller, kh):
             if offer(claim, precisions):
+                J = D * np.sqrt(np.outer(kh, kh))
+                fed = replace(loop, H=loop.H + J @ np.eye(len(J), len(loop.F), plant.states))
+                remember(OneForm(scaled, fed, J, found))
                 return
 
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from higs.loops import balls, deadline
 from higs.loops.balls import Floats
+from higs.loops.checking import form_ceiling
 from higs.loops.finding import balanced_coordinates, riccati
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.float_setting import as_exact, as_floats
@@ -20,7 +22,19 @@ from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
 
 
-def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer) -> complex | None:
+class OneForm(NamedTuple):
+    """An accepted Lyapunov matrix as the search had it, from which a better one can be sought."""
+
+    scaled: Scaled
+    loop: Inclusion
+    feedthrough: Floats  # the J of the gaps σ = Hz + JΔ, where HIGS feed one another
+    found: Found
+
+
+Remember = Callable[[OneForm], None]
+
+
+def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer, remember: Remember) -> complex | None:
     """Offers Lyapunov matrices until one is accepted. Returns the pole that limits the rate."""
     kh = as_floats(controller.kh)
     slowest = None
@@ -34,6 +48,7 @@ def find_rate(plant: Plant, controller: Controller, effort: Effort, offer: Offer
             continue
         effort.report(0.4, "checking in ball arithmetic")
         if any(offer(claim, precisions) for claim, precisions in in_users_coordinates(found, scaled, controller, kh)):
+            remember(OneForm(scaled, loop, np.zeros((len(kh), len(kh))), found))
             break
     return slowest
 
@@ -75,11 +90,12 @@ def multiplier(found: Found, controller: Controller) -> tuple[Fraction, ...]:
 
 
 def in_users_coordinates(
-    found: Found, scaled: Scaled, controller: Controller, kh: Floats
+    found: Found, scaled: Scaled, controller: Controller, kh: Floats, *, sharp: bool = False
 ) -> Iterator[tuple[Lyapunov, tuple[int, ...]]]:
     """Yields the claim with X = TᵀX̃T, and the precisions at which to check it.
 
-    X is first rounded to doubles and then, should that be too coarse, given as many digits as T calls for.
+    X is first rounded to doubles and then, should that be too coarse, given as many digits as T calls for. `sharp` takes
+    the checker's best bound on X for the overshoot, and not the row sum, which is cheaper.
     """
     rate = 1 - rounded(1 - found.rate, math.floor)
     signals = np.tile(1 / np.sqrt(kh), controller.delay + 1)
@@ -91,16 +107,18 @@ def in_users_coordinates(
     X = T.T @ found.X @ T
     if not np.isfinite(X).all():
         return
+    ceiling = float(form_ceiling.ceiling(balls.from_floats((X + X.T) / 2))) if sharp else abs(X).sum(axis=1).max()
     if rough is scaled.T:
-        overshoot = _overshoot(X, np.linalg.inv(T), found.X)
+        overshoot = _overshoot(ceiling, np.linalg.inv(T), found.X)
         exact = as_exact((X + X.T) / 2)
         yield Lyapunov(rate, exact, overshoot, weights), balls.PRECISIONS[:1]
     change = Change(scaled, controller)
     if np.isfinite(change.loss):
-        yield Lyapunov(rate, change.form(found.X), _overshoot(X, change.back, found.X), weights), change.precisions
+        overshoot = _overshoot(ceiling, change.back, found.X)
+        yield Lyapunov(rate, change.form(found.X), overshoot, weights), change.precisions
 
 
-def _overshoot(X: Floats, back: Floats, scaled: Floats) -> Fraction | None:
+def _overshoot(ceiling: float, back: Floats, scaled: Floats) -> Fraction | None:
     """Returns a little more than the square root of X's condition number.
 
     Its inverse gives the least eigenvalue accurately.
@@ -108,5 +126,5 @@ def _overshoot(X: Floats, back: Floats, scaled: Floats) -> Fraction | None:
     inverse = back @ np.linalg.inv(scaled) @ back.T
     if not np.isfinite(inverse).all():
         return None
-    bound = 1.01 * np.sqrt(abs(X).sum(axis=1).max()) * np.sqrt(np.linalg.eigvalsh(inverse)[-1])
+    bound = 1.01 * np.sqrt(ceiling) * np.sqrt(np.linalg.eigvalsh(inverse)[-1])
     return rounded(bound, math.ceil) if np.isfinite(bound) else None

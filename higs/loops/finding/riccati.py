@@ -98,6 +98,24 @@ def solve(loop: Inclusion, weights: Floats, rate: float) -> Found | None:
     return None
 
 
+def with_state_weight(A: Floats, B: Floats, C: Floats, R: Floats, angles: Floats, gap: float) -> Floats | None:
+    """Returns an X with |z|²_X − |Az + Bw|²_X ≥ |Cz|² − |w|² + ε·|Rz|², for nearly the largest ε that allows one.
+
+    The frequency response at these angles gives a bound on ε to start from.
+    """
+    one, largest = np.eye(B.shape[1]), 0.0
+    for angle in angles:
+        deadline.look(len(A))
+        z = np.linalg.solve(np.exp(1j * angle) * np.eye(len(A)) - A, B)
+        seen, weighted = C @ z, R @ z
+        largest = max(largest, np.linalg.solve(one - seen.conj().T @ seen, weighted.conj().T @ weighted).trace().real)
+    for share in (1 / 2, 1 / 8, 1 / 64, 1 / 1024) if largest > 0 else ():
+        X = _doubling(A, B @ B.T, C.T @ C + share / largest * R.T @ R, gap)
+        if X is not None and _is_definite(X) and _is_definite(one - B.T @ X @ B):
+            return X
+    return None
+
+
 def solve_indefinite(loop: Inclusion, rate: float) -> Found | None:
     """Solves the same inequality at a rate above 1. X has a negative direction for each pole beyond the rate."""
     if len({int((abs(poles) > rate).sum()) for poles in loop.poles}) > 1:
