@@ -29,7 +29,7 @@ from .cones import ELEMENT, z
 from .edges import a, rate, swell
 from .runs import EDGES, FLOORS, POSITIVE, RUNS_BEGIN, SWELLS, I, X, b, letter, level, longest, ready, starts
 from .schemes import not_attractive, r
-from .tables import AT_REST, DECAYING, GROWING, LOOPS, ONE_CHANNEL, SIGNS, TABLE_LOOP, TABLES, on_track
+from .tables import AT_REST, DECAYING, GROWING, IN_TABLE, LOOPS, ONE_CHANNEL, SIGNS, TABLE_LOOP, TABLES, on_track
 
 u, n = time("u"), time("j")
 RUNS = TABLE_LOOP.runs
@@ -68,10 +68,11 @@ def promise(system: System) -> Formula:
     return decays(system.runs, system.trajectory, swell * b / a, rate**2) & exponentially_stable(system)
 
 
-def conclude(pf: Proof, bound: Fact) -> None:
+def conclude(pf: Proof, system: System, bound: Fact) -> Fact:
     signs = pf.have(all_of(*CEILINGS.formula.args[:3]), CEILINGS)
     constants = pf.have(all_of(swell * b / a > 0, rate**2 >= 0, rate**2 < 1), signs, POSITIVE)
-    pf.qed(pf.have(pf.goal.args[0], bound), constants, witness=[swell * b / a, rate**2])
+    decay = pf.have(promise(system).args[0], bound)
+    return pf.have(promise(system), decay, constants, witness=[swell * b / a, rate**2])
 
 
 @claim(promise(TABLE_LOOP), given=DECAY, example=AT_REST)
@@ -89,7 +90,7 @@ def piecewise_decay(pf: Proof) -> None:
         bounds = [pf.use("value-bounds-state", w=sign * state(t), L=(rate**2) ** t * start) for sign in SIGNS]
         bounded = pf.have(bounds[0].formula.args[1], always(t), step, *bounds)
         bound = pf.have(ENVELOPE, bounded, lengths(t), signs)
-    conclude(pf, bound)
+    conclude(pf, TABLE_LOOP, bound)
 
 
 def far(moment: Term) -> Formula:
@@ -130,25 +131,27 @@ def piecewise_growth(pf: Proof) -> None:
         pf.have(pf.goal.args[1], pf.have(again, always(t), finite(longest, t)))
 
 
-def in_table(pf: Proof, element: model.Element, run: Fact) -> Fact:
-    """A trajectory of the element's loop is one of the table's."""
-    steps = pf.use(f"{element.__name__}-in-table", **TABLE_LOOP.at(t))
+def in_table(pf: Proof, system: System, lemma: str, run: Fact, *tables: Fact) -> Fact:
+    """A trajectory of the system is one of the table's, since the lemma says so of each step."""
+    steps = pf.use(lemma, **TABLE_LOOP.at(t))
+    if tables:
+        steps = pf.have(where(implies(system.step, IN_TABLE), **TABLE_LOOP.at(t)), steps, *tables)
     return pf.have(TABLE_LOOP.trajectory, pf.have(steps.formula.args[1], steps, run(t)))
 
 
-def stable(pf: Proof, element: model.Element) -> None:
+def stable(pf: Proof, system: System, name: str, *tables: Fact) -> Fact:
     general = pf.have(promise(TABLE_LOOP).args[0], pf.use("piecewise-decay"))(*RUNS)
-    with pf.suppose(LOOPS[element].trajectory) as run:
-        bound = pf.have(forall(t, ENVELOPE), general, in_table(pf, element, run))
-    conclude(pf, bound)
+    with pf.suppose(system.trajectory) as run:
+        bound = pf.have(forall(t, ENVELOPE), general, in_table(pf, system, f"{name}-in-table", run, *tables))
+    return conclude(pf, system, bound)
 
 
-def unstable(pf: Proof, element: model.Element) -> None:
-    system, start = LOOPS[element], r**2 * level
+def unstable(pf: Proof, system: System, name: str, *tables: Fact) -> Fact:
+    start = r**2 * level
     signs = pf.have(all_of(b > 0, *WITNESS.formula.args[:3]), DEPTHS, WITNESS)
 
     def floor(run: Fact) -> tuple[Term, Fact]:
-        inside = in_table(pf, element, pf.have(system.trajectory, run))
+        inside = in_table(pf, system, f"{name}-in-table", pf.have(system.trajectory, run), *tables)
         scaled = pf.have(all_of(r > 0, xs[0] == r * x, ss[0] == r * s), run)
         first = pf.have((ss[0] >= 0) & (state(0) == r * z), scaled, signs)
         lemma, scales = pf.use("piecewise-growth", L=start), pf.use("witness-scales", w=z, w_next=state(0))
@@ -160,13 +163,13 @@ def unstable(pf: Proof, element: model.Element) -> None:
             again = pf.have(exists(u, size(RUNS, t + u) >= least), late, large, signs, witness=[u])
         return least, pf.have((least > 0) & forall(t, again.formula), again, signs, scaled)
 
-    not_attractive(pf, system, [x, s], f"{element.__name__}-trajectories", floor, later=u)
+    return not_attractive(pf, system, [x, s], f"{name}-trajectories", floor, later=u)
 
 
 @claim(promise(LOOPS[model.higs]), given=[*ELEMENT, TABLES[model.higs], *DECAY], example=DECAYING[model.higs])
 def higs_decay_rule(pf: Proof) -> None:
     """A piecewise quadratic certificate with a rate below 1 proves that rate for the HIGS loop."""
-    stable(pf, model.higs)
+    stable(pf, LOOPS[model.higs], "higs")
 
 
 @claim(
@@ -176,7 +179,7 @@ def higs_decay_rule(pf: Proof) -> None:
 )
 def projected_decay_rule(pf: Proof) -> None:
     """A piecewise quadratic certificate with a rate below 1 proves that rate for the projected element's loop."""
-    stable(pf, model.projected)
+    stable(pf, LOOPS[model.projected], "projected")
 
 
 @claim(
@@ -184,7 +187,7 @@ def projected_decay_rule(pf: Proof) -> None:
 )
 def higs_growth_rule(pf: Proof) -> None:
     """With a rate of 1 or more and a start of negative value, the HIGS loop is not asymptotically stable."""
-    unstable(pf, model.higs)
+    unstable(pf, LOOPS[model.higs], "higs")
 
 
 @claim(
@@ -194,4 +197,4 @@ def higs_growth_rule(pf: Proof) -> None:
 )
 def projected_growth_rule(pf: Proof) -> None:
     """With a rate of 1 or more and a start of negative value, the projected element's loop is not stable either."""
-    unstable(pf, model.projected)
+    unstable(pf, LOOPS[model.projected], "projected")

@@ -15,6 +15,7 @@ from higs import (
     scalars,
     square,
     time,
+    where,
 )
 from higs.advanced import FALSE, axioms, converges, size
 from higs.siso import t
@@ -66,7 +67,10 @@ def not_attractive(
             [r], pf.use("small-multiple", a=length), pf.have((length >= 0) & (delta > 0), basin, pf.norm(*direction))
         )
         start = {value.data.name: r * part for value, part in zip(system.now, direction, strict=True)}
-        run = pf.obtain(runs, pf.use(starts, **start))
+        existence = pf.use(starts, **start)
+        if existence.formula.op == "and":  # It is about several systems.
+            existence = pf.have(where(starts_anywhere(system), **start), existence)
+        run = pf.obtain(runs, existence)
         near = pf.have(size(runs, 0) < delta, pf.have(size(runs, 0) == r**2 * length, run), scale)
         limit = pf.have(converges(runs), basin(*runs), run, near)
         least, stays = floor(pf.have(all_of(r > 0, run.formula), scale, run))

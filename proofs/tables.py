@@ -1,5 +1,6 @@
 """The loop with either element follows a table of cones, up to the sign of its state, and so a chain of edges."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 from higs import (
@@ -17,7 +18,7 @@ from higs import (
     siso,
     where,
 )
-from higs.advanced import Example, model
+from higs.advanced import Example, cones, model
 from higs.siso import C, s, s_next, x, x_next
 
 from .certificates import STACKED, half
@@ -50,15 +51,17 @@ TABLE_LOOP = System("any loop whose steps are in the table", [x, s], [x_next, s_
 LOOPS = {element: siso.loop(element) for element in ELEMENTS}
 
 
-def lists_pieces(element: model.Element) -> Formula:
+def lists_pieces(pieces: Iterable[cones.Piece]) -> Formula:
     """Each piece that is needed is some letter."""
-    pieces = [piece for _, piece in table(element)]
     return all_of(
         *(any_of(*(~f for f in needed(piece)), exists(letter, listing(piece.rows, piece.step))) for piece in pieces)
     )
 
 
-TABLES = {element: Hypothesis(f"{element.__name__}-table", lists_pieces(element)) for element in LOOPS}
+TABLES = {
+    element: Hypothesis(f"{element.__name__}-table", lists_pieces(piece for _, piece in table(element)))
+    for element in LOOPS
+}
 ONE_CHANNEL = STACKED.sized(p=1)
 
 
