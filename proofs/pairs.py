@@ -12,6 +12,7 @@ x, this covers elements in cascade, in parallel and on two channels.
 from itertools import product
 
 from higs import (
+    Fact,
     Formula,
     Hypothesis,
     Proof,
@@ -39,7 +40,7 @@ from .edges import in_cone, rows_from
 from .piecewise import DECAY, GROWTH, WITNESS, promise, stable, unstable
 from .runs import FORMS, IN_LETTER, ROWS, STEPS, I, Phi, S, letter, listed, lists, moves, w, w_next
 from .schemes import by_recursion, starts_anywhere
-from .tables import AT_REST, GROWING, IN_TABLE, LOOPS, ONE_CHANNEL, SIGNS, TABLES, lists_pieces
+from .tables import AT_REST, GROWING, IN_TABLE, LOOPS, ONE_CHANNEL, SIGNS, TABLES, lists_pieces, stays_in_table
 
 (S1, S2), (Phi1, Phi2) = listed("S1 S2", "r", "m"), listed("Phi1 Phi2", "m", "m")
 FIRST, SECOND = {"S": S1, "Phi": Phi1}, {"S": S2, "Phi": Phi2}
@@ -146,50 +147,66 @@ GIVEN = [EARLIER, *ELEMENT, IN_TURN]
 
 
 @claim(
-    all_of(*(implies(LISTED[each] & PAIRS[each].step, IN_TABLE) for each in PAIRS)),
+    all_of(*(implies(LISTED[each], stays_in_table(PAIRS[each])) for each in PAIRS)),
     given=[*GIVEN, ONE_CHANNEL],
     example=DECAYING,
 )
 def pair_in_table(pf: Proof) -> None:
     """Every step of a loop with two elements, with its sign chosen to make s ≥ 0, is in the table."""
-    between, proved = where(z, x=MOVED), []
+    between = where(z, x=MOVED)
+    firsts = all_of(*(where(moves(sign * z, sign * between), **FIRST) for sign in SIGNS))
+    with pf.suppose(firsts & where(IN_TABLE, x=MOVED, **SECOND)) as given:
+        ends = [{"w": now * z, "v": now * between, "w_next": then * z_next} for now, then in product(SIGNS, repeat=2)]
+        joined = pf.have(IN_TABLE, given, *(pf.use("tables-in-turn", **each) for each in ends))
     read = pf.have((STATE @ z == g @ x) & (INPUT @ z == c @ x), ONE_CHANNEL)
-    placed = pf.have(where(UPDATED, w=z) == between, ONE_CHANNEL)
-    joined = [
-        pf.use("tables-in-turn", w=now * z, v=now * between, w_next=then * z_next)
-        for now, then in product(SIGNS, repeat=2)
-    ]
+    same = pf.have(all_of(*(where(UPDATED, w=sign * z, u=sign * u) == sign * between for sign in SIGNS)), ONE_CHANNEL)
     odd = pf.use("laws-are-odd", s=g @ x, e=c @ x, s_next=u, kh=k1, wh=w1)
+    lemmas = {sign: pf.use("updates-in-table", w=sign * z, u=sign * u) for sign in SIGNS}
+    first, second, proved = {}, {}, []
+    for element in ELEMENTS:
+        law, moved = earlier_law(element, g @ x, c @ x), []
+        with pf.suppose(FIRST_TABLES[element] & law) as given:
+            for sign, goal in zip(SIGNS, firsts.args, strict=True):
+                premise, conclusion = where(update_in_table(element), w=sign * z, u=sign * u).args
+                obeys = pf.have(premise.args[1], pf.have(law, given), odd, read)
+                moved.append(pf.transfer(goal, pf.have(conclusion, lemmas[sign], given, obeys), same))
+            first[element] = pf.have(firsts, *moved)
+        with pf.suppose(where(TABLES[element].formula, **SECOND)) as given:
+            lemma = pf.use(f"{element.__name__}-in-table", given, x=MOVED, **SECOND)
+            second[element] = pf.have(lemma.formula, lemma)
     for (earlier, later), system in PAIRS.items():
-        with pf.suppose(LISTED[earlier, later] & system.step) as given:
-            step = pf.obtain([u], pf.have(system.step, given))
-            law, first = pf.have(earlier_law(earlier, g @ x, c @ x), step), []
-            for sign in SIGNS:
-                lemma = pf.use("updates-in-table", w=sign * z, u=sign * u)
-                premise, conclusion = where(update_in_table(earlier), w=sign * z, u=sign * u).args
-                moved = pf.have(conclusion, lemma, given, pf.have(premise.args[1], law, odd, read))
-                same = pf.have(where(UPDATED, w=sign * z, u=sign * u) == sign * between, placed)
-                first.append(pf.transfer(where(moves(sign * z, sign * between), **FIRST), moved, same))
-            second = pf.use(f"{later.__name__}-in-table", given, x=MOVED, **SECOND)
-            proved.append(pf.have(IN_TABLE, step, *first, second, *joined))
+        with pf.suppose(LISTED[earlier, later]) as given:
+            with pf.suppose(system.step) as step:
+                each = pf.have(IN_TABLE, given, pf.obtain([u], step), first[earlier], second[later], joined)
+            proved.append(pf.have(stays_in_table(system), each))
     pf.qed(*proved)
+
+
+def one_of(pf: Proof, unknowns: list[Term], law: Formula, candidates: list[list[Term]]) -> Fact:
+    """The law has a solution, since one of the candidates always is one."""
+    cases = []
+    for values in candidates:
+        bindings = {unknown.data.name: value for unknown, value in zip(unknowns, values, strict=True)}
+        with pf.suppose(where(law, **bindings)) as case:
+            cases.append(pf.have(exists(unknowns, law), case, witness=values))
+    return pf.have(exists(unknowns, law), *cases)
 
 
 @claim(all_of(*map(starts_anywhere, PAIRS.values())))
 def pair_trajectories(pf: Proof) -> None:
     """A loop with two elements has a trajectory from every state."""
-    proved = []
+    first, second, proved = {}, {}, []
+    for element in ELEMENTS:
+        outputs = [[mode.next_state] for mode in element(g @ x, c @ x, k1, w1)]
+        first[element] = one_of(pf, [u], earlier_law(element, g @ x, c @ x), outputs)
+        outputs = [[model.plant_step(A, B, x, after), after] for _, after, _ in element(s, C @ x, kh, wh)]
+        successor = one_of(pf, [x_next, s_next], LOOPS[element].step, outputs)
+        second[element] = pf.have(forall(x, successor.formula), successor)(MOVED)
     for (earlier, later), system in PAIRS.items():
-        cases = []
-        for first in earlier(g @ x, c @ x, k1, w1):
-            moved = where(MOVED, u=first.next_state)
-            for second in later(s, C @ moved, kh, wh):
-                after = model.plant_step(A, B, moved, second.next_state)
-                values = {"u": first.next_state, "x_next": after, "s_next": second.next_state}
-                with pf.suppose(where(system.step.args[1], **values)) as case:
-                    witness = [after, second.next_state, first.next_state]
-                    cases.append(pf.have(exists(system.then, system.step), case, witness=witness))
-        proved.append(by_recursion(pf, system, *cases))
+        with pf.block():
+            steps = pf.obtain([u], first[earlier]), pf.obtain([x_next, s_next], second[later])
+            successor = pf.have(exists(system.then, system.step), *steps, witness=[x_next, s_next, u])
+        proved.append(by_recursion(pf, system, successor))
     pf.qed(*proved)
 
 

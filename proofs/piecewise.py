@@ -29,7 +29,7 @@ from .cones import ELEMENT, z
 from .edges import a, rate, swell
 from .runs import EDGES, FLOORS, POSITIVE, RUNS_BEGIN, SWELLS, I, X, b, letter, level, longest, ready, starts
 from .schemes import not_attractive, r
-from .tables import AT_REST, DECAYING, GROWING, IN_TABLE, LOOPS, ONE_CHANNEL, SIGNS, TABLE_LOOP, TABLES, on_track
+from .tables import AT_REST, DECAYING, GROWING, LOOPS, ONE_CHANNEL, SIGNS, TABLE_LOOP, TABLES, on_track, stays_in_table
 
 u, n = time("u"), time("j")
 RUNS = TABLE_LOOP.runs
@@ -133,9 +133,10 @@ def piecewise_growth(pf: Proof) -> None:
 
 def in_table(pf: Proof, system: System, lemma: str, run: Fact, *tables: Fact) -> Fact:
     """A trajectory of the system is one of the table's, since the lemma says so of each step."""
-    steps = pf.use(lemma, **TABLE_LOOP.at(t))
-    if tables:
-        steps = pf.have(where(implies(system.step, IN_TABLE), **TABLE_LOOP.at(t)), steps, *tables)
+    if tables:  # The lemma is about several systems.
+        steps = pf.have(stays_in_table(system), pf.use(lemma), *tables)(xs[t], ss[t], xs[t + 1], ss[t + 1])
+    else:
+        steps = pf.use(lemma, **TABLE_LOOP.at(t))
     return pf.have(TABLE_LOOP.trajectory, pf.have(steps.formula.args[1], steps, run(t)))
 
 

@@ -51,6 +51,10 @@ TABLE_LOOP = System("any loop whose steps are in the table", [x, s], [x_next, s_
 LOOPS = {element: siso.loop(element) for element in ELEMENTS}
 
 
+def stays_in_table(system: System) -> Formula:
+    return forall([*system.now, *system.then], implies(system.step, IN_TABLE))
+
+
 def lists_pieces(pieces: Iterable[cones.Piece]) -> Formula:
     """Each piece that is needed is some letter."""
     return all_of(
