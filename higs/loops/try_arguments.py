@@ -15,6 +15,7 @@ from higs.loops.finding import (
     growth_search,
     lyapunov_search,
     piecewise_search,
+    piecewise_settling,
     settling_search,
     trial_simulation,
 )
@@ -23,7 +24,7 @@ from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
-from higs.loops.models.certificate import GrowingOrbit, Lyapunov
+from higs.loops.models.certificate import GrowingOrbit, Lyapunov, PiecewiseDecay
 from higs.loops.models.loop import ComposedPlant, Loop
 from higs.loops.readers.doubt import Doubt
 
@@ -37,7 +38,8 @@ class Attempt:
     outlook: Outlook | None = None
     blurred: bool = False  # whether rounding to doubles leaves the largest pole on no clear side of the circle
     timed_out: bool = False
-    proof: lyapunov_search.OneForm | None = None  # the latest proof of decay, as its search had it
+    proof: lyapunov_search.OneForm | None = None  # the accepted Lyapunov matrix, as its search had it
+    search: piecewise_search.Search | None = None  # the latest piecewise one
 
     def remember(self, proof: lyapunov_search.OneForm) -> None:
         """Keeps what a search needs to improve on the proof that has just been accepted."""
@@ -112,7 +114,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
         with suppress(np.linalg.LinAlgError):
             for rule, seen in _switching_rules(found, effort):
                 if (seen.rate < 1) == is_stable:
-                    better = piecewise_search.Search(
+                    better = found.search = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
                     )
                     list(better.tighter(best.rate if best else None))
@@ -127,6 +129,8 @@ def shorten_settling(found: Attempt, effort: Effort) -> None:
         with deadline.watched(effort.proceed), suppress(np.linalg.LinAlgError):
             if found.proof and isinstance(accepted, Lyapunov):
                 settling_search.shorten(found.proof, accepted, checker.loop.controller, effort, checker.accepts)
+            elif found.search and isinstance(accepted, PiecewiseDecay):
+                piecewise_settling.shorten(found.search, accepted, effort)
     except OutOfTime:
         found.timed_out = True
 
@@ -167,7 +171,8 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
             # Where the simulation shows no clear trend, it may have the sign wrong.
             goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
             for goal in goals:
-                for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
+                found.search = piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts)
+                for _ in found.search.first():
                     if not rate:
                         break
                 if not found.is_open:

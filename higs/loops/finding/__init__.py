@@ -6,6 +6,7 @@ cascade_search         finds one for HIGS that feed one another, or differ
 settling_search        replaces an accepted Lyapunov matrix by one with a shorter settling bound
 growth_search          finds an indefinite form, for instability
 piecewise_search       finds a form for each cone of the switching rule
+piecewise_settling     replaces accepted ones by forms with a shorter settling bound
 switching_conditions   sets up the piecewise search's conditions
 clarabel_programs      gives the semidefinite programs to Clarabel
 dense_programs         improves a feasible point of a small semidefinite program

@@ -5,20 +5,21 @@ starts with those that a simulation takes, and only the ones that turn out to fa
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
+import flint
 import numpy as np
 
 from higs.loops import balls
 from higs.loops.balls import Floats
-from higs.loops.checking import piecewise_forms
+from higs.loops.checking import form_ceiling, piecewise_forms
 from higs.loops.checking.closed_loop import dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS
 from higs.loops.finding import clarabel_programs
-from higs.loops.finding.clarabel_programs import LEAST
+from higs.loops.finding.clarabel_programs import LEAST, Condition
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.switching_conditions import Demand, Switching
 from higs.loops.finding.time_and_progress import Effort
@@ -133,7 +134,7 @@ class Search:
             active = [key for key in demands if isinstance(key, str) or key in self.needed]
             if len(active) * dimension(self.plant, self.controller) ** 4 > MOST_WORK:
                 return None
-            forms, solved = clarabel_programs.solve([demands[key].condition for key in active], moments, self.effort)
+            forms, solved = self._solved([demands[key].condition for key in active], moments)
             weights |= zip(active, solved, strict=True)
             margin = min(demands[key].condition.margin(forms, weights[key]) for key in active)
             if margin < LEAST:
@@ -151,6 +152,11 @@ class Search:
                 return self._stretched(Found(rate, runs, forms, demands, weights, margin / 64), share)
             self.needed |= failing
         return None
+
+    def _solved(
+        self, conditions: Sequence[Condition], moments: Mapping[str, Floats]
+    ) -> tuple[dict[str, Floats], list[Floats]]:
+        return clarabel_programs.solve(conditions, moments, self.effort)
 
     def _stretched(self, found: Found, low: float) -> Found:
         """Returns the same forms and multipliers, at the best rate for which they keep a margin.
@@ -220,6 +226,6 @@ class Search:
             inverse = max(inverse, float(np.linalg.norm(back @ np.linalg.inv(floor) @ back.T, 2)))
             powers = (np.linalg.matrix_power(step / float(found.rate), t) for t in range(1, found.runs[a]))
             swell = max([swell, 1, *(float(np.linalg.norm(back @ M @ T, 2)) ** 2 for M in powers)])
-        ceiling = max(abs(balls.to_floats(X)).sum(axis=1).max() for X in pieces.forms.values())
+        ceiling = max(float(form_ceiling.ceiling(flint.arb_mat(X))) for X in pieces.forms.values())
         overshoot = 1.02 * np.sqrt(swell) * np.sqrt(ceiling) * np.sqrt(inverse)
         return (rounded(1.001 * swell, math.ceil), rounded(overshoot, math.ceil)) if np.isfinite(overshoot) else None

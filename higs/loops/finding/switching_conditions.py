@@ -5,6 +5,7 @@ and then a state in the next.
 """
 
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from itertools import combinations, groupby, pairwise, product
 from typing import NamedTuple
@@ -43,6 +44,15 @@ class Demand(NamedTuple):
         return {pair: Fraction(f"{weight * factor:.15g}") for pair, weight, factor in kept if weight > negligible}
 
 
+class _Products(NamedTuple):
+    """Pairs of a cone's rows: their numbers, the two rows at length 1, and the product of their true lengths."""
+
+    pairs: list[tuple[int, int]]
+    first: Floats
+    second: Floats
+    lengths: Floats
+
+
 class Switching:
     """A loop's step and cone for each letter, and a simulated orbit, as floats in balanced coordinates."""
 
@@ -50,17 +60,29 @@ class Switching:
         balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
         self.elements = plant.channels
         self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
-        self.change = change = Change(scaled, controller, balancing)
-        with flint.ctx.workprec(balls.PRECISIONS[1]):
-            table = cone_table.table(plant, controller).items()
-            self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
-            self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
+        self._place(plant, controller, scaled, balancing)
         signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
         self.orbit = _unit_rows((orbit * signs) @ balancing.T)
         depths = np.array([_depths(self.orbit, np.delete(rows, -ROWS, axis=0)) for rows in self.rows.values()])
         self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
         self.depth = depths.max(axis=0)  # how far it is inside that cone
         self.runs = [(str(a), len(list(run))) for a, run in groupby(self.word)]
+
+    def _place(self, plant: Plant, controller: Controller, scaled: Scaled, balancing: Floats) -> None:
+        self._scaled, self._balancing = scaled, balancing
+        self._of_edge: dict[Edge, _Products] = {}  # They are the same at every rate.
+        self.change = change = Change(scaled, controller, balancing)
+        with flint.ctx.workprec(balls.PRECISIONS[1]):
+            table = cone_table.table(plant, controller).items()
+            self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
+            self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
+
+    def moved(self, plant: Plant, controller: Controller, U: Floats) -> "Switching":
+        """Returns the same rule and orbit in the coordinates Uw, where w are these."""
+        rule = copy(self)
+        rule._place(plant, controller, self._scaled, U @ self._balancing)
+        rule.orbit = _unit_rows(self.orbit @ U.T)
+        return rule
 
     def visited(self, longest: Mapping[str, int]) -> set[Edge]:
         """Returns the edges that the orbit takes."""
@@ -76,10 +98,18 @@ class Switching:
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""
         no_step, every_pair = np.zeros_like(self.steps[a]), list(combinations(range(len(self.rows[a])), 2))
-        return _demand(a, a, no_step, dict(enumerate(self.rows[a])), every_pair, fall=1)
+        return _demand(a, a, no_step, _products(dict(enumerate(self.rows[a])), every_pair), fall=1)
 
     def along(self, edge: Edge, rate: float) -> Demand:
-        """Returns the demand that the forms keep to the rate along the edge.
+        """Returns the demand that the forms keep to the rate along the edge."""
+        a, steps, b = edge
+        if edge not in self._of_edge:
+            self._of_edge[edge] = self._products_along(edge)
+        M = np.linalg.matrix_power(self.steps[a] / rate, steps)
+        return _demand(a, b, M, self._of_edge[edge], rate ** (2 * steps))
+
+    def _products_along(self, edge: Edge) -> _Products:
+        """Returns the products of rows that get a multiplier.
 
         After the first step the signs of the elements' states follow from the other rows, so they are left out.
         Only that of the earlier of two elements stays, in the following letter, which may have it either way.
@@ -92,21 +122,25 @@ class Switching:
             rows |= {count * t + r: moved[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
         ends = [i for i in rows if i // count in (0, steps - 1, steps)]
         pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
-        M = np.linalg.matrix_power(self.steps[a] / rate, steps)
-        return _demand(a, b, M, rows, pairs, rate ** (2 * steps))
+        return _products(rows, pairs)
 
 
-def _demand(a: str, b: str, M: Floats, rows: Mapping[int, Floats], pairs: list[tuple[int, int]], fall: float) -> Demand:
+def _products(rows: Mapping[int, Floats], pairs: list[tuple[int, int]]) -> _Products:
+    lengths = {i: np.linalg.norm(row) for i, row in rows.items()}
+    pairs = [(i, j) for i, j in pairs if lengths[i] * lengths[j] > 1e-200]
+    size = len(rows[0])
+    first, second = (np.array([rows[pair[k]] / lengths[pair[k]] for pair in pairs]).reshape(-1, size) for k in (0, 1))
+    return _Products(pairs, first, second, np.array([lengths[i] * lengths[j] for i, j in pairs]))
+
+
+def _demand(a: str, b: str, M: Floats, products: _Products, fall: float) -> Demand:
     """Returns a demand that is scaled for the solver.
 
     The checker's inequality is this one times `fall`·size², and its rows are not of length 1.
     """
     size = max(1, float(np.linalg.norm(M, 2)))
-    lengths = {i: np.linalg.norm(row) for i, row in rows.items()}
-    pairs = [(i, j) for i, j in pairs if lengths[i] * lengths[j] > 1e-200]
-    first, second = (np.array([rows[pair[k]] / lengths[pair[k]] for pair in pairs]).reshape(-1, len(M)) for k in (0, 1))
-    factors = np.array([fall * size**2 / (lengths[i] * lengths[j]) for i, j in pairs])
-    return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, factors)
+    pairs, first, second, lengths = products
+    return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, fall * size**2 / lengths)
 
 
 def _row(row: BallMatrix) -> Floats:
