@@ -176,8 +176,12 @@ def pair_in_table(pf: Proof) -> None:
             second[element] = pf.have(lemma.formula, lemma)
     for (earlier, later), system in PAIRS.items():
         with pf.suppose(LISTED[earlier, later]) as given:
+            moves_first = pf.have(implies(earlier_law(earlier, g @ x, c @ x), firsts), first[earlier], given)
+            moves_second = pf.have(second[later].formula, second[later], given)
             with pf.suppose(system.step) as step:
-                each = pf.have(IN_TABLE, given, pf.obtain([u], step), first[earlier], second[later], joined)
+                both = pf.obtain([u], step)
+                halves = pf.have(firsts, moves_first, both), pf.have(moves_second.formula.args[1], moves_second, both)
+                each = pf.have(IN_TABLE, joined, *halves)
             proved.append(pf.have(stays_in_table(system), each))
     pf.qed(*proved)
 
