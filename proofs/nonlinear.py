@@ -141,8 +141,9 @@ def nonlinear_lyapunov_stability(pf: Proof) -> None:
 
 @claim(exponentially_stable(LOOP), given=[*BASIS, FLOOR, CEILING, WINDOW], example=DELAY, place="Beyond the paper")
 def nonlinear_stability(pf: Proof) -> None:
-    """With a nonlinear NI plant, bounds on W and on the state give exponential stability.
+    """For nonlinear NI plants, two bounds give decay.
 
+    They are bounds on W and on the state, and the decay is exponential.
     W must lie between two multiples of |z|², and |σ|² + |s⁺ − s|² over the next N steps must bound |z|².
     Then W loses a fixed share of itself in every N steps.
     """

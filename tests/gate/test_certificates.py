@@ -177,7 +177,7 @@ def test_strict_accepts_nothing_less(claim_file):
     assert [each.status for each in (hard, user, root, wrong)] == ["undecided"] * 3 + ["failed"]
     assert hard.failure.step == 1 and "squares=" in hard.failure.details[-1]
     assert "through hard" in user.failure.reason
-    assert root.solver_free and "example=" in root.failure.details[0]
+    assert root.solver_free and "example=" in root.failure.details[-1]
 
 
 def test_in_a_notebook():

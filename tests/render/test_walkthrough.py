@@ -28,7 +28,7 @@ def explain(checker, monkeypatch):
     """The command, with the session's checker for its worker. `spoilt` gives claims other verdicts."""
 
     def run(*arguments, spoilt=()):
-        def check_claims(worker, files, claims, timeout):
+        def check_claims(worker, files, claims, timeout, strict):
             for listed in claims:
                 status = dict(spoilt).get(listed.id)
                 lost = status and replace(listed, status=status, failure=Failure("it ran out of time"))
