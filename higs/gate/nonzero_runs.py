@@ -53,7 +53,7 @@ class Motion:
 
     premise: Formula  # as it is shown
     context: tuple[Formula, ...]  # what is assumed of everything but the trajectory
-    laws: tuple[Formula, ...]  # the trajectory, and what is assumed of its inputs at all times
+    laws: tuple[Formula, ...]  # the trajectory, and what is assumed of it at all times
     bounds: tuple[Formula, ...]  # on its start
     states: tuple[Symbol, ...]
     local: bool
@@ -91,6 +91,7 @@ class Motion:
         if step and is_fixed:
             yield from self._along_a_line(step)
             yield from self._within_a_ball(step)
+            yield from self._within_the_domain(step)
 
     def _start(self) -> list[Term]:
         return [self._new(f"{z.name}[0]", z.shape) for z in self.states]
@@ -145,6 +146,24 @@ class Motion:
             invariant = forall(step.now, implies(_square(step.now) <= radius, possible))
             yield Way(self._starting(step, _square(self._start()) <= radius, invariant), searchable=False)
 
+    def _within_the_domain(self, step: Step) -> Iterator[Way]:
+        """Asks that a step never leave the states that the system allows, and that they hold the start's multiples."""
+        unknowns = {v.data for v in (*step.then, *step.inputs)}
+        if not (allowed := [part for part in conjuncts(step.relation) if part.free.isdisjoint(unknowns)]):
+            return
+
+        def domain(states: Sequence[Term]) -> Formula:
+            return substitute(all_of(*allowed), {v.data: z for v, z in zip(step.now, states, strict=True)})
+
+        share = self._new("share of the start")
+        multiples = conjuncts(domain([share * z for z in self._start()]))
+        starts = [forall(share, implies((share > 0) & (share <= 1), part)) for part in multiples]
+        held = {u.data: self._new(u.data.name.replace("[t]", "[0]"), u.shape) for u in step.inputs}
+        stays = one_step.restriction(substitute(step.relation, held) & domain(step.then), step.then)
+        if stays.free.isdisjoint(unknowns):
+            invariant = (forall(step.now, implies(domain(step.now), part)) for part in conjuncts(stays))
+            yield Way(self._starting(step, *starts, *invariant))
+
 
 def _square(columns: Sequence[Term]) -> Term:
     return Term("+", [z.T @ z for z in columns])
@@ -154,8 +173,8 @@ def _square(columns: Sequence[Term]) -> Term:
 def motion(case: Case, hypotheses: tuple[Formula, ...], bounding: bool) -> Motion | None:
     """Returns the demand for a nonzero trajectory, or None if the case assumes no trajectory of a system.
 
-    If the conclusion is a bound, what is assumed of the start and of the inputs at all times counts too. Anything else
-    about the sequences is left out, for a claim may well say that only zero meets it.
+    If the conclusion is a bound, what is assumed of the start and at all times counts too, except for an equation
+    between states. Anything else about the sequences is left out, for a claim may say that only zero meets it.
     """
     parts = [part for formula in (*hypotheses, *case.premises) for part in _parts(formula)]
     trajectories = [part for part in parts if _is_trajectory(part)]
@@ -180,7 +199,7 @@ def motion(case: Case, hypotheses: tuple[Formula, ...], bounding: bool) -> Motio
             left_out.add(part)
         elif part.free.isdisjoint(runs):
             context.append(part)
-        elif bounding and one_step.is_step_law(part) and _restricts_inputs(part, runs, states):
+        elif bounding and one_step.is_step_law(part) and _restricts_runs(part, runs, states):
             laws.append(part)
         elif bounding and not local and _is_bound_on_start(part, states):
             bounds.append(part)
@@ -236,10 +255,10 @@ def _is_neighbourhood(part: Formula, states: Sequence[Symbol], case: Case) -> bo
     return key(part) == key(size(list(map(var, states)), 0) < part.args[1])
 
 
-def _restricts_inputs(law: Formula, runs: set[Symbol], states: Sequence[Symbol]) -> bool:
-    """Returns whether a law mentions an input, and no later input and no other sequence."""
-    inputs = [entry for entry in one_step.entries(law) if entry.args[0].data not in states]
-    return bool(inputs) and all(entry.args[0].data in runs and not offset(entry.args[1]) for entry in inputs)
+def _restricts_runs(law: Formula, runs: set[Symbol], states: Sequence[Symbol]) -> bool:
+    """Returns whether a law is about the system's sequences only, and restricts an input or has no equation."""
+    mentioned = {entry.args[0].data for entry in one_step.entries(law)}
+    return mentioned <= runs and (not mentioned <= set(states) or all(part.op != "==" for part in walk(law)))
 
 
 def _is_bound_on_start(part: Formula, states: Sequence[Symbol]) -> bool:

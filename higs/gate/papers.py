@@ -100,6 +100,8 @@ class _Sections:
     def _items(self, claim: Claim) -> Iterator[Item]:
         if claim.part_of in self._claims:
             yield Note("author", f"A step in the proof of {claim.part_of}:")
+        elif claim.part_of:
+            yield Note("author", f"A step in the proof of {claim.part_of}, which is no claim of these files:")
         yield Checked(claim.id, equations=claim.equations)
 
     def _passage(self, title: str, items: Sequence[Item]) -> Passage:

@@ -61,6 +61,7 @@ WITH_RUNS = {
     "a rotation in such a sector": system("s", {y: v, v: -d / 4}, inputs=[d], such_that=SECTOR),
     "a sector with parameters": loop(d / 4 + y**2, (d - a * y) * (b * y - d) >= 0),
     "a sector near zero only": loop(y / 4 + d / 8, SECTOR & (d * d <= 1)),
+    "a positive system": loop(d * y * (1 - y), (y >= 0) & (y <= 1) & (4 * d >= 1) & (2 * d <= 1)),
     "an implicit step": System("s", [y], [y_next], y_next**3 + 2 * y_next == y),
 }
 
@@ -96,6 +97,8 @@ def test_an_ordinary_system_gets_an_example_that_starts_away_from_zero(name, sta
         (implies(EMPTY.trajectory, BOUND), []),
         (BOUND, [EMPTY.trajectory]),
         (implies(FREE.trajectory & forall(t, ds[t] ** 2 + ys[t] ** 2 <= 0), BOUND), []),
+        (implies(FREE.trajectory & forall(t, ys[t] ** 2 + ys[t + 1] ** 2 <= 0), BOUND), []),
+        (exponentially_stable(loop(y + d, (d == y) & (y >= 0) & (y <= 1))), []),
         (implies(ZERO_OR_FAR.trajectory & (ys[0] ** 2 < Fraction(1, 4)), BOUND), []),
     ],
 )

@@ -39,6 +39,10 @@ PAIRS = {
         implies(IDLE, left.T @ P @ left < right.T @ P @ right),
     ),
     "a late time": (implies(a > 0, exists(t, (t * a > 1) & (t > b))), exists(t, t * a > 1)),
+    "both late": (
+        implies(forall(t, implies(t >= T, y[t] <= 1)) & forall(t, implies(t >= j, y[t] >= 1)), exists(t, y[t] == 1)),
+        implies(forall(t, implies(t >= T, y[t] <= 1)) & forall(t, implies(t <= j, y[t] >= 1)), exists(t, y[t] == 1)),
+    ),
     "equal times": (implies(t == T, y[t] == y[T]), implies(t >= T, y[t] == y[T])),
     "few times": (implies((t < 2) & (y[0] > 0) & (y[1] > 0), y[t] > 0), implies((t < 2) & (y[0] > 0), y[t] > 0)),
     "whole steps": (implies(t > T, t >= T + 1), implies(t > T, t > T + 1)),

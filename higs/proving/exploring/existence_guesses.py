@@ -20,6 +20,8 @@ def likely(goal: Formula, known: Sequence[Theorem]) -> Iterator[Term]:
         free = sorted(all_of(*formulas).free, key=repr)
         yield from (var(s) for s in free if s == bound.data._replace(name=s.name))
         if bound.data.kind == "time":
+            if len(times := [var(s) for s in free if s.kind == "time"]) > 1:
+                yield Term("+", times)  # It is as late as any of them.
             yield term(0)
             yield term(1)
         return

@@ -31,7 +31,8 @@ def prove_stability(
     system = _system_of(goal)
     if system is None:
         raise Rejected(
-            "a Lyapunov function proves exponentially_stable, asymptotically_stable or input_to_state_stable"
+            "a Lyapunov function proves exponentially_stable, asymptotically_stable or input_to_state_stable. "
+            "Give values to the system, as in `loop.where(a=1)`, and not to the statement"
         )
     forced = bool(system.inputs) and key(goal) == key(stability.input_to_state_stable(system))
     if _calls_a_function(V) or (loss is None and _calls_a_function(system.step)):
