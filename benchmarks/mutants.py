@@ -28,7 +28,7 @@ MODULES = ("model", "inequalities", "cones")  # Both the proofs and the numerica
 RULES = {  # The claims that are about a module. They are tried first.
     "inequalities": "orbit-gain edge-falls floor-on-cone swell-inside-edge certificate-rule multiplier-rule "
     "cascade-rule",
-    "cones": "pieces-are-letters cones-are-tight higs-cones projected-cones",
+    "cones": "pieces-are-letters cones-are-tight higs-cones projected-cones tables-in-turn updates-in-table",
 }
 FLIPS = {"==": ["!=", ">="], "!=": ["=="], ">=": [">", "<="], ">": [">=", "<"], "<=": ["<", ">="], "<": ["<=", ">"]}
 

@@ -24,7 +24,6 @@ from higs import (
     exists,
     forall,
     implies,
-    named,
     scalars,
     siso,
     time,
@@ -137,17 +136,23 @@ def pair(earlier: model.Element, later: model.Element) -> System:
     return System(name, [x, s], [x_next, s_next], step)
 
 
-def tables(earlier: model.Element, later: model.Element) -> Formula:
-    return named("both tables list their letters", FIRST_TABLES[earlier] & where(TABLES[later].formula, **SECOND))
-
-
 PAIRS = {elements: pair(*elements) for elements in product(ELEMENTS, repeat=2)}
-LISTED = {elements: tables(*elements) for elements in PAIRS}
-GIVEN = [EARLIER, *ELEMENT, IN_TURN]
+SECOND_TABLES = {element: where(TABLES[element].formula, **SECOND) for element in ELEMENTS}
+kind1, kind2 = scalars("kind1 kind2")  # the position of each element in `ELEMENTS`, which says what its table lists
+KINDS = {each: (kind1 == ELEMENTS.index(each[0])) & (kind2 == ELEMENTS.index(each[1])) for each in PAIRS}
+
+
+def listed_by_kind(name: str, kind: Term, tables: dict[model.Element, Formula]) -> Hypothesis:
+    return Hypothesis(name, all_of(*((kind != n) | tables[element] for n, element in enumerate(ELEMENTS))))
+
+
+FIRST_LISTED = listed_by_kind("first-table", kind1, FIRST_TABLES)
+SECOND_LISTED = listed_by_kind("second-table", kind2, SECOND_TABLES)
+GIVEN = [EARLIER, *ELEMENT, FIRST_LISTED, SECOND_LISTED, IN_TURN]
 
 
 @claim(
-    all_of(*(implies(LISTED[each], stays_in_table(PAIRS[each])) for each in PAIRS)),
+    all_of(*(implies(KINDS[each], stays_in_table(PAIRS[each])) for each in PAIRS)),
     given=[*GIVEN, ONE_CHANNEL],
     example=DECAYING,
 )
@@ -163,19 +168,21 @@ def pair_in_table(pf: Proof) -> None:
     odd = pf.use("laws-are-odd", s=g @ x, e=c @ x, s_next=u, kh=k1, wh=w1)
     lemmas = {sign: pf.use("updates-in-table", w=sign * z, u=sign * u) for sign in SIGNS}
     first, second, proved = {}, {}, []
-    for element in ELEMENTS:
+    for n, element in enumerate(ELEMENTS):
         law, moved = earlier_law(element, g @ x, c @ x), []
-        with pf.suppose(FIRST_TABLES[element] & law) as given:
+        with pf.suppose((kind1 == n) & law) as given:
+            table = pf.have(FIRST_TABLES[element], pf.have(kind1 == n, given), FIRST_LISTED)
             for sign, goal in zip(SIGNS, firsts.args, strict=True):
                 premise, conclusion = where(update_in_table(element), w=sign * z, u=sign * u).args
                 obeys = pf.have(premise.args[1], pf.have(law, given), odd, read)
-                moved.append(pf.transfer(goal, pf.have(conclusion, lemmas[sign], given, obeys), same))
+                moved.append(pf.transfer(goal, pf.have(conclusion, lemmas[sign], table, obeys), same))
             first[element] = pf.have(firsts, *moved)
-        with pf.suppose(where(TABLES[element].formula, **SECOND)) as given:
-            lemma = pf.use(f"{element.__name__}-in-table", given, x=MOVED, **SECOND)
+        with pf.suppose(kind2 == n) as given:
+            table = pf.have(SECOND_TABLES[element], given, SECOND_LISTED)
+            lemma = pf.use(f"{element.__name__}-in-table", table, x=MOVED, **SECOND)
             second[element] = pf.have(lemma.formula, lemma)
     for (earlier, later), system in PAIRS.items():
-        with pf.suppose(LISTED[earlier, later]) as given:
+        with pf.suppose(KINDS[earlier, later]) as given:
             moves_first = pf.have(implies(earlier_law(earlier, g @ x, c @ x), firsts), first[earlier], given)
             moves_second = pf.have(second[later].formula, second[later], given)
             with pf.suppose(system.step) as step:
@@ -215,19 +222,19 @@ def pair_trajectories(pf: Proof) -> None:
 
 
 @claim(
-    all_of(*(implies(LISTED[each], promise(PAIRS[each])) for each in PAIRS)), given=[*GIVEN, *DECAY], example=DECAYING
+    all_of(*(implies(KINDS[each], promise(PAIRS[each])) for each in PAIRS)), given=[*GIVEN, *DECAY], example=DECAYING
 )
 def pair_decay_rule(pf: Proof) -> None:
     """A piecewise quadratic certificate with a rate below 1 proves that rate for a loop with two elements."""
     proved = []
     for elements, system in PAIRS.items():
-        with pf.suppose(LISTED[elements]) as both:
-            proved.append(stable(pf, system, "pair", both))
+        with pf.suppose(KINDS[elements]) as kinds:
+            proved.append(stable(pf, system, "pair", kinds))
     pf.qed(*proved)
 
 
 @claim(
-    all_of(*(implies(LISTED[each], ~asymptotically_stable(PAIRS[each])) for each in PAIRS)),
+    all_of(*(implies(KINDS[each], ~asymptotically_stable(PAIRS[each])) for each in PAIRS)),
     given=[*GIVEN, *GROWTH, WITNESS],
     example=idle(GROWING),
 )
@@ -235,6 +242,6 @@ def pair_growth_rule(pf: Proof) -> None:
     """With a rate of 1 or more and a start of negative value, a loop with two elements is not asymptotically stable."""
     proved = []
     for elements, system in PAIRS.items():
-        with pf.suppose(LISTED[elements]) as both:
-            proved.append(unstable(pf, system, "pair", both))
+        with pf.suppose(KINDS[elements]) as kinds:
+            proved.append(unstable(pf, system, "pair", kinds))
     pf.qed(*proved)

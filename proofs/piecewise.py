@@ -131,28 +131,28 @@ def piecewise_growth(pf: Proof) -> None:
         pf.have(pf.goal.args[1], pf.have(again, always(t), finite(longest, t)))
 
 
-def in_table(pf: Proof, system: System, lemma: str, run: Fact, *tables: Fact) -> Fact:
+def in_table(pf: Proof, system: System, lemma: str, run: Fact, *kinds: Fact) -> Fact:
     """A trajectory of the system is one of the table's, since the lemma says so of each step."""
-    if tables:  # The lemma is about several systems.
-        steps = pf.have(stays_in_table(system), pf.use(lemma), *tables)(xs[t], ss[t], xs[t + 1], ss[t + 1])
+    if kinds:  # The lemma is about several systems, and these say which.
+        steps = pf.have(stays_in_table(system), pf.use(lemma), *kinds)(xs[t], ss[t], xs[t + 1], ss[t + 1])
     else:
         steps = pf.use(lemma, **TABLE_LOOP.at(t))
     return pf.have(TABLE_LOOP.trajectory, pf.have(steps.formula.args[1], steps, run(t)))
 
 
-def stable(pf: Proof, system: System, name: str, *tables: Fact) -> Fact:
+def stable(pf: Proof, system: System, name: str, *kinds: Fact) -> Fact:
     general = pf.have(promise(TABLE_LOOP).args[0], pf.use("piecewise-decay"))(*RUNS)
     with pf.suppose(system.trajectory) as run:
-        bound = pf.have(forall(t, ENVELOPE), general, in_table(pf, system, f"{name}-in-table", run, *tables))
+        bound = pf.have(forall(t, ENVELOPE), general, in_table(pf, system, f"{name}-in-table", run, *kinds))
     return conclude(pf, system, bound)
 
 
-def unstable(pf: Proof, system: System, name: str, *tables: Fact) -> Fact:
+def unstable(pf: Proof, system: System, name: str, *kinds: Fact) -> Fact:
     start = r**2 * level
     signs = pf.have(all_of(b > 0, *WITNESS.formula.args[:3]), DEPTHS, WITNESS)
 
     def floor(run: Fact) -> tuple[Term, Fact]:
-        inside = in_table(pf, system, f"{name}-in-table", pf.have(system.trajectory, run), *tables)
+        inside = in_table(pf, system, f"{name}-in-table", pf.have(system.trajectory, run), *kinds)
         scaled = pf.have(all_of(r > 0, xs[0] == r * x, ss[0] == r * s), run)
         first = pf.have((ss[0] >= 0) & (state(0) == r * z), scaled, signs)
         lemma, scales = pf.use("piecewise-growth", L=start), pf.use("witness-scales", w=z, w_next=state(0))
