@@ -190,7 +190,7 @@ def test_a_certificate_satisfies_the_hypotheses_of_the_kernels_rule(checker, nam
     )
     result = api.certify((a, b, b.T / 3), discrete=True, kh=kh, wh="1/7")
     claim, J, X = result._certificate.decay, fraction_arrays.identity(2 + p), result.lyapunov
-    gains, top = np.diag(list(map(Fraction, kh))), max(abs(X).sum(axis=1))
+    gains, top = np.diag(list(map(Fraction, kh))), Fraction(1.001 * np.linalg.eigvalsh(X.astype(float))[-1])
     values = {
         "A": a,
         "B": b,

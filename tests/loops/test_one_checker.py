@@ -109,10 +109,12 @@ def test_a_piecewise_search_that_lies_proves_nothing(no_other_search, monkeypatc
 
 def test_an_accepted_matrix_is_checked_once(monkeypatch, tmp_path):
     checked, (verdict, test) = [], checker.BY_EVIDENCE["lyapunov"]
-    monkeypatch.setitem(checker.BY_EVIDENCE, "lyapunov", (verdict, lambda *given: checked.append(1) or test(*given)))
+    monkeypatch.setitem(
+        checker.BY_EVIDENCE, "lyapunov", (verdict, lambda *given: checked.append(given) or test(*given))
+    )
     result = higs.certify(**DECAYS)
     result.save(tmp_path / "c.json")
-    assert result and len(checked) == 1
+    assert result and [claim for _, _, claim, _ in checked].count(result._certificate.decay) == 1
 
 
 def test_arguments_for_both_verdicts_are_a_fault(monkeypatch):

@@ -19,7 +19,8 @@ from higs.loops.models.certificate import Evidence, PiecewiseDecay
 
 MOST_WORK = 5e5  # edges × states⁴, without `--tighten`
 KEPT = 0.9  # of 1 − ρ, in the second attempt
-MARGIN = 0.01  # of every condition, as a share of (1 − ρ) times the floor
+# of every condition, as a share of the floor times 1 − ρ. A wider one is found sooner, but raises the overshoot.
+MARGIN = 0.2
 
 
 def shorten(search: Search, accepted: PiecewiseDecay, effort: Effort) -> None:
@@ -40,7 +41,7 @@ class _Rounding(Search):
         rule = search.rule.moved(search.plant, search.controller, _round_coordinates(search))
         super().__init__(search.plant, search.controller, rule, 1 - search.gap, effort, offer)
         self.gap, self.needed = search.gap, set(search.needed)
-        self.margin = MARGIN * float(1 - accepted.rate)
+        self.margin = MARGIN * min(float(1 - accepted.rate), 1e-3)
         self.accepted = accepted
 
     def improve(self) -> None:
@@ -55,7 +56,7 @@ class _Rounding(Search):
     ) -> tuple[dict[str, Floats], list[Floats]]:
         return _roundest(conditions, list(moments), self.rule.change.back, self.margin, self.effort)
 
-    def _stretched(self, found: Found, low: float) -> Found:  # noqa: ARG002
+    def _stretched(self, found: Found, low: float) -> Found:
         return found  # The margin is too thin to buy any rate.
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from higs.loops import balls
-from higs.loops.balls import Floats
+from higs.loops.balls import Complexes, Floats
 from higs.loops.checking.safe_figures import SETTLED
 from higs.loops.finding import dense_programs, lyapunov_search, riccati
 from higs.loops.finding.float_setting import as_floats
@@ -116,11 +116,13 @@ def _between_riccati_solutions(loop: Centred, rate: float, T: Floats, back: Floa
     into, out = (np.linalg.inv(np.linalg.cholesky(np.eye(len(D)) - M)) for M in (D.T @ D, D @ D.T))
     A, B, C = (A + B @ into.T @ into @ D.T @ C) / rate, B @ into.T, out @ C / rate  # the same inequality, with no D
     poles = np.linalg.eigvals(A + B @ C), np.linalg.eigvals(A - B @ C), np.linalg.eigvals(A)
-    upper = np.concatenate([some[some.imag >= 0] for some in poles])
+    upper: Complexes = np.concatenate([some[some.imag >= 0] for some in poles]).astype(complex)
     angles = np.unique(np.append(np.angle(upper[np.argsort(-abs(upper))[:FREQUENCIES]]), 0))
     X = riccati.with_state_weight(A, B, C, back, angles, 1 - rate)
     P = None if X is None else riccati.with_state_weight(A.T, C.T, B.T, T.T, angles, 1 - rate)
-    return None if X is None or P is None else balancing(np.linalg.cholesky(X), np.linalg.cholesky(P))
+    if X is None or P is None:
+        return None
+    return balancing(*np.linalg.cholesky(np.stack([X, P])))
 
 
 def balancing(left: Floats, right: Floats) -> Floats:

@@ -247,7 +247,7 @@ def test_the_swell_covers_every_step_inside_an_edge():
 @pytest.mark.parametrize("loop", [DECAYING, PROJECTED, FAST])
 def test_the_overshoot_covers_the_forms_and_the_swell(loop):
     floor = min(least(X, loop.table[a][0], loop.claim.cones[a]) for a, X in loop.X.items())
-    ceiling = max(abs(X).sum(axis=1).max() for X in loop.X.values())
+    ceiling = max(np.linalg.eigvalsh(X)[-1] for X in loop.X.values())
     overshoot = Fraction(np.sqrt(4 * ceiling / floor))
     assert loop.proves(swell=Fraction(4), overshoot=overshoot * (1 + HAIR))
     assert not loop.proves(swell=Fraction(4), overshoot=overshoot * (1 - HAIR))

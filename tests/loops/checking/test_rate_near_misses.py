@@ -103,7 +103,7 @@ def test_the_multiplier_can_be_too_small_or_too_large(loop, beyond):
 @pytest.mark.parametrize("loop", [*ONE, *SEVERAL])
 def test_the_overshoot(loop):
     X = balls.to_floats(loop.claim.X)
-    least = Fraction(np.sqrt(abs(X).sum(axis=1).max() / np.linalg.eigvalsh(X)[0]))
+    least = Fraction(np.sqrt(np.linalg.cond(X)))
     assert loop.proves(overshoot=least * (1 + HAIR))
     assert not loop.proves(overshoot=least * (1 - HAIR))
     assert not loop.proves(overshoot=-2 * least)
