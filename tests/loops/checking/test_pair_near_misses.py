@@ -97,7 +97,7 @@ def test_growth_is_not_proved_at_the_true_rate_or_with_an_edge_or_a_letter_missi
     assert not grows(loop, claim, rate=Fraction(2))
     assert not grows(loop, claim, edges={e: w for e, w in claim.edges.items() if e != Edge("G+G", 1, "g-i")})
     runs = {a: 1 for a in claim.runs if a != "g-i"}
-    edges = dict.fromkeys(piecewise_forms.edges(runs), {})
+    edges = {key: {} for key in piecewise_forms.edges(runs)}
     assert not grows(loop, claim, runs=runs, forms={a: claim.forms[a] for a in runs}, edges=edges)
 
 
@@ -125,7 +125,7 @@ def decaying():
         return {(first, first + 1): Fraction(1) for first, own in ((0, letter[0]), (3, letter[2])) if own == "i"}
 
     claim = pieces(loop, Fraction(9, 10), [[100, 0, 0], [0, 1, 0], [0, 0, 1]], weights)
-    return loop, PiecewiseDecay(claim, dict.fromkeys(claim.runs, {}), Fraction(101, 100), Fraction(11))
+    return loop, PiecewiseDecay(claim, {key: {} for key in claim.runs}, Fraction(101, 100), Fraction(11))
 
 
 def test_decay_needs_the_rows_of_both_elements():
