@@ -94,8 +94,8 @@ def in_users_coordinates(
 ) -> Iterator[tuple[Lyapunov, tuple[int, ...]]]:
     """Yields the claim with X = TᵀX̃T, and the precisions at which to check it.
 
-    X is first rounded to doubles and then, should that be too coarse, given as many digits as T calls for. `sharp` takes
-    the checker's best bound on X for the overshoot, and not the row sum, which is cheaper.
+    X is first rounded to doubles and then, should that be too coarse, given as many digits as T calls for. `sharp`
+    takes the checker's best bound on X for the overshoot, and not the row sum, which is cheaper.
     """
     rate = 1 - rounded(1 - found.rate, math.floor)
     signals = np.tile(1 / np.sqrt(kh), controller.delay + 1)
