@@ -24,6 +24,7 @@ READING_ORDER = (
     "piecewise",
     "growth",
     "cascades",
+    "periodic",
     "errata",
 )
 
@@ -38,6 +39,7 @@ APART = (
     "certificates",
     "growth",
     "cascades",
+    "periodic",
     "element",
     "elementary",
 )

@@ -10,6 +10,7 @@ from higs.loops.checking.hypotheses import Finding
 from higs.loops.finding import balanced_coordinates, cascade_search, piecewise_search
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.trial_simulation import Outlook
+from higs.loops.models.certificate import PeriodicGrowth
 from higs.loops.models.diagram import listed
 from higs.loops.models.loop import DiagramLoop, Loop, not_decaying
 from higs.loops.models.plant import Plant
@@ -41,6 +42,11 @@ def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> 
             yield _hidden_mode_hint(loop)
     elif findings["no-unit-pole"].status != "proved" and checker.proved.verdict != "stable":
         yield UNIT_POLE
+    if isinstance(orbit := checker.proved.growth, PeriodicGrowth):
+        yield (
+            f"The orbit's modes have the period {len(orbit.word)}. It may repel its neighbours: a run from the rounded "
+            "witness then leaves it in the end, and runs from most starts may even decay."
+        )
     if found.is_open and loop.irregular:
         yield from _why_irregular_is_undecided(found, effort)
     elif found.is_open:
@@ -118,10 +124,10 @@ def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effo
 def _why_irregular_is_undecided(found: Attempt, effort: Effort) -> Iterator[str]:
     loop = found.checker.loop
     if loop.plant.states + loop.plant.channels > cascade_search.MOST_STATES:
-        outcome = f"its search takes at most {cascade_search.MOST_STATES} states"
+        outcome = f"the search for a certificate of stability takes at most {cascade_search.MOST_STATES} states"
     else:
         outcome = "none was found"
-    yield f"Here {loop.irregular}. Only a quadratic certificate of stability covers that, and {outcome}."
+    yield f"Here {loop.irregular}. Only one quadratic form or a periodic orbit covers that, and {outcome}."
     if found.timed_out:
         yield out_of_time(effort)
     if found.outlook:

@@ -14,6 +14,7 @@ from higs.loops.models.certificate import (
     GrowingOrbit,
     Lyapunov,
     Multipliers,
+    PeriodicGrowth,
     PiecewiseDecay,
     QuadraticGrowth,
 )
@@ -69,6 +70,8 @@ def _evidence_table(evidence: Evidence) -> dict[str, Any]:
     if isinstance(evidence, Lyapunov):
         multiplier = {"multiplier": evidence.multiplier} if evidence.multiplier else {}
         return table | {"overshoot": evidence.overshoot, **multiplier, "lyapunov": evidence.X}
+    if isinstance(evidence, PeriodicGrowth):
+        return {evidence.ARGUMENT: table | {"start": evidence.start, "word": list(map(" ".join, evidence.word))}}
     if isinstance(evidence, PiecewiseDecay):
         cones = {letter: _multipliers(item) for letter, item in evidence.cones.items()}
         table |= {"overshoot": evidence.overshoot, "swell": evidence.swell, "cones": cones}

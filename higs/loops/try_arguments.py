@@ -13,6 +13,7 @@ from higs.loops.finding import (
     float_probes,
     growth_search,
     lyapunov_search,
+    periodic_search,
     piecewise_search,
     trial_simulation,
 )
@@ -21,9 +22,11 @@ from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
-from higs.loops.models.certificate import GrowingOrbit
+from higs.loops.models.certificate import GrowingOrbit, PeriodicGrowth
 from higs.loops.models.loop import ComposedPlant, Loop
 from higs.loops.readers.doubt import Doubt
+
+SLOW_IN_PIECES = 16  # states, with those of the delay
 
 
 @dataclass
@@ -71,8 +74,12 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
                 _by_growing_orbit(found, effort)
             if found.is_open and effort.thorough:
                 _by_indefinite_form(found, effort)
+            if found.is_open and effort.thorough and _is_slow_in_pieces(loop):
+                _by_periodic_orbit(found, effort, patient=False)
             if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
                 _by_switching_rule(found, effort, rate=rate)
+            if found.is_open and effort.thorough:
+                _by_periodic_orbit(found, effort)
     except OutOfTime:
         found.timed_out = True
     return found
@@ -95,7 +102,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
     checker, loop = found.checker, found.checker.loop
     is_stable = checker.proved.verdict == "stable"
     best = checker.proved.decay or checker.proved.growth
-    if isinstance(best, GrowingOrbit) or not (best or is_stable):
+    if isinstance(best, GrowingOrbit | PeriodicGrowth) or not (best or is_stable):
         return
     if piecewise_search.obstacle(loop.plant, loop.controller):
         return
@@ -114,10 +121,17 @@ def tighten(found: Attempt, effort: Effort) -> None:
 def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
         cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
+    with suppress(np.linalg.LinAlgError), deadline.watched(effort.proceed_unless_limited):
+        if found.is_open:
+            growth_search.find_growth(plant, found.checker.loop.controller, effort, found.checker.accepts)
+    if found.is_open and effort.thorough:
+        _by_periodic_orbit(found, effort, patient=False)
     with suppress(np.linalg.LinAlgError):
         if found.is_open:
             effort.begin("simulating")
             found.outlook = trial_simulation.of_cascade(plant, effort)
+    if found.is_open and effort.thorough:
+        _by_periodic_orbit(found, effort)
 
 
 def _by_lyapunov(found: Attempt, effort: Effort) -> None:
@@ -140,6 +154,17 @@ def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
         is_beyond_piecewise = bool(piecewise_search.obstacle(plant, controller))
         found.blurred = is_beyond_piecewise and float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
+
+
+def _is_slow_in_pieces(loop: Loop) -> bool:
+    """Says whether the piecewise search could use up the time, so that a quick look for an orbit should come first."""
+    return loop.plant.channels > 1 or loop.plant.states + loop.controller.delay >= SLOW_IN_PIECES
+
+
+def _by_periodic_orbit(found: Attempt, effort: Effort, *, patient: bool = True) -> None:
+    loop = found.checker.loop
+    with suppress(np.linalg.LinAlgError), deadline.watched(effort.proceed_unless_limited):
+        periodic_search.find_orbit(loop.plant, loop.controller, effort, found.checker.accepts, patient=patient)
 
 
 def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:

@@ -25,6 +25,7 @@ ARGUMENTS = {
     "hidden-mode": "A mode that does not decay is hidden from the controller, in the model or by the sampling.",
     "idle-element": "With ω_h = 0 the element can stay at zero, and the plant does not decay by itself.",
     "growing-orbit": "The loop has an orbit that grows at every step.",
+    "periodic-growth": "By an orbit that repeats its modes and returns to a larger multiple of its start.",
     "piecewise-decay": "By a quadratic form for each cone of the switching rule, checked in ball arithmetic.",
     "piecewise-growth": "By a quadratic form for each cone of the switching rule, which is negative at the witness.",
     "quadratic-growth": "By an indefinite quadratic form, which is negative at the witness and can only fall.",

@@ -37,7 +37,9 @@ def test_a_wrong_p_in_a_block_is_named():
     assert checked.ok and "not verified: P of block 'y'" in checked.message
 
 
-def test_growth_from_a_few_starts_is_not_taken_for_decay():
+def test_growth_from_a_few_starts_is_not_taken_for_decay(monkeypatch):
+    assert api.certify(VERDICTS / "wrong_hint.toml").verdict == "unstable"
+    monkeypatch.setattr("higs.loops.finding.periodic_search.MOST_STATES", 0)
     result = api.certify(VERDICTS / "wrong_hint.toml")
     assert result.verdict == "undecided" and "% of random starts" in result.notes[-1]
     assert (result.simulation["suggests"], result.simulation["rate"]) == ("growth", pytest.approx(1.023, abs=1e-3))

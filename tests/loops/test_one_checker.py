@@ -16,9 +16,17 @@ import higs
 from higs.loops import paper_example as paper
 from higs.loops.checking import checker
 from higs.loops.checking.checker import Checker
-from higs.loops.finding import cascade_search, float_probes, growth_search, lyapunov_search, piecewise_search, riccati
+from higs.loops.finding import (
+    cascade_search,
+    float_probes,
+    growth_search,
+    lyapunov_search,
+    periodic_search,
+    piecewise_search,
+    riccati,
+)
 from higs.loops.finding.time_and_progress import Effort
-from higs.loops.models.certificate import GrowingOrbit, Lyapunov, QuadraticGrowth
+from higs.loops.models.certificate import GrowingOrbit, Lyapunov, PeriodicGrowth, QuadraticGrowth
 
 STORED = ROOT / "tests/stored/format-1"
 GROWS = {"plant": paper.PLANT, "sample": 0.04, "kh": 0.6, "wh": 0.1, "delay": 20}
@@ -52,11 +60,18 @@ def lying_about_growth(plant, controller, _, offer, **__):
     return claim
 
 
+def lying_about_an_orbit(plant, controller, _, offer, **__):
+    claim = PeriodicGrowth(Fraction(2), (("gain",),), (Fraction(1),) * size_of(plant, controller))
+    assert not offer(claim)
+    return claim
+
+
 @pytest.fixture
 def no_other_search(monkeypatch):
     monkeypatch.setattr(lyapunov_search, "find_rate", lambda *_: None)
     monkeypatch.setattr(float_probes, "growth", lambda *_: None)
     monkeypatch.setattr(growth_search, "find_growth", lambda *_, **__: None)
+    monkeypatch.setattr(periodic_search, "find_orbit", lambda *_, **__: None)
     monkeypatch.setattr(piecewise_search.Search, "first", lambda _: iter(()))
 
 
@@ -67,6 +82,7 @@ def no_other_search(monkeypatch):
         (cascade_search, "find_rate", lying_about_decay, {"plant": {"sample": 1, "blocks": CASCADE}}),
         (float_probes, "growth", lambda *_: Fraction(2), DECAYS),
         (growth_search, "find_growth", lying_about_growth, DECAYS),
+        (periodic_search, "find_orbit", lying_about_an_orbit, DECAYS),
     ],
 )
 def test_a_search_that_lies_proves_nothing(no_other_search, monkeypatch, module, name, liar, loop):

@@ -9,6 +9,7 @@ closed_loop        the closed loop, in balls
 quadratic_form     checks that one quadratic form proves a rate of decay, or of growth
 piecewise_forms    checks the same of a form for each cone of the switching rule
 growing_orbit      checks that a determinant's sign proves an orbit that grows at every step
+periodic_orbit     checks that an orbit takes a word of modes, and returns to a larger multiple of its start
 ball_operators     lets `higs.inequalities` run on balls
 saved_certificate  verifies a certificate from a file
 safe_figures       the limits and bounds that are printed beside a verdict, rounded to the safe side

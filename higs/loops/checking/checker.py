@@ -7,7 +7,7 @@ proves nothing, and a matrix that it has offered is never checked a second time.
 from collections.abc import Callable
 
 from higs.loops import balls
-from higs.loops.checking import exact_arguments, growing_orbit, piecewise_forms, quadratic_form
+from higs.loops.checking import exact_arguments, growing_orbit, periodic_orbit, piecewise_forms, quadratic_form
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.models import description
 from higs.loops.models.certificate import (
@@ -16,10 +16,12 @@ from higs.loops.models.certificate import (
     Evidence,
     GrowingOrbit,
     Lyapunov,
+    PeriodicGrowth,
     PiecewiseDecay,
     PiecewiseGrowth,
     QuadraticGrowth,
 )
+from higs.loops.models.diagram import listed
 from higs.loops.models.loop import Loop
 
 # The arguments that need no evidence, and those that do: the verdict that each proves, and its test.
@@ -36,8 +38,11 @@ BY_EVIDENCE: dict[str, tuple[str, Callable[..., bool]]] = {
     GrowingOrbit.ARGUMENT: ("unstable", growing_orbit.proves_growth),
     QuadraticGrowth.ARGUMENT: ("unstable", quadratic_form.proves_growth),
     PiecewiseGrowth.ARGUMENT: ("unstable", piecewise_forms.proves_growth),
+    PeriodicGrowth.ARGUMENT: ("unstable", periodic_orbit.proves_growth),
 }
 ARGUMENTS: dict[str, tuple[str, Callable[..., bool]]] = EXACT | BY_EVIDENCE
+# Those that also cover HIGS which feed one another within a step, or whose elements differ.
+FOR_IRREGULAR = (Lyapunov.ARGUMENT, QuadraticGrowth.ARGUMENT, PeriodicGrowth.ARGUMENT)
 
 
 class Checker:
@@ -75,7 +80,7 @@ class Checker:
     def accepts(self, evidence: Evidence, precisions: tuple[int, ...] = balls.PRECISIONS) -> bool:
         """Checks the evidence in balls of each precision in turn. If it holds, it replaces any that came before."""
         verdict, test = BY_EVIDENCE[evidence.ARGUMENT]
-        if self.loop.irregular and not isinstance(evidence, Lyapunov):
+        if self.loop.irregular and evidence.ARGUMENT not in FOR_IRREGULAR:
             return False
         if not test(self.loop.plant, self.loop.controller, evidence, precisions):
             return False
@@ -92,8 +97,8 @@ class Checker:
         """Offers all the arguments of a claim, and says what is wrong with it. None if every one proves its verdict."""
         if not claim.arguments:
             return "it gives no argument"
-        if self.loop.irregular and claim.arguments.keys() != {Lyapunov.ARGUMENT}:
-            return f"only the argument 'lyapunov' applies where {self.loop.irregular}"
+        if self.loop.irregular and not claim.arguments.keys() <= set(FOR_IRREGULAR):
+            return f"only the arguments {listed(FOR_IRREGULAR)} apply where {self.loop.irregular}"
         for name, evidence in claim.arguments.items():
             if name not in ARGUMENTS or ARGUMENTS[name][0] != claim.verdict:
                 return f"'{name}' is not an argument for the verdict '{claim.verdict}'"

@@ -8,8 +8,10 @@ import flint
 
 from higs import inequalities
 from higs.loops import balls
+from higs.loops.balls import BallMatrix
 from higs.loops.checking.ball_operators import Balls
 from higs.loops.models.controller import Controller
+from higs.loops.models.diagram import Element
 from higs.loops.models.loop import ComposedPlant
 from higs.loops.models.plant import Plant, delayed
 
@@ -41,6 +43,20 @@ def with_feedthrough(plant: ComposedPlant, controller: Controller) -> tuple[ineq
     A, B, C, D = map(Balls, plant.with_feedthrough())
     Jx, Js = _placing(range(n), size), _placing(range(n, size), size)
     return inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), D, Js
+
+
+def linear_part(plant: Plant, controller: Controller) -> list[BallMatrix]:
+    """Returns A, B, C and D of any loop, with its delay, where the elements see Cx + D·s⁺."""
+    if isinstance(plant, ComposedPlant) and plant.irregular:
+        return plant.with_feedthrough()
+    return [*delayed(plant.discrete(), controller.delay), flint.arb_mat(plant.channels, plant.channels)]
+
+
+def elements(plant: Plant, controller: Controller) -> list[Element]:
+    """Returns the element of each channel. Only a composed plant's can be of different kinds."""
+    if isinstance(plant, ComposedPlant):
+        return list(plant.core.elements.values())
+    return [Element(kh, wh, controller.element) for kh, wh in zip(controller.kh, controller.wh, strict=True)]
 
 
 def diagonal(entries: Sequence[Fraction]) -> Balls:

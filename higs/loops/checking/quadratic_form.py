@@ -46,18 +46,12 @@ def _must_be_definite(plant: Plant, controller: Controller, claim: Lyapunov) -> 
         floor = inequalities.floor(balls.ceiling(X.matrix), ball(claim.overshoot))
         yield inequalities.above_floor(X, Balls(balls.eye(X.matrix, size)), floor).matrix
 
-    if isinstance(plant, ComposedPlant) and plant.irregular:  # The claim `cascade-rule`.
-        K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
-        yield _symmetrised(
-            inequalities.cascade_blocks(*with_feedthrough(plant, controller), X, claim.rate, K, Omega, Lambda)
-        )
-        return
-    loop = in_balls(plant, controller).stacked
-    if plant.channels == 1:
+    if plant.channels == 1:  # One element has no other to feed, or to differ from.
+        loop = in_balls(plant, controller).stacked
         for vertex in inequalities.vertices(loop, X, claim.rate, *controller.kh, *controller.wh):
             yield vertex.matrix
     else:
-        yield _with_multiplier(loop, controller, claim)
+        yield _with_multiplier(plant, controller, claim)
 
 
 def proves_growth(
@@ -75,20 +69,17 @@ def proves_growth(
     for bits in precisions:
         with flint.ctx.workprec(bits):
             value = inequalities.value(Balls(flint.arb_mat(X)), column(claim.witness)).matrix[0, 0]
-            if value < 0:
-                loop = in_balls(plant, controller).stacked
-                if balls.is_definite(_with_multiplier(loop, controller, claim)):
-                    return True
+            if value < 0 and balls.is_definite(_with_multiplier(plant, controller, claim)):
+                return True
     return False
 
 
-def _with_multiplier(
-    loop: inequalities.Stacked, controller: Controller, claim: Lyapunov | QuadraticGrowth
-) -> BallMatrix:
-    K, Omega, Lambda = map(diagonal, (controller.kh, controller.wh, claim.multiplier))
-    return _symmetrised(
-        inequalities.multiplier_blocks(loop, Balls(flint.arb_mat(claim.X)), claim.rate, K, Omega, Lambda)
-    )
+def _with_multiplier(plant: Plant, controller: Controller, claim: Lyapunov | QuadraticGrowth) -> BallMatrix:
+    """Returns the matrix of the claim `multiplier-step` or, for an irregular loop, of `cascade-step`."""
+    form = Balls(flint.arb_mat(claim.X)), claim.rate, *map(diagonal, (controller.kh, controller.wh, claim.multiplier))
+    if isinstance(plant, ComposedPlant) and plant.irregular:
+        return _symmetrised(inequalities.cascade_blocks(*with_feedthrough(plant, controller), *form))
+    return _symmetrised(inequalities.multiplier_blocks(in_balls(plant, controller).stacked, *form))
 
 
 def _symmetrised(rows: list[list[Balls]]) -> BallMatrix:

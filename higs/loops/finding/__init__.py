@@ -4,6 +4,7 @@ offers                 how a search hands a candidate to the checker, which is a
 lyapunov_search        finds a Lyapunov matrix
 cascade_search         finds one for HIGS that feed one another, or differ
 growth_search          finds an indefinite form, for instability
+periodic_search        finds an orbit that returns to a larger multiple of its start
 piecewise_search       finds a form for each cone of the switching rule
 switching_conditions   sets up the piecewise search's conditions
 clarabel_programs      gives the semidefinite programs to Clarabel

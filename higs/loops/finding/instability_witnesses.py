@@ -18,7 +18,7 @@ from higs.loops.checking import hidden_subspace, polynomial_tests
 from higs.loops.checking.growing_orbit import orbit_gains
 from higs.loops.finding import balanced_coordinates, float_probes, poles, to_fractions
 from higs.loops.finding.float_setting import as_floats
-from higs.loops.models.certificate import Certificate, GrowingOrbit
+from higs.loops.models.certificate import Certificate, GrowingOrbit, PeriodicGrowth
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant, Realisation
 
@@ -39,6 +39,8 @@ def find(plant: Plant, controller: Controller, proved: Certificate) -> Witness |
     growth = proved.growth
     if isinstance(growth, GrowingOrbit):
         return _on_growing_orbit(plant, controller, growth.rate)
+    if isinstance(growth, PeriodicGrowth):
+        return Witness(growth.start, exact=False)
     if growth:
         return Witness(growth.witness, exact=True)
     if "equilibrium" in proved.arguments or "gain-limit" in proved.arguments:

@@ -89,8 +89,21 @@ class GrowingOrbit:
     rate: Fraction
 
 
+@dataclass(frozen=True)
+class PeriodicGrowth:
+    """The claim that an orbit near `start` takes the modes of the word, and returns to ±λ times where it began.
+
+    λ exceeds `rate` to the power of the word's length.
+    """
+
+    ARGUMENT: ClassVar[str] = "periodic-growth"
+    rate: Fraction
+    word: tuple[tuple[str, ...], ...]  # for each step, the name of each element's mode
+    start: tuple[Fraction, ...]
+
+
 Decay = Lyapunov | PiecewiseDecay
-Growth = GrowingOrbit | QuadraticGrowth | PiecewiseGrowth
+Growth = GrowingOrbit | QuadraticGrowth | PiecewiseGrowth | PeriodicGrowth
 Evidence = Decay | Growth
 
 

@@ -113,8 +113,8 @@ class DiagramLoop:
     def controller(self) -> Controller:
         """The HIGS of the loop, as one controller.
 
-        It names the first kind of element. If the elements differ, the loop is irregular, and its one argument covers
-        both kinds.
+        It names the first kind of element. If the elements differ, the loop is irregular, and its arguments cover
+        both kinds or read each from the diagram.
         """
         kh, wh, names = zip(*self.core.elements.values(), strict=True)
         return Controller(kh, wh, int(self.lone_block.delay) if self.lone_block else 0, names[0])

@@ -11,6 +11,7 @@ from higs.loops.models.certificate import (
     GrowingOrbit,
     Lyapunov,
     Multipliers,
+    PeriodicGrowth,
     Pieces,
     PiecewiseDecay,
     PiecewiseGrowth,
@@ -20,8 +21,9 @@ from higs.loops.parsing import fields
 from higs.loops.parsing.fields import Table
 
 MOST_MULTIPLIERS = 256  # of one edge
+LONGEST_WORD = 1024  # steps of a periodic orbit
 LYAPUNOV_KEYS = ("rate", "overshoot", "multiplier")
-FORMS = (PiecewiseDecay.ARGUMENT, PiecewiseGrowth.ARGUMENT, QuadraticGrowth.ARGUMENT, Lyapunov.ARGUMENT)
+FORMS = tuple(kind.ARGUMENT for kind in (PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth, PeriodicGrowth, Lyapunov))
 KEYS = ("growth", *LYAPUNOV_KEYS, *FORMS)
 _COUNT = "(0|[1-9][0-9]{0,5})"
 _PIECES = ("rate", "runs", "forms", "edges")
@@ -45,6 +47,8 @@ def parse_all(record: Table, channels: int) -> Iterator[Evidence]:
         yield _piecewise_growth(record)
     if QuadraticGrowth.ARGUMENT in record:
         yield _quadratic_growth(record)
+    if PeriodicGrowth.ARGUMENT in record:
+        yield _periodic_growth(record)
 
 
 def _growing_orbit(record: Table) -> GrowingOrbit:
@@ -88,6 +92,16 @@ def _quadratic_growth(record: Table) -> QuadraticGrowth:
         fields.number_list(table["multiplier"], "multiplier"),
         fields.number_list(table["witness"], "witness"),
     )
+
+
+def _periodic_growth(record: Table) -> PeriodicGrowth:
+    name = PeriodicGrowth.ARGUMENT
+    table = fields.table(record[name], name, ("rate", "word", "start"))
+    word = table["word"]
+    if not (isinstance(word, list) and len(word) <= LONGEST_WORD and all(isinstance(step, str) for step in word)):
+        raise InputError(f"The word must be a list of at most {LONGEST_WORD} steps, such as 'integrator gain'.")
+    steps = tuple(tuple(step.split(" ")) for step in word)
+    return PeriodicGrowth(fields.number(table["rate"], "rate"), steps, fields.number_list(table["start"], "start"))
 
 
 def _pieces(table: Table) -> Pieces:

@@ -13,7 +13,6 @@ from loop_helpers import controller_for
 
 import higs as api
 from higs.loops import balls
-from higs.loops.checking.closed_loop import in_balls
 from higs.loops.checking.quadratic_form import _with_multiplier, proves_growth, proves_rate
 from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
 
@@ -234,7 +233,7 @@ def test_every_channel_needs_a_positive_multiplier_and_an_integrator():
     X = flint.fmpq_mat([[-1, 0, 0, 0], [0, -89, 0, 0], [0, 0, 1, 0], [0, 0, 0, 22]])
     claim = QuadraticGrowth(Fraction(2), X, (Fraction(2), Fraction(-20)), tuple(map(Fraction, (1, 0, 0, 0))))
     controller = controller_for(plant, [1, 1], "1/64")
-    assert balls.is_definite(_with_multiplier(in_balls(plant, controller).stacked, controller, claim))
+    assert balls.is_definite(_with_multiplier(plant, controller, claim))
     assert not proves_growth(plant, controller, claim)
 
     plant = api.load_plant(([[4]], [[0, 0]], [[0], [0]]), discrete=True)

@@ -11,7 +11,7 @@ from loop_helpers import subject_of
 
 import higs
 from higs.loops.checking.checker import ARGUMENTS, EXACT, Checker
-from higs.loops.checking.quadratic_form import proves_rate
+from higs.loops.checking.quadratic_form import proves_growth, proves_rate
 from higs.loops.models.certificate import Certificate, GrowingOrbit, Lyapunov, QuadraticGrowth
 
 
@@ -54,7 +54,9 @@ def test_trajectories_stay_inside_the_certified_envelope(table, tmp_path):
         ({"A": 0, "B": 0, "delay": 31}, 2, "decay", 0),
     ],
 )
-def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, suggests, rate):
+def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(monkeypatch, plant, wh, suggests, rate):
+    for search in ("growth_search.find_growth", "periodic_search.find_orbit"):
+        monkeypatch.setattr(f"higs.loops.finding.{search}", lambda *_, **__: None)
     blocks = {
         "h": {"kh": 1, "wh": wh, "input": "-y"},
         "g": {"kh": 1, "wh": wh, "input": "h"},
@@ -67,11 +69,26 @@ def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(plant, wh, sugge
 def test_a_cascade_that_grows_is_not_taken_for_two_channels():
     """Without the path from h to g, nothing would drive g, and the loop would be stable."""
     result = higs.certify(cascade(2.1))
-    assert result.verdict == "undecided" and "'h' feeds the HIGS 'g'" in result.notes[0]
-    assert result.notes[1].startswith("Evidence, not proof") and "grows" in result.notes[1]
+    assert result.verdict == "unstable"
     for gain in (1e-9, 1.8):
         claim = higs.certify(cascade(gain))._certificate.decay
         assert not proves_rate(*closed(cascade(2.1)), claim)
+
+
+@pytest.mark.parametrize("table", [cascade(3), cascade(3, "projected"), cascade(3, "projected", delay=1, wh=9)])
+def test_an_indefinite_form_falls_along_the_run_from_its_witness(table, tmp_path):
+    result = higs.certify(table)
+    result.save(tmp_path / "saved.json")
+    assert result.arguments == ("quadratic-growth",) and higs.recheck(tmp_path / "saved.json").ok
+    claim, start = result._certificate.growth, np.array(result.witness, float)
+    run = higs.simulate(table, x0=start[:-2], xh0=start[-2:], steps=40)
+    z = np.hstack([run.x, run.s])
+    values = np.einsum("ti,ij,tj->t", z, np.array(claim.X.tolist(), float), z)
+    assert values[0] < 0 and (values[1:] <= float(claim.rate) ** 2 * values[:-1]).all()
+    assert not proves_growth(*closed(table), replace(claim, rate=Fraction(3, 2)))  # Gain mode is no faster.
+    assert not proves_growth(*closed(table), replace(claim, witness=(Fraction(0),) * len(start)))
+    table = json.loads(json.dumps(table).replace("3*h", "1.8*h"))
+    assert not proves_growth(*closed(table), replace(claim, rate=Fraction(1)))
 
 
 def test_the_rate_is_nearly_the_best_and_no_better():
@@ -100,7 +117,8 @@ def test_no_other_argument_applies(table, reason):
     assert not any(map(checker.accepts, (identity, indefinite, GrowingOrbit(Fraction(2)))))
     assert not any(map(checker.holds, EXACT))
     for name, (verdict, _) in ARGUMENTS.items():
-        assert name == "lyapunov" or reason in checker.fault(Certificate(verdict, {name: None}))
+        applies = name in ("lyapunov", "quadratic-growth", "periodic-growth")
+        assert applies != (reason in checker.fault(Certificate(verdict, {name: None})))
 
 
 def test_a_forged_certificate_for_a_cascade_proves_nothing(tmp_path):
