@@ -53,7 +53,7 @@ RETURNS = Hypothesis(
     "returns", all_of(left[0] > 0, factor**2 >= 1, forall(t, implies(left[t] > 0, (left[t + 1] > 0) | is_back(t + 1))))
 )
 NONZERO = Hypothesis("never-zero", (a > 0) & forall(t, implies(left[t] > 0, size(RUN, t) >= a)))
-EXAMPLE: dict[str, Example] = dict.fromkeys(["B", "C", "D", "kind"], 0) | dict.fromkeys(["A", "K", "Omega"], 1)
+EXAMPLE: dict[str, Example] = {"A": 1, "B": 0, "C": 0, "D": 0, "K": 1, "Omega": 1, "kind": 0}
 EXAMPLE |= {"y[0]": 1, "q[0]": 0, "left[0]": 1, "mu": 1, "a": 1, "r": 1}
 
 

@@ -81,7 +81,7 @@ def _has_orbit(loop: _Stepper, claim: PeriodicGrowth) -> bool:
     if not all(entry.is_zero() for j, row in enumerate(M.tolist()) if j not in support for entry in row):
         return False
     guess = [claim.start[j] / largest for j in support]
-    found = _eigenpair(placing.transpose() * M, column(guess).matrix.mid(), list(map(abs, guess)).index(1))
+    found = _eigenpair(placing.transpose() * M, column(guess).matrix.mid(), guess.index(max(guess, key=abs)))
     if found is None:
         return False
     factor, vector = found

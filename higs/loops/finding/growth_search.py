@@ -60,7 +60,7 @@ def _inclusions(plant: Plant, controller: Controller) -> Iterator[tuple[Scaled, 
         return
     place = np.argsort([channel.position for channel in step_loop.channels_of(plant.core)])
     for scaled, loop, J in cascade_search.inclusions(plant, controller):
-        yield scaled, filter(None, (_without_feedthrough(loop, J, ratio**place) for ratio in RATIOS))
+        yield scaled, filter(None, (_without_feedthrough(loop, J, (ratio**place).astype(float)) for ratio in RATIOS))
 
 
 def _without_feedthrough(loop: Inclusion, J: Floats, weights: Floats) -> Weighted | None:

@@ -54,9 +54,11 @@ def find_orbit(plant: Plant, controller: Controller, effort: Effort, offer: Offe
             effort.proceed()
             if (budget := budget - len(word) * (1 + (loop.size // 32) ** 2)) < 0:
                 break
-            if found := _corrected(loop, word, near, tried):
-                if any(map(offer, _claims(loop, *found))) or (offers := offers + 1) == MOST_OFFERS:
-                    return
+            if (found := _corrected(loop, word, near, tried)) is None:
+                continue
+            offers += 1
+            if any(map(offer, _claims(loop, *found))) or offers == MOST_OFFERS:
+                return
 
 
 class _Loop:

@@ -25,6 +25,10 @@ def cascade(gain, element="higs", **second):
     return {"sample": 1, "blocks": blocks}
 
 
+MIXED = cascade(3, "projected", delay=1, wh=50)  # The delay parts the cascade, and the elements still differ.
+MIXED["blocks"]["h"]["wh"] = 200
+
+
 def closed(table):
     loop = subject_of(table).loop
     return loop.plant, loop.controller
@@ -75,7 +79,7 @@ def test_a_cascade_that_grows_is_not_taken_for_two_channels():
         assert not proves_rate(*closed(cascade(2.1)), claim)
 
 
-@pytest.mark.parametrize("table", [cascade(3), cascade(3, "projected"), cascade(3, "projected", delay=1, wh=9)])
+@pytest.mark.parametrize("table", [cascade(3), cascade(3, "projected"), MIXED])
 def test_an_indefinite_form_falls_along_the_run_from_its_witness(table, tmp_path):
     result = higs.certify(table)
     result.save(tmp_path / "saved.json")
