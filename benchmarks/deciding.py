@@ -5,7 +5,8 @@
     python -m benchmarks.deciding --corners [BENCH.toml]
 
 LOOPS.json has `plants`, a table of {model, sample}, and `loops`, a list of {plant, delay, kh, wh, simulated}. The last
-is the simulated factor on |z| in a step. The run fails if a verdict or a proved rate contradicts it.
+is the simulated factor on |z| in a step. The run fails if a verdict or a proved rate contradicts it,
+or if a periodic orbit does not return in simulation.
 BENCH.toml is a loop file with a HIGS `h` whose corner is 20 Hz, followed by a block `low_pass` with a zero there.
 Both default to the files in `cases/`.
 """
@@ -22,9 +23,11 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import higs
 from higs.loops.certify_result import Certification
-from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth
+from higs.loops.models.certificate import PeriodicGrowth, PiecewiseDecay, PiecewiseGrowth
 
 CASES = Path(__file__).parent / "cases"
 DIGITS = 1e-6  # `simulated` has six decimals
@@ -58,7 +61,21 @@ def stage(result: Certification) -> str:
     return result.arguments[0] if result.arguments else "undecided"
 
 
-def contradicts(result: Certification, simulated: float) -> bool:
+def returns(result: Certification, period: int, model: Any, **options: Any) -> bool:
+    """Simulates one period from the witness, and says whether it ends at a multiple as large as the proved growth."""
+    assert result.witness and result.growth
+    start = ", ".join(f"{name}={entry}" for name, entry in zip(result.states, result.witness, strict=True))
+    run = higs.simulate(model, x0=start, steps=period, **options)
+    z = np.hstack([run.x, run.s])
+    moving = z[0] != 0  # A block outside the loop starts at rest, and need not return.
+    first, last = z[0, moving], z[-1, moving]
+    factor = last @ first / (first @ first)
+    return bool(np.allclose(last / factor, first, atol=1e-6) and abs(factor) >= result.growth**period)
+
+
+def contradicts(result: Certification, simulated: float, model: Any, **options: Any) -> bool:
+    if isinstance(orbit := result._certificate.growth, PeriodicGrowth):  # One that repels outgrows other runs.
+        return not returns(result, len(orbit.word), model, **options)
     if result.verdict == "stable":
         return simulated >= 1 or (result.rate is not None and result.rate < simulated - DIGITS)
     if result.verdict == "unstable":
@@ -70,8 +87,9 @@ def loops(path: Path, each: bool) -> bool:
     cases, stages, against = json.loads(path.read_text(encoding="utf-8")), defaultdict(list), 0
     for loop in cases["loops"]:
         plant = cases["plants"][loop["plant"]]
-        tried = trial(plant["model"], sample=plant["sample"], kh=loop["kh"], wh=loop["wh"], delay=loop["delay"])
-        result, wrong = tried.result, contradicts(tried.result, loop["simulated"])
+        options = {"sample": plant["sample"], "kh": loop["kh"], "wh": loop["wh"], "delay": loop["delay"]}
+        tried = trial(plant["model"], **options)
+        result, wrong = tried.result, contradicts(tried.result, loop["simulated"], plant["model"], **options)
         against += wrong
         rate = result.rate or result.growth
         stages[stage(result)].append((tried, float((1 - rate) / (1 - loop["simulated"])) if rate else None))

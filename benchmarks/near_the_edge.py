@@ -13,26 +13,9 @@ import json
 import statistics
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-import higs
 from benchmarks.deciding import CASES, contradicts, trial
-from higs.loops.certify_result import Certification
 from higs.loops.models.certificate import PeriodicGrowth
-
-
-def returns(loop: dict[str, Any], result: Certification, period: int) -> bool:
-    """Simulates one period from the witness, and says whether it ends at a multiple as large as the proved growth."""
-    assert result.witness and result.growth
-    start = ", ".join(f"{name}={entry}" for name, entry in zip(result.states, result.witness, strict=True))
-    run = higs.simulate(loop, x0=start, steps=period)
-    z = np.hstack([run.x, run.s])
-    moving = z[0] != 0  # A block outside the loop starts at rest, and need not return.
-    first, last = z[0, moving], z[-1, moving]
-    factor = last @ first / (first @ first)
-    return bool(np.allclose(last / factor, first, atol=1e-6) and abs(factor) >= result.growth**period)
 
 
 def count(path: Path, each: bool, timeout: float | None) -> bool:
@@ -40,12 +23,9 @@ def count(path: Path, each: bool, timeout: float | None) -> bool:
     periodic = hidden = 0
     for number, case in enumerate(cases):
         result, seconds, _ = trial(case["loop"], timeout=timeout)
-        orbit, argument = result._certificate.growth, (*result.arguments, "undecided")[0]
-        if isinstance(orbit, PeriodicGrowth):
-            wrong = not returns(case["loop"], result, len(orbit.word))
-            hidden += case["simulated"] < 1
-        else:
-            wrong = contradicts(result, case["simulated"])
+        argument = (*result.arguments, "undecided")[0]
+        wrong = contradicts(result, case["simulated"], case["loop"])
+        hidden += argument == PeriodicGrowth.ARGUMENT and case["simulated"] < 1
         against += wrong
         periodic += bool(case.get("period")) and result.verdict == "unstable"
         times[argument].append(seconds)

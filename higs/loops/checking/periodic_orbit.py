@@ -124,7 +124,7 @@ def _eigenpair(M: BallMatrix, z: BallMatrix, pivot: int) -> tuple[flint.arb, Bal
     radius = 4 * balls.ceiling(change(zero)) + flint.arb(2) ** -flint.ctx.prec
     box = flint.arb(0, radius.upper())
     y = change(flint.arb_mat([[box]] * size))
-    if not (box.is_finite() and all(entry.is_finite() and box.contains(entry) for entry in y.entries())):
+    if not (box.is_finite() and all(map(box.contains, y.entries()))):
         return None
     return factor + y[pivot, 0], z + others * y
 

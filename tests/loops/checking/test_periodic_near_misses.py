@@ -65,7 +65,7 @@ def test_a_mode_that_the_balls_leave_open_is_refused():
     [
         ("higs", "0.5", "1", "integrator"),
         ("higs", "[0.5 +/- 0.01]", "1", None),
-        ("higs", "0", "[0 +/- 1]", None),
+        ("higs", "0", "[0 +/- 0.5]", None),
         ("higs", "0", "0", "integrator"),
         ("higs", "1", "0", "gain"),
         ("higs", "-1", "1", "gain"),
@@ -78,6 +78,11 @@ def test_a_mode_that_the_balls_leave_open_is_refused():
 def test_a_mode_is_named_only_if_it_is_certain(element, s, e, mode):
     channel = Element(Fraction(1), Fraction(1, 2), element)
     assert periodic_orbit._active_mode(channel, flint.arb(s), flint.arb(e)) == mode
+
+
+def test_a_ball_that_touches_the_edge_settles_nothing():
+    wide = flint.arb(0, 1)
+    assert (periodic_orbit._Number(wide) >= periodic_orbit._Number(wide.upper())) is None
 
 
 def test_each_element_has_its_own_law():
@@ -148,7 +153,7 @@ def test_an_element_reads_the_new_state_of_the_one_that_feeds_it():
     loop = loop_of(-2, g={"kh": 3, "wh": 30, "element": "projected", "input": "h"})
     assert holds(loop, "gain gain", [-2, 3, 1], 2 - HAIR)
     assert not holds(loop, "integrator gain", [-2, 3, 1]) and not holds(loop, "gain gain", [4, 3, -2])
-    assert not holds(loop, "zero gain", [-2, 0, 1])
+    assert not holds(loop, "zero gain", [-2, 0, 1]) and not holds(loop, "gain zero", [-2, 3, 0])
 
 
 def test_an_element_whose_input_vanishes_is_followed_exactly():
@@ -161,14 +166,16 @@ def test_an_enclosure_holds_the_eigenpair_or_is_withheld(monkeypatch):
     M = flint.arb_mat([[1, 1], [1, 0]])
     with flint.ctx.workprec(200):
         golden = (1 + flint.arb(5).sqrt()) / 2
+    factor, vector = periodic_orbit._eigenpair(M, flint.arb_mat([[1], [0.6]]), 0)
+    assert factor.contains(golden) and factor.rad() < 1e-14 and vector[1, 0].rad() < 1e-14
     monkeypatch.setattr(periodic_orbit, "REFINEMENTS", 0)
     for guess in (0.6, 0.62, 0.618):
         factor, vector = periodic_orbit._eigenpair(M, flint.arb_mat([[1], [guess]]), 0)
         assert factor.contains(golden) and factor.rad() < 0.01 and vector[0, 0] == 1
         assert vector[1, 0].overlaps(golden - 1) and vector[1, 0].rad() < 0.01
     for turn in (1, 0.01):  # The eigenvalues are complex.
-        rotation = flint.arb_mat([[2, 1], [-turn, 2]])
-        assert periodic_orbit._eigenpair(rotation, flint.arb_mat([[1], [0.5]]), 0) is None
+        rotation = flint.arb_mat([[2, 1, 0], [-turn, 2, 0], [0, 0, 1000]])
+        assert periodic_orbit._eigenpair(rotation, flint.arb_mat([[1], [0.5], [0]]), 0) is None
     assert periodic_orbit._eigenpair(M * flint.arb("nan"), flint.arb_mat([[1], [0.6]]), 0) is None
 
 
