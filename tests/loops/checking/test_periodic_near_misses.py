@@ -176,6 +176,7 @@ def test_an_enclosure_holds_the_eigenpair_or_is_withheld(monkeypatch):
     for turn in (1, 0.01):  # The eigenvalues are complex.
         rotation = flint.arb_mat([[2, 1, 0], [-turn, 2, 0], [0, 0, 1000]])
         assert periodic_orbit._eigenpair(rotation, flint.arb_mat([[1], [0.5], [0]]), 0) is None
+    assert periodic_orbit._eigenpair(flint.arb_mat([[2, 0], [0, 2]]), flint.arb_mat([[1], [0.6]]), 0) is None
     assert periodic_orbit._eigenpair(M * flint.arb("nan"), flint.arb_mat([[1], [0.6]]), 0) is None
 
 
@@ -195,7 +196,7 @@ def test_a_certificate_reads_back_and_a_forged_one_fails(tmp_path):
     assert Checker(parsed(record)[0]).fault(Certificate("stable", {"periodic-growth": claim}))
 
 
-@pytest.mark.parametrize("word", ["gain gain", [["gain", "gain"]], ["gain gain"] * 1025])
+@pytest.mark.parametrize("word", ["gain gain", ["gain gain", ["gain", "gain"]], ["gain gain"] * 1025])
 def test_a_word_is_a_short_list_of_steps(word):
     record, _ = record_of_a_cascade()
     record["periodic-growth"]["word"] *= 1024
