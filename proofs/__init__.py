@@ -25,6 +25,7 @@ READING_ORDER = (
     "pairs",
     "growth",
     "cascades",
+    "periodic",
     "errata",
 )
 
@@ -40,6 +41,7 @@ APART = (
     "certificates",
     "growth",
     "cascades",
+    "periodic",
     "element",
     "elementary",
 )

@@ -14,6 +14,7 @@ from higs.loops.finding import (
     float_probes,
     growth_search,
     lyapunov_search,
+    periodic_search,
     piecewise_search,
     piecewise_settling,
     settling_search,
@@ -24,9 +25,11 @@ from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
-from higs.loops.models.certificate import GrowingOrbit, Lyapunov, PiecewiseDecay
+from higs.loops.models.certificate import GrowingOrbit, Lyapunov, PeriodicGrowth, PiecewiseDecay
 from higs.loops.models.loop import ComposedPlant, Loop
 from higs.loops.readers.doubt import Doubt
+
+SLOW_IN_PIECES = 16  # states, with those of the delay
 
 
 @dataclass
@@ -67,23 +70,24 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
     effort.report(0, "checking the hypotheses")
     _ = loop.lingering  # Like the exact arguments, this is worked out before the clock is watched.
     try:
-        if isinstance(loop.plant, ComposedPlant) and loop.irregular:
-            _for_a_cascade(found, loop.plant, effort)
-            if found.is_open and effort.thorough:
-                _by_switching_rule(found, effort, rate=rate)
-            return found
         for argument in EXACT:
             if checker.proved.verdict in ("undecided", EXACT[argument][0]):
                 checker.holds(argument)
         with deadline.watched(effort.proceed_unless_limited):
-            if found.is_open:
+            if isinstance(loop.plant, ComposedPlant) and loop.irregular:
+                _by_lyapunov_for_a_cascade(found, loop.plant, effort)
+            elif found.is_open:
                 _by_lyapunov(found, effort)
-            if found.is_open:
+            if found.is_open and not loop.irregular:
                 _by_growing_orbit(found, effort)
             if found.is_open and effort.thorough:
                 _by_indefinite_form(found, effort)
+            if found.is_open and effort.thorough and _is_slow_in_pieces(loop):
+                _by_periodic_orbit(found, effort, patient=False)
             if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
                 _by_switching_rule(found, effort, rate=rate)
+            if found.is_open and effort.thorough:
+                _by_periodic_orbit(found, effort)
     except OutOfTime:
         found.timed_out = True
     return found
@@ -106,7 +110,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
     checker, loop = found.checker, found.checker.loop
     is_stable = checker.proved.verdict == "stable"
     best = checker.proved.decay or checker.proved.growth
-    if isinstance(best, GrowingOrbit) or not (best or is_stable):
+    if isinstance(best, GrowingOrbit | PeriodicGrowth) or not (best or is_stable):
         return
     if piecewise_search.obstacle(loop.plant, loop.controller):
         return
@@ -135,7 +139,7 @@ def shorten_settling(found: Attempt, effort: Effort) -> None:
         found.timed_out = True
 
 
-def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
+def _by_lyapunov_for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
         cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts, found.remember)
 
@@ -159,9 +163,20 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        is_beyond_piecewise = bool(piecewise_search.obstacle(plant, controller))
+        is_beyond_piecewise = not found.checker.loop.irregular and bool(piecewise_search.obstacle(plant, controller))
         found.blurred = is_beyond_piecewise and float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
+
+
+def _is_slow_in_pieces(loop: Loop) -> bool:
+    """Says whether the piecewise search could use up the time, so that a quick look for an orbit should come first."""
+    return loop.plant.channels > 1 or loop.plant.states + loop.controller.delay >= SLOW_IN_PIECES
+
+
+def _by_periodic_orbit(found: Attempt, effort: Effort, *, patient: bool = True) -> None:
+    loop = found.checker.loop
+    with suppress(np.linalg.LinAlgError), deadline.watched(effort.proceed_unless_limited):
+        periodic_search.find_orbit(loop.plant, loop.controller, effort, found.checker.accepts, patient=patient)
 
 
 def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:

@@ -55,9 +55,8 @@ def proves_growth(
     pieces, z = claim.pieces, claim.witness
     if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
         return False
-    if (
-        len(z) != dimension(plant, controller) or z[order(plant)[-1] - plant.channels] < 0
-    ):  # The cones cover only s ≥ 0.
+    signed = order(plant, controller)[-1] - plant.channels  # The cones cover only the states where this s ≥ 0.
+    if len(z) != dimension(plant, controller) or z[signed] < 0:
         return False
     for bits in precisions:
         with flint.ctx.workprec(bits):

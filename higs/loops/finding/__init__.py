@@ -5,6 +5,7 @@ lyapunov_search        finds a Lyapunov matrix
 cascade_search         finds one for HIGS that feed one another, or differ
 settling_search        replaces an accepted Lyapunov matrix by one with a shorter settling bound
 growth_search          finds an indefinite form, for instability
+periodic_search        finds an orbit that returns to a larger multiple of its start
 piecewise_search       finds a form for each cone of the switching rule
 piecewise_settling     replaces accepted ones by forms with a shorter settling bound
 switching_conditions   sets up the piecewise search's conditions

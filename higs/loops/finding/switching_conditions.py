@@ -59,7 +59,7 @@ class Switching:
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
         balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
         self.elements = plant.channels
-        self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
+        self.signed = cone_table.order(plant, controller)[-1] - plant.channels  # the s that the cones keep ≥ 0
         self._place(plant, controller, scaled, balancing)
         signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
         self.orbit = _unit_rows((orbit * signs) @ balancing.T)

@@ -43,7 +43,7 @@ def test_each_step_is_that_of_a_letter_and_of_every_letter_that_holds_it_strictl
     table = cone_table.table(loop.plant, loop.controller)
     rows = {a: np.vstack([balls.to_floats(row.matrix) for row in piece.rows]) for a, piece in table.items()}
     steps = {a: balls.to_floats(piece.step.matrix) for a, piece in table.items()}
-    upright = 1 + cone_table.order(loop.plant)[-1]
+    upright = 1 + cone_table.order(loop.plant, loop.controller)[-1]
     assert len(table) == 32 and (not feed or order[upright - 1] == "b")
     seen = set()
     for y, *states in np.random.default_rng(0).integers(-8, 9, size=(300, 3)) / 4:  # Many are on a boundary.
