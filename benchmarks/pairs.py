@@ -22,13 +22,14 @@ TIMEOUT = 600  # seconds, so that a busy machine gives the same verdicts
 
 def measure(name: str) -> bool:
     """Prints one loop's figures, and says whether it was decided in agreement with its simulation."""
-    result, seconds, recheck = trial(CASES / f"{name}.toml", timeout=TIMEOUT)
+    path = CASES / f"{name}.toml"
+    result, seconds, recheck = trial(path, timeout=TIMEOUT)
     if result.verdict == "undecided":
         print(f"{name:20}{'undecided':41}{seconds:8.1f}", flush=True)
         return False
     rate, size = float(result.rate or result.growth or 1), len(result.certificate_text().encode()) / 1000
     print(f"{name:20}{stage(result):31}{rate:10.6f}{seconds:8.1f}{recheck:11.1f}{size:6.0f}", flush=True)
-    return not contradicts(result, SIMULATED[name])
+    return not contradicts(result, SIMULATED[name], path)
 
 
 if __name__ == "__main__":

@@ -22,8 +22,10 @@ READING_ORDER = (
     "runs",
     "tables",
     "piecewise",
+    "pairs",
     "growth",
     "cascades",
+    "periodic",
     "errata",
 )
 
@@ -35,9 +37,11 @@ APART = (
     "runs",
     "tables",
     "piecewise",
+    "pairs",
     "certificates",
     "growth",
     "cascades",
+    "periodic",
     "element",
     "elementary",
 )

@@ -14,7 +14,10 @@ from higs.loops.finding import (
     float_probes,
     growth_search,
     lyapunov_search,
+    periodic_search,
     piecewise_search,
+    piecewise_settling,
+    settling_search,
     trial_simulation,
 )
 from higs.loops.finding.float_setting import searching
@@ -22,9 +25,11 @@ from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.load_loop import Subject
-from higs.loops.models.certificate import GrowingOrbit
+from higs.loops.models.certificate import GrowingOrbit, Lyapunov, PeriodicGrowth, PiecewiseDecay
 from higs.loops.models.loop import ComposedPlant, Loop
 from higs.loops.readers.doubt import Doubt
+
+SLOW_IN_PIECES = 16  # states, with those of the delay
 
 
 @dataclass
@@ -36,6 +41,12 @@ class Attempt:
     outlook: Outlook | None = None
     blurred: bool = False  # whether rounding to doubles leaves the largest pole on no clear side of the circle
     timed_out: bool = False
+    proof: lyapunov_search.OneForm | None = None  # the accepted Lyapunov matrix, as its search had it
+    search: piecewise_search.Search | None = None  # the latest piecewise one
+
+    def remember(self, proof: lyapunov_search.OneForm) -> None:
+        """Keeps what a search needs to improve on the proof that has just been accepted."""
+        self.proof = proof
 
     @property
     def is_open(self) -> bool:
@@ -59,23 +70,24 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
     effort.report(0, "checking the hypotheses")
     _ = loop.lingering  # Like the exact arguments, this is worked out before the clock is watched.
     try:
-        if isinstance(loop.plant, ComposedPlant) and loop.irregular:
-            _for_a_cascade(found, loop.plant, effort)
-            if found.is_open and effort.thorough:
-                _by_switching_rule(found, effort, rate=rate)
-            return found
         for argument in EXACT:
             if checker.proved.verdict in ("undecided", EXACT[argument][0]):
                 checker.holds(argument)
         with deadline.watched(effort.proceed_unless_limited):
-            if found.is_open:
+            if isinstance(loop.plant, ComposedPlant) and loop.irregular:
+                _by_lyapunov_for_a_cascade(found, loop.plant, effort)
+            elif found.is_open:
                 _by_lyapunov(found, effort)
-            if found.is_open:
+            if found.is_open and not loop.irregular:
                 _by_growing_orbit(found, effort)
             if found.is_open and effort.thorough:
                 _by_indefinite_form(found, effort)
+            if found.is_open and effort.thorough and _is_slow_in_pieces(loop):
+                _by_periodic_orbit(found, effort, patient=False)
             if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
                 _by_switching_rule(found, effort, rate=rate)
+            if found.is_open and effort.thorough and effort.seeks_growth:
+                _by_periodic_orbit(found, effort)
     except OutOfTime:
         found.timed_out = True
     return found
@@ -98,7 +110,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
     checker, loop = found.checker, found.checker.loop
     is_stable = checker.proved.verdict == "stable"
     best = checker.proved.decay or checker.proved.growth
-    if isinstance(best, GrowingOrbit) or not (best or is_stable):
+    if isinstance(best, GrowingOrbit | PeriodicGrowth) or not (best or is_stable):
         return
     if piecewise_search.obstacle(loop.plant, loop.controller):
         return
@@ -106,7 +118,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
         with suppress(np.linalg.LinAlgError):
             for rule, seen in _switching_rules(found, effort):
                 if (seen.rate < 1) == is_stable:
-                    better = piecewise_search.Search(
+                    better = found.search = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
                     )
                     list(better.tighter(best.rate if best else None))
@@ -114,15 +126,30 @@ def tighten(found: Attempt, effort: Effort) -> None:
         found.timed_out = True
 
 
-def _for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
+def shorten_settling(found: Attempt, effort: Effort) -> None:
+    """Seeks a proof of decay with a shorter settling bound. Whatever happens, the one that was accepted stands."""
+    checker, accepted = found.checker, found.checker.proved.decay
+    try:
+        with deadline.watched(effort.proceed), suppress(np.linalg.LinAlgError):
+            if found.proof and isinstance(accepted, Lyapunov):
+                settling_search.shorten(found.proof, accepted, checker.loop.controller, effort, checker.accepts)
+            elif found.search and isinstance(accepted, PiecewiseDecay):
+                piecewise_settling.shorten(found.search, accepted, effort)
+    except OutOfTime:
+        found.timed_out = True
+
+
+def _by_lyapunov_for_a_cascade(found: Attempt, plant: ComposedPlant, effort: Effort) -> None:
     with suppress(np.linalg.LinAlgError):
-        cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts)
+        cascade_search.find_rate(plant, found.checker.loop.controller, effort, found.checker.accepts, found.remember)
 
 
 def _by_lyapunov(found: Attempt, effort: Effort) -> None:
     loop = found.checker.loop
     with suppress(np.linalg.LinAlgError):
-        found.slowest = lyapunov_search.find_rate(loop.plant, loop.controller, effort, found.checker.accepts)
+        found.slowest = lyapunov_search.find_rate(
+            loop.plant, loop.controller, effort, found.checker.accepts, found.remember
+        )
 
 
 def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
@@ -136,9 +163,20 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        is_beyond_piecewise = bool(piecewise_search.obstacle(plant, controller))
+        is_beyond_piecewise = not found.checker.loop.irregular and bool(piecewise_search.obstacle(plant, controller))
         found.blurred = is_beyond_piecewise and float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
+
+
+def _is_slow_in_pieces(loop: Loop) -> bool:
+    """Says whether the piecewise search could use up the time, so that a quick look for an orbit should come first."""
+    return loop.plant.channels > 1 or loop.plant.states + loop.controller.delay >= SLOW_IN_PIECES
+
+
+def _by_periodic_orbit(found: Attempt, effort: Effort, *, patient: bool = True) -> None:
+    loop = found.checker.loop
+    with suppress(np.linalg.LinAlgError), deadline.watched(effort.proceed_unless_limited):
+        periodic_search.find_orbit(loop.plant, loop.controller, effort, found.checker.accepts, patient=patient)
 
 
 def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
@@ -149,7 +187,8 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
             goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
             goals = [goal for goal in goals if goal < 1 or effort.seeks_growth]
             for goal in goals:
-                for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
+                found.search = piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts)
+                for _ in found.search.first():
                     if not rate:
                         break
                 if not found.is_open:

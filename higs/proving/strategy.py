@@ -1,7 +1,6 @@
 """The order in which a step is attempted: directly with a bound on Z3, by exploring, and directly with no bound."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Rejected, Term
@@ -28,9 +27,8 @@ def derive(
     try:
         return first_try(goal, known, witnesses)
     except Unknown as complaint:
-        with suppress(Rejected):
-            if found := goals.explore(goal, known, witnesses, library, budget):
-                return found
+        if found := goals.explore(goal, known, witnesses, library, budget, blame=False):
+            return found
         if "timeout" in str(complaint):  # Z3 has had its full time already.
             raise
     except Rejected:

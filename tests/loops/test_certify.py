@@ -177,7 +177,7 @@ def test_a_large_undamped_chain_is_stable_by_the_theorem(monkeypatch):
 def test_a_hidden_mode_gets_no_lyapunov_certificate_either():
     plant = modal((1, "0.1", 1), (5, 0, 1))
     checker = Checker(load_loop.of_plant(plant, 1, 1, 0, "higs").loop)
-    lyapunov_search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts)
+    lyapunov_search.find_rate(checker.loop.plant, checker.loop.controller, Effort(), checker.accepts, lambda _: None)
     assert checker.proved.verdict == "undecided"
 
 
@@ -190,7 +190,7 @@ def test_a_certificate_satisfies_the_hypotheses_of_the_kernels_rule(checker, nam
     )
     result = api.certify((a, b, b.T / 3), discrete=True, kh=kh, wh="1/7")
     claim, J, X = result._certificate.decay, fraction_arrays.identity(2 + p), result.lyapunov
-    gains, top = np.diag(list(map(Fraction, kh))), max(abs(X).sum(axis=1))
+    gains, top = np.diag(list(map(Fraction, kh))), Fraction(1.001 * np.linalg.eigvalsh(X.astype(float))[-1])
     values = {
         "A": a,
         "B": b,

@@ -153,14 +153,16 @@ def test_a_witness_may_have_its_element_clamped_at_zero():
     assert higs.certify({"sample": 0.01, "blocks": blocks}).arguments == ("piecewise-growth",)
 
 
-def test_runs_that_overflow_end_the_search_in_silence(capfd):
+def test_runs_that_overflow_end_the_search_in_silence(monkeypatch, capfd):
+    for search in ("growth_search.find_growth", "periodic_search.find_orbit"):
+        monkeypatch.setattr(f"higs.loops.finding.{search}", lambda *_, **__: None)
     blocks = {
         "h": {"kh": 1, "wh": 0.5, "input": "-y"},
         "g": {"kh": 1, "wh": 0.5, "input": "h"},
         "y": {"A": 1e12, "B": 1, "C": 1, "discrete": True, "input": "g"},
     }
     with patch.object(piecewise_search, "RUNS", (32,)):
-        assert higs.certify({"sample": 1, "blocks": blocks}).verdict != "stable"
+        assert higs.certify({"sample": 1, "blocks": blocks}).verdict == "undecided"
     assert capfd.readouterr() == ("", "")
 
 

@@ -11,6 +11,7 @@ import flint
 
 from higs import inequalities
 from higs.loops import balls
+from higs.loops.checking import form_ceiling
 from higs.loops.checking.ball_operators import Balls
 from higs.loops.checking.closed_loop import column, diagonal, dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS, Table, order, table
@@ -54,9 +55,8 @@ def proves_growth(
     pieces, z = claim.pieces, claim.witness
     if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
         return False
-    if (
-        len(z) != dimension(plant, controller) or z[order(plant)[-1] - plant.channels] < 0
-    ):  # The cones cover only s ≥ 0.
+    signed = order(plant, controller)[-1] - plant.channels  # The cones cover only the states where this s ≥ 0.
+    if len(z) != dimension(plant, controller) or z[signed] < 0:
         return False
     for bits in precisions:
         with flint.ctx.workprec(bits):
@@ -105,7 +105,7 @@ def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
     They cover the start of an edge, and the steps inside it.
     """
     X = _forms(claim.pieces)
-    ceiling = max(balls.ceiling(form.matrix) for form in X.values())
+    ceiling = max(form_ceiling.ceiling(form.matrix) for form in X.values())
     least = inequalities.floor(balls.ball(claim.swell) * ceiling, balls.ball(claim.overshoot))
     for a, piece in letters.items():
         powers = _powers(piece.step, claim.pieces.runs[a] - 1)

@@ -3,14 +3,18 @@
 offers                 how a search hands a candidate to the checker, which is all that it can do for a verdict
 lyapunov_search        finds a Lyapunov matrix
 cascade_search         finds one for HIGS that feed one another, or differ
+settling_search        replaces an accepted Lyapunov matrix by one with a shorter settling bound
 growth_search          finds an indefinite form, for instability
+periodic_search        finds an orbit that returns to a larger multiple of its start
 piecewise_search       finds a form for each cone of the switching rule
+piecewise_settling     replaces accepted ones by forms with a shorter settling bound
 switching_conditions   sets up the piecewise search's conditions
 form_solver            solves for the forms, where Clarabel would be slow
 form_equations         that solver's linear equations
 multiplier_solver      solves for the multipliers of given forms, and thins them out
 interior_point         the step that those two solvers share
 clarabel_programs      gives the semidefinite programs to Clarabel
+dense_programs         improves a feasible point of a small semidefinite program
 riccati                solves the Riccati equations that give one quadratic form
 balanced_coordinates   the coordinates in which the searches run
 well_conditioned       a realisation that floats can run, for a model whose own coordinates they cannot

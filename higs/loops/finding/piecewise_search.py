@@ -11,11 +11,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
+import flint
 import numpy as np
 
 from higs.loops import balls
 from higs.loops.balls import Floats
-from higs.loops.checking import piecewise_forms
+from higs.loops.checking import form_ceiling, piecewise_forms
 from higs.loops.checking.closed_loop import dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS
 from higs.loops.finding import clarabel_programs, form_solver, multiplier_solver
@@ -281,6 +282,6 @@ class Search:
             inverse = max(inverse, float(np.linalg.norm(back @ np.linalg.inv(floor) @ back.T, 2)))
             powers = (np.linalg.matrix_power(step / float(found.rate), t) for t in range(1, found.runs[a]))
             swell = max([swell, 1, *(float(np.linalg.norm(back @ M @ T, 2)) ** 2 for M in powers)])
-        ceiling = max(abs(balls.to_floats(X)).sum(axis=1).max() for X in pieces.forms.values())
+        ceiling = max(float(form_ceiling.ceiling(flint.arb_mat(X))) for X in pieces.forms.values())
         overshoot = 1.02 * np.sqrt(swell) * np.sqrt(ceiling) * np.sqrt(inverse)
         return (rounded(1.001 * swell, math.ceil), rounded(overshoot, math.ceil)) if np.isfinite(overshoot) else None

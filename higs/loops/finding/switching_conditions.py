@@ -5,6 +5,7 @@ and then a state in the next.
 """
 
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from itertools import combinations, groupby, pairwise, product
 from typing import NamedTuple
@@ -61,7 +62,7 @@ class Switching:
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
         balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
         self.elements = plant.channels
-        self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
+        self.signed = cone_table.order(plant, controller)[-1] - plant.channels  # the s that the cones keep ≥ 0
         self._place(plant, controller, scaled, balancing)
         signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
         self.orbit = _unit_rows((orbit * signs) @ balancing.T)
@@ -71,12 +72,20 @@ class Switching:
         self.runs = [(str(a), len(list(run))) for a, run in groupby(self.word)]
 
     def _place(self, plant: Plant, controller: Controller, scaled: Scaled, balancing: Floats) -> None:
+        self._scaled, self._balancing = scaled, balancing
         self._of_edge: dict[Edge, _Products] = {}  # They are the same at every rate.
         self.change = change = Change(scaled, controller, balancing)
         with flint.ctx.workprec(balls.PRECISIONS[1]):
             table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
             self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
+
+    def moved(self, plant: Plant, controller: Controller, U: Floats) -> "Switching":
+        """Returns the same rule and orbit in the coordinates Uw, where w are these."""
+        rule = copy(self)
+        rule._place(plant, controller, self._scaled, U @ self._balancing)
+        rule.orbit = _unit_rows(self.orbit @ U.T)
+        return rule
 
     def visited(self, longest: Mapping[str, int]) -> set[Edge]:
         """Returns the edges that the orbit takes."""

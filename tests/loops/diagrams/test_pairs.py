@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import higs
-from higs.loops.finding import cascade_search, growth_search, piecewise_search
+from higs.loops.finding import cascade_search, growth_search, periodic_search, piecewise_search
 
 CASES = Path(__file__).parents[3] / "benchmarks" / "cases"
 TIME = 900  # seconds, so that a busy machine gives the same verdicts
@@ -24,9 +24,10 @@ def cascade(gain, first="projected", second="projected", pole=0.5):
 
 
 @pytest.fixture
-def no_single_form(monkeypatch):
+def no_other_search(monkeypatch):
     monkeypatch.setattr(cascade_search, "find_rate", lambda *_: None)
     monkeypatch.setattr(growth_search, "find_growth", lambda *_, **__: None)
+    monkeypatch.setattr(periodic_search, "find_orbit", lambda *_, **__: None)
 
 
 def sizes(loop, start, steps):
@@ -48,7 +49,7 @@ def assert_decays_as_certified(loop, tmp_path):
         assert (run <= float(result.overshoot) * float(result.rate) ** np.arange(301) * run[0]).all()
 
 
-def test_a_cascade_of_clamping_elements_decays_as_certified(no_single_form, tmp_path):
+def test_a_cascade_of_clamping_elements_decays_as_certified(no_other_search, tmp_path):
     assert_decays_as_certified(cascade(1), tmp_path)
 
 
@@ -60,11 +61,11 @@ def test_two_higs_are_proved_stable_where_their_linear_filters_are_unstable(name
 
 @pytest.mark.slow
 @pytest.mark.parametrize("elements", [("projected", "higs"), ("higs", "projected")])
-def test_two_different_elements_grow_from_the_witness(no_single_form, elements, tmp_path):
+def test_two_different_elements_grow_from_the_witness(no_other_search, elements, tmp_path):
     loop = cascade(0.2, *elements, pole=-1.3)
     result = higs.certify(loop, timeout=TIME)
     result.save(tmp_path / "saved.json")
-    assert result.verdict == "unstable" and higs.recheck(tmp_path / "saved.json").ok
+    assert result.arguments == ("piecewise-growth",) and higs.recheck(tmp_path / "saved.json").ok
     run = sizes(loop, np.array(result.witness, dtype=float), 200)
     assert (run[200] / run[100]) ** (1 / 100) > result.growth > 1
 
@@ -75,7 +76,7 @@ def test_a_pair_that_runs_out_of_time_is_told_how_much_to_give():
     assert any("--timeout 600" in note for note in result.notes)
 
 
-def test_a_pair_whose_program_is_too_large_is_left_undecided(no_single_form, monkeypatch):
+def test_a_pair_whose_program_is_too_large_is_left_undecided(no_other_search, monkeypatch):
     monkeypatch.setattr(piecewise_search, "MOST_EDGES", 1000)
     result = higs.certify(cascade(1), timeout=TIME)
     assert result.verdict == "undecided" and result.simulation["suggests"] == "decay"
