@@ -12,7 +12,7 @@ from higs import cones, definite, exists, forall, implies, model
 from higs.gate import suite
 from higs.gate.properties import fuzzed
 from higs.gate.results import Scope
-from higs.kernel.cited_facts import FACTS, A, C, Gs, T, U, X, Y, a, cos, epsilon, exp, rho, sin, t, v, w
+from higs.kernel.cited_facts import FACTS, A, C, Gs, P, T, U, X, Y, a, cos, epsilon, exp, rho, sin, t, v, w
 from higs.kernel.definitions import eigenpair
 from higs.loops.checking.checker import BY_EVIDENCE
 from higs.loops.checking.hypotheses import Finding, Hypotheses
@@ -29,6 +29,8 @@ def fails(name, scope=None):
 FALSE_CONCLUSIONS = {
     "injective-is-invertible": X @ X == X,
     "rayleigh-bound": exists(a, forall(v, v.T @ X @ v >= a * (v.T @ Y @ v))),
+    "least-eigenvalue": exists([a, v], (v != 0) & (X @ v == a * v) & forall(w, a * (w.T @ w) >= w.T @ X @ w)),
+    "available-storage": exists(P, definite(-P)),
     "detectability-lmi": exists(U, definite(U - A.T @ U @ A - C.T @ C)),
     "kernel-chain": exists(T, forall(v, implies(Gs[T] @ v == 0, v == 0))),
     "geometric-limit": exists(T, forall(t, rho ** (T + t) > epsilon)),

@@ -7,6 +7,8 @@ import pytest
 from conftest import run_higs
 from playwright.sync_api import sync_playwright
 
+from higs.kernel.cited_facts import FACTS
+
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
 pytestmark = [
     pytest.mark.slow,
@@ -80,7 +82,7 @@ def test_the_first_screen(browser, passing, checker):
     page = opened(browser, passing)
     assert "The gate passes" in page.inner_text("#verdict")
     beyond = sum(claim.place == "Beyond the paper" for claim in checker.claims.values())
-    for section, count in (("#beyond", beyond), ("#errata", 7), ("#trusted", 12)):
+    for section, count in (("#beyond", beyond), ("#errata", 7), ("#trusted", 5 + len(FACTS))):
         box = page.locator(section).bounding_box()
         assert box["y"] + box["height"] <= 800
         assert page.locator(f"{section} li").count() == count
@@ -88,6 +90,7 @@ def test_the_first_screen(browser, passing, checker):
 
 def test_the_graph_traces_and_opens_a_claim(browser, passing):
     page = opened(browser, passing)
+    page.locator("label", has_text="with quadratic storage").click()
     node = page.locator('svg:visible a[data-id="theorem-2"]')
     node.hover()
     lit = page.eval_on_selector_all("svg a.lit", "nodes => nodes.map(node => node.dataset.id)")
@@ -104,7 +107,7 @@ def test_without_a_script_the_paper_reads_in_order_and_one_graph_shows_at_a_time
     assert len(each(page, ".walkthrough .claim:has(> summary .erratum)", "e.id")) == 7
     assert each(page, 'svg a[data-id^="erratum"]', "e.id") == []
     shown = "e.checkVisibility() && e.querySelector('a.main').dataset.id"
-    assert list(filter(None, each(page, "svg", shown))) == ["theorem-2"]
+    assert list(filter(None, each(page, "svg", shown))) == ["theorem-2-as-printed"]
     each(page, "label", "e.innerText == 'Lemma 1' && e.click()")
     assert list(filter(None, each(page, "svg", shown))) == ["lemma-1"]
     assert passing.stat().st_size < 6_000_000
