@@ -6,12 +6,15 @@ from typing import Any
 
 import flint
 
-from higs.basics import text_files
+from higs.basics import numbers, text_files
+from higs.loops import balls
+from higs.loops.balls import ExactMatrix
 from higs.loops.checking.saved_certificate import has_unproved_storage
 from higs.loops.models.certificate import (
     Certificate,
     Evidence,
     GrowingOrbit,
+    LowRankForms,
     Lyapunov,
     Multipliers,
     PiecewiseDecay,
@@ -78,9 +81,28 @@ def _evidence_table(evidence: Evidence) -> dict[str, Any]:
         table |= {"multiplier": evidence.multiplier, "form": evidence.X}
     else:
         edges = {" ".join(map(str, edge)): _multipliers(item) for edge, item in evidence.pieces.edges.items()}
-        table |= {"runs": evidence.pieces.runs, "forms": evidence.pieces.forms, "edges": edges}
+        table |= {"runs": evidence.pieces.runs, "forms": _forms(evidence.pieces.forms), "edges": edges}
     return {evidence.ARGUMENT: table}
 
 
 def _multipliers(multipliers: Multipliers) -> list[str]:
-    return [f"{i} {j} {weight}" for (i, j), weight in multipliers.items()]
+    return [f"{i} {j} {_shortest(weight)}" for (i, j), weight in multipliers.items()]
+
+
+def _forms(forms: Mapping[str, ExactMatrix]) -> Mapping[str, Any]:
+    if not isinstance(forms, LowRankForms):
+        return forms
+    weights = {letter: _lower_triangle(Y) for letter, Y in forms.weights.items()}
+    parts = {"common": _lower_triangle(forms.common), "rows": forms.rows, "weights": weights}
+    return dict(as_text(parts, _shortest))
+
+
+def _lower_triangle(M: ExactMatrix) -> list[list[flint.fmpq]]:
+    return [row[: i + 1] for i, row in enumerate(M.tolist())]
+
+
+def _shortest(number: Fraction | flint.fmpq) -> str:
+    """Writes the number exactly: as a decimal if it is a short one, and otherwise as a fraction."""
+    value = number if isinstance(number, Fraction) else balls.fraction(number)
+    decimal = numbers.decimal(value, 60)
+    return min(decimal, str(value), key=len) if Fraction(decimal) == value else str(value)

@@ -8,6 +8,7 @@ import numpy as np
 
 from higs.loops import deadline
 from higs.loops.checking.checker import EXACT, Checker
+from higs.loops.checking.closed_loop import dimension
 from higs.loops.finding import (
     cascade_search,
     feedthrough,
@@ -18,6 +19,7 @@ from higs.loops.finding import (
     trial_simulation,
 )
 from higs.loops.finding.float_setting import searching
+from higs.loops.finding.low_rank_search import LowRankSearch
 from higs.loops.finding.switching_conditions import Switching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.finding.trial_simulation import Outlook
@@ -106,6 +108,9 @@ def tighten(found: Attempt, effort: Effort) -> None:
         with suppress(np.linalg.LinAlgError):
             for rule, seen in _switching_rules(found, effort):
                 if (seen.rate < 1) == is_stable:
+                    best = LowRankSearch(rule, seen.rate, effort, checker.accepts).tighter(best and best.rate) or best
+                    if rule.size > piecewise_search.LARGEST:
+                        return
                     better = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
                     )
@@ -136,8 +141,9 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        is_beyond_piecewise = bool(piecewise_search.obstacle(plant, controller))
-        found.blurred = is_beyond_piecewise and float_probes.is_blurred(plant, controller)
+        is_large = dimension(plant, controller) > piecewise_search.LARGEST
+        is_beyond_full_forms = is_large or bool(piecewise_search.obstacle(plant, controller))
+        found.blurred = is_beyond_full_forms and float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
 
 
@@ -147,7 +153,9 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
         for rule, seen in _switching_rules(found, effort):
             # Where the simulation shows no clear trend, it may have the sign wrong.
             goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
-            for goal in goals:
+            if any(LowRankSearch(rule, goal, effort, found.checker.accepts).first(rate=rate) for goal in goals):
+                return
+            for goal in goals if rule.size <= piecewise_search.LARGEST else ():
                 for _ in piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts).first():
                     if not rate:
                         break

@@ -18,7 +18,7 @@ from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDe
 from higs.loops.models.controller import Controller
 from higs.loops.models.plant import Plant
 
-LARGEST = 64  # states of the closed loop
+MOST_ENTRIES = 2**22  # of the powers of the letters' steps, which are all held at once: states² × the sum of the runs
 LONGEST = 256  # steps in an edge
 ROWS = 3  # of a cone, for each element
 
@@ -71,10 +71,10 @@ def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
     size, rows = dimension(plant, controller), ROWS * plant.channels
     return (
         plant.channels <= MOST_ELEMENTS
-        and size <= LARGEST
-        and pieces.forms.keys() == pieces.runs.keys() == table(plant, controller).keys()
-        and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and all(1 <= run <= LONGEST for run in pieces.runs.values())
+        and size**2 * sum(pieces.runs.values()) <= MOST_ENTRIES
+        and set(pieces.forms) == set(pieces.runs) == set(table(plant, controller))
+        and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and pieces.edges.keys() == set(edges(pieces.runs))
         and all(_are_admissible(weights, rows * (edge.steps + 1)) for edge, weights in pieces.edges.items())
     )

@@ -5,6 +5,10 @@ lyapunov_search        finds a Lyapunov matrix
 cascade_search         finds one for HIGS that feed one another, or differ
 growth_search          finds an indefinite form, for instability
 piecewise_search       finds a form for each cone of the switching rule
+low_rank_search        finds such forms for a large loop, where they differ by a low-rank term
+low_rank_program       the small program and the Riccati equation that give those
+cone_facets            the rows that bound a cone
+few_digits             rounds low-rank forms to the digits that they need
 switching_conditions   sets up the piecewise search's conditions
 clarabel_programs      gives the semidefinite programs to Clarabel
 riccati                solves the Riccati equations that give one quadratic form

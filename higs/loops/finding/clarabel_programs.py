@@ -53,19 +53,19 @@ def solve(
     from scipy import sparse
 
     size = len(conditions[0].M)
-    basis = _basis(size)
+    basis = symmetric_basis(size)
     d, letters = len(basis), list(moments)
     count = d * len(letters)
 
     def on_forms(c: Condition) -> SparseMatrix:
         block = np.zeros((d, len(letters), d))
         block[:, letters.index(c.letter)] -= c.weight * np.eye(d)
-        block[:, letters.index(c.following)] += _packed(c.M.T @ basis @ c.M).T
+        block[:, letters.index(c.following)] += packed(c.M.T @ basis @ c.M).T
         return sparse.csc_matrix(block.reshape(d, count))
 
-    scale = np.concatenate([_packed(moments[a]) for a in letters])[None, :]
+    scale = np.concatenate([packed(moments[a]) for a in letters])[None, :]
     products = sparse.block_diag([_products(c) for c in conditions])
-    margin = np.tile(_packed(np.eye(size)), len(conditions))[:, None]
+    margin = np.tile(packed(np.eye(size)), len(conditions))[:, None]
     signs = products.shape[1]
     matrix = sparse.bmat(
         [
@@ -75,7 +75,7 @@ def solve(
         ]
     )
     bounds = np.eye(1, matrix.shape[0])[0]
-    x = _maximise(matrix, bounds, (1, signs, len(conditions), size), effort)
+    x = maximise(matrix, bounds, (1, signs, len(conditions), size), effort)
     forms = dict(zip(letters, np.tensordot(x[1 : 1 + count].reshape(-1, d), basis, 1), strict=True))
     return forms, np.split(np.maximum(x[1 + count :], 0), np.cumsum([len(c.a) for c in conditions])[:-1])
 
@@ -86,9 +86,9 @@ def multipliers(condition: Condition, forms: Mapping[str, Floats], enough: float
 
     size, signs = len(condition.M), len(condition.a)
     limits = np.diag([1.0] + [-1.0] * signs)
-    matrix = np.vstack([limits, np.column_stack([_packed(np.eye(size)), _products(condition)])])
-    bounds = np.concatenate([[2 * enough], np.zeros(signs), _packed(condition.plain(forms))])
-    return np.maximum(_maximise(sparse.csc_matrix(matrix), bounds, (0, 1 + signs, 1, size), effort)[1:], 0)
+    matrix = np.vstack([limits, np.column_stack([packed(np.eye(size)), _products(condition)])])
+    bounds = np.concatenate([[2 * enough], np.zeros(signs), packed(condition.plain(forms))])
+    return np.maximum(maximise(sparse.csc_matrix(matrix), bounds, (0, 1 + signs, 1, size), effort)[1:], 0)
 
 
 def one_form(weight: float, M: Floats, a: Floats, b: Floats, effort: Effort) -> tuple[Floats, Floats] | None:
@@ -98,29 +98,32 @@ def one_form(weight: float, M: Floats, a: Floats, b: Floats, effort: Effort) -> 
     """
     from scipy import sparse
 
-    (size, total), basis = M.shape, _basis(len(M))
+    (size, total), basis = M.shape, symmetric_basis(len(M))
     first, last = np.eye(size, total), np.eye(total)[size:]
     own, outer = first.T @ basis @ first, a[:, :, None] * b[:, None, :]
     falls = np.concatenate([weight * own - M.T @ basis @ M, -(outer + outer.transpose(0, 2, 1)) / 2])
     positive = np.concatenate([own, last[:, :, None] * last[:, None, :]])  # X and λ, as one matrix of trace 1
-    margin = _packed(np.eye(total))[:, None]
+    margin = packed(np.eye(total))[:, None]
     matrix = np.block(
         [
             [np.zeros((1, 1)), np.trace(positive, axis1=1, axis2=2)[None, :]],
-            [margin, -_packed(falls).T],
-            [margin, -_packed(positive).T],
+            [margin, -packed(falls).T],
+            [margin, -packed(positive).T],
         ]
     )
-    x = _maximise(sparse.csc_matrix(matrix), np.eye(1, len(matrix))[0], (1, 0, 2, total), effort)[1:]
+    x = maximise(sparse.csc_matrix(matrix), np.eye(1, len(matrix))[0], (1, 0, 2, total), effort)[1:]
     if not np.isfinite(x).all() or any(np.linalg.eigvalsh(np.tensordot(x, Y, 1))[0] < LEAST for Y in (falls, positive)):
         return None
     return np.tensordot(x[: len(basis)], basis, 1), x[len(basis) :]
 
 
-def _maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort) -> Floats:
+def maximise(
+    matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort, lorentz: Sequence[int] = ()
+) -> Floats:
     """Returns an x with a large first entry, for which bounds − matrix·x lies in the cones.
 
     `shape` counts its zeros, its entries ≥ 0 and its blocks ⪰ 0, which come in that order, and gives a block's size.
+    Lorentz cones of the sizes in `lorentz` come last.
     """
     import clarabel
     from scipy import sparse
@@ -136,6 +139,7 @@ def _maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, 
     effort.proceed()
     zeros, signs, blocks, size = shape
     kinds = [clarabel.ZeroConeT(zeros), clarabel.NonnegativeConeT(signs), *[clarabel.PSDTriangleConeT(size)] * blocks]
+    kinds += map(clarabel.SecondOrderConeT, lorentz)
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
     settings.chordal_decomposition_enable = settings.iterative_refinement_enable = False
@@ -157,16 +161,16 @@ def _maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, 
 
 def _products(condition: Condition) -> Floats:
     outer = condition.a[:, :, None] * condition.b[:, None, :]
-    return _packed(outer + outer.transpose(0, 2, 1)).T
+    return packed(outer + outer.transpose(0, 2, 1)).T
 
 
-def _packed(M: Floats) -> Floats:
+def packed(M: Floats) -> Floats:
     """Returns symmetric matrices as Clarabel's vectors: a triangle, scaled so that inner products are kept."""
     i, j = np.tril_indices(M.shape[-1])
     return M[..., i, j] * np.where(i == j, 1, np.sqrt(2))
 
 
-def _basis(size: int) -> Floats:
+def symmetric_basis(size: int) -> Floats:
     """Returns the symmetric matrices that pack into unit vectors."""
     i, j = np.tril_indices(size)
     basis = np.zeros((len(i), size, size))

@@ -17,7 +17,7 @@ from higs.loops.balls import Floats
 from higs.loops.checking import piecewise_forms
 from higs.loops.checking.closed_loop import dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS
-from higs.loops.finding import clarabel_programs
+from higs.loops.finding import clarabel_programs, low_rank_search
 from higs.loops.finding.clarabel_programs import LEAST
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.switching_conditions import Demand, Switching
@@ -50,8 +50,8 @@ def obstacle(plant: Plant, controller: Controller) -> str | None:
     """Returns the reason why this loop is beyond the search, if it is."""
     if plant.channels > MOST_ELEMENTS:
         return f"it handles one HIGS or two, and this loop has {plant.channels}"
-    if (size := dimension(plant, controller)) > LARGEST:
-        return f"it handles {LARGEST} states with those of the delay and the HIGS, and this loop has {size}"
+    if (size := dimension(plant, controller)) > (most := low_rank_search.LARGEST[plant.channels]):
+        return f"it handles {most} states with those of the delay and the HIGS, and this loop has {size}"
     return None
 
 
@@ -186,27 +186,12 @@ class Search:
         forms = {a: change.form(X) for a, X in found.forms.items()}
         pieces = Pieces(found.rate, forms, found.runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
         if self.sign < 0:
-            growth = PiecewiseGrowth(pieces, self._witness(found))
+            growth = PiecewiseGrowth(pieces, self.rule.witness(found.forms))
             return growth if self.offer(growth) else None
         if (bounds := self._envelope(found, pieces)) is None:
             return None
         decay = PiecewiseDecay(pieces, {a: exact[a] for a in forms}, *bounds)
         return decay if self.offer(decay) else None
-
-    def _witness(self, found: Found) -> tuple[Fraction, ...]:
-        """Returns a state of the orbit, well inside its cone and with a negative form.
-
-        It has as few digits as keep it so.
-        """
-        rule = self.rule
-        values = np.array([w @ found.forms[a] @ w for a, w in zip(rule.word, rule.orbit, strict=True)])
-        best = int(np.argmin(values * (rule.depth + 1e-9)))
-        for z in rule.change.states(rule.orbit[best]):
-            w = rule.change.seen(z)
-            possible = [a for a, rows in rule.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
-            if z[rule.signed] >= 0 and all(w @ found.forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
-                break
-        return z
 
     def _envelope(self, found: Found, pieces: Pieces) -> tuple[Fraction, Fraction] | None:
         """Returns the swell and the overshoot, in the user's coordinates.

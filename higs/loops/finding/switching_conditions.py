@@ -48,7 +48,7 @@ class Switching:
 
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
         balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
-        self.elements = plant.channels
+        self.elements, self.size = plant.channels, len(balancing)
         self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
         self.change = change = Change(scaled, controller, balancing)
         with flint.ctx.workprec(balls.PRECISIONS[1]):
@@ -72,6 +72,20 @@ class Switching:
         starts = np.concatenate([np.arange(run) % longest[a] == 0 for a, run in self.runs])
         states = {a: self.orbit[starts & (self.word == a)] for a in self.rows}
         return {a: rows.T @ rows / starts.sum() for a, rows in states.items()}
+
+    def witness(self, forms: Mapping[str, Floats]) -> tuple[Fraction, ...]:
+        """Returns a state of the orbit, well inside its cone and with a negative form.
+
+        It has as few digits as keep it so.
+        """
+        values = np.array([w @ forms[a] @ w for a, w in zip(self.word, self.orbit, strict=True)])
+        best = int(np.argmin(values * (self.depth + 1e-9)))
+        for z in self.change.states(self.orbit[best]):
+            w = self.change.seen(z)
+            possible = [a for a, rows in self.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
+            if z[self.signed] >= 0 and all(w @ forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
+                break
+        return z
 
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""

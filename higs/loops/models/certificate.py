@@ -1,11 +1,17 @@
 """What a certificate says of a loop: a verdict, its arguments, and the evidence for those that need some."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+from higs.loops import rational_limits
 from higs.loops.balls import ExactMatrix
+
+MOST_RANK = 32  # rows of the term by which low-rank forms differ
+MOST_BITS = 1024  # of a number in those, over its matrix's common denominator
+MOST_BITS_IN_ALL = 2**29  # that length, times the entries of all the forms
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,35 @@ class Edge(NamedTuple):
 
 
 Multipliers = Mapping[tuple[int, int], Fraction]  # the entries of a symmetric Λ with i < j; the others are zero
+
+
+@dataclass(frozen=True, eq=False)
+class LowRankForms(Mapping[str, ExactMatrix]):
+    """The forms common + rowsᵀ·weights[letter]·rows. They are worked out exactly, when one is first asked for."""
+
+    common: ExactMatrix
+    rows: ExactMatrix
+    weights: Mapping[str, ExactMatrix]
+
+    @property
+    def is_compact(self) -> bool:
+        """Whether working the forms out takes bounded time and memory."""
+        bits = min(MOST_BITS, MOST_BITS_IN_ALL // max(len(self) * self.common.nrows() ** 2, 1))
+        parts = (self.common, self.rows, *self.weights.values())
+        return self.rows.nrows() <= MOST_RANK and bits > 0 and all(rational_limits.fits(M, bits) for M in parts)
+
+    @cached_property
+    def _whole(self) -> dict[str, ExactMatrix]:
+        return {a: self.common + self.rows.transpose() * (Y * self.rows) for a, Y in self.weights.items()}
+
+    def __getitem__(self, letter: str) -> ExactMatrix:
+        return self._whole[letter]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.weights)
+
+    def __len__(self) -> int:
+        return len(self.weights)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """Parses the evidence in a certificate: its rates, forms and multipliers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from higs.basics.errors import InputError
+from higs.loops.balls import ExactMatrix
 from higs.loops.models.certificate import (
+    MOST_RANK,
     Edge,
     Evidence,
     GrowingOrbit,
+    LowRankForms,
     Lyapunov,
     Multipliers,
     Pieces,
@@ -20,6 +23,7 @@ from higs.loops.parsing import fields
 from higs.loops.parsing.fields import Table
 
 MOST_MULTIPLIERS = 256  # of one edge
+MOST_LETTERS = 32  # which two HIGS have
 LYAPUNOV_KEYS = ("rate", "overshoot", "multiplier")
 FORMS = (PiecewiseDecay.ARGUMENT, PiecewiseGrowth.ARGUMENT, QuadraticGrowth.ARGUMENT, Lyapunov.ARGUMENT)
 KEYS = ("growth", *LYAPUNOV_KEYS, *FORMS)
@@ -92,7 +96,7 @@ def _quadratic_growth(record: Table) -> QuadraticGrowth:
 
 
 def _pieces(table: Table) -> Pieces:
-    forms = {a: fields.matrix(X, f"The form {a}") for a, X in fields.table(table["forms"], "forms").items()}
+    forms = _forms(fields.table(table["forms"], "forms"))
     runs = {
         a: int(_matched_groups(run, _COUNT, "a run, such as 8")[0])
         for a, run in fields.table(table["runs"], "runs").items()
@@ -102,6 +106,34 @@ def _pieces(table: Table) -> Pieces:
         a, steps, b = _matched_groups(name, f"{_LETTER} {_COUNT} {_LETTER}", "an edge, such as 'I 3 G'")
         edges[Edge(a, int(steps), b)] = _multipliers(texts, name)
     return Pieces(fields.number(table["rate"], "rate"), forms, runs, edges)
+
+
+def _forms(table: Table) -> Mapping[str, ExactMatrix]:
+    """Parses a matrix for each letter, or else the parts of forms that differ by a low-rank term."""
+    if "common" not in table:
+        return {a: fields.matrix(X, f"The form {a}") for a, X in table.items()}
+    fields.table(table, "forms", ("common", "rows", "weights"))
+    common = _symmetric(table["common"], "common")
+    rows = fields.matrix(table["rows"], "rows", columns=common.nrows())
+    weights = fields.table(table["weights"], "weights")
+    if len(weights) > MOST_LETTERS:
+        raise InputError(f"The certificate has weights for more than {MOST_LETTERS} letters.")
+    forms = LowRankForms(common, rows, {a: _symmetric(Y, f"The weight {a}", rows.nrows()) for a, Y in weights.items()})
+    if not forms.is_compact:
+        raise InputError(f"The forms have more than {MOST_RANK} rows, or numbers too long for their size.")
+    return forms
+
+
+def _symmetric(lines: Any, what: str, size: int | None = None) -> ExactMatrix:
+    """Parses a symmetric matrix from its lower triangle."""
+    is_lists = isinstance(lines, list) and all(isinstance(line, list) for line in lines)
+    if not is_lists or len(lines) > fields.LONGEST or any(len(line) != i + 1 for i, line in enumerate(lines)):
+        raise InputError(f"{what} must be a lower triangle: rows of 1, 2, 3, … numbers, and at most {fields.LONGEST}.")
+    M = fields.matrix([line + ["0"] * (len(lines) - len(line)) for line in lines], what, size, size)
+    for i in range(len(lines)):
+        for j in range(i):
+            M[j, i] = M[i, j]
+    return M
 
 
 def _multipliers(texts: Any, owner: str) -> Multipliers:
