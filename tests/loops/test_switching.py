@@ -13,7 +13,13 @@ import higs
 from higs import model
 from higs.basics.errors import InputError
 from higs.loops import balls, step_loop
-from higs.loops.finding import balanced_coordinates, clarabel_programs, piecewise_search, time_and_progress
+from higs.loops.finding import (
+    balanced_coordinates,
+    clarabel_programs,
+    low_rank_search,
+    piecewise_search,
+    time_and_progress,
+)
 from higs.loops.models.certificate import PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth
 from higs.model import ELEMENTS
 from higs.render import certify_text as render
@@ -151,7 +157,7 @@ def test_a_time_limit_is_a_positive_number(timeout):
 
 
 def test_past_the_largest_size_the_search_is_skipped_and_simulation_is_marked_as_evidence(monkeypatch):
-    monkeypatch.setattr(piecewise_search, "LARGEST", 3)
+    monkeypatch.setitem(low_rank_search.LARGEST, 1, 3)
     result = higs.certify(SERVO, **BEATS_THE_FILTER)
     assert result.verdict == "undecided" and result.rate is None
     assert any("skipped: it handles 3 states" in note and "has 4" in note for note in result.notes)

@@ -108,7 +108,7 @@ class Program:
         """Returns z and ξ at many frequencies, by back substitution in the Schur form for all of them at once."""
         near = np.angle(self.poles)[:, None] + abs(rate - abs(self.poles))[:, None] * NEAR_A_POLE
         lowest = min(abs(1 - rate), 1e-3) / 10
-        spread = np.concatenate([[0], np.geomspace(lowest, np.pi, 500), np.linspace(0, np.pi, 100), near.ravel()])
+        spread = np.concatenate([[0], np.geomspace(lowest, np.pi, 2000), np.linspace(0, np.pi, 100), near.ravel()])
         (n, p), angles = self.E.shape, np.unique(np.clip(spread, 0, np.pi))
         points, into = np.repeat(rate * np.exp(1j * angles), p), np.tile(self.unitary.conj().T @ self.E, len(angles))
         for i in reversed(range(n)):

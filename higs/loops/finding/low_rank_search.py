@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from higs.loops import balls, deadline
+from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.finding import clarabel_programs, few_digits
 from higs.loops.finding.low_rank_program import Program, Small, on_facets
@@ -20,8 +20,8 @@ from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import rounded
 from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDecay, PiecewiseGrowth
 
-LARGEST = {1: 512, 2: 100}  # states of the closed loop, by the number of HIGS
-FEWEST = 0  # states. Below that, full forms cost no more, and may give a better rate.
+LARGEST = {1: 512, 2: 64}  # states of the closed loop, by the number of HIGS
+FEWEST = 16  # states. Below that, full forms cost no more.
 MODEST = 1 / 32  # of the simulated distance of the rate from 1: what the first attempt asks for
 FEW_LETTERS = 5  # With more, a program takes seconds.
 Claim = PiecewiseDecay | PiecewiseGrowth
@@ -52,12 +52,10 @@ class LowRankSearch:
         for count in dict.fromkeys(min(count, self.rule.size) for count in leading):
             program = Program(self.rule.steps, self.rule.rows, count)
             for rate, small in reversed(list(self._solutions(program, least, halvings))):
+                self.effort.begin("solving a Riccati equation, and checking the forms")
                 with suppress(np.linalg.LinAlgError):
-                    claim = self._claim(program, small, rate)
-                    self.effort.begin("checking in ball arithmetic")
-                    with deadline.watched(self.effort.proceed):
-                        if claim and self.offer(claim, self.rule.change.precisions):
-                            return claim
+                    if (claim := self._claim(program, small, rate)) and self.offer(claim, self.rule.change.precisions):
+                        return claim
         return None
 
     def _solutions(self, program: Program, least: float, halvings: int) -> Iterator[tuple[Fraction, Small]]:

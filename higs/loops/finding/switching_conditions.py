@@ -12,7 +12,7 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from higs.loops import balls
+from higs.loops import balls, deadline
 from higs.loops.balls import BallMatrix, Floats
 from higs.loops.checking import cone_table
 from higs.loops.checking.piecewise_forms import ROWS
@@ -51,7 +51,8 @@ class Switching:
         self.elements, self.size = plant.channels, len(balancing)
         self.signed = cone_table.order(plant)[-1] - plant.channels  # the place in z of the s that the cones keep ≥ 0
         self.change = change = Change(scaled, controller, balancing)
-        with flint.ctx.workprec(balls.PRECISIONS[1]):
+        can_spare_digits = self.size >= deadline.LARGE and change.loss < 1e7  # More would mean sampling again.
+        with flint.ctx.workprec(balls.PRECISIONS[0 if can_spare_digits else 1]):
             table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
             self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}

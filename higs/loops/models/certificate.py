@@ -49,7 +49,7 @@ class LowRankForms(Mapping[str, ExactMatrix]):
         """Whether working the forms out takes bounded time and memory."""
         bits = min(MOST_BITS, MOST_BITS_IN_ALL // max(len(self) * self.common.nrows() ** 2, 1))
         parts = (self.common, self.rows, *self.weights.values())
-        return self.rows.nrows() <= MOST_RANK and bits > 0 and all(rational_limits.fits(M, bits) for M in parts)
+        return self.rows.nrows() <= MOST_RANK and all(rational_limits.fits(M, bits) for M in parts)
 
     @cached_property
     def _whole(self) -> dict[str, ExactMatrix]:

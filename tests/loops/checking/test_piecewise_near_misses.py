@@ -294,8 +294,8 @@ def test_a_witness_is_a_state_other_than_zero_with_s_not_negative():
 
 
 def test_the_size_and_the_runs_have_limits(monkeypatch):
-    assert (piecewise_forms.LARGEST, piecewise_forms.LONGEST) == (64, 256)  # They are part of the saved format.
-    for limit, enough in (("LARGEST", 3), ("LONGEST", 3)):
+    assert (piecewise_forms.MOST_ENTRIES, piecewise_forms.LONGEST) == (64**2 * 4 * 256, 256)  # as in the saved format
+    for limit, enough in (("MOST_ENTRIES", 3**2 * sum(DECAYING.claim.pieces.runs.values())), ("LONGEST", 3)):
         with monkeypatch.context() as patch:
             patch.setattr(piecewise_forms, limit, enough)
             assert DECAYING.proves()
