@@ -108,7 +108,8 @@ def tighten(found: Attempt, effort: Effort) -> None:
         with suppress(np.linalg.LinAlgError):
             for rule, seen in _switching_rules(found, effort):
                 if (seen.rate < 1) == is_stable:
-                    best = LowRankSearch(rule, seen.rate, effort, checker.accepts).tighter(best and best.rate) or best
+                    low_rank = LowRankSearch(rule, seen.rate, effort, checker.accepts)
+                    best = low_rank.tighter(best.rate if best else None) or best
                     if rule.size > piecewise_search.LARGEST:
                         return
                     better = piecewise_search.Search(

@@ -51,7 +51,7 @@ def test_tighten_gives_a_large_loop_a_better_rate():
 
 
 def test_a_large_loop_that_only_the_switching_rule_shows_to_grow(tmp_path):
-    result = long_delay(kh=5, wh=0.05)
+    result = long_delay(kh=8, wh=0.08)
     assert result.arguments == ("piecewise-growth",)
     sizes = lengths(result, np.array(result.witness, dtype=float), 2000)
     assert sizes[-500:].max() > float(result.growth) ** 1500 * sizes[0] / 10 > sizes[0]

@@ -11,7 +11,7 @@ def facets(R: Floats) -> list[int]:
     """Returns the positions of rows of which every row is a combination with no negative weight. Early ones stay."""
     from scipy import optimize
 
-    columns = np.linalg.qr(unit_rows(R).T, "r")
+    columns = np.linalg.qr(unit_rows(R).T).R
     kept = [i for i, row in enumerate(R) if row.any()]
     for i in reversed(kept.copy()):
         others = [j for j in kept if j != i]

@@ -48,5 +48,6 @@ def _rounded(M: ExactMatrix, units: Floats) -> ExactMatrix:
     if not are_finite(powers := np.floor(np.log10(units)).ravel()):
         raise np.linalg.LinAlgError("The forms are beyond the range of floats.")
     tens = {power: flint.fmpq(10) ** int(power) for power in set(powers.tolist())}
+    half = flint.fmpq(1, 2)
     entries = zip(M.entries(), map(tens.__getitem__, powers.tolist()), strict=True)
-    return flint.fmpq_mat(M.nrows(), M.ncols(), [(entry / unit).round() * unit for entry, unit in entries])
+    return flint.fmpq_mat(M.nrows(), M.ncols(), [(entry / unit + half).floor() * unit for entry, unit in entries])

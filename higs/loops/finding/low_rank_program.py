@@ -14,6 +14,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from higs.loops import deadline
 from higs.loops.balls import Complexes, Floats
@@ -30,16 +31,40 @@ TAX = 1e-3  # on the multipliers, which keeps them bounded
 NEAR_A_POLE = (-4, -2, -1, -0.5, -0.25, 0, 0.25, 0.5, 1, 2, 4)  # frequencies, in distances of the pole from the circle
 
 
+class Responses(NamedTuple):
+    """How the loop responds to v, at each of some frequencies in rising order."""
+
+    angles: Floats
+    xi: Complexes  # an orthonormal basis of the ξ
+    z: Complexes  # the states that go with it
+
+    def rooms(self, Pi: Floats) -> Complexes:
+        """Returns ξ*Πξ at each frequency."""
+        return _adjoint(self.xi) @ Pi @ self.xi
+
+    def dips(self, Pi: Floats) -> tuple[Floats, NDArray[np.intp]]:
+        """Returns the least eigenvalue of each of those, and the places of its local minima, the lowest first."""
+        least = np.linalg.eigvalsh(self.rooms(Pi))[:, 0].astype(float)
+        padded = np.pad(least, 1, constant_values=np.inf)
+        places = np.flatnonzero((least <= padded[:-2]) & (least <= padded[2:]))
+        return least, places[np.argsort(least[places])]
+
+    def spread_out(self, count: int) -> Complexes:
+        """Returns up to `count` of the bases, between which ξ turns by equal amounts."""
+        projectors = self.xi @ _adjoint(self.xi)
+        turned = np.cumsum(np.linalg.norm(np.diff(projectors, axis=0, prepend=projectors[:1]), axis=(1, 2)))
+        return self.xi[np.unique(np.searchsorted(turned, np.linspace(0, turned[-1], count)))]
+
+
 class Small(NamedTuple):
-    """A solution of the small program, with how the loop responds at every frequency."""
+    """A solution of the small program, with the responses at which it was tested."""
 
     rate: float
     Y: Mapping[str, Floats]
     Pi: Floats
     weights: Mapping[Edge, Floats]
     margin: float
-    z: Complexes  # for each frequency, the states that go with an orthonormal basis of the ξ
-    xi: Complexes  # that basis
+    responses: Responses
 
 
 class Program:
@@ -58,7 +83,7 @@ class Program:
         self.triangle, self.unitary = linalg.rsf2csf(*linalg.schur(self.F))
         distinct = {np.round(self.gains[a], 9).tobytes(): step for a, step in unsigned.items()}
         poles = np.concatenate([np.linalg.eigvals(step) for step in distinct.values()])
-        self.poles = poles[poles.imag >= 0]
+        self.poles: Complexes = poles[poles.imag >= 0].astype(complex)
 
     def _demand(self, edge: Edge, rows: Mapping[str, Floats]) -> Demand:
         """Returns an edge's inequality at the rate 1, with a multiplier for each pair of its facets."""
@@ -68,19 +93,23 @@ class Program:
 
     def solve(self, rate: float, effort: Effort) -> Small | None:
         """Solves the small program at this rate, and adds the frequencies that fail until none does."""
-        z, xi = self._responses(rate)
-        edges, grid = self._edge_blocks(rate), set(range(0, len(xi), max(len(xi) // FREQUENCIES, 1)))
+        near = np.angle(self.poles)[:, None] + np.abs(rate - np.abs(self.poles))[:, None] * NEAR_A_POLE
+        low = np.geomspace(min(abs(1 - rate), 1e-3) / 10, np.pi, 600)
+        seen = self._responses(rate, np.concatenate([low, np.linspace(0, np.pi, 200), near.ravel()]))
+        edges, grid = self._edge_blocks(rate), seen.spread_out(FREQUENCIES)
         for _ in range(ROUNDS):
-            x = self._maximised(edges, xi[sorted(grid)], effort)
+            x = self._maximised(edges, grid, effort)
             if not x[0] > LEAST:
                 return None
             Pi, Y, weights = self._unpacked(x[1:])
-            least = np.linalg.eigvalsh(_adjoint(xi) @ Pi @ xi)[:, 0]
+            seen = self._closer(rate, self._closer(rate, seen, Pi), Pi)
+            least, dips = seen.dips(Pi)
             if least.min() > x[0] / 4:
-                return Small(rate, Y, Pi, weights, float(x[0]), z, xi)
+                return Small(rate, Y, Pi, weights, float(x[0]), seen)
             failing = np.flatnonzero(least < x[0] / 2)
-            grid |= {int(k) for k in failing if least[k] <= least[max(k - 2, 0) : k + 3].min()}
-            grid |= set(failing[:: len(failing) // 30 + 1].tolist())
+            grid = np.concatenate(
+                [grid, seen.xi[np.union1d(np.intersect1d(dips, failing), failing[:: len(failing) // 30 + 1])]]
+            )
         return None
 
     def common_form(self, small: Small, length: Floats) -> Floats:
@@ -91,8 +120,10 @@ class Program:
         from scipy import linalg
 
         n, p = self.E.shape
-        reads, room = linalg.block_diag(self.V, np.eye(p)), _adjoint(small.xi) @ small.Pi @ small.xi
-        z = small.z @ _adjoint(np.linalg.inv(np.linalg.cholesky(room)))  # Each now has a room of 1.
+        reads, room = linalg.block_diag(self.V, np.eye(p)), small.responses.rooms(small.Pi)
+        z = small.responses.z @ _adjoint(
+            np.linalg.inv(np.linalg.cholesky(room)).astype(complex)
+        )  # Each now has a room of 1.
         Q = reads.T @ small.Pi @ reads
         for share, weight in ((1 / 2, length), (1 / 4, np.eye(n))):
             Q[:n, :n] -= share * weight.T @ weight / (abs(np.tensordot(z, weight, (1, 1))) ** 2).sum(axis=(1, 2)).max()
@@ -104,18 +135,23 @@ class Program:
             raise np.linalg.LinAlgError from error
         return np.asarray(-X)
 
-    def _responses(self, rate: float) -> tuple[Complexes, Complexes]:
-        """Returns z and ξ at many frequencies, by back substitution in the Schur form for all of them at once."""
-        near = np.angle(self.poles)[:, None] + abs(rate - abs(self.poles))[:, None] * NEAR_A_POLE
-        lowest = min(abs(1 - rate), 1e-3) / 10
-        spread = np.concatenate([[0], np.geomspace(lowest, np.pi, 2000), np.linspace(0, np.pi, 100), near.ravel()])
-        (n, p), angles = self.E.shape, np.unique(np.clip(spread, 0, np.pi))
+    def _closer(self, rate: float, seen: Responses, Pi: Floats) -> Responses:
+        """Adds frequencies around the lowest dips of ξ*Πξ, whose bottoms may lie between those seen so far."""
+        dips = seen.dips(Pi)[1][:8]
+        before, after = seen.angles[np.maximum(dips - 1, 0)], seen.angles[np.minimum(dips + 1, len(seen.angles) - 1)]
+        more = self._responses(rate, np.linspace(before, after, 14).ravel())
+        places = np.unique(np.concatenate([seen.angles, more.angles]), return_index=True)[1]
+        return Responses(*(np.concatenate(both)[places] for both in zip(seen, more, strict=True)))
+
+    def _responses(self, rate: float, angles: Floats) -> Responses:
+        """Returns the responses, by back substitution in the Schur form for all the frequencies at once."""
+        (n, p), angles = self.E.shape, np.unique(np.clip(angles, 0, np.pi))
         points, into = np.repeat(rate * np.exp(1j * angles), p), np.tile(self.unitary.conj().T @ self.E, len(angles))
         for i in reversed(range(n)):
             into[i] = (into[i] + self.triangle[i, i + 1 :] @ into[i + 1 :]) / (points - self.triangle[i, i])
         z = (self.unitary @ into).reshape(n, -1, p).transpose(1, 0, 2)
         xi, lengths = np.linalg.qr(np.hstack([self.V @ z, np.broadcast_to(np.eye(p), (len(z), p, p))]))
-        return z @ np.linalg.inv(lengths), xi.astype(complex)
+        return Responses(angles, xi.astype(complex), z @ np.linalg.inv(lengths))
 
     def _edge_blocks(self, rate: float) -> SparseMatrix:
         """Returns the matrix that takes Π, each Y but the first, and the multipliers to the edges' packed matrices.

@@ -23,6 +23,7 @@ from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDe
 LARGEST = {1: 512, 2: 64}  # states of the closed loop, by the number of HIGS
 FEWEST = 16  # states. Below that, full forms cost no more.
 MODEST = 1 / 32  # of the simulated distance of the rate from 1: what the first attempt asks for
+LEADING = 4  # balanced states that the low-rank term reads, beside the cones' rows. They give a better rate.
 FEW_LETTERS = 5  # With more, a program takes seconds.
 Claim = PiecewiseDecay | PiecewiseGrowth
 
@@ -38,18 +39,20 @@ class LowRankSearch:
 
     def first(self, *, rate: bool) -> Claim | None:
         """Returns the first claim that is accepted. With `rate` it has as good a rate as comes cheaply."""
-        return self._best(MODEST, 3 if rate and self.is_cheap else 0, (4, 8) if self.is_cheap else (0,))
+        if not self.is_cheap:
+            return self._best(MODEST, 0, [0])
+        return self._best(MODEST, 3, [LEADING, 0]) if rate else self._best(MODEST, 0, [0, LEADING])
 
     def tighter(self, rate: Fraction | None) -> Claim | None:
         """Returns an accepted claim that beats this rate."""
         share = abs(1 - float(rate)) / self.gap if rate else 0
-        return self._best(max(MODEST, 1.05 * share), 5, (8, 4) if self.is_cheap else (0,)) if share < 0.95 else None
+        return self._best(max(MODEST, 1.05 * share), 5, [LEADING if self.is_cheap else 0]) if share < 0.95 else None
 
-    def _best(self, least: float, halvings: int, leading: tuple[int, ...]) -> Claim | None:
+    def _best(self, least: float, halvings: int, leading: list[int]) -> Claim | None:
         """Bisects with the small program alone, so that the Riccati equation and the check are needed only once."""
         if self.rule.size < FEWEST or not np.isfinite(self.rule.change.loss):
             return None
-        for count in dict.fromkeys(min(count, self.rule.size) for count in leading):
+        for count in leading:
             program = Program(self.rule.steps, self.rule.rows, count)
             for rate, small in reversed(list(self._solutions(program, least, halvings))):
                 self.effort.begin("solving a Riccati equation, and checking the forms")
@@ -120,7 +123,8 @@ class LowRankSearch:
         a, b = condition.a @ read.T @ whitening, condition.b @ read.T @ whitening
         lengths = np.linalg.norm(a, axis=1) * np.linalg.norm(b, axis=1)
         small = condition._replace(M=0 * least, a=a / lengths[:, None], b=b)
-        return clarabel_programs.multipliers(small, {small.letter: np.diag(np.sign(sizes))}, 1, self.effort) / lengths
+        weights = clarabel_programs.multipliers(small, {small.letter: np.diag(np.sign(sizes))}, 1, self.effort)
+        return np.asarray(weights / lengths)
 
 
 def _at_rate(demand: Demand, rate: float) -> Demand:
