@@ -17,6 +17,7 @@ from higs.loops.models.certificate import (
     LowRankForms,
     Lyapunov,
     Multipliers,
+    Pieces,
     PiecewiseDecay,
     QuadraticGrowth,
 )
@@ -73,20 +74,24 @@ def _evidence_table(evidence: Evidence) -> dict[str, Any]:
         multiplier = {"multiplier": evidence.multiplier} if evidence.multiplier else {}
         return table | {"overshoot": evidence.overshoot, **multiplier, "lyapunov": evidence.X}
     if isinstance(evidence, PiecewiseDecay):
-        cones = {letter: _multipliers(item) for letter, item in evidence.cones.items()}
+        cones = {letter: _multipliers(item, evidence.pieces) for letter, item in evidence.cones.items()}
         table |= {"overshoot": evidence.overshoot, "swell": evidence.swell, "cones": cones}
     else:
         table["witness"] = evidence.witness
     if isinstance(evidence, QuadraticGrowth):
         table |= {"multiplier": evidence.multiplier, "form": evidence.X}
     else:
-        edges = {" ".join(map(str, edge)): _multipliers(item) for edge, item in evidence.pieces.edges.items()}
+        edges = {
+            " ".join(map(str, edge)): _multipliers(item, evidence.pieces)
+            for edge, item in evidence.pieces.edges.items()
+        }
         table |= {"runs": evidence.pieces.runs, "forms": _forms(evidence.pieces.forms), "edges": edges}
     return {evidence.ARGUMENT: table}
 
 
-def _multipliers(multipliers: Multipliers) -> list[str]:
-    return [f"{i} {j} {_shortest(weight)}" for (i, j), weight in multipliers.items()]
+def _multipliers(multipliers: Multipliers, pieces: Pieces) -> list[str]:
+    spelling = _shortest if isinstance(pieces.forms, LowRankForms) else str
+    return [f"{i} {j} {spelling(weight)}" for (i, j), weight in multipliers.items()]
 
 
 def _forms(forms: Mapping[str, ExactMatrix]) -> Mapping[str, Any]:
