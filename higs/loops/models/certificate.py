@@ -47,7 +47,7 @@ class LowRankForms(Mapping[str, ExactMatrix]):
     @property
     def is_compact(self) -> bool:
         """Whether working the forms out takes bounded time and memory."""
-        bits = min(MOST_BITS, MOST_BITS_IN_ALL // max(len(self) * self.common.nrows() ** 2, 1))
+        bits = min(MOST_BITS, MOST_BITS_IN_ALL // (len(self) * self.common.nrows() ** 2))
         parts = (self.common, self.rows, *self.weights.values())
         return self.rows.nrows() <= MOST_RANK and all(rational_limits.fits(M, bits) for M in parts)
 

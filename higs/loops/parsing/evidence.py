@@ -116,8 +116,8 @@ def _forms(table: Table) -> Mapping[str, ExactMatrix]:
     common = _symmetric(table["common"], "common")
     rows = fields.matrix(table["rows"], "rows", columns=common.nrows())
     weights = fields.table(table["weights"], "weights")
-    if len(weights) > MOST_LETTERS:
-        raise InputError(f"The certificate has weights for more than {MOST_LETTERS} letters.")
+    if not 1 <= len(weights) <= MOST_LETTERS:
+        raise InputError(f"The certificate must have weights for 1 to {MOST_LETTERS} letters.")
     forms = LowRankForms(common, rows, {a: _symmetric(Y, f"The weight {a}", rows.nrows()) for a, Y in weights.items()})
     if not forms.is_compact:
         raise InputError(f"The forms have more than {MOST_RANK} rows, or numbers too long for their size.")
@@ -127,8 +127,8 @@ def _forms(table: Table) -> Mapping[str, ExactMatrix]:
 def _symmetric(lines: Any, what: str, size: int | None = None) -> ExactMatrix:
     """Parses a symmetric matrix from its lower triangle."""
     is_lists = isinstance(lines, list) and all(isinstance(line, list) for line in lines)
-    if not is_lists or len(lines) > fields.LONGEST or any(len(line) != i + 1 for i, line in enumerate(lines)):
-        raise InputError(f"{what} must be a lower triangle: rows of 1, 2, 3, … numbers, and at most {fields.LONGEST}.")
+    if not is_lists or any(len(line) != i + 1 for i, line in enumerate(lines)):
+        raise InputError(f"{what} must be a lower triangle: rows of 1, 2, 3, … numbers.")
     M = fields.matrix([line + ["0"] * (len(lines) - len(line)) for line in lines], what, size, size)
     for i in range(len(lines)):
         for j in range(i):

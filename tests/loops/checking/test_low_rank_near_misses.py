@@ -96,7 +96,9 @@ def test_every_letter_needs_its_weight_and_no_other_has_one(record, holds):
     [
         {"common": [["1", "0"], ["0", "1"]]},
         {"common": [["1"], ["0"]]},
-        {"common": ["1", "01"]},
+        {"common": [["1"], "01"]},
+        {"common": None},
+        {"weights": {}},
         {"common": "1"},
         {"common": []},
         {"common": [["1"], ["x", "1"]]},
