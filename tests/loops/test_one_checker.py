@@ -58,6 +58,7 @@ def no_other_search(monkeypatch):
     monkeypatch.setattr(float_probes, "growth", lambda *_: None)
     monkeypatch.setattr(growth_search, "find_growth", lambda *_, **__: None)
     monkeypatch.setattr(piecewise_search.Search, "first", lambda _: iter(()))
+    monkeypatch.setattr("higs.loops.finding.low_rank_search.FEWEST", 1000)
 
 
 @pytest.mark.parametrize(

@@ -117,6 +117,6 @@ def test_a_delay_parts_a_cascade():
 
 def test_a_large_cascade_is_skipped_with_the_reason():
     table = cascade(1)
-    table["blocks"]["y"]["delay"] = 28
+    table["blocks"]["y"]["delay"] = 70
     result = higs.certify(table)
     assert result.verdict == "undecided" and "at most 30 states" in result.notes[0] and "decays" in result.notes[1]
