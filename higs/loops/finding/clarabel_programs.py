@@ -117,10 +117,13 @@ def one_form(weight: float, M: Floats, a: Floats, b: Floats, effort: Effort) -> 
     return np.tensordot(x[: len(basis)], basis, 1), x[len(basis) :]
 
 
-def maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort) -> Floats:
+def maximise(
+    matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, int], effort: Effort, lorentz: Sequence[int] = ()
+) -> Floats:
     """Returns an x with a large first entry, for which bounds − matrix·x lies in the cones.
 
     `shape` counts its zeros, its entries ≥ 0 and its blocks ⪰ 0, which come in that order, and gives a block's size.
+    Lorentz cones of the sizes in `lorentz` come last.
     """
     import clarabel
     from scipy import sparse
@@ -136,6 +139,7 @@ def maximise(matrix: SparseMatrix, bounds: Floats, shape: tuple[int, int, int, i
     effort.proceed()
     zeros, signs, blocks, size = shape
     kinds = [clarabel.ZeroConeT(zeros), clarabel.NonnegativeConeT(signs), *[clarabel.PSDTriangleConeT(size)] * blocks]
+    kinds += map(clarabel.SecondOrderConeT, lorentz)
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
     settings.chordal_decomposition_enable = settings.iterative_refinement_enable = False
