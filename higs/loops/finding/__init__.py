@@ -8,6 +8,10 @@ growth_search          finds an indefinite form, for instability
 periodic_search        finds an orbit that returns to a larger multiple of its start
 piecewise_search       finds a form for each cone of the switching rule
 piecewise_settling     replaces accepted ones by forms with a shorter settling bound
+low_rank_search        finds such forms for a large loop, where they differ by a low-rank term
+low_rank_program       the small program and the Riccati equation that give those
+cone_facets            the rows that bound a cone
+few_digits             rounds low-rank forms to the digits that they need
 switching_conditions   sets up the piecewise search's conditions
 form_solver            solves for the forms, where Clarabel would be slow
 form_equations         that solver's linear equations

@@ -19,7 +19,7 @@ from higs.loops.balls import Floats
 from higs.loops.checking import form_ceiling, piecewise_forms
 from higs.loops.checking.closed_loop import dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS
-from higs.loops.finding import clarabel_programs, form_solver, multiplier_solver
+from higs.loops.finding import clarabel_programs, form_solver, low_rank_search, multiplier_solver
 from higs.loops.finding.clarabel_programs import LEAST, Condition
 from higs.loops.finding.offers import Offer
 from higs.loops.finding.switching_conditions import Demand, Switching
@@ -31,7 +31,6 @@ from higs.loops.models.plant import Plant
 from higs.loops.parsing.evidence import MOST_MULTIPLIERS
 
 LARGEST = 31  # states of the closed loop, with the delay's and the element's
-LARGEST_PAIR = 20  # the same with two HIGS
 RUNS = (1, 8, 32, 96)  # the longest edges, tried in turn
 MODEST = 1 / 32  # of the simulated distance of the rate from 1: what the first attempt asks for
 SLIGHT = 1 / 1000  # and what the last asks for
@@ -77,7 +76,7 @@ def obstacle(plant: Plant, controller: Controller) -> str | None:
     """Returns the reason why this loop is beyond the search, if it is."""
     if plant.channels > MOST_ELEMENTS:
         return f"it handles one HIGS or two, and this loop has {plant.channels}"
-    if (size := dimension(plant, controller)) > (most := LARGEST if plant.channels == 1 else LARGEST_PAIR):
+    if (size := dimension(plant, controller)) > (most := low_rank_search.LARGEST[plant.channels]):
         return f"it handles {most} states with those of the delay and the HIGS, and this loop has {size}"
     return None
 
@@ -160,6 +159,8 @@ class Search:
         With two HIGS the orbit takes few of the letters. They come first, which shows most failures at little cost.
         """
         rule, rate = self.rule, self._rate(share)
+        if len(runs) * (len(runs) + 1) * rule.size**4 > MOST_WORK:  # the single steps and the cones
+            return None
         longest = max(runs.values())
         kind = "decay" if self.sign > 0 else "growth"
         self.effort.begin(f"seeking piecewise {kind} at {float(rate):.12g} a step, over runs of up to {longest}")
@@ -238,7 +239,7 @@ class Search:
         forms = {a: change.short_form(X, found.margin / 100) for a, X in found.forms.items()}
         pieces = Pieces(found.rate, forms, found.runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
         if self.sign < 0:
-            growth = PiecewiseGrowth(pieces, self._witness(found))
+            growth = PiecewiseGrowth(pieces, self.rule.witness(found.forms))
             return growth if self.offer(growth) else None
         if (bounds := self._envelope(found, pieces)) is None:
             return None
@@ -254,21 +255,6 @@ class Search:
         conditions, weights = [found.demands[e].condition for e in edges], [found.weights[e] for e in edges]
         fewer = multiplier_solver.thinned(conditions, found.forms, weights, self.effort)
         return found._replace(weights={**found.weights, **dict(zip(edges, fewer, strict=True))})
-
-    def _witness(self, found: Found) -> tuple[Fraction, ...]:
-        """Returns a state of the orbit, well inside its cone and with a negative form.
-
-        It has as few digits as keep it so.
-        """
-        rule = self.rule
-        values = np.array([w @ found.forms[a] @ w for a, w in zip(rule.word, rule.orbit, strict=True)])
-        best = int(np.argmin(values * (rule.depth + 1e-9)))
-        for z in rule.change.states(rule.orbit[best]):
-            w = rule.change.seen(z)
-            possible = [a for a, rows in rule.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
-            if z[rule.signed] >= 0 and all(w @ found.forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
-                break
-        return z
 
     def _envelope(self, found: Found, pieces: Pieces) -> tuple[Fraction, Fraction] | None:
         """Returns the swell and the overshoot, in the user's coordinates.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from higs.loops import balls
+from higs.loops import balls, deadline
 from higs.loops.balls import BallMatrix, Floats
 from higs.loops.checking import cone_table
 from higs.loops.checking.piecewise_forms import ROWS
@@ -61,7 +61,7 @@ class Switching:
 
     def __init__(self, plant: Plant, controller: Controller, scaled: Scaled, loop: Inclusion, orbit: Floats) -> None:
         balancing = _balancing(loop, feedthrough.elements(plant, controller).D)
-        self.elements = plant.channels
+        self.elements, self.size = plant.channels, len(balancing)
         self.signed = cone_table.order(plant, controller)[-1] - plant.channels  # the s that the cones keep ≥ 0
         self._place(plant, controller, scaled, balancing)
         signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
@@ -75,7 +75,8 @@ class Switching:
         self._scaled, self._balancing = scaled, balancing
         self._of_edge: dict[Edge, _Products] = {}  # They are the same at every rate.
         self.change = change = Change(scaled, controller, balancing)
-        with flint.ctx.workprec(balls.PRECISIONS[1]):
+        can_spare_digits = self.size >= deadline.LARGE and change.loss < 1e7  # More would mean sampling again.
+        with flint.ctx.workprec(balls.PRECISIONS[0 if can_spare_digits else 1]):
             table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
             self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
@@ -97,6 +98,20 @@ class Switching:
         starts = np.concatenate([np.arange(run) % longest[a] == 0 for a, run in self.runs])
         states = {a: self.orbit[starts & (self.word == a)] for a in longest}
         return {a: rows.T @ rows / starts.sum() for a, rows in states.items()}
+
+    def witness(self, forms: Mapping[str, Floats]) -> tuple[Fraction, ...]:
+        """Returns a state of the orbit, well inside its cone and with a negative form.
+
+        It has as few digits as keep it so.
+        """
+        values = np.array([w @ forms[a] @ w for a, w in zip(self.word, self.orbit, strict=True)])
+        best = int(np.argmin(values * (self.depth + 1e-9)))
+        for z in self.change.states(self.orbit[best]):
+            w = self.change.seen(z)
+            possible = [a for a, rows in self.rows.items() if (rows @ w >= -1e-9 * (abs(rows) @ abs(w))).all()]
+            if z[self.signed] >= 0 and all(w @ forms[a] @ w < values[best] / 2 * (w @ w) for a in possible):
+                break
+        return z
 
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""

@@ -59,7 +59,7 @@ def test_trajectories_stay_inside_the_certified_envelope(table, tmp_path):
     ],
 )
 def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(monkeypatch, plant, wh, suggests, rate):
-    monkeypatch.setattr("higs.loops.finding.piecewise_search.LARGEST_PAIR", 0)
+    monkeypatch.setattr("higs.loops.finding.low_rank_search.LARGEST", {2: 0})
     for search in ("growth_search.find_growth", "periodic_search.find_orbit"):
         monkeypatch.setattr(f"higs.loops.finding.{search}", lambda *_, **__: None)
     blocks = {
@@ -140,6 +140,6 @@ def test_a_delay_parts_a_cascade():
 
 def test_a_large_cascade_is_skipped_with_the_reason():
     table = cascade(1)
-    table["blocks"]["y"]["delay"] = 28
+    table["blocks"]["y"]["delay"] = 70
     result = higs.certify(table)
     assert result.verdict == "undecided" and "at most 30 states" in result.notes[0] and "decays" in result.notes[1]
