@@ -8,7 +8,6 @@ import numpy as np
 
 from higs.loops import deadline
 from higs.loops.checking.checker import EXACT, Checker
-from higs.loops.checking.closed_loop import dimension
 from higs.loops.finding import (
     cascade_search,
     feedthrough,
@@ -88,7 +87,7 @@ def attempt(checker: Checker, effort: Effort, *, rate: bool = False) -> Attempt:
                 _by_periodic_orbit(found, effort, patient=False)
             if found.is_open and effort.thorough and not found.blurred:  # A simulation would follow another plant.
                 _by_switching_rule(found, effort, rate=rate)
-            if found.is_open and effort.thorough:
+            if found.is_open and effort.thorough and effort.seeks_growth:
                 _by_periodic_orbit(found, effort)
     except OutOfTime:
         found.timed_out = True
@@ -122,7 +121,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
                 if (seen.rate < 1) == is_stable:
                     low_rank = LowRankSearch(rule, seen.rate, effort, checker.accepts)
                     best = low_rank.tighter(best.rate if best else None) or best
-                    if rule.size > piecewise_search.LARGEST:
+                    if not piecewise_search.takes_full_forms(loop.plant, loop.controller):
                         return
                     better = found.search = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
@@ -169,10 +168,8 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        is_large = dimension(plant, controller) > piecewise_search.LARGEST
-        is_beyond_full_forms = is_large or bool(piecewise_search.obstacle(plant, controller))
-        is_regular = not found.checker.loop.irregular
-        found.blurred = is_regular and is_beyond_full_forms and float_probes.is_blurred(plant, controller)
+        if not (found.checker.loop.irregular or piecewise_search.takes_full_forms(plant, controller)):
+            found.blurred = float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
 
 
@@ -193,9 +190,10 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
         for rule, seen in _switching_rules(found, effort):
             # Where the simulation shows no clear trend, it may have the sign wrong.
             goals = [seen.rate] if seen.clear else [seen.rate, 2 - seen.rate]
+            goals = [goal for goal in goals if goal < 1 or effort.seeks_growth]
             if any(LowRankSearch(rule, goal, effort, found.checker.accepts).first(rate=rate) for goal in goals):
                 return
-            for goal in goals if rule.size <= piecewise_search.LARGEST else ():
+            for goal in goals if piecewise_search.takes_full_forms(plant, controller) else ():
                 found.search = piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts)
                 for _ in found.search.first():
                     if not rate:
@@ -211,7 +209,7 @@ def _switching_rules(found: Attempt, effort: Effort) -> Iterator[tuple[Switching
         effort.begin("simulating")
         elements = feedthrough.elements(plant, controller)
         found.outlook = seen = found.outlook or trial_simulation.simulated(scaled, controller, effort, elements)
-        if seen and not piecewise_search.obstacle(plant, controller):
+        if seen and not seen.is_at_rest and not piecewise_search.obstacle(plant, controller):
             yield Switching(plant, controller, scaled, loop, seen.orbit), seen
         return
 

@@ -96,6 +96,7 @@ def test_a_bare_verdict_does_not_pay_for_the_search(monkeypatch):
     monkeypatch.delattr(piecewise_settling, "shorten")
     subject = subject_of({"sample": 0.1, "blocks": CASCADE})
     assert try_arguments.is_stable(subject, Checker(subject.loop), Effort())
+    monkeypatch.setattr(piecewise_search, "LARGEST", 0)  # A pair that the switching rule proves gets a full report.
     assert higs.tune(SERVO, sample=0.1, kh_max=2, grid=4, steps=512).certification.rate < 1
 
 

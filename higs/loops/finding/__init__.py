@@ -13,6 +13,10 @@ low_rank_program       the small program and the Riccati equation that give thos
 cone_facets            the rows that bound a cone
 few_digits             rounds low-rank forms to the digits that they need
 switching_conditions   sets up the piecewise search's conditions
+form_solver            solves for the forms, where Clarabel would be slow
+form_equations         that solver's linear equations
+multiplier_solver      solves for the multipliers of given forms, and thins them out
+interior_point         the step that those two solvers share
 clarabel_programs      gives the semidefinite programs to Clarabel
 dense_programs         improves a feasible point of a small semidefinite program
 riccati                solves the Riccati equations that give one quadratic form

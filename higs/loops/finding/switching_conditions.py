@@ -39,9 +39,12 @@ class Demand(NamedTuple):
     factors: Floats
 
     def multipliers(self, weights: Floats, negligible: float) -> Multipliers:
-        """Returns the checker's multipliers for the solver's weights, without the negligible ones."""
-        kept = zip(self.pairs, weights, self.factors, strict=True)
-        return {pair: Fraction(f"{weight * factor:.15g}") for pair, weight, factor in kept if weight > negligible}
+        """Returns the checker's multipliers for the solver's weights, each with no more than a negligible change."""
+        exact = {}
+        for k in np.flatnonzero(weights > negligible):
+            decimals = int(np.clip(np.ceil(np.log10(weights[k] / (2 * negligible))), 0, 16)) if negligible > 0 else 16
+            exact[self.pairs[k]] = Fraction(f"{weights[k] * self.factors[k]:.{decimals}e}")
+        return exact
 
 
 class _Products(NamedTuple):
@@ -93,7 +96,7 @@ class Switching:
     def moments(self, longest: Mapping[str, int]) -> dict[str, Floats]:
         """Returns matrices for which Σ ⟨X[a], moments[a]⟩ is the forms' mean at the starts of the orbit's edges."""
         starts = np.concatenate([np.arange(run) % longest[a] == 0 for a, run in self.runs])
-        states = {a: self.orbit[starts & (self.word == a)] for a in self.rows}
+        states = {a: self.orbit[starts & (self.word == a)] for a in longest}
         return {a: rows.T @ rows / starts.sum() for a, rows in states.items()}
 
     def witness(self, forms: Mapping[str, Floats]) -> tuple[Fraction, ...]:
@@ -153,6 +156,8 @@ def _demand(a: str, b: str, M: Floats, products: _Products, fall: float) -> Dema
 
     The checker's inequality is this one times `fall`·size², and its rows are not of length 1.
     """
+    if not np.isfinite(M).all():  # LAPACK would complain on standard output.
+        raise np.linalg.LinAlgError
     size = max(1, float(np.linalg.norm(M, 2)))
     pairs, first, second, lengths = products
     return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, fall * size**2 / lengths)

@@ -59,6 +59,7 @@ def test_trajectories_stay_inside_the_certified_envelope(table, tmp_path):
     ],
 )
 def test_a_simulated_cascade_may_overflow_or_rest_or_reach_zero(monkeypatch, plant, wh, suggests, rate):
+    monkeypatch.setattr("higs.loops.finding.piecewise_search.LARGEST_PAIR", 0)
     for search in ("growth_search.find_growth", "periodic_search.find_orbit"):
         monkeypatch.setattr(f"higs.loops.finding.{search}", lambda *_, **__: None)
     blocks = {
@@ -121,7 +122,7 @@ def test_no_other_argument_applies(table, reason):
     assert not any(map(checker.accepts, (identity, indefinite, GrowingOrbit(Fraction(2)))))
     assert not any(map(checker.holds, EXACT))
     for name, (verdict, _) in ARGUMENTS.items():
-        applies = name in ("lyapunov", "quadratic-growth", "periodic-growth")
+        applies = name in ("lyapunov", "quadratic-growth", "periodic-growth", "piecewise-decay", "piecewise-growth")
         assert applies != (reason in checker.fault(Certificate(verdict, {name: None})))
 
 
