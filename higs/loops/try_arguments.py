@@ -8,7 +8,6 @@ import numpy as np
 
 from higs.loops import deadline
 from higs.loops.checking.checker import EXACT, Checker
-from higs.loops.checking.closed_loop import dimension
 from higs.loops.finding import (
     cascade_search,
     feedthrough,
@@ -122,7 +121,7 @@ def tighten(found: Attempt, effort: Effort) -> None:
                 if (seen.rate < 1) == is_stable:
                     low_rank = LowRankSearch(rule, seen.rate, effort, checker.accepts)
                     best = low_rank.tighter(best.rate if best else None) or best
-                    if rule.size > piecewise_search.LARGEST:
+                    if not piecewise_search.takes_full_forms(loop.plant, loop.controller):
                         return
                     better = found.search = piecewise_search.Search(
                         loop.plant, loop.controller, rule, seen.rate, effort, checker.accepts
@@ -169,10 +168,8 @@ def _by_growing_orbit(found: Attempt, effort: Effort) -> None:
 def _by_indefinite_form(found: Attempt, effort: Effort) -> None:
     plant, controller = found.checker.loop.plant, found.checker.loop.controller
     with suppress(np.linalg.LinAlgError):
-        is_large = dimension(plant, controller) > piecewise_search.LARGEST
-        is_beyond_full_forms = is_large or bool(piecewise_search.obstacle(plant, controller))
-        is_regular = not found.checker.loop.irregular
-        found.blurred = is_regular and is_beyond_full_forms and float_probes.is_blurred(plant, controller)
+        if not (found.checker.loop.irregular or piecewise_search.takes_full_forms(plant, controller)):
+            found.blurred = float_probes.is_blurred(plant, controller)
         growth_search.find_growth(plant, controller, effort, found.checker.accepts, blurred=found.blurred)
 
 
@@ -196,7 +193,7 @@ def _by_switching_rule(found: Attempt, effort: Effort, *, rate: bool) -> None:
             goals = [goal for goal in goals if goal < 1 or effort.seeks_growth]
             if any(LowRankSearch(rule, goal, effort, found.checker.accepts).first(rate=rate) for goal in goals):
                 return
-            for goal in goals if rule.size <= piecewise_search.LARGEST else ():
+            for goal in goals if piecewise_search.takes_full_forms(plant, controller) else ():
                 found.search = piecewise_search.Search(plant, controller, rule, goal, effort, found.checker.accepts)
                 for _ in found.search.first():
                     if not rate:

@@ -31,6 +31,7 @@ from higs.loops.models.plant import Plant
 from higs.loops.parsing.evidence import MOST_MULTIPLIERS
 
 LARGEST = 31  # states of the closed loop, with the delay's and the element's
+LARGEST_PAIR = 20  # the same with two HIGS
 RUNS = (1, 8, 32, 96)  # the longest edges, tried in turn
 MODEST = 1 / 32  # of the simulated distance of the rate from 1: what the first attempt asks for
 SLIGHT = 1 / 1000  # and what the last asks for
@@ -79,6 +80,12 @@ def obstacle(plant: Plant, controller: Controller) -> str | None:
     if (size := dimension(plant, controller)) > (most := low_rank_search.LARGEST[plant.channels]):
         return f"it handles {most} states with those of the delay and the HIGS, and this loop has {size}"
     return None
+
+
+def takes_full_forms(plant: Plant, controller: Controller) -> bool:
+    """Says whether the loop is small enough for `Search`. A larger one has only `low_rank_search`."""
+    most = LARGEST if plant.channels == 1 else LARGEST_PAIR
+    return plant.channels <= MOST_ELEMENTS and dimension(plant, controller) <= most
 
 
 class Search:
@@ -159,8 +166,6 @@ class Search:
         With two HIGS the orbit takes few of the letters. They come first, which shows most failures at little cost.
         """
         rule, rate = self.rule, self._rate(share)
-        if len(runs) * (len(runs) + 1) * rule.size**4 > MOST_WORK:  # the single steps and the cones
-            return None
         longest = max(runs.values())
         kind = "decay" if self.sign > 0 else "growth"
         self.effort.begin(f"seeking piecewise {kind} at {float(rate):.12g} a step, over runs of up to {longest}")
