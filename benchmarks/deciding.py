@@ -114,7 +114,7 @@ def sizes(counts: list[int]) -> None:
     for states in counts:
         modes = [[780, 0.012, 2.1e7], [2350, 0.018, 1.9e7]]
         modes += [[5100 + 1100 * j, 0.03, 1e7] for j in range((states - 4) // 2 - 2)]
-        tried = trial({"modes": modes}, sample=2e-5, kh=0.6, wh=0.012, delay=4, timeout=600)
+        tried = trial({"modes": modes}, sample=2e-5, kh=0.6, wh=0.012, delay=4)
         print(
             f"{2 * len(modes) + 4} states with the delay's, and the HIGS: {stage(tried.result)}, "
             f"{tried.seconds:.1f} s, recheck {tried.recheck:.1f} s",

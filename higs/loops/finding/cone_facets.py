@@ -25,7 +25,7 @@ def facets(R: Floats) -> list[int]:
 def moved(R: Floats, M: Floats) -> Floats:
     """Returns RM. A row that is zero but for rounding becomes zero: scaled up, it would be a false constraint."""
     rows = R @ M
-    is_real = np.linalg.norm(rows, axis=1) > NOISE * np.linalg.norm(R, axis=1)
+    is_real = np.linalg.norm(rows, axis=1) > NOISE * np.linalg.norm(R, axis=1) * np.linalg.norm(M)
     return np.asarray(rows * is_real[:, None])
 
 

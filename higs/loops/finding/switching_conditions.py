@@ -20,6 +20,7 @@ from higs.loops.checking.piecewise_forms import ROWS
 from higs.loops.finding import feedthrough
 from higs.loops.finding.balanced_coordinates import Scaled
 from higs.loops.finding.clarabel_programs import Condition
+from higs.loops.finding.cone_facets import NOISE, moved, unit_rows
 from higs.loops.finding.riccati import Inclusion
 from higs.loops.finding.to_fractions import Change
 from higs.loops.models.certificate import Edge, Multipliers
@@ -28,7 +29,6 @@ from higs.loops.models.plant import Plant
 
 # The steps inside a long edge whose rows are used, for one HIGS and two. With too few, it admits impossible runs.
 INSIDE = {1: 4, 2: 1}
-NOISE = 1e-12  # A product that is this small, beside its factors, is zero but for rounding.
 
 
 class Demand(NamedTuple):
@@ -65,7 +65,7 @@ class Switching:
         self.signed = cone_table.order(plant, controller)[-1] - plant.channels  # the s that the cones keep ≥ 0
         self._place(plant, controller, scaled, balancing)
         signs = np.where(orbit[:, [self.signed]] < 0, -1, 1)  # The law is odd, so the cones cover only s ≥ 0.
-        self.orbit = _unit_rows((orbit * signs) @ balancing.T)
+        self.orbit = unit_rows((orbit * signs) @ balancing.T)
         depths = np.array([_depths(self.orbit, np.delete(rows, -ROWS, axis=0)) for rows in self.rows.values()])
         self.word = np.array(list(self.rows))[depths.argmax(axis=0)]  # the letter of each state of the orbit
         self.depth = depths.max(axis=0)  # how far it is inside that cone
@@ -85,7 +85,7 @@ class Switching:
         """Returns the same rule and orbit in the coordinates Uw, where w are these."""
         rule = copy(self)
         rule._place(plant, controller, self._scaled, U @ self._balancing)
-        rule.orbit = _unit_rows(self.orbit @ U.T)
+        rule.orbit = unit_rows(self.orbit @ U.T)
         return rule
 
     def visited(self, longest: Mapping[str, int]) -> set[Edge]:
@@ -136,8 +136,8 @@ class Switching:
         rows, count = dict(enumerate(self.rows[a])), len(self.rows[a])
         inside = np.linspace(0, steps - 1, INSIDE[self.elements] + 2).astype(int).tolist()
         for t in sorted({*inside, steps} - {0}):
-            moved = _moved(self.rows[b if t == steps else a], np.linalg.matrix_power(self.steps[a], t))
-            rows |= {count * t + r: moved[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
+            later = moved(self.rows[b if t == steps else a], np.linalg.matrix_power(self.steps[a], t))
+            rows |= {count * t + r: later[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
         ends = [i for i in rows if i // count in (0, steps - 1, steps)]
         pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
         return _products(rows, pairs)
@@ -156,7 +156,7 @@ def _demand(a: str, b: str, M: Floats, products: _Products, fall: float) -> Dema
 
     The checker's inequality is this one times `fall`·size², and its rows are not of length 1.
     """
-    if not np.isfinite(M).all():  # LAPACK would complain on standard output.
+    if not abs(M).max() < 1e100:  # Its square would overflow, and LAPACK complains of a NaN on standard output.
         raise np.linalg.LinAlgError
     size = max(1, float(np.linalg.norm(M, 2)))
     pairs, first, second, lengths = products
@@ -171,23 +171,11 @@ def _row(row: BallMatrix) -> Floats:
     return balls.to_floats(row) * (not all(entry.contains(0) for entry in row.entries()))
 
 
-def _moved(rows: Floats, M: Floats) -> Floats:
-    """Returns rows·M, with zero for a row that vanishes but for rounding."""
-    moved = rows @ M
-    is_real = np.linalg.norm(moved, axis=1) > NOISE * np.linalg.norm(rows, axis=1) * np.linalg.norm(M)
-    return np.where(is_real[:, None], moved, 0)
-
-
 def _depths(states: Floats, rows: Floats) -> Floats:
     """Returns how far each state is inside the cone. A row that is zero, as at a clamped element, is ignored."""
-    values = states @ _unit_rows(rows).T
+    values = states @ unit_rows(rows).T
     depths: Floats = np.where(abs(values) < NOISE, 1, values).min(axis=1)
     return depths
-
-
-def _unit_rows(rows: Floats) -> Floats:
-    lengths: Floats = np.linalg.norm(rows, axis=1, keepdims=True)
-    return rows / np.maximum(lengths, 1e-300)
 
 
 def _balancing(loop: Inclusion, D: Floats) -> Floats:
