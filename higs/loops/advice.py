@@ -114,6 +114,8 @@ def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effo
         failed = "No quadratic or piecewise quadratic certificate was found."
         if obstacle:
             failed = f"No quadratic certificate was found, and the piecewise search was skipped: {obstacle}."
+        elif not piecewise_search.takes_full_forms(loop.plant, loop.controller):
+            failed += " At this size only low-rank forms for single steps were tried."
         yield f"{failed} With the element frozen as a filter, the slowest mode is at {_mode(loop.plant, slowest)}."
     if min(loop.controller.wh) == 0:
         yield "With ω_h = 0 the element need not move. Try ω_h > 0."
@@ -123,16 +125,19 @@ def _why_undecided(found: Attempt, findings: Mapping[str, Finding], effort: Effo
 
 def _why_irregular_is_undecided(found: Attempt, effort: Effort) -> Iterator[str]:
     loop = found.checker.loop
-    outcome = "none was found"
+    remark = f"Here {loop.irregular}. That takes one quadratic form, the switching rule or a periodic orbit, and "
+    remark += "none was found in the time." if found.timed_out else "none was found."
     if loop.plant.states + loop.plant.channels > cascade_search.MOST_STATES:
-        outcome = f"the search for one form takes at most {cascade_search.MOST_STATES} states"
-    obstacle = piecewise_search.obstacle(loop.plant, loop.controller)
-    skipped = f" The piecewise search was skipped: {obstacle}." if obstacle else ""
-    yield f"Here {loop.irregular}. Only quadratic forms or a periodic orbit cover that, and {outcome}.{skipped}"
+        remark += f" The search for one form takes at most {cascade_search.MOST_STATES} states."
+    if obstacle := piecewise_search.obstacle(loop.plant, loop.controller):
+        remark += f" The piecewise search was skipped: {obstacle}."
+    yield remark
     if found.timed_out:
         yield _needs_time(loop, effort)
     if found.outlook:
         yield _simulation_suggests(found.outlook, 0)
+    elif not found.timed_out:
+        yield "Floating point could not simulate this loop. Check its gains and units."
 
 
 def out_of_time(effort: Effort, verdict: str = "undecided") -> str:
@@ -156,7 +161,7 @@ def _simulation_suggests(seen: Outlook, delay: int) -> str:
     if seen.rate < 1:
         return (
             f"Evidence, not proof: in simulation the loop decays, by a factor of about {factor} a step. "
-            "A loop further from the edge of stability, or with fewer states, is easier to prove."
+            "A loop further from the edge of stability, or with fewer states or HIGS, is easier to prove."
         )
     if seen.share is None:
         starts = ""

@@ -21,6 +21,7 @@ from higs.loops.models.plant import Plant
 from higs.model import ELEMENTS
 
 NEAR = Fraction(1, 10**6)  # The start is this close to the orbit in every entry, as a share of its largest.
+MOST_WORK = 2**27  # states³, times the products and solutions that the check takes
 REFINEMENTS = 7  # by Newton's method, each of which doubles the digits
 
 
@@ -29,6 +30,8 @@ def proves_growth(
 ) -> bool:
     """Says whether an orbit near the start takes the word's modes and grows at the rate, at one of the precisions."""
     if not (claim.rate >= 1 and claim.word and len(claim.start) == dimension(plant, controller) and any(claim.start)):
+        return False
+    if len(claim.start) ** 3 * (len(claim.word) + REFINEMENTS) > MOST_WORK:
         return False
     channels = elements(plant, controller)
     for modes in claim.word:

@@ -28,7 +28,7 @@ def table(value: Any, what: str, keys: Sequence[str] = ()) -> Table:
     if not isinstance(value, Mapping):
         raise InputError(f"The certificate's {what} must be a table.")
     if keys and value.keys() != set(keys):
-        remedy = f"Its {what} has exactly {', '.join(keys)}."
+        remedy = f"The table {what} has exactly {', '.join(keys)}."
         if unknown_keys := [key for key in value if key not in keys]:
             remedy += f" Remove {unknown_keys[0]}."
         raise unchecked(remedy)

@@ -204,3 +204,14 @@ def test_a_word_is_a_short_list_of_steps(word):
     record["periodic-growth"]["word"] = word
     with pytest.raises(higs.InputError, match="word"):
         parsed(record)
+
+
+def test_a_word_that_is_too_long_for_its_states_is_refused(monkeypatch):
+    word = ",".join(["gain"] * 3)
+    for most, is_allowed in ((80, True), (79, False)):
+        monkeypatch.setattr(periodic_orbit, "MOST_WORK", most)
+        assert holds(loop_of(-2), word, [-2, 1]) == is_allowed
+
+
+def test_the_limit_on_the_work_is_that_of_the_saved_format():
+    assert periodic_orbit.MOST_WORK == 512**3
