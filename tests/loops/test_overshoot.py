@@ -103,6 +103,10 @@ def test_a_bare_verdict_does_not_pay_for_the_search(monkeypatch):
 def test_the_ceiling_is_the_largest_eigenvalue_of_any_matrix_in_the_enclosure():
     X = flint.arb_mat([[1, 2], [2, -2]])  # Its eigenvalues are 2 and −3.
     assert 2 <= form_ceiling.ceiling(X) < balls.ball(2 + Fraction(1, 10**9))
+    for scale in (Fraction(1, 10**20), Fraction(10**20)):
+        assert 2 <= form_ceiling.ceiling(X * balls.ball(scale)) / balls.ball(scale) < 2.001
+    assert form_ceiling.ceiling(flint.arb_mat([[2, 0], [0, 1]])) == 2  # It is never above the row sum.
+    assert form_ceiling.ceiling(X * flint.arb(2) ** 2000) >= flint.arb(2) ** 2001
     X[0, 0] = flint.arb(1, 0.5)
     assert form_ceiling.ceiling(X) >= 2.4
     X[0, 0] = flint.arb("nan")

@@ -97,7 +97,7 @@ class Checker:
         """Offers all the arguments of a claim, and says what is wrong with it. None if every one proves its verdict."""
         if not claim.arguments:
             return "it gives no argument"
-        if self.loop.irregular and not claim.arguments.keys() <= set(FOR_IRREGULAR):
+        if self.loop.irregular and any(name not in FOR_IRREGULAR for name in claim.arguments):
             return f"only the arguments {listed(FOR_IRREGULAR)} apply where {self.loop.irregular}"
         for name, evidence in claim.arguments.items():
             if name not in ARGUMENTS or ARGUMENTS[name][0] != claim.verdict:
