@@ -175,8 +175,11 @@ def _same_table(original: ModuleType, mutated: ModuleType) -> bool:
         return expand(part) if isinstance(part, Term) else key(part) if isinstance(part, Formula) else part
 
     def tables(m: Any) -> Any:
-        elements = (model.higs, model.projected)
-        return meaning([(m.letters(law, s, e, kh, wh), m.pieces(law, F, E, S, C, kh, wh)) for law in elements])
+        found = []
+        for law in (model.higs, model.projected):
+            pieces, updates = m.pieces(law, F, E, S, C, kh, wh), m.updates(law, F, E, S, C, kh, wh)
+            found += [m.letters(law, s, e, kh, wh), pieces, updates, m.in_turn(updates[0], pieces[0])]
+        return meaning(found)
 
     return bool(tables(original) == tables(mutated))
 

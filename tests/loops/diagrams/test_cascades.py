@@ -124,6 +124,7 @@ def test_no_other_argument_applies(table, reason):
     for name, (verdict, _) in ARGUMENTS.items():
         applies = name in ("lyapunov", "quadratic-growth", "periodic-growth", "piecewise-decay", "piecewise-growth")
         assert applies != (reason in checker.fault(Certificate(verdict, {name: None})))
+    assert reason in checker.fault(Certificate("stable", {"lyapunov": identity, "theorem": None}))
 
 
 def test_a_forged_certificate_for_a_cascade_proves_nothing(tmp_path):
