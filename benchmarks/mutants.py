@@ -113,7 +113,7 @@ def _judge_module(name: str, number: int) -> str:
     sys.modules[f"higs.{name}"] = vars(sys.modules["higs"])[name] = mutated
     try:
         checker = _checker()
-    except Rejected:
+    except (Rejected, TypeError):  # The second is a sign put between two letters' names.
         return "rejected"
     if not all(checker.result(claim).ok for claim in [*RULES.get(name, "").split(), *checker.claims]):
         return "rejected"
