@@ -189,7 +189,8 @@ class _Printer:
             case "**", (a, power):
                 return self.raised(a, self.script(power, SUPERSCRIPTS, "^"), self.show(power))
             case "at", (run, moment):
-                return self.show(run) + self.index(moment), ATOM
+                name = self.show(run)  # LaTeX takes a second subscript only on a group.
+                return self.pick(name, f"{{{name}}}" if "_" in name else name) + self.index(moment), ATOM
             case "apply", (function, *values):
                 return f"{self.show(function)}({', '.join(map(self.show, values))})", ATOM
             case "total", (summand, count):

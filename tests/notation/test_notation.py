@@ -25,6 +25,7 @@ X, v, z, t = variable("X", "n", "n"), variable("v", "n"), sequence("z"), time("t
             "∀t ∈ ℕ: z[t+2] ≥ aᵗ",
             r"\forall t \in \mathbb{N}\colon\; z_{t+2} \geq a^{t}",
         ),
+        (sequence("x_h")[t], "x_h[t]", r"{x_{h}}_{t}"),
         (implies(exists(a, a > 0), b > 0), "(∃a: a > 0) ⇒ b > 0", r"(\exists a\colon\; a > 0) \implies b > 0"),
     ],
 )

@@ -104,7 +104,7 @@ class Equations:
                     if f[p] >= f[q]:
                         parts[f[p], f[q]].append((1 if p == q else -1, its[p, q].ravel(), coupling[p], coupling[q]))
         i, j, n, d = self.i, self.j, self.j.max() + 1, len(self.i)
-        rows = (i * n**3 + j * n)[:, None]  # In the sum of V ⊗ V, these places hold VᵢₖVⱼₗ and VᵢₗVⱼₖ.
+        rows = (i * n**3 + j * n)[:, None]  # In the sum of outer products, these places hold VᵢₖVⱼₗ and VᵢₗVⱼₖ.
         straight, crossed, scale = rows + i * n**2 + j, rows + j * n**2 + i, np.outer(self.scale, self.scale) / 2
         system = np.zeros((forms, d, forms, d))
         for (f, g), its in parts.items():
