@@ -24,6 +24,7 @@ from higs import (
     exists,
     forall,
     implies,
+    named,
     scalars,
     siso,
     time,
@@ -87,8 +88,20 @@ def tables_in_turn(pf: Proof) -> None:
 
 
 STATE, INPUT, PLACE = g @ Jx.T, c @ Jx.T, Jx @ j  # the earlier element's, in z
-UPDATES = {element: cones.updates(element, I, PLACE, STATE, INPUT, k1, w1) for element in ELEMENTS}
-FIRST_TABLES = {element: where(lists_pieces(pieces), **FIRST) for element, pieces in UPDATES.items()}
+
+
+def labelled(piece: cones.Piece) -> cones.Piece:
+    rows = tuple(named(f"(row {n} of {piece.name})", row) for n, row in enumerate(piece.rows, 1))
+    return piece._replace(rows=rows, step=named(f"(step of {piece.name})", piece.step))
+
+
+def table_of(element: model.Element, which: str, listing: Formula) -> Formula:
+    return named(f"the {which} table lists the {siso.law(element).data} letters", listing)
+
+
+UPDATES = {el: list(map(labelled, cones.updates(el, I, PLACE, STATE, INPUT, k1, w1))) for el in ELEMENTS}
+LISTINGS = {element: where(lists_pieces(pieces), **FIRST) for element, pieces in UPDATES.items()}
+FIRST_TABLES = {element: table_of(element, "first", LISTINGS[element]) for element in ELEMENTS}
 UPDATED = w + PLACE * (u - STATE @ w)
 
 
@@ -113,7 +126,7 @@ def updates_in_table(pf: Proof) -> None:
                 values = {"s": side * (STATE @ w), "e": side * (INPUT @ w), "s_next": side * u, "kh": k1, "wh": w1}
                 cases.append(pf.use(f"{element.__name__}-cones", EARLIER, **values))
                 entries = cones.letters(element, values["s"], values["e"], k1, w1)
-                listings = FIRST_TABLES[element].args[start::2]
+                listings = LISTINGS[element].args[start::2]
                 for entry, piece, listing in zip(entries, UPDATES[element][start::2], listings, strict=True):
                     parts = dict(zip(names, [*piece.rows, *entry.forms], strict=True))
                     lemma = pf.use("piece-moves", **parts, **FIRST, N=piece.step, w_next=UPDATED)
@@ -137,7 +150,7 @@ def pair(earlier: model.Element, later: model.Element) -> System:
 
 
 PAIRS = {elements: pair(*elements) for elements in product(ELEMENTS, repeat=2)}
-SECOND_TABLES = {element: where(TABLES[element].formula, **SECOND) for element in ELEMENTS}
+SECOND_TABLES = {el: table_of(el, "second", where(TABLES[el].formula, **SECOND)) for el in ELEMENTS}
 kind1, kind2 = scalars("kind1 kind2")  # the position of each element in `ELEMENTS`, which says what its table lists
 KINDS = {each: (kind1 == ELEMENTS.index(each[0])) & (kind2 == ELEMENTS.index(each[1])) for each in PAIRS}
 

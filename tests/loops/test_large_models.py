@@ -54,7 +54,7 @@ def test_only_an_explicit_limit_stops_a_search_that_the_verdict_needs(large, mon
     ticks = count(step=10)
     monkeypatch.setattr(time_and_progress, "_now", lambda: next(ticks))
     result = api.certify(cantilever(8), delay=1, timeout=timeout, **BEAM)
-    assert (result.verdict, result.timed_out) == (verdict, verdict == "undecided")
+    assert result.verdict == verdict and result.timed_out  # After "stable", it is a smaller overshoot that is cut.
 
 
 @pytest.fixture

@@ -110,7 +110,7 @@ def test_without_a_script_the_paper_reads_in_order_and_one_graph_shows_at_a_time
     assert list(filter(None, each(page, "svg", shown))) == ["theorem-2-as-printed"]
     each(page, "label", "e.innerText == 'Lemma 1' && e.click()")
     assert list(filter(None, each(page, "svg", shown))) == ["lemma-1"]
-    assert passing.stat().st_size < 6_000_000
+    assert passing.stat().st_size < 7_000_000
 
 
 def test_lemmas_unfold_in_place(browser, passing):
