@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from higs.kernel.syntax import BINDERS, Formula, Node, Symbol, Term, all_of, fresh, substitute, unnamed, var
+from higs.gate.premise_cases import disjuncts
+from higs.kernel.syntax import BINDERS, Formula, Node, Symbol, Term, all_of, fresh, substitute, var
 from higs.semantics.rewriting import conjuncts, offset, replaced, time_variables
 from higs.symbols import walk
 
@@ -107,7 +108,7 @@ def _cases_for(law: Formula, unknown: Term) -> list[tuple[Sequence[Formula], Ter
     """Returns the cases of a law that is `unknown == value` or a list of modes, as `follows` writes them."""
     cases: list[tuple[Sequence[Formula], Term]] = []
     earlier: list[Formula] = []  # the denial of each mode's condition
-    modes = list(_alternatives(law))
+    modes = list(disjuncts(law))
     for mode in modes:
         *when, equation = mode.args if mode.op == "and" and mode.args else [mode]
         is_last = len(cases) + 1 == len(modes)
@@ -121,12 +122,3 @@ def _cases_for(law: Formula, unknown: Term) -> list[tuple[Sequence[Formula], Ter
         cases.append((when, value))
         earlier += [~condition for condition in when[len(earlier) :]]
     return cases
-
-
-def _alternatives(formula: Formula) -> Iterator[Formula]:
-    formula = unnamed(formula)
-    if formula.op == "or":
-        for part in formula.args:
-            yield from _alternatives(part)
-    else:
-        yield formula

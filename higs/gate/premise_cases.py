@@ -92,7 +92,7 @@ def _indirect_cases(formula: Formula, place: _Place) -> Iterator[Case]:
         for side in formula.args:
             yield from _cases(side, place)
     elif formula.op == "or":
-        parts = list(_disjuncts(formula))
+        parts = list(disjuncts(formula))
         # "Not p, or q" says "if p then q". If every part is a "not", the last is taken as the conclusion.
         conclusions = [part for part in parts if part.op != "not"]
         if not conclusions:
@@ -121,11 +121,12 @@ def _unlabelled(formula: Formula) -> Formula:
     return formula
 
 
-def _disjuncts(formula: Formula) -> Iterator[Formula]:
+def disjuncts(formula: Formula) -> Iterator[Formula]:
+    """Yields the parts of a disjunction, looking through labels."""
     formula = _unlabelled(formula)
     if formula.op == "or":
         for part in formula.args:
-            yield from _disjuncts(part)
+            yield from disjuncts(part)
     else:
         yield formula
 

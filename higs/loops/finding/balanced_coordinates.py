@@ -150,16 +150,20 @@ def _gramian_balanced(plant: Scaled) -> Iterator[Scaled]:
     shrunk = plant.A / (1.001 * max(1, abs(np.linalg.eigvals(plant.A)).max()))
     factors = []
     for A, B in ((shrunk, plant.B), (shrunk.T, plant.C.T)):
-        factor = np.hstack([B, 1e-5 * (np.linalg.norm(B) or 1) * np.eye(len(A))])
-        for _ in range(14):  # Smith's iteration, on a square root
-            deadline.look(len(A))
-            factor = np.linalg.qr(np.hstack([factor, A @ factor]).T).R.T
-            A = A @ A
-        factors.append(factor)
+        start = np.hstack([B, 1e-5 * (np.linalg.norm(B) or 1) * np.eye(len(A))])
+        factors.append(gramian_root(A, start, 14))
     if np.isfinite(product := factors[1].T @ factors[0]).all():
         left, values, right = np.linalg.svd(product)
         yield _changed(plant, (factors[1] @ left / np.sqrt(values)).T, factors[0] @ right.T / np.sqrt(values))
     yield plant
+
+
+def gramian_root(A: Floats, B: Floats, doublings: int) -> Floats:
+    """Returns a square root of the Gramian of (A, B), over a horizon that Smith's iteration doubles so many times."""
+    for _ in range(doublings):
+        deadline.look(len(A))
+        B, A = np.linalg.qr(np.hstack([B, A @ B]).T).R.T, A @ A
+    return B
 
 
 def _changed(plant: Scaled, T: Floats, back: Floats) -> Scaled:

@@ -57,27 +57,31 @@ def solve(
     d, letters = len(basis), list(moments)
     count = d * len(letters)
 
-    def on_forms(c: Condition) -> SparseMatrix:
-        block = np.zeros((d, len(letters), d))
-        block[:, letters.index(c.letter)] -= c.weight * np.eye(d)
-        block[:, letters.index(c.following)] += packed(c.M.T @ basis @ c.M).T
-        return sparse.csc_matrix(block.reshape(d, count))
-
     scale = np.concatenate([packed(moments[a]) for a in letters])[None, :]
-    products = sparse.block_diag([_products(c) for c in conditions])
+    on_forms, products = condition_rows(conditions, letters)
     margin = np.tile(packed(np.eye(size)), len(conditions))[:, None]
     signs = products.shape[1]
     matrix = sparse.bmat(
-        [
-            [None, sparse.csc_matrix(scale), None],
-            [None, None, -sparse.eye(signs)],
-            [margin, sparse.vstack([on_forms(c) for c in conditions]), products],
-        ]
+        [[None, sparse.csc_matrix(scale), None], [None, None, -sparse.eye(signs)], [margin, on_forms, products]]
     )
     bounds = np.eye(1, matrix.shape[0])[0]
     x = maximise(matrix, bounds, (1, signs, len(conditions), size), effort)
     forms = dict(zip(letters, np.tensordot(x[1 : 1 + count].reshape(-1, d), basis, 1), strict=True))
     return forms, np.split(np.maximum(x[1 + count :], 0), np.cumsum([len(c.a) for c in conditions])[:-1])
+
+
+def condition_rows(conditions: Sequence[Condition], letters: list[str]) -> tuple[SparseMatrix, SparseMatrix]:
+    """Returns the matrices that take the packed forms, and the multipliers, to minus the packed conditions."""
+    from scipy import sparse
+
+    basis = symmetric_basis(len(conditions[0].M))
+    d, rows = len(basis), []
+    for c in conditions:
+        block = np.zeros((d, len(letters), d))
+        block[:, letters.index(c.letter)] -= c.weight * np.eye(d)
+        block[:, letters.index(c.following)] += packed(c.M.T @ basis @ c.M).T
+        rows.append(sparse.csc_matrix(block.reshape(d, -1)))
+    return sparse.vstack(rows), sparse.block_diag([_products(c) for c in conditions])
 
 
 def multipliers(condition: Condition, forms: Mapping[str, Floats], enough: float, effort: Effort) -> Floats:

@@ -12,7 +12,8 @@ import numpy as np
 from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.finding import clarabel_programs, settling_search
-from higs.loops.finding.clarabel_programs import Condition, SparseMatrix, packed
+from higs.loops.finding.balanced_coordinates import gramian_root
+from higs.loops.finding.clarabel_programs import Condition, packed
 from higs.loops.finding.piecewise_search import Found, Search
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.certificate import Evidence, PiecewiseDecay
@@ -68,13 +69,9 @@ def _round_coordinates(search: Search) -> Floats:
     rule = search.rule
     step = rule.steps[Counter(map(str, rule.word)).most_common(1)[0][0]]
     step = step / max(1, (1 + search.gap) * abs(np.linalg.eigvals(step)).max())
-    roots = []
-    for A, start in ((step.T, rule.change.back.T), (step, balls.to_floats(rule.change.T))):
-        root, power = start, A
-        for _ in range(16):  # Smith's iteration, on a square root of the Gramian
-            root, power = np.linalg.qr(np.hstack([root, power @ root]).T).R.T, power @ power
-        roots.append(root)
-    return settling_search.balancing(*roots)
+    observed = gramian_root(step.T, rule.change.back.T, 16)
+    reached = gramian_root(step, balls.to_floats(rule.change.T), 16)
+    return settling_search.balancing(observed, reached)
 
 
 def _roundest(
@@ -93,19 +90,12 @@ def _roundest(
     spare = [one + floor / margin] * len(letters) + [one] * (len(conditions) - len(letters))
     count = len(basis) * len(letters)
 
-    def on_forms(c: Condition) -> SparseMatrix:
-        block = np.zeros((len(basis), len(letters), len(basis)))
-        block[:, letters.index(c.letter)] -= c.weight * np.eye(len(basis))
-        block[:, letters.index(c.following)] += packed(c.M.T @ basis @ c.M).T
-        return sparse.csc_matrix(block.reshape(-1, count))
-
-    outers = (c.a[:, :, None] * c.b[:, None, :] for c in conditions)
-    products = sparse.block_diag([packed(outer + outer.mT).T for outer in outers])
+    on_forms, products = clarabel_programs.condition_rows(conditions, letters)
     signs = products.shape[1]
     matrix = sparse.bmat(
         [
             [None, None, -sparse.eye(signs)],
-            [packed(np.array(spare)).reshape(-1, 1), sparse.vstack([on_forms(c) for c in conditions]), products],
+            [packed(np.array(spare)).reshape(-1, 1), on_forms, products],
             [None, sparse.block_diag([packed(root.T @ basis @ root).T] * len(letters)), None],
         ]
     )

@@ -18,7 +18,7 @@ from higs.loops.balls import BallMatrix, Floats
 from higs.loops.checking import cone_table
 from higs.loops.checking.piecewise_forms import ROWS
 from higs.loops.finding import feedthrough
-from higs.loops.finding.balanced_coordinates import Scaled
+from higs.loops.finding.balanced_coordinates import Scaled, gramian_root
 from higs.loops.finding.clarabel_programs import Condition
 from higs.loops.finding.cone_facets import NOISE, moved, unit_rows
 from higs.loops.finding.riccati import Inclusion
@@ -189,10 +189,7 @@ def _balancing(loop: Inclusion, D: Floats) -> Floats:
     F = F / max(1, 1.002 * abs(np.linalg.eigvals(F)).max())
     roots = []
     for A, B in ((F, loop.E), (F.T, np.vstack([gap + s, s]).T)):
-        root = np.hstack([B, 1e-6 * np.linalg.norm(B) * np.eye(len(A))])
-        for _ in range(16):  # Smith's iteration, on a square root of the Gramian
-            root, A = np.linalg.qr(np.hstack([root, A @ root]).T).R.T, A @ A
-        roots.append(root)
+        roots.append(gramian_root(A, np.hstack([B, 1e-6 * np.linalg.norm(B) * np.eye(len(A))]), 16))
     left, values, _ = np.linalg.svd(roots[1].T @ roots[0])
     weights = (values * values[0]) ** 0.25  # Exact balancing would divide by the square roots of the Hankel values.
     T: Floats = (roots[1] @ left / weights).T
