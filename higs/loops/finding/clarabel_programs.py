@@ -18,7 +18,8 @@ LEAST = 1e-10  # margin; a smaller one would not survive rounding
 class Condition(NamedTuple):
     """The demand that weight·X[letter] − MᵀX[following]M − Σ λₙ·(aₙbₙᵀ + bₙaₙᵀ) ≻ 0 for some λ ≥ 0.
 
-    Row n of `a` is aₙ.
+    Row n of `a` is aₙ. For a loop with parameters, M, `a`, `b` and the forms have a first axis for the sample points,
+    and one λ must serve them all. Clarabel is given no such condition.
     """
 
     letter: str
@@ -30,17 +31,17 @@ class Condition(NamedTuple):
 
     def plain(self, forms: Mapping[str, Floats]) -> Floats:
         """Returns the condition's matrix without the multipliers' terms."""
-        return self.weight * forms[self.letter] - self.M.T @ forms[self.following] @ self.M
+        return self.weight * forms[self.letter] - self.M.mT @ forms[self.following] @ self.M
 
     def relaxed(self, forms: Mapping[str, Floats], weights: Floats) -> Floats:
         """Returns the condition's matrix with λ = `weights`."""
-        half = (self.a.T * weights) @ self.b
-        return self.plain(forms) - half - half.T
+        half = (self.a.mT * weights) @ self.b
+        return self.plain(forms) - half - half.mT
 
     def margin(self, forms: Mapping[str, Floats], weights: Floats) -> float:
         """Returns the least eigenvalue of that matrix, which is positive if the condition holds."""
         form = self.relaxed(forms, weights)
-        return float(np.linalg.eigvalsh(form)[0]) if np.isfinite(form).all() else -np.inf
+        return float(np.linalg.eigvalsh(form).min()) if np.isfinite(form).all() else -np.inf
 
 
 def solve(

@@ -24,18 +24,28 @@ ROUGH = 3  # The sign of the margin is all that matters, so the gap to the best 
 
 def solve(conditions: Sequence[Condition], effort: Effort) -> tuple[dict[str, Floats], list[Floats]]:
     """Returns forms and multipliers with a fair share of the largest margin. The margin may be negative."""
+    forms, weights = solve_varying(conditions, np.ones((1, 1)), effort)
+    return {a: X[0] for a, X in forms.items()}, weights
+
+
+def solve_varying(
+    conditions: Sequence[Condition], basis: Floats, effort: Effort, rough: float = ROUGH
+) -> tuple[dict[str, Floats], list[Floats]]:
+    """Solves for forms that are Σₖ basis[q, k]·X[k] at sample q of the conditions. Returns each form's X."""
     letters = list(dict.fromkeys(a for c in conditions for a in (c.letter, c.following)))
-    size, batches, order = len(conditions[0].M), [], []
+    size, batches, order = conditions[0].M.shape[-1], [], []
     for places, products in interior_point.batches(conditions):
         some = [conditions[k] for k in places]
         forms = np.array([(letters.index(c.letter), letters.index(c.following)) for c in some])
-        batches.append(Batch(forms, np.array([(np.sqrt(c.weight) * np.eye(size), c.M) for c in some]), products))
+        M = interior_point.stacked([c.M for c in some])
+        roots = np.sqrt([c.weight for c in some])[:, None, None, None] * np.broadcast_to(np.eye(size), M.shape)
+        batches.append(Batch(forms, np.stack([roots, M], axis=1), products, basis))
         order += places
     path = _Path(batches, len(letters), size)
     with suppress(np.linalg.LinAlgError):
         for gap in islice(path.gaps(), ITERATIONS):
             effort.proceed()
-            if gap < max(ROUGH * path.margin, -1e-3 * path.margin, LEAST):
+            if gap < max(rough * path.margin, -1e-3 * path.margin, LEAST):
                 break
     weights = dict(zip(order, (row for batch in path.unknowns.weights for row in batch), strict=True))
     return dict(zip(letters, path.unknowns.X, strict=True)), [weights[k] for k in range(len(conditions))]
@@ -46,12 +56,15 @@ class _Path:
 
     def __init__(self, batches: Sequence[Batch], forms: int, size: int) -> None:
         self.batches, self.forms, self.identity = batches, forms, np.eye(size)
-        shapes = [batch.products.a.shape[:2] for batch in batches]
-        total = size * sum(count for count, _ in shapes)
-        identities = [np.tile(self.identity, (count, 1, 1)) for count, _ in shapes]
-        self.mean = gradient(batches, [each / total for each in identities], [TAX / total] * len(batches), forms)
+        shapes = [(len(batch.forms), batch.products.a.shape[2]) for batch in batches]
+        samples, terms = batches[0].basis.shape
+        total = size * samples * sum(count for count, _ in shapes)
+        identities = [np.tile(self.identity, (count, samples, 1, 1)) for count, _ in shapes]
+        self.mean = gradient(
+            batches, [each / total for each in identities], [TAX * samples / total] * len(batches), forms
+        )
         weights = [np.full(shape, 0.25 / max(shape[1], 1)) for shape in shapes]
-        self.unknowns, self.margin = Unknowns(np.zeros((forms, size, size)), weights), -1.0
+        self.unknowns, self.margin = Unknowns(np.zeros((forms, terms, size, size)), weights), -1.0
         self.duals = [Dual(Z / np.sqrt(total), 1 / (total * its)) for Z, its in zip(identities, weights, strict=True)]
 
     def gaps(self) -> Iterator[float]:
@@ -110,4 +123,4 @@ class _Newton:
 
 
 def _traces(batches: Sequence[Floats]) -> float:
-    return float(sum(np.einsum("cii->", matrices) for matrices in batches))
+    return float(sum(np.einsum("cqii->", matrices) for matrices in batches))

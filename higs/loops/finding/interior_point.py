@@ -1,8 +1,9 @@
 """One step of a primal-dual interior-point method, for many conditions of one shape at once.
 
-Every array has the conditions along its first axis. A condition has a matrix S ≻ 0 and multipliers λ > 0, whose dual
-variables are Z ≻ 0 and u > 0. The method follows the path SZ = μI, λu = μ towards μ = 0, with the scaling of Nesterov
-and Todd and the corrector of Mehrotra. `form_solver` and `multiplier_solver` supply the linear equations.
+A condition has multipliers λ > 0, and a matrix S ≻ 0 at each sample of the loop's parameters. Their dual variables are
+u > 0 and Z ≻ 0. Every array has the conditions along its first axis, and one of matrices has the samples along its
+second. The method follows the path SZ = μI, λu = μ towards μ = 0, with the scaling of Nesterov and Todd and the
+corrector of Mehrotra. `form_solver` and `multiplier_solver` supply the linear equations.
 """
 
 from collections import defaultdict
@@ -25,24 +26,30 @@ class Products(NamedTuple):
 
     def weighted(self, weights: Floats) -> Floats:
         """Returns Σ λₙ·(aₙbₙᵀ + bₙaₙᵀ)."""
-        half = (self.a * weights[:, :, None]).mT @ self.b
+        half = (self.a * weights[:, None, :, None]).mT @ self.b
         return half + half.mT
 
     def against(self, Z: Floats) -> Floats:
-        """Returns the inner product of Z with each aₙbₙᵀ + bₙaₙᵀ."""
-        inner: Floats = 2 * np.einsum("cni,cni->cn", self.a @ Z, self.b)
+        """Returns the inner product of Z with each aₙbₙᵀ + bₙaₙᵀ, summed over the samples."""
+        inner: Floats = 2 * np.einsum("cqni,cqni->cn", self.a @ Z, self.b)
         return inner
 
 
 def batches(conditions: Sequence[Condition]) -> Iterator[tuple[list[int], Products]]:
-    """Yields the places of conditions that have equally many multipliers, and their rows."""
+    """Yields the places of conditions that have one shape, and their rows."""
     alike = defaultdict(list)
     for place, condition in enumerate(conditions):
-        alike[len(condition.a)].append(place)
+        alike[condition.a.shape].append(place)
     for places in alike.values():
         for first in range(0, len(places), BATCH):
             some = places[first : first + BATCH]
-            yield some, Products(np.array([conditions[k].a for k in some]), np.array([conditions[k].b for k in some]))
+            yield some, Products(stacked([conditions[k].a for k in some]), stacked([conditions[k].b for k in some]))
+
+
+def stacked(matrices: Sequence[Floats]) -> Floats:
+    """Returns the matrices of some conditions as one array, with an axis for the samples even if they have none."""
+    whole = np.array(matrices)
+    return whole if whole.ndim == 4 else whole[:, None]
 
 
 class Dual(NamedTuple):
@@ -74,12 +81,12 @@ class Point:
     def __init__(self, products: Products, S: Floats, weights: Floats, dual: Dual) -> None:
         self.products, self.weights, self.u = products, weights, dual.u
         squares, vectors = np.linalg.eigh(dual.root.mT @ S @ dual.root)
-        self.values = np.sqrt(np.maximum(squares, 1e-16 * abs(squares).max(axis=1, keepdims=True)))
-        self.G = dual.root @ vectors / np.sqrt(self.values)[:, None, :]
+        self.values = np.sqrt(np.maximum(squares, 1e-16 * abs(squares).max(axis=2, keepdims=True)))
+        self.G = dual.root @ vectors / np.sqrt(self.values)[..., None, :]
         self.W = self.G @ self.G.mT
-        self.diagonal = self.values[:, :, None] * np.eye(S.shape[1])
-        self.count = S.shape[1] + weights.shape[1]  # of the products that tend to μ
-        self.gap: Floats = (self.values**2).sum(axis=1) + (weights * dual.u).sum(axis=1)
+        self.diagonal = self.values[..., None] * np.eye(S.shape[2])
+        self.count = S.shape[1] * S.shape[2] + weights.shape[1]  # of the products that tend to μ
+        self.gap: Floats = (self.values**2).sum(axis=(1, 2)) + (weights * dual.u).sum(axis=1)
         self.whitening = self._whitening()
 
     def _whitening(self) -> Floats:
@@ -90,8 +97,8 @@ class Point:
         mixed = a @ b.mT
         hessians = (a @ a.mT) * (b @ b.mT)
         hessians += mixed * mixed.mT
-        hessians *= 2
-        each = np.arange(a.shape[1])
+        hessians = 2 * hessians.sum(axis=1)
+        each = np.arange(a.shape[2])
         hessians[:, each, each] = hessians[:, each, each] * (1 + 1e-13) + self.u / self.weights
         for hessian in hessians if len(each) else ():  # LAPACK works in place on the transpose.
             lapack.dpotrf(hessian.T, overwrite_a=True)
@@ -105,8 +112,8 @@ class Point:
     def corrector(self, mu: Floats, predicted: Step) -> Target:
         """Returns the target of a step for the path's point at μ, which allows for the curve that was predicted."""
         curve = predicted.S @ predicted.Z
-        twice = 2 * mu[:, None, None] * np.eye(curve.shape[1]) - curve - curve.mT
-        sums = self.values[:, :, None] + self.values[:, None, :]
+        twice = 2 * mu[:, None, None, None] * np.eye(curve.shape[2]) - curve - curve.mT
+        sums = self.values[..., None] + self.values[..., None, :]
         return Target(twice / sums, (mu[:, None] - predicted.weights * predicted.u) / self.weights)
 
     def unscaled(self, Z: Floats) -> Floats:
@@ -122,9 +129,11 @@ class Point:
 
     def reach(self, step: Step) -> Floats:
         """Returns the share of the step, up to 2, at which the primal variables reach their bounds, and the dual."""
-        roots = np.sqrt(self.values[:, :, None] * self.values[:, None, :])
+        roots = np.sqrt(self.values[..., None] * self.values[..., None, :])
         falls = [
-            np.maximum(-np.linalg.eigvalsh(matrix / roots)[:, 0], (-change / vector).max(axis=1, initial=0.5))
+            np.maximum(
+                -np.linalg.eigvalsh(matrix / roots).min(axis=(1, 2)), (-change / vector).max(axis=1, initial=0.5)
+            )
             for matrix, change, vector in ((step.S, step.weights, self.weights), (step.Z, step.u, self.u))
         ]
         return np.asarray(1 / np.array(falls))
@@ -132,15 +141,16 @@ class Point:
     def gap_after(self, step: Step, shares: Floats) -> Floats:
         """Returns the duality gap after these shares of the primal step and the dual."""
         primal, dual = np.reshape(shares, (2, -1, 1))
-        S, Z = self.diagonal + primal[:, None] * step.S, self.diagonal + dual[:, None] * step.Z
+        S, Z = self.diagonal + primal[:, None, None] * step.S, self.diagonal + dual[:, None, None] * step.Z
         products = (self.weights + primal * step.weights) * (self.u + dual * step.u)
-        gap: Floats = (S * Z).sum(axis=(1, 2)) + products.sum(axis=1)
+        gap: Floats = (S * Z).sum(axis=(1, 2, 3)) + products.sum(axis=1)
         return gap
 
     def dual_after(self, step: Step, share: Floats) -> Dual:
         """Returns the dual variables after this share of the step."""
         share = np.reshape(share, (-1, 1))
-        return Dual(self.G @ np.linalg.cholesky(self.diagonal + share[:, None] * step.Z), self.u + share * step.u)
+        Z = self.diagonal + share[:, None, None] * step.Z
+        return Dual(self.G @ np.linalg.cholesky(Z), self.u + share * step.u)
 
 
 def centring(fall: Floats, shares: Floats) -> Floats:

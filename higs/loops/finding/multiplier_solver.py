@@ -32,7 +32,7 @@ class _Programs(NamedTuple):
 
     def matrices(self) -> Floats:
         """Returns the conditions' matrices, less their margins."""
-        margins = self.margin[:, None, None] * np.eye(self.plain.shape[1])
+        margins = self.margin[:, None, None, None] * np.eye(self.plain.shape[2])
         return self.plain - Products(self.a, self.b).weighted(self.weights) - margins
 
 
@@ -44,11 +44,11 @@ def fitted(conditions: Sequence[Condition], forms: Mapping[str, Floats], enough:
 
     found: dict[int, Floats] = {}
     for places, (a, b) in interior_point.batches(conditions):
-        plain = np.array([conditions[k].plain(forms) for k in places])
-        scale = abs(np.linalg.eigvalsh(plain)).max(axis=1) + enough
-        weights = np.outer(scale, np.ones(a.shape[1])) / max(a.shape[1], 1)
-        start = _Programs(plain, a, b, weights, -4 * scale)
-        found |= zip(places, _followed(start, scale / a.shape[2], enough / 1e4, is_done, effort), strict=True)
+        _, samples, count, size = a.shape
+        plain = interior_point.stacked([conditions[k].plain(forms) for k in places])
+        scale = abs(np.linalg.eigvalsh(plain)).max(axis=(1, 2)) + enough
+        start = _Programs(plain, a, b, np.outer(scale, np.ones(count)) / max(count, 1), -4 * scale)
+        found |= zip(places, _followed(start, scale / (samples * size), enough / 1e4, is_done, effort), strict=True)
     return [found[k] for k in range(len(conditions))]
 
 
@@ -61,11 +61,12 @@ def thinned(
     """
     found: dict[int, Floats] = {}
     for places, (a, b) in interior_point.batches(conditions):
-        plain = np.array([conditions[k].plain(forms) for k in places])
+        count = max(a.shape[2], 1)
+        plain = interior_point.stacked([conditions[k].plain(forms) for k in places])
         margin = np.array([conditions[k].margin(forms, weights[k]) for k in places]) / 4
-        given = np.array([weights[k] for k in places]) + margin[:, None] / max(a.shape[1], 1)
+        given = np.array([weights[k] for k in places]) + margin[:, None] / count
         start = _Programs(plain, a, b, given, margin)
-        least = _followed(start, given.sum(axis=1) / max(a.shape[1], 1), None, lambda t, gap: gap < t / 8, effort)
+        least = _followed(start, given.sum(axis=1) / count, None, lambda t, gap: gap < t / 8, effort)
         order = np.argsort(least, axis=1)
         sums = np.take_along_axis(np.take_along_axis(least, order, 1).cumsum(axis=1), np.argsort(order, axis=1), 1)
         found |= zip(places, np.where(sums > margin[:, None] / 4, least, 0), strict=True)
@@ -83,7 +84,7 @@ def _followed(
     weights, going = programs.weights.copy(), np.arange(len(mu))
     with suppress(np.linalg.LinAlgError):
         root = np.linalg.inv(np.linalg.cholesky(programs.matrices())).mT
-        dual = Dual(root * np.sqrt(mu)[:, None, None], mu[:, None] / weights)
+        dual = Dual(root * np.sqrt(mu)[:, None, None, None], mu[:, None] / weights)
         for _ in range(ITERATIONS if weights.size else 0):
             effort.proceed()
             programs, dual, gap = _advanced(programs, dual, tax)
@@ -101,12 +102,12 @@ def _advanced(programs: _Programs, dual: Dual, tax: float | None) -> tuple[_Prog
     point = Point(products, programs.matrices(), programs.weights, dual)
     square = point.W @ point.W
     border = np.einsum("cij,cj->ci", point.whitening, products.against(square))
-    corner = np.einsum("cii->c", square) - (border**2).sum(axis=1)
+    corner = np.einsum("cqii->c", square) - (border**2).sum(axis=1)
 
     def step_for(target: Target) -> tuple[Step, Floats]:
         Z = point.unscaled(target.Z)
         right = np.einsum("cij,cj->ci", point.whitening, target.u - products.against(Z) - (tax or 1))
-        rise = (1 - np.einsum("cii->c", Z) - (border * right).sum(axis=1)) / corner if tax else np.zeros(len(Z))
+        rise = (1 - np.einsum("cqii->c", Z) - (border * right).sum(axis=1)) / corner if tax else np.zeros(len(Z))
         weights = np.einsum("cji,cj->ci", point.whitening, right - border * rise[:, None])
         change = programs._replace(plain=np.zeros_like(Z), weights=weights, margin=rise)
         return point.step(target, change.matrices(), weights), rise
