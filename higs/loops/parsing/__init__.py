@@ -6,6 +6,7 @@ It knows the format's own names and no others, gives each table one meaning, and
 fields        keys, numbers and matrices
 plants        a plant and its controller
 sums          a block's input
+expressions   an expression in the parameters
 blocks        one block of a diagram
 diagrams      a whole diagram
 evidence      the rates, forms and multipliers

@@ -11,8 +11,8 @@ from higs.loops.models.diagram import Sum, Wire
 
 LONGEST = 10_000  # characters
 NAME = r"[^\W\d]\w*"
-_DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TERM = re.compile(rf"([-+]?) ?(?:({_DECIMAL}(?: ?/ ?{_DECIMAL})?) ?\* ?)?({NAME})(?: ?\[ ?([0-9]{{1,4}}) ?\])? ?")
+DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TERM = re.compile(rf"([-+]?) ?(?:({DECIMAL}(?: ?/ ?{DECIMAL})?) ?\* ?)?({NAME})(?: ?\[ ?([0-9]{{1,4}}) ?\])? ?")
 
 
 class Term(NamedTuple):
