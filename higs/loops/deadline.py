@@ -21,4 +21,9 @@ def watched(proceed: Callable[[], None]) -> Iterator[None]:
 def look(rows: int) -> None:
     """Checks the time limit, if a matrix with so many rows is large. Call it before each step on a matrix."""
     if rows >= LARGE:
-        _watch.get()()
+        look_now()
+
+
+def look_now() -> None:
+    """Checks the time limit. Call it in long work on small matrices."""
+    _watch.get()()

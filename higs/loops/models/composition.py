@@ -13,7 +13,7 @@ import flint
 from higs.loops import balls, deadline, rational_limits
 from higs.loops.balls import BallMatrix, ExactMatrix, ExactOrBalls
 from higs.loops.models.diagram import Diagram, State
-from higs.loops.models.plant import zero_order_hold
+from higs.loops.models.plant import Plant, zero_order_hold
 from higs.loops.models.wiring import Signal, Source, Wiring, sampled, total
 
 
@@ -52,17 +52,21 @@ def needs_balls(diagram: Diagram) -> bool:
 class Composition:
     """One diagram's matrices, with any balls at the precision that is in force when this is made and used."""
 
+    _exact = flint.fmpq_mat  # holds the wiring's factors
+
     def __init__(self, diagram: Diagram) -> None:
         self.diagram, self.wiring = diagram, Wiring(diagram)
-        self._lift: Callable[[ExactMatrix], ExactOrBalls] = flint.arb_mat if needs_balls(diagram) else flint.fmpq_mat
         self._index = {state: j for j, state in enumerate(diagram.layout)}
         self._free = [*diagram.elements, *diagram.external_wires]
-        self._models: dict[str, tuple[ExactOrBalls, ExactOrBalls, ExactOrBalls]] = {
-            name: block.model.enclosure() if block.kind == "physical" else block.model.realisation(self._lift)
-            for name, block in diagram.blocks.items()
-            if block.model
-        }
+        self._models = {name: self._realised(block.model) for name, block in diagram.blocks.items() if block.model}
         self._physical = [name for name in self._models if diagram.blocks[name].kind == "physical"]
+
+    @cached_property
+    def _lift(self) -> Callable[[ExactMatrix], ExactOrBalls]:
+        return flint.arb_mat if needs_balls(self.diagram) else flint.fmpq_mat
+
+    def _realised(self, model: Plant) -> tuple[ExactOrBalls, ExactOrBalls, ExactOrBalls]:
+        return model.enclosure() if model.sample else model.realisation(self._lift)
 
     def system(self) -> System:
         """Returns the matrices of one step of the whole diagram."""
@@ -95,7 +99,7 @@ class Composition:
                     entry: balls.Entry = C[position, j]
                     rows[row, self._index[State(name, j)]] = entry
         free = [Source("free", wire) for wire in self._free]
-        return self._lift(_factors(signals, stored)) * rows, _factors(signals, free)
+        return self._lift(self._factors(signals, stored)) * rows, self._factors(signals, free)
 
     @cached_property
     def physical(self) -> tuple[ExactOrBalls, ExactOrBalls]:
@@ -116,7 +120,7 @@ class Composition:
             _put(B, first, column, own_B)
             _put(C, row, first, own_C)
             row, column = row + own_C.nrows(), column + own_B.ncols()
-        return A + B * (self._lift(_factors(inputs, outputs)) * C), B
+        return A + B * (self._lift(self._factors(inputs, outputs)) * C), B
 
     @cached_property
     def _physical_inputs(self) -> list[Signal]:
@@ -137,11 +141,11 @@ class Composition:
         inputs = self._physical_inputs
         held = [{source: factor for source, factor in signal.items() if not _is_physical(source)} for signal in inputs]
         yield Contribution(0, whole, held)
-        for lag in sorted({self._lag(source) for signal in held for source in signal if source.moving}):
+        for lag in dict.fromkeys(self._lag(source) for signal in held for source in signal if source.moving):
             yield Contribution(0, self._held(1 - lag)[1], [self._change(signal, lag) for signal in held])
 
     def _lag(self, source: Source) -> Fraction:
-        return self.diagram.blocks[source.wire[0]].delay % 1
+        return self.diagram.blocks[source.wire[0]].lag
 
     def _change(self, signal: Signal, lag: Fraction) -> Signal:
         """Returns the jump of the signal, that far into the period."""
@@ -171,6 +175,11 @@ class Composition:
             elif state.age > 1:
                 A[j, self._index[state._replace(age=state.age - 1)]] = 1
 
+    def _factors(self, signals: Sequence[Signal], sources: Sequence[Source]) -> ExactMatrix:
+        """Returns the factor of each source in each signal, with a row for each signal."""
+        factors = [signal.get(source, 0) for signal in signals for source in sources]
+        return self._exact(len(signals), len(sources), factors)
+
     def _zeros(self, rows: int, columns: int) -> ExactOrBalls:
         return balls.zeros(self._lift(flint.fmpq_mat(0, 0)), rows, columns)
 
@@ -181,13 +190,6 @@ def _is_physical(source: Source) -> bool:
     `Composition.physical` accounts for those.
     """
     return source.kind == "model" and source.moving
-
-
-def _factors(signals: Sequence[Signal], sources: Sequence[Source]) -> ExactMatrix:
-    """Returns the factor of each source in each signal, with a row for each signal."""
-    return flint.fmpq_mat(
-        len(signals), len(sources), [signal.get(source, 0) for signal in signals for source in sources]
-    )
 
 
 def _put(M: ExactOrBalls, top: int, left: int, part: ExactOrBalls) -> None:

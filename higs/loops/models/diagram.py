@@ -65,6 +65,11 @@ class Block:
         return self.model.states if self.model else 0
 
     @property
+    def lag(self) -> Fraction:
+        """The part of its delay that is less than a sample."""
+        return self.delay % 1
+
+    @property
     def lines(self) -> list[int]:
         """How many past values of each input are kept. An input that is always zero needs none."""
         return [math.ceil(self.delay) if terms else 0 for terms in self.inputs]

@@ -141,17 +141,23 @@ def _split_off_constant(table: Table) -> tuple[ExactMatrix, dict[str, Any]]:
 
 
 def _discretised(model: Plant, D: ExactMatrix, alpha: Fraction, sample: Fraction) -> Block:
-    """Returns the digital block that the substitution s = (z − 1)/(h·(αz + 1 − α)) makes of the model."""
+    """Returns the digital block that a method makes of the model."""
     if model.form == "modal":
         raise InputError("A method needs rational coefficients, and modes have π in theirs. Give num and den.")
     if model.exact is None:
         raise InputError("It is too large to be made digital exactly. Give it in discrete time, with discrete = true.")
-    A, B, C = model.exact
+    A, B, C, D = substituted(*model.exact, D, alpha, sample)
+    return Block("digital", D, Plant("state space", {"A": A, "B": B, "C": C}, None, sample), given=model)
+
+
+def substituted(
+    A: ExactMatrix, B: ExactMatrix, C: ExactMatrix, D: ExactMatrix, alpha: Fraction, sample: Fraction
+) -> list[ExactMatrix]:
+    """Returns A, B, C and D after the substitution s = (z − 1)/(h·(αz + 1 − α))."""
     h, a = balls.rational(sample), balls.rational(alpha)
-    I = balls.eye(A, model.states)
+    I = balls.eye(A, A.nrows())
     try:
         R = (I - A * (a * h)).inv()
     except ZeroDivisionError:
         raise InputError(f"It has a pole at s = {1 / (a * h)}, which this method sends to infinity.") from None
-    digital = Plant("state space", {"A": I + R * A * h, "B": R * B * h, "C": C * R}, None, sample)
-    return Block("digital", D + C * R * B * (a * h), digital, given=model)
+    return [I + R * A * h, R * B * h, C * R, D + C * R * B * (a * h)]
