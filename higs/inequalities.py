@@ -115,3 +115,62 @@ def orbit_gain(kh: Value, wh: Value, growth: Value) -> tuple[Mode, Mode]:
     """
     integrating = wh * growth / (growth - 1)
     return Mode("integrator", integrating, integrating <= kh), Mode("gain", kh)
+
+
+class Prices(NamedTuple):
+    """The terms of an account, which starts at zero and takes the steps L⁺ = rate²·L + supply·w⁺² − charge·y².
+
+    A gain from w to y is bounded by showing that y² ≤ L + direct·w² at every step.
+    """
+
+    rate: Value
+    supply: Value
+    charge: Value
+    direct: Value
+
+
+def l2_prices(bound: Value, direct: Value) -> Prices:
+    """Returns the prices that prove ‖y‖₂ ≤ bound·‖w‖₂."""
+    return Prices(1, bound**2 - direct, 1, direct)
+
+
+def peak_prices(bound: Value, direct: Value, rate: Value) -> Prices:
+    """Returns the prices that prove sup|y| ≤ bound·sup|w|."""
+    return Prices(rate, (1 - rate**2) * (bound**2 - direct), 0, direct)
+
+
+def account_after(L: Value, W: Value, Y: Value, prices: Prices) -> Value:
+    """Returns the form of the account one step later, where the rows W and Y read w⁺ and y."""
+    return prices.rate**2 * L + prices.supply * (W.T @ W) - prices.charge * (Y.T @ Y)
+
+
+def covers_form(L: Value, X: Value, M: Value, known: Value) -> Value:
+    """Returns the matrix that shows the account to be at least zᵀXz, where M reads z and the form `known` is ≥ 0.
+
+    It must be semidefinite.
+    """
+    return L - M.T @ (X @ M) - known
+
+
+def covers_output(L: Value, W: Value, Y: Value, prices: Prices, known: Value) -> Value:
+    """Returns the matrix that shows y² ≤ L + direct·w², where W and Y read w and y, and the form `known` is ≥ 0.
+
+    It must be semidefinite.
+    """
+    return L + prices.direct * (W.T @ W) - Y.T @ Y - known
+
+
+def on_cone(R: Value, Lambda: Value) -> Value:
+    """Returns a form that is not negative on the cone of the rows R, if no entry of Λ is negative."""
+    return R.T @ (Lambda @ R)
+
+
+def in_sector(
+    loop: Stacked, D: Value, Js: Value, K: Value, Omega: Value, Lambda: Value, Z: Value, Delta: Value
+) -> Value:
+    """Returns a form that no step of the elements makes negative, if Λ is positive and diagonal.
+
+    Z reads z, and Delta the elements' step. Their input is Cx + D·s⁺.
+    """
+    gap = loop.H @ Z + K @ D @ (Js.T @ Z + Delta)
+    return ((Omega + K) @ Delta - Omega @ gap).T @ (Lambda @ (gap - Delta))

@@ -13,6 +13,7 @@ from higs.loops.checking.saved_certificate import has_unproved_storage
 from higs.loops.models.certificate import (
     Certificate,
     Evidence,
+    GainBound,
     GrowingOrbit,
     LowRankForms,
     Lyapunov,
@@ -21,6 +22,7 @@ from higs.loops.models.certificate import (
     Pieces,
     PiecewiseDecay,
     QuadraticGrowth,
+    SectorGain,
 )
 from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.parsing import plants
@@ -39,6 +41,11 @@ def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:
     for evidence in certificate.arguments.values():
         if evidence is not None:
             whole |= _evidence_table(evidence)
+    if certificate.gains:
+        whole["gains"] = [
+            {"from": ends.source, "to": ends.target} | {norm: _gain_table(bound) for norm, bound in bounds.items()}
+            for ends, bounds in certificate.gains.items()
+        ]
     return dict(as_text(whole))
 
 
@@ -84,12 +91,26 @@ def _evidence_table(evidence: Evidence) -> dict[str, Any]:
     if isinstance(evidence, QuadraticGrowth):
         table |= {"multiplier": evidence.multiplier, "form": evidence.X}
     else:
-        edges = {
-            " ".join(map(str, edge)): _multipliers(item, evidence.pieces)
-            for edge, item in evidence.pieces.edges.items()
-        }
-        table |= {"runs": evidence.pieces.runs, "forms": _forms(evidence.pieces.forms), "edges": edges}
+        table |= _pieces_table(evidence.pieces)
     return {evidence.ARGUMENT: table}
+
+
+def _gain_table(claim: GainBound) -> dict[str, Any]:
+    evidence = claim.evidence
+    table = {"bound": claim.bound, "direct": claim.direct, "rate": evidence.rate}
+    if isinstance(evidence, SectorGain):
+        multipliers = {"multiplier": evidence.multiplier, "output-multiplier": evidence.output_multiplier}
+        return table | multipliers | {"form": evidence.X}
+    return table | _pieces_table(evidence.pieces) | {"outputs": _by_name(evidence.outputs, evidence.pieces)}
+
+
+def _pieces_table(pieces: Pieces) -> dict[str, Any]:
+    return {"runs": pieces.runs, "forms": _forms(pieces.forms), "edges": _by_name(pieces.edges, pieces)}
+
+
+def _by_name(multipliers: Mapping[Any, Multipliers], pieces: Pieces) -> dict[str, list[str]]:
+    """Returns the multipliers of edges or of runs, under names such as 'I 3 G' or 'I 3'."""
+    return {" ".join(map(str, key)): _multipliers(item, pieces) for key, item in multipliers.items()}
 
 
 def _multipliers(multipliers: Multipliers, pieces: Pieces) -> list[str]:

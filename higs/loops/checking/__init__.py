@@ -12,6 +12,7 @@ cone_table         the cones of the switching rule, for one HIGS or two
 piecewise_forms    checks the same of a form for each cone of the switching rule
 growing_orbit      checks that a determinant's sign proves an orbit that grows at every step
 periodic_orbit     checks that an orbit takes a word of modes, and returns to a larger multiple of its start
+gain_bounds        checks a bound on the l2 gain or the peak gain between two signals
 ball_operators     lets `higs.inequalities` run on balls
 saved_certificate  verifies a certificate from a file
 safe_figures       the limits and bounds that are printed beside a verdict, rounded to the safe side

@@ -5,15 +5,25 @@ proves nothing, and a matrix that it has offered is never checked a second time.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from higs.loops import balls
-from higs.loops.checking import exact_arguments, growing_orbit, periodic_orbit, piecewise_forms, quadratic_form
+from higs.loops.checking import (
+    exact_arguments,
+    gain_bounds,
+    growing_orbit,
+    periodic_orbit,
+    piecewise_forms,
+    quadratic_form,
+)
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.models import description
 from higs.loops.models.certificate import (
     UNDECIDED,
     Certificate,
+    Ends,
     Evidence,
+    GainBound,
     GrowingOrbit,
     Lyapunov,
     PeriodicGrowth,
@@ -22,7 +32,8 @@ from higs.loops.models.certificate import (
     QuadraticGrowth,
 )
 from higs.loops.models.diagram import listed
-from higs.loops.models.loop import Loop
+from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.parsing import gains
 
 # The arguments that need no evidence, and those that do: the verdict that each proves, and its test.
 EXACT: dict[str, tuple[str, exact_arguments.Test]] = {
@@ -88,10 +99,22 @@ class Checker:
         self._keep(verdict, {**exact, evidence.ARGUMENT: evidence})
         return True
 
+    def accepts_gain(self, ends: Ends, claim: GainBound, precisions: tuple[int, ...] = balls.PRECISIONS) -> bool:
+        """Checks a bound on a gain of a diagram that is proved stable, and keeps the least for each path and norm."""
+        if not isinstance(self.loop, DiagramLoop) or self.proved.verdict != "stable":
+            return False
+        if not gain_bounds.proves_bound(gains.path(self.loop.diagram, ends), claim, precisions):
+            return False
+        kept = self._accepted.gains.get(ends, {})
+        if claim.norm not in kept or claim.bound < kept[claim.norm].bound:
+            bounds = {**self._accepted.gains, ends: {**kept, claim.norm: claim}}
+            self._accepted = replace(self._accepted, gains=bounds)
+        return True
+
     def _keep(self, verdict: str, arguments: dict[str, Evidence | None]) -> None:
         if self._accepted.verdict not in (verdict, UNDECIDED.verdict):
             raise RuntimeError("The checker has accepted arguments for both verdicts.")
-        self._accepted = Certificate(verdict, arguments)
+        self._accepted = replace(self._accepted, verdict=verdict, arguments=arguments)
 
     def fault(self, claim: Certificate) -> str | None:
         """Offers all the arguments of a claim, and says what is wrong with it. None if every one proves its verdict."""
@@ -105,7 +128,13 @@ class Checker:
             is_proved = self.holds(name) if name in EXACT else (evidence is not None and self.accepts(evidence))
             if not is_proved:
                 return self._complaint(name)
-        return description.lingering(self.loop.lingering).rstrip(".") if self.is_stable_only_inside else None
+        if self.is_stable_only_inside:
+            return description.lingering(self.loop.lingering).rstrip(".")
+        for ends, bounds in claim.gains.items():
+            for bound in bounds.values():
+                if not self.accepts_gain(ends, bound):
+                    return f"its {bound.norm} gain {ends} is not shown for a stable diagram"
+        return None
 
     def _complaint(self, argument: str) -> str:
         complaint = f"its argument '{argument}' does not hold for this plant and controller"

@@ -34,10 +34,10 @@ def proves_decay(
 ) -> bool:
     """Says whether the forms prove the claimed rate of decay and overshoot, at one of the precisions."""
     pieces = claim.pieces
-    if not (0 < pieces.rate < 1 and claim.overshoot > 0 and _is_complete(plant, controller, pieces)):
+    if not (0 < pieces.rate < 1 and claim.overshoot > 0 and is_complete(plant, controller, pieces)):
         return False
     if claim.cones.keys() != pieces.forms.keys() or not all(
-        _are_admissible(weights, ROWS * plant.channels) for weights in claim.cones.values()
+        are_admissible(weights, ROWS * plant.channels) for weights in claim.cones.values()
     ):
         return False
     for bits in precisions:
@@ -53,7 +53,7 @@ def proves_growth(
 ) -> bool:
     """Says whether the forms prove the claimed growth from the witness, at one of the precisions."""
     pieces, z = claim.pieces, claim.witness
-    if not (pieces.rate >= 1 and _is_complete(plant, controller, pieces)):
+    if not (pieces.rate >= 1 and is_complete(plant, controller, pieces)):
         return False
     signed = order(plant, controller)[-1] - plant.channels  # The cones cover only the states where this s ≥ 0.
     if len(z) != dimension(plant, controller) or z[signed] < 0:
@@ -66,7 +66,7 @@ def proves_growth(
     return False
 
 
-def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
+def is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
     """Says whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
     size, rows = dimension(plant, controller), ROWS * plant.channels
     return (
@@ -76,11 +76,11 @@ def _is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
         and set(pieces.forms) == set(pieces.runs) == set(table(plant, controller))
         and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and pieces.edges.keys() == set(edges(pieces.runs))
-        and all(_are_admissible(weights, rows * (edge.steps + 1)) for edge, weights in pieces.edges.items())
+        and all(are_admissible(weights, rows * (edge.steps + 1)) for edge, weights in pieces.edges.items())
     )
 
 
-def _are_admissible(multipliers: Multipliers, rows: int) -> bool:
+def are_admissible(multipliers: Multipliers, rows: int) -> bool:
     return all(0 <= i < j < rows and weight >= 0 for (i, j), weight in multipliers.items())
 
 
@@ -96,7 +96,7 @@ def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
         a, steps, b = edge
         M = powers[a][steps]
         rows = inner[a][: len(letters[a].rows) * steps] + [row @ M for row in letters[b].rows]
-        yield inequalities.edge(X[a], X[b], M, pieces.rate, steps, *_weighted(rows, pieces.edges[edge]))
+        yield inequalities.edge(X[a], X[b], M, pieces.rate, steps, *weighted(rows, pieces.edges[edge]))
 
 
 def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
@@ -109,7 +109,7 @@ def _envelope(letters: Table, claim: PiecewiseDecay) -> Iterator[Balls]:
     least = inequalities.floor(balls.ball(claim.swell) * ceiling, balls.ball(claim.overshoot))
     for a, piece in letters.items():
         powers = _powers(piece.step, claim.pieces.runs[a] - 1)
-        yield inequalities.above_floor_on_cone(X[a], powers[0], least, *_weighted(piece.rows, claim.cones[a]))
+        yield inequalities.above_floor_on_cone(X[a], powers[0], least, *weighted(piece.rows, claim.cones[a]))
         for steps, M in enumerate(powers):
             yield inequalities.inside_edge(M, powers[0], claim.rate, steps, claim.swell)
 
@@ -126,7 +126,7 @@ def _is_negative(letters: Table, pieces: Pieces, z: Balls) -> bool:
     )
 
 
-def _weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, Balls]:
+def weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, Balls]:
     """Returns R and Λ, without the rows that have no multiplier."""
     used = sorted({0}.union(*multipliers))
     Lambda = flint.arb_mat(len(used), len(used))

@@ -26,6 +26,9 @@ def recheck(record: Table, loop: Loop) -> tuple[bool, str]:
     elif proved.growth:
         rate = f", with growth by {numbers.decimal(proved.growth.rate, rounding=ROUND_DOWN)} a step"
     rows = description.rows(loop)
+    for ends, bounds in proved.gains.items():
+        figures = (f"{norm} ≤ {numbers.decimal(bounds[norm].bound, rounding=ROUND_UP)}" for norm in bounds)
+        rows.append((f"gain {ends}", ", ".join(figures)))
     for place, plant in _models(loop).items():
         if has_unproved_storage(plant):  # Format 1 allows one, so it cannot be refused.
             words = f"P{place}, which does not meet Lemma 1's conditions. The verdict does not rest on it"

@@ -7,6 +7,7 @@ diagram      a block diagram, the order of its states, and which diagrams have o
 wiring       resolves a diagram's gains and sums, exactly
 composition  samples and connects a diagram's linear blocks
 loop         a plant with its controller, or a diagram: what a verdict is about
+gain_path    the part of a diagram between two signals, as a loop with an input
 expression   an expression in the parameters, and their ranges
 description  a loop in words
 certificate  a verdict with its arguments, and the evidence for each

@@ -1,7 +1,7 @@
 """What a certificate says of a loop: a verdict, its arguments, and the evidence for those that need some."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -12,6 +12,7 @@ from higs.loops.balls import ExactMatrix
 MOST_RANK = 32  # rows of the term by which low-rank forms differ
 MOST_BITS = 1024  # of a number in those, over its matrix's common denominator
 MOST_BITS_IN_ALL = 2**29  # that length, times the entries of all the forms
+NORMS = ("l2", "peak")  # in which a gain is bounded
 
 
 @dataclass(frozen=True)
@@ -142,12 +143,66 @@ Growth = GrowingOrbit | QuadraticGrowth | PiecewiseGrowth | PeriodicGrowth
 Evidence = Decay | Growth
 
 
+class Ends(NamedTuple):
+    """The two ends of a gain, as they are written: an external signal, and a signal or a sum."""
+
+    source: str
+    target: str
+
+    def __str__(self) -> str:
+        return " ".join(f"from {self.source} to {self.target}".split())
+
+
+class Run(NamedTuple):
+    """The first `steps` steps of an edge."""
+
+    letter: str
+    steps: int
+
+
+@dataclass(frozen=True)
+class SectorGain:
+    """One form over the state of a `GainPath`, which serves every θ of every channel."""
+
+    rate: Fraction
+    X: ExactMatrix
+    multiplier: tuple[Fraction, ...]  # for the step
+    output_multiplier: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class PiecewiseGain:
+    """A form over the state of a `GainPath` for each letter, and multipliers that bound the output in every run."""
+
+    pieces: Pieces
+    outputs: Mapping[Run, Multipliers]
+
+    @property
+    def rate(self) -> Fraction:
+        """The rate of its pieces."""
+        return self.pieces.rate
+
+
+@dataclass(frozen=True)
+class GainBound:
+    """The claim that from rest, at the sample instants, the norm of the output is at most `bound` times the input's."""
+
+    norm: str  # one of `NORMS`. The evidence has a rate of 1 for "l2", and a smaller one for "peak".
+    bound: Fraction
+    direct: Fraction  # the part of bound² that is set aside for the present input
+    evidence: SectorGain | PiecewiseGain
+
+
+Gains = Mapping[Ends, Mapping[str, GainBound]]  # each path's bounds, by their norms
+
+
 @dataclass(frozen=True)
 class Certificate:
     """A verdict with its arguments. One from a file is only a claim; one from `Checker.proved` has been checked."""
 
     verdict: str
     arguments: Mapping[str, Evidence | None]  # Each proves the verdict by itself.
+    gains: Gains = field(default_factory=dict)  # only of a stable diagram
 
     @property
     def decay(self) -> Decay | None:

@@ -10,5 +10,6 @@ expressions   an expression in the parameters
 blocks        one block of a diagram
 diagrams      a whole diagram
 evidence      the rates, forms and multipliers
+gains         the two ends of a gain, and its bounds
 certificates  a whole certificate
 """

@@ -3,10 +3,10 @@
 from higs.basics.errors import InputError
 from higs.loops.models.certificate import Certificate, Evidence
 from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop
-from higs.loops.parsing import diagrams, evidence, fields, plants
+from higs.loops.parsing import diagrams, evidence, fields, gains, plants
 from higs.loops.parsing.fields import Table
 
-KEYS = ("format", "verdict", "arguments", "plant", "controller", "diagram", *evidence.KEYS)
+KEYS = ("format", "verdict", "arguments", "plant", "controller", "diagram", "gains", *evidence.KEYS)
 
 
 def loop(record: Table) -> Loop:
@@ -38,4 +38,5 @@ def claim(record: Table, about: Loop) -> Certificate:
         raise fields.unchecked("Give each argument once.")
     channels = len(about.diagram.elements) if isinstance(about, DiagramLoop) else about.plant.channels
     arguments |= {found.ARGUMENT: found for found in evidence.parse_all(record, channels)}
-    return Certificate(str(record.get("verdict")), arguments)
+    bounds = gains.parse_all(record["gains"]) if "gains" in record else {}
+    return Certificate(str(record.get("verdict")), arguments, bounds)

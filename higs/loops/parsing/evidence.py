@@ -29,9 +29,9 @@ MOST_LETTERS = 32  # which two HIGS have
 LYAPUNOV_KEYS = ("rate", "overshoot", "multiplier")
 FORMS = tuple(kind.ARGUMENT for kind in (PiecewiseDecay, PiecewiseGrowth, QuadraticGrowth, PeriodicGrowth, Lyapunov))
 KEYS = ("growth", *LYAPUNOV_KEYS, *FORMS)
-_COUNT = "(0|[1-9][0-9]{0,5})"
-_LETTER = r"(\w|\w[+-]\w)"
-_PIECES = ("rate", "runs", "forms", "edges")
+COUNT = "(0|[1-9][0-9]{0,5})"
+LETTER = r"(\w|\w[+-]\w)"
+PIECES = ("rate", "runs", "forms", "edges")
 
 
 def parse_all(record: Table, channels: int) -> Iterator[Evidence]:
@@ -76,16 +76,16 @@ def _lyapunov(record: Table, channels: int) -> Lyapunov:
 
 def _piecewise_decay(record: Table) -> PiecewiseDecay:
     name = PiecewiseDecay.ARGUMENT
-    table = fields.table(record[name], name, (*_PIECES, "cones", "swell", "overshoot"))
-    cones = {a: _multipliers(texts, a) for a, texts in fields.table(table["cones"], "cones").items()}
+    table = fields.table(record[name], name, (*PIECES, "cones", "swell", "overshoot"))
+    cones = {a: parse_multipliers(texts, a) for a, texts in fields.table(table["cones"], "cones").items()}
     swell, overshoot = fields.number(table["swell"], "swell"), fields.number(table["overshoot"], "overshoot")
-    return PiecewiseDecay(_pieces(table), cones, swell, overshoot)
+    return PiecewiseDecay(pieces(table), cones, swell, overshoot)
 
 
 def _piecewise_growth(record: Table) -> PiecewiseGrowth:
     name = PiecewiseGrowth.ARGUMENT
-    table = fields.table(record[name], name, (*_PIECES, "witness"))
-    return PiecewiseGrowth(_pieces(table), fields.number_list(table["witness"], "witness"))
+    table = fields.table(record[name], name, (*PIECES, "witness"))
+    return PiecewiseGrowth(pieces(table), fields.number_list(table["witness"], "witness"))
 
 
 def _quadratic_growth(record: Table) -> QuadraticGrowth:
@@ -109,16 +109,16 @@ def _periodic_growth(record: Table) -> PeriodicGrowth:
     return PeriodicGrowth(fields.number(table["rate"], "rate"), steps, fields.number_list(table["start"], "start"))
 
 
-def _pieces(table: Table) -> Pieces:
+def pieces(table: Table) -> Pieces:
     forms = _forms(fields.table(table["forms"], "forms"))
     runs = {
-        a: int(_matched_groups(run, _COUNT, "a run, such as 8")[0])
+        a: int(matched_groups(run, COUNT, "a run, such as 8")[0])
         for a, run in fields.table(table["runs"], "runs").items()
     }
     edges = {}
     for name, texts in fields.table(table["edges"], "edges").items():
-        a, steps, b = _matched_groups(name, f"{_LETTER} {_COUNT} {_LETTER}", "an edge, such as 'I 3 G'")
-        edges[Edge(a, int(steps), b)] = _multipliers(texts, name)
+        a, steps, b = matched_groups(name, f"{LETTER} {COUNT} {LETTER}", "an edge, such as 'I 3 G'")
+        edges[Edge(a, int(steps), b)] = parse_multipliers(texts, name)
     return Pieces(fields.number(table["rate"], "rate"), forms, runs, edges)
 
 
@@ -150,11 +150,11 @@ def _symmetric(lines: Any, what: str, size: int | None = None) -> ExactMatrix:
     return M
 
 
-def _multipliers(texts: Any, owner: str) -> Multipliers:
+def parse_multipliers(texts: Any, owner: str) -> Multipliers:
     if not isinstance(texts, list) or len(texts) > MOST_MULTIPLIERS:
         raise InputError(f"The multipliers of {owner} must be a list of at most {MOST_MULTIPLIERS}.")
     entries = (
-        _matched_groups(text, rf"{_COUNT} {_COUNT} (\S+)", "two rows and a weight, such as '0 2 1/4'") for text in texts
+        matched_groups(text, rf"{COUNT} {COUNT} (\S+)", "two rows and a weight, such as '0 2 1/4'") for text in texts
     )
     multipliers = {(int(i), int(j)): fields.number(weight, "A multiplier") for i, j, weight in entries}
     if len(multipliers) < len(texts):
@@ -162,7 +162,7 @@ def _multipliers(texts: Any, owner: str) -> Multipliers:
     return multipliers
 
 
-def _matched_groups(text: Any, pattern: str, what: str) -> tuple[str, ...]:
+def matched_groups(text: Any, pattern: str, what: str) -> tuple[str, ...]:
     if not (match := re.fullmatch(pattern, str(text))):
         raise InputError(f"'{str(text)[:40]}' is not {what}.")
     return match.groups()
