@@ -110,6 +110,11 @@ def split(text: str, what: str, *, whole: bool = False) -> list[str]:
     return re.split("[,; ]", inner)
 
 
+def is_number(text: str) -> bool:
+    """Whether the text is written as a decimal, or as a quotient of two."""
+    return bool(_NUMBER.fullmatch(text.strip().replace("−", "-")))
+
+
 def is_part_of_list(word: str) -> bool:
     """Whether the word has only numbers, and what goes between and around them."""
     parts = re.split(r"[\s,;()\[\]']", word.replace("−", "-"))

@@ -32,10 +32,16 @@ def dimension(plant: Plant, controller: Controller) -> int:
 
 def in_balls(plant: Plant, controller: Controller) -> ClosedLoop:
     """Closes the loop of a plant and its controller."""
-    size, p = dimension(plant, controller), plant.channels
     A, B, C, D = map(Balls, linear_part(plant, controller))
+    return closed(A, B, C, D, diagonal(controller.kh))
+
+
+def closed(A: Balls, B: Balls, C: Balls, D: Balls, K: Balls) -> ClosedLoop:
+    """Closes the loop of a linear part and elements with the gains K."""
+    p = K.matrix.nrows()
+    size = A.matrix.nrows() + p
     Jx, Js = _placing(range(size - p), size), _placing(range(size - p, size), size)
-    return ClosedLoop(inequalities.stacked(A, B, C, diagonal(controller.kh), Jx, Js), Js.T, C @ Jx.T + D @ Js.T, D)
+    return ClosedLoop(inequalities.stacked(A, B, C, K, Jx, Js), Js.T, C @ Jx.T + D @ Js.T, D)
 
 
 def linear_part(plant: Plant, controller: Controller) -> list[BallMatrix]:

@@ -12,7 +12,7 @@ import flint
 from higs import inequalities
 from higs.loops import balls
 from higs.loops.checking import form_ceiling
-from higs.loops.checking.ball_operators import Balls
+from higs.loops.checking.ball_operators import Balls, joined
 from higs.loops.checking.closed_loop import column, diagonal, dimension
 from higs.loops.checking.cone_table import MOST_ELEMENTS, Table, order, table
 from higs.loops.models.certificate import Edge, Multipliers, Pieces, PiecewiseDecay, PiecewiseGrowth
@@ -43,7 +43,7 @@ def proves_decay(
     for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
-            if _all_definite(_envelope(letters, claim)) and _all_definite(_along_edges(letters, pieces)):
+            if _all_definite(_envelope(letters, claim)) and _all_fall(letters, pieces):
                 return True
     return False
 
@@ -61,7 +61,7 @@ def proves_growth(
     for bits in precisions:
         with flint.ctx.workprec(bits):
             letters = table(plant, controller)
-            if _is_negative(letters, pieces, column(z)) and _all_definite(_along_edges(letters, pieces)):
+            if _is_negative(letters, pieces, column(z)) and _all_fall(letters, pieces):
                 return True
     return False
 
@@ -69,11 +69,15 @@ def proves_growth(
 def is_complete(plant: Plant, controller: Controller, pieces: Pieces) -> bool:
     """Says whether there is a symmetric form for each letter and a Λ ≥ 0 for each edge, and nothing else."""
     size, rows = dimension(plant, controller), ROWS * plant.channels
+    return plant.channels <= MOST_ELEMENTS and covers_letters(pieces, table(plant, controller), size, rows)
+
+
+def covers_letters(pieces: Pieces, letters: Table, size: int, rows: int) -> bool:
+    """Says the same of a loop with these letters, so many states, and so many rows for a cone."""
     return (
-        plant.channels <= MOST_ELEMENTS
-        and all(1 <= run <= LONGEST for run in pieces.runs.values())
+        all(1 <= run <= LONGEST for run in pieces.runs.values())
         and size**2 * sum(pieces.runs.values()) <= MOST_ENTRIES
-        and set(pieces.forms) == set(pieces.runs) == set(table(plant, controller))
+        and set(pieces.forms) == set(pieces.runs) == set(letters)
         and all(X.nrows() == size and X == X.transpose() for X in pieces.forms.values())
         and pieces.edges.keys() == set(edges(pieces.runs))
         and all(are_admissible(weights, rows * (edge.steps + 1)) for edge, weights in pieces.edges.items())
@@ -84,12 +88,11 @@ def are_admissible(multipliers: Multipliers, rows: int) -> bool:
     return all(0 <= i < j < rows and weight >= 0 for (i, j), weight in multipliers.items())
 
 
-def _along_edges(letters: Table, pieces: Pieces) -> Iterator[Balls]:
+def along_edges(letters: Table, X: Mapping[str, Balls], pieces: Pieces) -> Iterator[Balls]:
     """Yields the matrix that must be definite for each edge.
 
     An edge's rows are its letter's at each of its steps in turn, and then the following letter's.
     """
-    X = _forms(pieces)
     powers = {a: _powers(letters[a].step, run) for a, run in pieces.runs.items()}
     inner = {a: [row @ M for M in powers[a] for row in letters[a].rows] for a in letters}
     for edge in edges(pieces.runs):
@@ -133,7 +136,7 @@ def weighted(rows: Sequence[Balls], multipliers: Multipliers) -> tuple[Balls, Ba
     for pair, weight in multipliers.items():
         i, j = map(used.index, pair)
         Lambda[i, j] = Lambda[j, i] = balls.ball(weight)
-    return Balls(balls.blocks([[rows[i].matrix] for i in used])), Balls(Lambda)
+    return joined([[rows[i]] for i in used]), Balls(Lambda)
 
 
 def _powers(step: Balls, last: int) -> list[Balls]:
@@ -152,7 +155,11 @@ def _forms(pieces: Pieces) -> dict[str, Balls]:
 
 
 def _number(product: Balls) -> flint.arb:
-    return product.matrix[0, 0]
+    return flint.arb(product.matrix[0, 0])
+
+
+def _all_fall(letters: Table, pieces: Pieces) -> bool:
+    return _all_definite(along_edges(letters, _forms(pieces), pieces))
 
 
 def _all_definite(forms: Iterator[Balls]) -> bool:

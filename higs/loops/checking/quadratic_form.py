@@ -11,7 +11,7 @@ from higs import inequalities
 from higs.loops import balls
 from higs.loops.balls import BallMatrix, ball
 from higs.loops.checking import form_ceiling
-from higs.loops.checking.ball_operators import Balls
+from higs.loops.checking.ball_operators import Balls, joined
 from higs.loops.checking.closed_loop import column, diagonal, dimension, in_balls
 from higs.loops.models.certificate import Lyapunov, QuadraticGrowth
 from higs.loops.models.controller import Controller
@@ -85,5 +85,5 @@ def _with_multiplier(plant: Plant, controller: Controller, claim: Lyapunov | Qua
 
 
 def _symmetrised(rows: list[list[Balls]]) -> BallMatrix:
-    form = balls.blocks([[block.matrix for block in row] for row in rows])
+    form: BallMatrix = joined(rows).matrix
     return form + form.transpose()

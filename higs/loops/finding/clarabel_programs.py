@@ -31,7 +31,10 @@ class Condition(NamedTuple):
 
     def plain(self, forms: Mapping[str, Floats]) -> Floats:
         """Returns the condition's matrix without the multipliers' terms."""
-        return self.weight * forms[self.letter] - self.M.mT @ forms[self.following] @ self.M
+        size = self.M.shape[-2]  # If M has more columns, X[letter] sees only the first ones.
+        matrix = -self.M.mT @ forms[self.following] @ self.M
+        matrix[..., :size, :size] += self.weight * forms[self.letter]
+        return matrix
 
     def relaxed(self, forms: Mapping[str, Floats], weights: Floats) -> Floats:
         """Returns the condition's matrix with λ = `weights`."""

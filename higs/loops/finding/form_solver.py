@@ -29,7 +29,7 @@ def solve(conditions: Sequence[Condition], effort: Effort) -> tuple[dict[str, Fl
 
 
 def solve_varying(
-    conditions: Sequence[Condition], basis: Floats, effort: Effort, rough: float = ROUGH
+    conditions: Sequence[Condition], basis: Floats, effort: Effort
 ) -> tuple[dict[str, Floats], list[Floats]]:
     """Solves for forms that are Σₖ basis[q, k]·X[k] at sample q of the conditions. Returns each form's X."""
     letters = list(dict.fromkeys(a for c in conditions for a in (c.letter, c.following)))
@@ -38,14 +38,14 @@ def solve_varying(
         some = [conditions[k] for k in places]
         forms = np.array([(letters.index(c.letter), letters.index(c.following)) for c in some])
         M = interior_point.stacked([c.M for c in some])
-        roots = np.sqrt([c.weight for c in some])[:, None, None, None] * np.broadcast_to(np.eye(size), M.shape)
+        roots = np.sqrt([c.weight for c in some])[:, None, None, None] * np.broadcast_to(np.eye(*M.shape[2:]), M.shape)
         batches.append(Batch(forms, np.stack([roots, M], axis=1), products, basis))
         order += places
     path = _Path(batches, len(letters), size)
     with suppress(np.linalg.LinAlgError):
         for gap in islice(path.gaps(), ITERATIONS):
             effort.proceed()
-            if gap < max(rough * path.margin, -1e-3 * path.margin, LEAST):
+            if gap < max(ROUGH * path.margin, -1e-3 * path.margin, LEAST):
                 break
     weights = dict(zip(order, (row for batch in path.unknowns.weights for row in batch), strict=True))
     return dict(zip(letters, path.unknowns.X, strict=True)), [weights[k] for k in range(len(conditions))]
@@ -57,14 +57,14 @@ class _Path:
     def __init__(self, batches: Sequence[Batch], forms: int, size: int) -> None:
         self.batches, self.forms, self.identity = batches, forms, np.eye(size)
         shapes = [(len(batch.forms), batch.products.a.shape[2]) for batch in batches]
-        samples, terms = batches[0].basis.shape
+        samples = len(batches[0].basis)
         total = size * samples * sum(count for count, _ in shapes)
         identities = [np.tile(self.identity, (count, samples, 1, 1)) for count, _ in shapes]
         self.mean = gradient(
             batches, [each / total for each in identities], [TAX * samples / total] * len(batches), forms
         )
         weights = [np.full(shape, 0.25 / max(shape[1], 1)) for shape in shapes]
-        self.unknowns, self.margin = Unknowns(np.zeros((forms, terms, size, size)), weights), -1.0
+        self.unknowns, self.margin = Unknowns(np.zeros_like(self.mean.X), weights), -1.0
         self.duals = [Dual(Z / np.sqrt(total), 1 / (total * its)) for Z, its in zip(identities, weights, strict=True)]
 
     def gaps(self) -> Iterator[float]:

@@ -127,20 +127,28 @@ class Switching:
         return _demand(a, b, M, self._of_edge[edge], rate ** (2 * steps))
 
     def _products_along(self, edge: Edge) -> _Products:
-        """Returns the products of rows that get a multiplier.
+        """Returns the products of rows that get a multiplier."""
+        (a, steps, b), count = edge, ROWS * self.elements
+        places, pairs = weighted_rows(steps, self.elements)
+        later = {0: self.rows[a]}
+        for t in {place // count for place in places} - {0}:
+            later[t] = moved(self.rows[b if t == steps else a], np.linalg.matrix_power(self.steps[a], t))
+        return _products({place: later[place // count][place % count] for place in places}, pairs)
 
-        After the first step the signs of the elements' states follow from the other rows, so they are left out.
-        Only that of the earlier of two elements stays, in the following letter, which may have it either way.
-        """
-        a, steps, b = edge
-        rows, count = dict(enumerate(self.rows[a])), len(self.rows[a])
-        inside = np.linspace(0, steps - 1, INSIDE[self.elements] + 2).astype(int).tolist()
-        for t in sorted({*inside, steps} - {0}):
-            later = moved(self.rows[b if t == steps else a], np.linalg.matrix_power(self.steps[a], t))
-            rows |= {count * t + r: later[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
-        ends = [i for i in rows if i // count in (0, steps - 1, steps)]
-        pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
-        return _products(rows, pairs)
+
+def weighted_rows(steps: int, elements: int) -> tuple[list[int], list[tuple[int, int]]]:
+    """Returns the numbers of an edge's rows that are used, and the pairs of them that get a multiplier.
+
+    After the first step the signs of the elements' states follow from the other rows, so they are left out.
+    Only that of the earlier of two elements stays, in the following letter, which may have it either way.
+    """
+    count = ROWS * elements
+    places = list(range(count))
+    inside = np.linspace(0, steps - 1, INSIDE[elements] + 2).astype(int).tolist()
+    for t in sorted({*inside, steps} - {0}):
+        places += [count * t + r for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)]
+    ends = [i for i in places if i // count in (0, steps - 1, steps)]
+    return places, sorted({(min(pair), max(pair)) for pair in product(ends, places) if pair[0] != pair[1]})
 
 
 def _products(rows: Mapping[int, Floats], pairs: list[tuple[int, int]]) -> _Products:

@@ -51,7 +51,7 @@ def number_list(value: Any, what: str) -> tuple[Fraction, ...]:
     """Parses a list of numbers exactly."""
     if not isinstance(value, list | tuple) or len(value) > LONGEST:
         raise InputError(f"{what} must be a list of numbers, and at most {LONGEST} of them.")
-    return tuple(number(entry, f"An entry of {what}") for entry in value)
+    return tuple(number(item, f"An entry of {what}") for item in value)
 
 
 def per_channel(value: Any, what: str) -> tuple[Fraction, ...]:
@@ -75,10 +75,11 @@ def _from_rows(value: Any, what: str) -> ExactMatrix:
     if max(len(value), len(value[0])) > LONGEST:
         raise InputError(f"{what} is beyond the limit of {MAX_STATES} states.")
     name = f"An entry of {what}"
-    return flint.fmpq_mat([[_entry(entry, name) for entry in row] for row in value])
+    return flint.fmpq_mat([[entry(item, name) for item in row] for row in value])
 
 
-def _entry(value: Any, what: str) -> flint.fmpq:
+def entry(value: Any, what: str) -> flint.fmpq:
+    """Parses one entry of a matrix."""
     return _from_text(value, what) if isinstance(value, str) else balls.rational(number(value, what))
 
 

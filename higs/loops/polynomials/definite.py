@@ -18,6 +18,11 @@ def is_definite(Q: Taylor) -> bool:
     The radii, and the highest powers as far as they are small, make an error E with |E| ≤ r. By Gershgorin's theorem,
     E + Eᵀ costs no more than the row sums of r + rᵀ on the diagonal.
     """
+    diagonal = np.diag(balls.to_floats(Q.terms[()]))
+    if not ((diagonal > 1e-300) & (diagonal < 1e300)).all():
+        return False
+    scale = balls.from_floats(np.diag(diagonal**-0.5))  # It keeps the units of the state out of the row sums.
+    Q = scale * Q * scale
     for kept in _worth_keeping(Q):
         middles = {m: Q.terms[m].mid() for m in kept}
         r = magnitudes(sum(((M - middles.get(m, Q.zero)) * UNIT for m, M in Q.terms.items()), Q.zero))

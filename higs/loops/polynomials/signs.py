@@ -13,6 +13,11 @@ from higs.loops.polynomials.grid import Grid
 from higs.loops.polynomials.rational import Comparison, Exact, Monomial, Polynomial, Rational
 
 
+def is_defined(f: Exact) -> bool:
+    """Says whether the function has no pole."""
+    return _has_no_root(rational.top_and_bottom(f)[1])
+
+
 def is_never_zero(f: Exact) -> bool:
     """Says whether the function is defined and is not zero, everywhere."""
     return all(map(_has_no_root, rational.top_and_bottom(f)))

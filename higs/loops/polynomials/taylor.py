@@ -34,7 +34,7 @@ class Taylor:
     def __init__(self, terms: Iterable[tuple[Monomial, BallMatrix]], degree: int) -> None:
         """Adds up the terms. A constant one must be among them."""
         sums = bernstein.collected((m, M) if len(m) <= degree else ((), M * UNIT) for m, M in terms)
-        self.zero, self.degree = balls.zeros(sums[()], sums[()].nrows(), sums[()].ncols()), degree
+        self.zero, self.degree = flint.arb_mat(sums[()].nrows(), sums[()].ncols()), degree
         # Balls are equal only if they are certainly so.
         self.terms: dict[Monomial, BallMatrix] = {m: M for m, M in sums.items() if not (m and M == self.zero)}
 
@@ -68,10 +68,10 @@ class Taylor:
         return self * -1
 
     def __sub__(self, other: Any) -> "Taylor":
-        return self + -other
+        return self + -model(other, self.degree)
 
     def __rsub__(self, other: Any) -> "Taylor":
-        return -self + other
+        return -self + model(other, self.degree)
 
     def __mul__(self, other: Any) -> "Taylor":
         is_matrix = isinstance(other, Taylor | flint.arb_mat)
@@ -142,7 +142,7 @@ def _reciprocal(f: Taylor) -> Taylor:
 
 def _assembled(entries: Grid, degree: int) -> Taylor:
     rows, columns = entries.nrows(), entries.ncols()
-    terms = {(): flint.arb_mat(rows, columns)}
+    terms: dict[Monomial, BallMatrix] = {(): flint.arb_mat(rows, columns)}
     for place in product(range(rows), range(columns)):
         for m, M in model(entries[place], degree).terms.items() if entries[place] else ():
             if m not in terms:

@@ -1,0 +1,113 @@
+"""A diagram whose numbers are rational functions on a box, and its composition in Taylor models.
+
+The states are those of the ordinary forms but for a change of coordinates, which keeps the energy nearly affine in the
+parameters: a second-order model has momenta, and a mode's position is multiplied by its frequency.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+from higs.loops import balls
+from higs.loops.models.composition import Composition
+from higs.loops.models.diagram import Block, Diagram
+from higs.loops.models.loop import DiagramLoop
+from higs.loops.models.plant import Form
+from higs.loops.polynomials import signs, taylor
+from higs.loops.polynomials.grid import Grid, grid
+from higs.loops.polynomials.rational import Exact
+
+Matrix = Any  # a `Grid`, where a function is typed for FLINT's matrices
+
+
+@dataclass(frozen=True)
+class VaryingModel:
+    """A strictly proper model, under the names of `Plant`. It stands in for one in a `Block`."""
+
+    form: Form
+    matrices: Mapping[str, Matrix]
+    states: int
+
+    def realisation(self, turn: Any = None) -> tuple[Matrix, Matrix, Matrix]:
+        """Returns (A, B, C) before sampling. A modal model needs `turn`, a model of 2π."""
+        m, n = self.matrices, self.states
+        if self.form == "state space":
+            return m["A"], m["B"], m["C"]
+        if self.form == "second order":
+            inverse = m["M"].inv()
+            A = balls.blocks([[inverse * 0, inverse], [-m["K"], -m["D"] * inverse]])
+            return A, balls.blocks([[m["B"] * 0], [m["B"]]]), balls.blocks([[m["C"], m["C"] * 0]])
+        A, B, C = Grid(n, n), Grid(n, 1), Grid(1, n)
+        if self.form == "modal":
+            for j, (f, damping, gain) in zip(range(0, n, 2), m["modes"].tolist(), strict=True):
+                scale = f if signs.is_never_zero(f) else flint.fmpq(1)
+                A[j, j + 1], A[j + 1, j] = scale, turn * turn * (-f * f / scale)
+                A[j + 1, j + 1], B[j + 1, 0], C[0, j] = turn * (-2 * damping * f), gain, 1 / scale
+            return A, B, C
+        for j in range(n):  # num has one entry for each state, and den starts with 1.
+            A[0, j], C[0, j] = -m["den"][j + 1, 0], m["num"][j, 0]
+            if j:
+                A[j, j - 1] = 1
+        B[0, 0] = 1
+        return A, B, C
+
+
+@dataclass(frozen=True)
+class VaryingBlock(Block):
+    """A block with a number that varies. A `delay` that varies is given as the middle of the sample that it ends in."""
+
+    true_lag: Exact = None  # if it varies
+
+    @property
+    def lag(self) -> Exact:
+        return super().lag if self.true_lag is None else self.true_lag
+
+
+@dataclass(frozen=True)
+class VaryingLoop:
+    """The loops of a box. Variable number i takes the i-th of `parameters` through its range."""
+
+    parameters: tuple[str, ...]
+    centre: DiagramLoop  # at the middle of the box
+    whole: DiagramLoop  # with `VaryingBlock`s. Only its wiring can be asked for.
+
+    @property
+    def lingering(self) -> list[str]:
+        """The blocks outside the loop whose state is not shown to decay. That is not tried where it varies."""
+        diagram = self.whole.diagram
+        return [
+            name
+            for name, block in diagram.blocks.items()
+            if name in self.centre.lingering
+            or (
+                isinstance(block, VaryingBlock)
+                and name not in self.whole.core.blocks
+                and (block.model or name in diagram.upstream[name])
+            )
+        ]
+
+
+class VaryingComposition(Composition):
+    """The one composition, run on matrices whose entries are rational functions or Taylor models of this degree."""
+
+    _exact: Any = Grid
+    _lift: Any = staticmethod(grid)
+
+    def __init__(self, diagram: Diagram, degree: int) -> None:
+        self._degree = degree
+        super().__init__(diagram)
+
+    def _realised(self, model: Any) -> Any:
+        if isinstance(model, VaryingModel):
+            return model.realisation(taylor.model(2 * flint.arb.pi(), self._degree))
+        return [taylor.model(M, self._degree).to_grid() for M in model.enclosure()]
+
+    def _held(self, share: Fraction) -> Any:
+        A, B = self.physical
+        n, p = B.nrows(), B.ncols()
+        generator = taylor.model(balls.blocks([[A, B], [self._zeros(p, n + p)]]), self._degree)  # type: ignore[type-var]
+        flow: Matrix = taylor.exponential(generator * (share * self.diagram.sample)).to_grid()
+        return balls.part(flow, range(n), range(n)), balls.part(flow, range(n), range(n, n + p))
