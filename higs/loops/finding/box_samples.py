@@ -109,7 +109,24 @@ def further_points(count: int) -> Floats:
         return np.array(list(product(np.linspace(-1, 1, 33 if count == 1 else 9), repeat=count)))
     random = np.random.default_rng(0)
     inside = random.uniform(-1, 1, (40 * count, count))
-    return np.where(random.random(inside.shape) < 0.6, np.sign(inside), 0.7 * inside)
+    corners = np.array(list(product((-1.0, 1.0), repeat=count)))
+    edges = np.unique(np.vstack([corners * (np.arange(count) != j) for j in range(count)]) + 0, axis=0)
+    return np.vstack([edges, np.where(random.random(inside.shape) < 0.5, np.sign(inside), 0.7 * inside)])
+
+
+def spread(points: Floats, scores: Floats, most: int = 4) -> list[int]:
+    """Returns the places of a few points with high scores, no two of which are close."""
+    chosen: list[int] = []
+    for j in np.argsort(-scores).tolist():
+        if len(chosen) < most and all(abs(points[j] - points[other]).max() > 0.5 for other in chosen):
+            chosen.append(j)
+    return chosen
+
+
+def along_axes(points: Floats) -> Floats:
+    """Returns the points that differ from one of these in one variable."""
+    values, axes = np.linspace(-1, 1, 9), np.eye(points.shape[1], dtype=bool)
+    return np.unique(np.vstack([np.where(axis, value, points) for axis in axes for value in values]), axis=0)
 
 
 def as_decimals(M: Floats, digits: int) -> ExactMatrix:

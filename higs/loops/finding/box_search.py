@@ -20,7 +20,6 @@ from higs.loops.checking.ball_operators import Balls
 from higs.loops.finding import box_samples, form_solver, multiplier_solver
 from higs.loops.finding.box_conditions import Conditions, Forms, FormsOnCones, Key, OneForm
 from higs.loops.finding.box_samples import Enclosures
-from higs.loops.finding.clarabel_programs import Condition
 from higs.loops.finding.switching_conditions import Demand
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import rounded
@@ -87,16 +86,15 @@ class Search:
 
     def _for_every_point(self, conditions: Conditions, variables: int, effort: Effort) -> _Solution | None:
         points, further = box_samples.first_points(variables), box_samples.further_points(variables)
-        for _ in range(ROUNDS // 2):
+        for _ in range(ROUNDS):
             if (solution := self._solved(conditions, points, effort)) is None:
                 return None
-            tried = np.vstack([points, further])
-            margins = np.array([_margins(d.condition, solution, key, tried) for key, d in conditions.demands(tried)])
+            tried, margins = _tried(conditions, solution, np.vstack([points, further]))
             if margins.min() > solution.margin / 4:
                 return solution._replace(margin=float(margins.min()), points=tried)
-            failing = np.argsort(margins.min(axis=1))[: (margins.min(axis=1) <= solution.margin / 4).sum()]
-            worst = list(dict.fromkeys([*margins[failing].argmin(axis=1), *np.argsort(margins.min(axis=0))[:variables]]))
-            points = np.vstack([points, tried[[j for j in worst if j >= len(points)][: 2 * variables + 2]]])
+            failing = margins[np.argsort(margins.min(axis=1))][: (margins.min(axis=1) <= solution.margin / 4).sum()]
+            worst = dict.fromkeys([*failing.argmin(axis=1), *box_samples.spread(tried, -margins.min(axis=0))])
+            points = np.vstack([points, tried[[j for j in worst if j >= len(points)][: 3 * variables + 2]]])
         return None
 
     def _solved(self, conditions: Conditions, points: Floats, effort: Effort) -> _Solution | None:
@@ -138,9 +136,20 @@ def _basis(points: Floats) -> Floats:
     return np.column_stack([np.ones(len(points)), points])
 
 
-def _margins(condition: Condition, solution: _Solution, key: Key, points: Floats) -> Floats:
-    forms = {a: np.tensordot(_basis(points), solution.forms[a], 1) for a in (condition.letter, condition.following)}
-    return np.asarray(np.linalg.eigvalsh(condition.relaxed(forms, solution.weights[key]))[:, 0])
+def _tried(conditions: Conditions, solution: _Solution, points: Floats) -> tuple[Floats, Floats]:
+    """Adds points downhill from the worst ones. Returns them all, with each condition's margin at each."""
+
+    def margins_at(some: Floats) -> Floats:
+        some = np.vstack([points[:1], some])
+        forms = {a: np.tensordot(_basis(some), terms, 1) for a, terms in solution.forms.items()}
+        matrices = (demand.condition.relaxed(forms, solution.weights[key]) for key, demand in conditions.demands(some))
+        return np.array([np.linalg.eigvalsh(M)[1:, 0] for M in matrices])
+
+    margins = margins_at(points)
+    for _ in range(min(points.shape[1] - 1, 3)):
+        near = box_samples.along_axes(points[box_samples.spread(points, -margins.min(axis=0))])
+        points, margins = np.vstack([points, near]), np.hstack([margins, margins_at(near)])
+    return points, margins
 
 
 def _offered(enclosures: Enclosures, conditions: Conditions, solution: _Solution, offer: Offer) -> bool:

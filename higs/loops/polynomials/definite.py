@@ -1,8 +1,7 @@
 """Proves that a Taylor model is positive definite on the whole box."""
 
-import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -34,12 +33,11 @@ def is_definite(Q: Taylor) -> bool:
 
 
 def _worth_keeping(Q: Taylor) -> Iterator[list[Monomial]]:
-    """Yields a few monomials and then more, by the margin that floats see at the corners. Any choice is sound."""
+    """Yields a few monomials and then more, by the margin that floats see on a grid. Any choice is sound."""
     floats = {m: balls.to_floats(M) for m, M in Q.terms.items()}
-    variables = sorted({number for m in floats for number in m})
-    corners = [dict(zip(variables, signs, strict=True)) for signs in product((-1, 1), repeat=len(variables))]
-    weights = [[math.prod(corner[number] for number in m) for m in floats] for corner in corners]
-    values = np.tensordot(weights, np.array(list(floats.values())), 1)
+    points = np.array(list(product((-1, 0, 1), repeat=1 + max(chain([0], *floats)))))
+    powers = np.array([points[:, list(m)].prod(axis=1) for m in floats])
+    values = np.tensordot(powers.T, np.array(list(floats.values())), 1)
     if not np.isfinite(values).all() or (margin := np.linalg.eigvalsh(values + values.mT).min() / 2) <= 0:
         return
     sizes = {m: abs(M).sum(axis=1).max() for m, M in floats.items()}
