@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any, Never
 
@@ -10,11 +11,12 @@ import typer
 
 from higs.basics.errors import InputError
 from higs.cli import guarded_outputs, repeated_options
+from higs.cli.repeated_options import Repeats
 from higs.loops import load_loop
-from higs.loops.readers import plant_sources
+from higs.loops.read_arguments import Request
+from higs.loops.readers import parameter_values, plant_sources
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
-from higs.loops.readers.loop_files import LoopFile
 
 LIST_OPTIONS = {"--kh": "kh", "--wh": "wh", "--input": "inputs", "--output": "outputs", "--output-state": "states"}
 NOT_FOR_A_LOOP = (*LIST_OPTIONS.values(), "sample", "discrete", "delay", "element", "model", "rayleigh")
@@ -30,45 +32,51 @@ def open_source(context: typer.Context, path: Path | None, output_paths: OutputP
     return source
 
 
-def load_loop_file(context: typer.Context, source: Source, output_paths: OutputPaths) -> LoopFile:
-    """Reads an opened loop file. Options that describe a plant or its controller are refused beside one."""
-    typed = [p for p in context.command.params if p.name in NOT_FOR_A_LOOP and _was_typed(context, p.name)]
-    load_loop.refuse_beside_a_loop({p.opts[0]: True for p in typed})
-    file, paths = load_loop.loop_file(source)
-    guarded_outputs.require_writable(output_paths, paths)
-    return replace(file, doubts=(*file.doubts, *repeats_as_doubts(context)))
+def request(context: typer.Context, source: Source, output_paths: OutputPaths, **changes: Any) -> Request:
+    """Returns what the options say of an opened source, with any changes to them.
+
+    Options that describe a plant or its controller are refused beside a loop file.
+    """
+    given, repeated = context.params | changes, context.meta[repeated_options.KEY]
+    parameters = parameter_values.settings(given["settings"] or ())
+    if plant_sources.is_loop(source):
+        typed = [p for p in context.command.params if p.name in NOT_FOR_A_LOOP and _was_typed(context, p.name)]
+        check = partial(guarded_outputs.require_writable, output_paths)
+        return Request(source, {p.opts[0]: True for p in typed}, parameters, check_paths=check, doubts=_mere(repeated))
+    options = {name: given[name] for name in NOT_FOR_A_LOOP if name in given} | {"output_states": given["states"]}
+    return Request(source, options, parameters, partial(_load_plant, repeated, given.get("fallback")))
 
 
-def repeats_as_doubts(context: typer.Context) -> list[Doubt[Never]]:
+def _mere(repeated: Repeats) -> list[Doubt[Never]]:
     """Returns a mere warning for each repeated option."""
-    warnings = repeated_options.warnings(context.meta[repeated_options.KEY])
-    return [Doubt(warning.removesuffix("."), "") for warning in warnings]
+    return [Doubt(warning.removesuffix("."), "") for warning in repeated_options.warnings(repeated)]
 
 
 def _was_typed(context: typer.Context, name: str) -> bool:
     return getattr(context.get_parameter_source(name), "name", None) == "COMMANDLINE"
 
 
-def load_plant(context: typer.Context, source: Source, fallback: Fraction | None = None) -> LoadedPlant:
+def _load_plant(
+    repeated: Repeats, fallback: Fraction | None, source: Source, options: Mapping[str, Any]
+) -> LoadedPlant:
     """Reads the plant as the options describe it, with a warning for each repeated option.
 
     `--input 1 --input 2` means input 2, but it may have been meant as `--input 1,2`. If that gives a plant too, it is
     recorded as a doubt.
     """
-    repeated = context.meta[repeated_options.KEY]
     warnings = repeated_options.warnings(repeated)
     try:
-        plant = _read_plant(source, context.params, fallback)
+        plant = _read_plant(source, options, fallback)
     except InputError as error:
         raise InputError(" ".join([str(error), *warnings])) from None
     lists = {option: ",".join(repeated[option]) for option in LIST_OPTIONS if option in repeated}
     if not lists:
-        return plant.with_doubts(repeats_as_doubts(context))
+        return plant.with_doubts(_mere(repeated))
     as_lists = {LIST_OPTIONS[option]: values for option, values in lists.items()}
     try:
-        other = _read_plant(source, context.params | as_lists, fallback)
+        other = _read_plant(source, {**options, **as_lists}, fallback)
     except InputError:
-        return plant.with_doubts(repeats_as_doubts(context))
+        return plant.with_doubts(_mere(repeated))
     typed = " ".join(f"{option} {values}" for option, values in lists.items())
     remedy = f"For several channels write {typed}; for one, give each option once."
     gains: dict[str, str] = {name: as_lists[name] for name in ("kh", "wh") if name in as_lists}

@@ -54,7 +54,7 @@ def show(
     plant: plant_options.PlantOrLoop = None,
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
-    delay: plant_options.Delay = 0,
+    delay: plant_options.Delay = "0",
     inputs: plant_options.Inputs = None,
     outputs: plant_options.Outputs = None,
     states: plant_options.States = None,
@@ -63,6 +63,7 @@ def show(
     stiffness: plant_options.Stiffness = None,
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
+    settings: plant_options.Settings = None,
     kh: plant_options.Kh = None,
     wh: plant_options.Wh = None,
     element: plant_options.Element = "higs",
@@ -77,9 +78,9 @@ def show(
     It takes the options of `certify`, so that you can see what a verdict would be about.
     """
     from higs.cli import load_model
-    from higs.loops import load_loop, model_view, save_model
-    from higs.loops.readers import plant_sources
+    from higs.loops import load_loop, model_view, read_arguments, save_model
     from higs.loops.readers.interpretation.read_options import NO_PERIOD
+    from higs.loops.readers.loop_files import LoopFile
     from higs.render import show_text
 
     require_picture(plot)
@@ -87,18 +88,20 @@ def show(
         save_model.require_name(save)
     source = load_model.open_source(context, plant, [plot, save])
     files: dict[Path, Content] = {}
-    if plant_sources.is_loop(source):
-        file = load_model.load_loop_file(context, source, [plot, save])
-        view = model_view.of_loop_file(file)
+    reading = read_arguments.nominal(load_model.request(context, source, [plot, save], fallback=NO_PERIOD))
+    reading = reading.noting_ranges(model_view.NOMINAL + (" --save wrote it, without the ranges." if save else ""))
+    if isinstance(reading.model, LoopFile):
+        view = model_view.of_loop_file(reading.model)
         if save:
-            files[save] = save_model.text(save_model.loop_table(file), save)
+            files[save] = save_model.text(save_model.loop_table(reading.model), save)
     else:
-        loaded = load_model.load_plant(context, source, NO_PERIOD)
-        controller = load_loop.of_plant(loaded, kh, wh, delay, element).loop.controller if kh or wh else None
-        loaded = replace(loaded, delay=loaded.delay + load_loop.whole_delay(loaded, delay))
+        loaded, given = reading.model, reading.controller
+        controller = reading.subject().loop.controller if given["kh"] or given["wh"] else None
+        loaded = replace(loaded, delay=loaded.delay + load_loop.whole_delay(loaded, given["delay"]))
         view = model_view.of_plant(loaded, controller)
         if save:
             files[save] = save_model.text(save_model.plant_table(loaded), save)
+    view = replace(view, parameters=reading.box)
     if plot:
         from higs.render import bode_plots, plot_files
 
@@ -117,7 +120,7 @@ def certify(
     wh: plant_options.Wh = None,
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
-    delay: plant_options.Delay = 0,
+    delay: plant_options.Delay = "0",
     element: plant_options.Element = "higs",
     inputs: plant_options.Inputs = None,
     outputs: plant_options.Outputs = None,
@@ -127,6 +130,7 @@ def certify(
     stiffness: plant_options.Stiffness = None,
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
+    settings: plant_options.Settings = None,
     tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate.")] = False,
     timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: search for 45.")] = None,
     certificate: plant_options.CertificateFile = None,
@@ -137,16 +141,12 @@ def certify(
     A stable loop gets a decay rate and a settling bound wherever one can be proved.
     """
     from higs.cli import certify_progress, load_model
-    from higs.loops import load_loop
+    from higs.loops import read_arguments
     from higs.loops.finding.time_and_progress import Effort
-    from higs.loops.readers import plant_sources
 
     effort = Effort.from_options(timeout, tighten)
     source = load_model.open_source(context, plant, [certificate])
-    if plant_sources.is_loop(source):
-        subject = load_loop.of_loop_file(load_model.load_loop_file(context, source, [certificate]))
-    else:
-        subject = load_loop.of_plant(load_model.load_plant(context, source), kh, wh, delay, element)
+    subject = read_arguments.subject(load_model.request(context, source, [certificate]))
     result = certify_progress.certify(
         subject, effort, json=json, save_files=lambda found: write_all(_certificate_file(found, certificate))
     )
@@ -161,7 +161,7 @@ def simulate(
     paper: Annotated[bool, typer.Option("--paper", help="Simulate the paper's example instead of a file.")] = False,
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
-    delay: plant_options.Delay = 0,
+    delay: plant_options.Delay = "0",
     element: plant_options.Element = "higs",
     inputs: plant_options.Inputs = None,
     outputs: plant_options.Outputs = None,
@@ -171,6 +171,7 @@ def simulate(
     stiffness: plant_options.Stiffness = None,
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
+    settings: plant_options.Settings = None,
     x0: Start = None,
     xh0: Annotated[str | None, option("S,...", "The initial state of the HIGS. Default: 0.")] = None,
     steps: Annotated[int | None, option("N", "How many steps. Default: 2000, or the length of a CSV drive.")] = None,
@@ -182,33 +183,29 @@ def simulate(
 ) -> None:
     """Simulate a loop: its states, W and the active mode, or the signals of a loop file."""
     from higs.cli import load_model
-    from higs.loops import load_loop, simulation
+    from higs.loops import load_loop, read_arguments, simulation
     from higs.loops import paper_example as example
-    from higs.loops.readers.plant_sources import is_loop, load_plant
+    from higs.loops.readers.loop_files import LoopFile
+    from higs.loops.readers.plant_sources import is_loop
 
     require_picture(plot)
     require_writable([csv, plot], [plant] if plant else [])
     names_a_file = any([plant, mass, stiffness, damping])
     source = load_model.open_source(context, plant, [csv, plot]) if names_a_file and not paper else None
-    if source and is_loop(source):
-        file = load_model.load_loop_file(context, source, [csv, plot])
-        run = _simulate_loop_file(file, x0, xh0, steps, drive or [], signal, [csv, plot])
-        _report_simulation(run, (), plot, csv, json)
-        return
-    if drive or signal:
+    if (drive or signal) and not (source and is_loop(source)):
         raise InputError(simulation.NO_SIGNALS)
+    defaults = {}
     if paper and not (names_a_file or discrete or inputs or outputs or states or model or rayleigh):
-        loaded = load_plant(example.PLANT, sample=sample or example.SAMPLE)
-        loaded = loaded.with_doubts(load_model.repeats_as_doubts(context))
-        kh = kh or str(example.GAIN)
-        wh = wh or str(example.FREQUENCY)
-        x0 = x0 or ",".join(map(str, example.START))
-    elif source:
-        loaded = load_model.load_plant(context, source)
-    else:
+        source, x0 = example.PLANT, x0 or ",".join(map(str, example.START))
+        defaults = {"sample": sample or example.SAMPLE, "kh": kh or example.GAIN, "wh": wh or example.FREQUENCY}
+    elif not source:
         raise InputError("Give either a plant file, or --paper for the paper's example as it stands.")
-    subject = load_loop.of_plant(loaded, kh, wh, delay, element)
-    run = simulation.of_plant(subject, x0, xh0, load_loop.STEPS if steps is None else steps)
+    reading = read_arguments.nominal(load_model.request(context, source, [csv, plot], **defaults))
+    reading = reading.noting_ranges(simulation.NOMINAL)
+    if isinstance(reading.model, LoopFile):
+        run = _simulate_loop_file(reading.model, x0, xh0, steps, drive or [], signal, [csv, plot])
+    else:
+        run = simulation.of_plant(reading.subject(), x0, xh0, load_loop.STEPS if steps is None else steps)
     _report_simulation(run, example.NAMES if paper else (), plot, csv, json)
 
 
@@ -263,7 +260,7 @@ def tune(
     gain_margin: Annotated[str, option("FACTOR", "Stay stable with the plant's gain multiplied by this.")] = "2",
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
-    delay: plant_options.Delay = 0,
+    delay: plant_options.Delay = "0",
     element: plant_options.Element = "higs",
     inputs: plant_options.Inputs = None,
     outputs: plant_options.Outputs = None,
@@ -273,6 +270,7 @@ def tune(
     stiffness: plant_options.Stiffness = None,
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
+    settings: plant_options.Settings = None,
     kh_max: Annotated[str | None, option("K", "The largest k_h to try. Default: 1/G(1).")] = None,
     grid: Annotated[int, option("N", "Try N×N pairs.")] = 32,
     steps: Annotated[int | None, option("N", "Steps to simulate. Default: enough to see the decay.")] = None,
@@ -290,10 +288,11 @@ def tune(
     from higs.render import tune_text
 
     require_picture(plot)
-    loaded = load_model.load_plant(context, load_model.open_source(context, plant, [certificate, plot]))
+    source = load_model.open_source(context, plant, [certificate, plot])
+    loaded, samples = tuning.nominal_plant(load_model.request(context, source, [certificate, plot]))
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),  # They are printed with the result.
-        console.stages("Tuning", slow=loaded.states + delay > 50) as report,
+        console.stages("Tuning", slow=loaded.states + samples > 50) as report,
     ):
         result = tuning.tune(
             loaded,
@@ -301,7 +300,7 @@ def tune(
             kh_max=kh_max,
             grid=grid,
             steps=steps,
-            delay=delay,
+            delay=samples,
             element=element,
             timeout=timeout,
             progress=report,

@@ -9,7 +9,12 @@ simulation          `simulate`: one trajectory
 tuning              `tune`: a sweep of k_h and ω_h
 model_view          `show`: what was read from a file
 certify_result      the result of `certify`
-load_loop           from a command's arguments to its loop
+read_arguments      from a command's arguments, with their parameters, to what they describe
+load_loop           from a plant and its options, or a loop file, to its loop
+subject             that loop, and how it depends on its parameters
+expression_tables   writes a loop with expressions for its numbers, by reading it at several points
+fit_expressions     finds an expression from its values
+loop_tables         writes any loop as a diagram, in one form
 initial_state       reads a simulation's first state
 try_arguments       offers the checker one argument after another
 advice              words the warnings and remarks that go with a verdict

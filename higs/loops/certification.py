@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from higs.basics import user_warnings
+from higs.basics.errors import InputError
 from higs.basics.numbers import Number
-from higs.loops import advice, hard_timeout, load_loop, state_names, try_arguments
+from higs.loops import advice, hard_timeout, load_loop, read_arguments, state_names, try_arguments
 from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
@@ -21,7 +22,7 @@ from higs.loops.load_loop import Subject
 from higs.loops.models import description
 from higs.loops.models.certificate import UNDECIDED
 from higs.loops.models.loop import DiagramLoop
-from higs.loops.readers import plant_sources
+from higs.loops.readers import namespace, plant_sources
 
 HYPOTHESES = ("ni", "minimal", "no-unit-pole", "dc-gain", "wh-positive", "no-delay")
 UNTESTED = dict.fromkeys(HYPOTHESES, Finding("undecided", "not reported: the time limit came first"))
@@ -37,25 +38,22 @@ def certify(
     sample: Number | None = None,
     discrete: bool = False,
     model: str | None = None,
-    delay: int = load_loop.NO_DELAY,
+    delay: int | str = load_loop.NO_DELAY,
     element: str = load_loop.HIGS,
     tighten: bool = False,
     timeout: Number | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Certification:
     """Proves the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
 
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
+    `parameters` overrides those of the file, or defines more, as in {"m2": "0.02 ± 5%"}.
     """
     effort = Effort.from_options(timeout, tighten)
-    source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
-    if plant_sources.is_loop(source):
-        load_loop.refuse_beside_a_loop(options | {"model": model})
-        subject = load_loop.of_loop_file(load_loop.loop_file(source)[0])
-    else:
-        loaded = load_loop.plant(source, delay, sample=sample, discrete=discrete, model=model)
-        subject = load_loop.of_plant(loaded, kh, wh, delay, element)
+    request = read_arguments.Request(plant_sources.open_source(plant), options | {"model": model}, parameters)
+    subject = read_arguments.subject(request)
     result = decide_in_time(subject, effort)
     user_warnings.issue(result.warnings)
     return result
@@ -63,6 +61,8 @@ def certify(
 
 def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
     """Does what `decide` does, but holds a time limit that the user has set at any size of loop."""
+    if subject.parametric and (ranged := namespace.ranged(subject.parametric.box)):
+        raise InputError(f"certify takes no range, and {ranged[0]} has one. Fix its value with --set.")
     if not hard_timeout.is_needed(subject.loop, effort):
         return decide(subject, effort, keep)
     latest = _unanalysed(subject)

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -23,20 +22,9 @@ from higs.loops.readers.interpretation import python_systems
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
 from higs.loops.readers.loop_files import LoopFile
+from higs.loops.subject import Subject as Subject
 
 Gains = tuple[Fraction, ...]
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The loop that the strict parser has made of a user's input, with all that the readers have to say of it."""
-
-    loop: Loop
-    source: str
-    states: tuple[str, ...]  # the names of z, as results report it
-    warnings: tuple[str, ...]
-    remarks: tuple[str, ...]
-    others: tuple[Doubt[Loop], ...]  # the other readings of the input, each with its loop if it gives one
 
 
 class _Whole(int):
@@ -70,11 +58,11 @@ def loop_file(source: Any) -> tuple[LoopFile, list[Path]]:
     paths = plant_sources.paths(source)
 
     def fetch(key: str, value: Any, options: ReadOptions) -> LoadedPlant:
+        if isinstance(value, plant_sources.ReadOnce):
+            return value.plant(lambda it: fetch(key, it, options))
         if key == "system":
-            return python_systems.build(value, options)
-        if not isinstance(value, str | os.PathLike) or "\0" in str(value):
-            raise InputError("file must be the name of a plant file, in quotes.")
-        file = plant_sources.open_source(folder / value)
+            return _as_block(value, options) if isinstance(value, LoadedPlant) else python_systems.build(value, options)
+        file = block_file(value, folder)
         paths.extend(plant_sources.paths(file))
         return plant_sources.from_file(file, options)
 
@@ -82,6 +70,29 @@ def loop_file(source: Any) -> tuple[LoopFile, list[Path]]:
         return loop_files.read(source, fetch), paths
     with diagrams.blaming(str(source.path)):
         return loop_files.read(source.table, fetch, source.path.name), paths
+
+
+def block_file(name: Any, folder: Path) -> plant_sources.OpenedFile:
+    """Opens the file that a block names, unless it is open already."""
+    if isinstance(name, plant_sources.OpenedFile):
+        return name
+    if not isinstance(name, str | os.PathLike) or "\0" in str(name):
+        raise InputError("file must be the name of a plant file, in quotes.")
+    file: plant_sources.OpenedFile = plant_sources.open_source(folder / name)
+    return file
+
+
+def _as_block(loaded: LoadedPlant, options: ReadOptions) -> LoadedPlant:
+    """Returns a plant from `load_plant` as a block's model, if the block and the loop agree with it."""
+    picks = (options.inputs, options.outputs, options.output_states, options.model)
+    if any(pick is not None for pick in picks) or (options.discrete and loaded.sample):
+        raise InputError("This plant already has its time base and channels. Give them only to load_plant.")
+    if loaded.sample and options.sample and loaded.sample != options.sample:
+        raise InputError(
+            f"It was loaded with a period of {numbers.decimal(loaded.sample)} s, but the loop has "
+            f"{numbers.decimal(options.sample)} s. A loop has one period."
+        )
+    return loaded
 
 
 def of_loop_file(file: LoopFile) -> Subject:

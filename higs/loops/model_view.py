@@ -1,6 +1,6 @@
 """`show`: what was read from a plant or a loop file, for its owner to recognise. It proves nothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
@@ -12,6 +12,7 @@ from higs.loops.finding.poles import Mode
 from higs.loops.models import description
 from higs.loops.models.controller import Controller
 from higs.loops.models.description import Row
+from higs.loops.models.expression import Box
 from higs.loops.models.loop import DiagramLoop
 from higs.loops.parsing.plants import CONTINUOUS
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
@@ -19,6 +20,7 @@ from higs.loops.readers.interpretation.read_options import NO_PERIOD
 from higs.loops.readers.loop_files import LoopFile
 
 NO_SAMPLE = "No period is given, so this is the model in continuous time. If it is a discrete one, add --discrete."
+NOMINAL = "Only that model is shown; `certify` covers the ranges."
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class View:
     notes: tuple[str, ...]  # the warnings, and then the other remarks
     model: LoadedPlant | LoopFile
     loop: DiagramLoop | None = None  # of a loop file, if its HIGS close one
+    parameters: Box = field(default_factory=dict)  # those that it depends on. All else is for their nominal values.
 
 
 def of_plant(plant: LoadedPlant, controller: Controller | None = None) -> View:

@@ -9,7 +9,7 @@ import numpy as np
 from higs.basics import user_warnings
 from higs.basics.errors import InputError, unknown
 from higs.basics.numbers import Number
-from higs.loops import balls, initial_state, load_loop, state_names, step_loop
+from higs.loops import balls, initial_state, load_loop, read_arguments, state_names, step_loop
 from higs.loops.balls import ExactOrBalls, Floats
 from higs.loops.finding import balanced_coordinates, well_conditioned
 from higs.loops.finding.float_setting import are_finite, as_floats, searching
@@ -29,6 +29,7 @@ UNFOLLOWED = (
     "Give the modes, or split the filter into blocks."
 )
 MOST_VALUES = 5 * 10**7  # steps × states
+NOMINAL = "Only that loop is simulated; `certify` covers the ranges."
 NO_SIGNALS = "Only a loop file has named signals to drive or to show. This is a plant."
 
 
@@ -76,28 +77,29 @@ def simulate(
     sample: Number | None = None,
     discrete: bool = False,
     model: str | None = None,
-    delay: int = load_loop.NO_DELAY,
+    delay: int | str = load_loop.NO_DELAY,
     element: str = load_loop.HIGS,
     drive: Mapping[str, Any] | None = None,
     signals: str | Sequence[str] | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Response:
     """Simulates the loop. By default the plant starts as a unit pulse leaves it, and the elements at zero.
 
     If the state overflows, the response ends there. For a loop file, `drive` gives external signals a step or an
     array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.
     `signals` names the signals, or sums of them, to keep; by default, all.
+    `parameters` overrides those of the file, or defines more. One with a range has its nominal value.
     """
     source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
-    if plant_sources.is_loop(source):
-        load_loop.refuse_beside_a_loop(options | {"model": model})
-        response = of_diagram(load_loop.loop_file(source)[0], x0, xh0, steps, drive, signals)
-        user_warnings.issue(response.warnings)
-        return response
-    if drive is not None or signals is not None:
+    if not plant_sources.is_loop(source) and (drive is not None or signals is not None):
         raise InputError(NO_SIGNALS)
-    loaded = load_loop.plant(source, delay, sample=sample, discrete=discrete, model=model)
-    response = of_plant(load_loop.of_plant(loaded, kh, wh, delay, element), x0, xh0, steps)
+    reading = read_arguments.nominal(read_arguments.Request(source, options | {"model": model}, parameters))
+    reading = reading.noting_ranges(NOMINAL)
+    if isinstance(reading.model, LoopFile):
+        response = of_diagram(reading.model, x0, xh0, steps, drive, signals)
+    else:
+        response = of_plant(reading.subject(), x0, xh0, steps)
     user_warnings.issue(response.warnings)
     return response
 

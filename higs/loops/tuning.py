@@ -1,7 +1,7 @@
 """Sweeps k_h and ω_h by simulation, and certifies the fastest pair that keeps a gain margin."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,7 @@ from higs import model as laws
 from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.basics.numbers import Number
-from higs.loops import advice, deadline, hard_timeout, load_loop, step_loop, try_arguments
+from higs.loops import advice, deadline, hard_timeout, load_loop, read_arguments, step_loop, try_arguments
 from higs.loops.balls import Floats
 from higs.loops.certification import decide
 from higs.loops.certify_result import Certification
@@ -23,12 +23,14 @@ from higs.loops.finding.float_setting import as_floats, searching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime, Report
 from higs.loops.load_loop import Subject
 from higs.loops.models.loop import Loop
+from higs.loops.readers import plant_sources
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.step_loop import BLOCK
 
 ATTEMPTS = 40  # pairs to try certifying
 SWITCHING_ATTEMPTS = 10  # of those, by the switching rule
 WORTHWHILE = 1.05  # That is tried only on pairs that decay this much faster than the best one without it.
+NOMINAL = "The pair and its certificate are for that loop alone; `certify` with the pair covers the ranges."
 
 
 @dataclass(frozen=True)
@@ -90,18 +92,21 @@ def tune(
     sample: Number | None = None,
     discrete: bool = False,
     model: str | None = None,
-    delay: int = 0,
+    delay: int | str = 0,
     element: str = "higs",
     timeout: Number | None = None,
     progress: Report = lambda *_: None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Tuning:
     """Finds a fast k_h and ω_h, the same in every channel, and certifies them.
 
     The loop is also proved stable with the plant's gain times `gain_margin`.
     `timeout` is in seconds, and by default only the piecewise searches have one, of 45 s in all.
+    `parameters` overrides those of the file, or defines more. One with a range has its nominal value.
     """
     effort = replace(Effort.from_options(timeout, tighten=False), report=progress, thorough=False)
-    given = load_loop.plant(plant, delay, sample=sample, discrete=discrete, model=model)
+    source, options = plant_sources.open_source(plant), {"sample": sample, "discrete": discrete, "model": model}
+    given, samples = nominal_plant(read_arguments.Request(source, options | {"delay": delay}, parameters))
     margin = numbers.typed(gain_margin, "--gain-margin")
     if not 1 <= margin <= 10**6:
         raise InputError("--gain-margin is a factor from 1 to a million, such as 2 for 6 dB.")
@@ -110,7 +115,7 @@ def tune(
     if grid**2 * (steps or 0) > 2**32:
         raise InputError("That is too much to simulate. Keep --grid squared times --steps below four thousand million.")
     top = None if kh_max is None else numbers.typed(kh_max, "--kh-max")
-    task = _Task(given, delay, element, margin, top, grid, steps)
+    task = _Task(given, samples, element, margin, top, grid, steps)
     latest, tuning = task.unswept(), None
 
     def keep(swept: Tuning) -> None:
@@ -125,6 +130,14 @@ def tune(
         tuning = replace(latest, notes=(*latest.notes, advice.out_of_time(effort)), timed_out=True)
     user_warnings.issue(tuning.warnings)
     return tuning
+
+
+def nominal_plant(request: read_arguments.Request) -> tuple[LoadedPlant, int]:
+    """Reads the plant to tune for, and the delay to add to it."""
+    plant_sources.require_a_plant(request.source)
+    reading = read_arguments.nominal(request).noting_ranges(NOMINAL)
+    assert isinstance(reading.model, LoadedPlant)
+    return reading.model, load_loop.whole_delay(reading.model, reading.controller["delay"])
 
 
 def _sweep_and_certify(task: _Task, effort: Effort, keep: Callable[[Tuning], None]) -> Tuning | None:

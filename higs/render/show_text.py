@@ -7,8 +7,10 @@ import numpy as np
 from rich.console import RenderableType
 from rich.text import Text
 
+from higs.basics import numbers
 from higs.loops.finding.poles import Mode
 from higs.loops.model_view import View
+from higs.loops.models.expression import Range
 from higs.render.terminal_layout import grid, note_lines, warning_lines
 
 MOST_MODES, MOST_STATES = 20, 40  # in text. JSON has them all.
@@ -22,11 +24,19 @@ def as_text(view: View) -> Iterator[RenderableType]:
         states = [*states[: MOST_STATES - 4], "…", *states[-3:]]
     gain = "none that can be shown" if view.dc_gain is None else dc_gain(view.dc_gain)
     yield grid([("source", view.source), *view.rows, ("states", ", ".join(states) or "none"), ("G(1)", gain)])
+    if view.parameters:
+        yield ""
+        yield grid([_parameter(*each) for each in view.parameters.items()], header=["parameter", "nominal", "range"])
     if view.modes:
         yield ""
         yield _modes_table(view.modes)
     yield from note_lines(view.notes, view.warnings)
     yield Text("\nThis is what was read, and proves nothing; `higs certify` does. --plot and --save show more.", "dim")
+
+
+def _parameter(name: str, span: Range) -> list[str]:
+    low, middle, high = (numbers.decimal(value, 8) for value in (span.low, span.middle, span.high))
+    return [name, middle, f"{low} to {high}" if span.low < span.high else "fixed"]
 
 
 def _modes_table(modes: Sequence[Mode]) -> RenderableType:
@@ -75,6 +85,10 @@ def as_json(view: View) -> dict[str, Any]:
         "states": view.states,
         "modes": modes_json(view.modes),
         "dc_gain": view.dc_gain,
+        "parameters": {
+            name: {"nominal": str(span.middle), "low": str(span.low), "high": str(span.high)}
+            for name, span in view.parameters.items()
+        },
         "notes": view.notes,
     }
 

@@ -15,6 +15,7 @@ REQUIRED: dict[Form, tuple[str, ...]] = {
 OPTIONAL: dict[Form, tuple[str, ...]] = {"state space": ("D", "E", "P"), "second order": ("D", "C")}
 TIME = ("dt", "Ts")
 SAMPLE, OWN_DELAY, AS_WRITTEN = "sample", "delay_samples", "as_written"  # at the top of a file, in this spelling alone
+PARAMETERS = "parameters"  # likewise
 FORMS = "A, B and C; or M, K and B; or modes; or num and den"
 ROLES = {"M": "mass", "K": "stiffness", "D": "damping", "B": "input", "C": "output"}
 

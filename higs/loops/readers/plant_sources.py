@@ -1,23 +1,29 @@
 """Reads a plant from whatever a user gives: a path, a dict, a tuple or a system, and matrices apart from those."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
-from higs.loops.readers import names
+from higs.loops.models.expression import Box
+from higs.loops.parsing import diagrams
+from higs.loops.readers import find_formulas, formulas, names, namespace, parameter_values
 from higs.loops.readers.formats import by_suffix, npz
 from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.formats.text import file_groups, matrix_files, separators
+from higs.loops.readers.formulas import Call, Template, Tree
 from higs.loops.readers.interpretation import find_models, python_systems, select_model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import Picks, ReadOptions
+from higs.loops.readers.namespace import Definitions
 
 PARTS = {"mass": "M", "stiffness": "K", "damping": "D"}  # the options that give a matrix apart from the plant's file
 
@@ -29,6 +35,38 @@ class OpenedFile:
     path: Path
     table: Table
     unread: list[str]  # the names of what was passed over
+
+
+class ReadOnce:
+    """A source with no expression in it. Its plant is the same for all values, so it is kept in the source's place."""
+
+    def __init__(self, source: Any) -> None:
+        self._source = source
+        self._plant: LoadedPlant | None = None
+
+    def plant(self, read: Callable[[Any], LoadedPlant]) -> LoadedPlant:
+        """Returns the plant, which `read` makes of the source the first time."""
+        if self._plant is None:
+            self._plant, self._source = read(self._source), None
+        return self._plant
+
+
+class MarkedSource(NamedTuple):
+    """A plant's source with formulas for its expressions, and its table of parameters."""
+
+    with_table: Tree
+    without_table: Tree
+    definitions: Definitions
+    is_referred_to: bool = False  # If no expression names an entry of the table, it is a variable like any other.
+
+    @property
+    def tree(self) -> Tree:
+        """What the readers are to get, once it is filled in."""
+        return self.without_table if self.is_referred_to else self.with_table
+
+    def with_uses(self, used: Collection[str]) -> "MarkedSource":
+        """Returns the source, given that expressions name these parameters."""
+        return self._replace(is_referred_to=self.is_referred_to or any(name in self.definitions.table for name in used))
 
 
 def load_plant(
@@ -44,6 +82,7 @@ def load_plant(
     stiffness: Any = None,
     damping: Any = None,
     rayleigh: Sequence[numbers.Number] | str | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> LoadedPlant:
     """Reads a plant from a file's path, a dict of the same names, (A, B, C), or a python-control or SciPy system.
 
@@ -53,12 +92,85 @@ def load_plant(
 
     `mass`, `stiffness` and `damping` are matrices or the paths of text files, beside a source or in its place.
     With no B, `inputs` and `outputs` are coordinates. `rayleigh` is (α, β), for the damping αM + βK.
+
+    `parameters` overrides the source's own, or defines more. The plant has the nominal numbers, and remembers the
+    ranges for `certify`.
     """
     picks = {"inputs": inputs, "outputs": outputs, "output_states": output_states}
     source = open_with_parts(source, mass=mass, stiffness=stiffness, damping=damping)
-    plant = read(source, sample=sample, discrete=discrete, model=model, rayleigh=rayleigh, **picks)
+    options = {"sample": sample, "discrete": discrete, "model": model, "rayleigh": rayleigh, **picks}
+    overrides = parameter_values.overrides(parameters)
+    has_parameters = (overrides or parameters_of(source)) and not is_loop(source)
+    plant = _with_template(source, options, overrides) if has_parameters else _read_with(source, options)
     user_warnings.issue(plant.warnings)
     return plant
+
+
+def _read_with(source: Any, options: Mapping[str, Any]) -> LoadedPlant:
+    return read(source, **options)
+
+
+def _with_template(source: Any, options: Mapping[str, Any], overrides: Box) -> LoadedPlant:
+    """Reads a plant at the nominal values of its parameters, and lets it remember how it depends on them."""
+    options = marked_options(options)
+    picks = ReadOptions(model=options["model"], output_states=options["output_states"])
+    given = marked(source, [*parameters_of(source), *overrides], picks)
+    given = given.with_uses(formulas.names_in(formulas.found_in(options)))
+    tree = Call(_read_with, (given.tree, options))
+    found, tables = formulas.found_in(tree), [given.definitions] if given.is_referred_to else []
+    box = namespace.joined(tables, overrides, ())
+    namespace.require_defined(found, box)
+    template = Template(formulas.detached(tree) if found else tree, box)
+    plant: LoadedPlant = template.filled({})
+    used = namespace.used_names(found, has_other_readings=any(doubt.other for doubt in plant.doubts))
+    namespace.require_used(overrides, used, given.definitions.table if tables else ())
+    plant = plant.with_doubts(namespace.unused_ranges(box, used, [] if tables else [given.definitions.table]))
+    return replace(plant, template=template) if used else plant
+
+
+def parameters_of(source: Any) -> Table:
+    """Returns what an opened source has under the name `parameters`, or what a loaded plant remembers of it."""
+    if isinstance(source, LoadedPlant):
+        return source.template.box if source.template else {}
+    return namespace.table_in(source.table if isinstance(source, OpenedFile) else source)
+
+
+def marked_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the options of a plant and its controller, with a formula for each expression."""
+    found = dict(options)
+    for key in options.keys() & {"kh", "wh", "rayleigh"}:
+        found[key] = find_formulas.in_list_option(options[key], f"--{key}")
+    if "delay" in options:
+        found["delay"] = find_formulas.in_option(options["delay"], "--delay", "delay")
+    return found | {"sample": find_formulas.in_option(options["sample"], "--sample", "period")}
+
+
+def marked(source: Any, known: Collection[str], options: ReadOptions, place: str = "") -> MarkedSource:
+    """Finds the expressions in an opened source, given the names of all parameters. `place` begins a message."""
+    if isinstance(source, LoadedPlant) and source.template:
+        _require_unchanged(source, source.template.filled({}))
+        return MarkedSource(source.template.tree, source.template.tree, Definitions(source.template.box), True)
+    place += f"{source.path}: " if isinstance(source, OpenedFile) else ""
+    table = source.table if isinstance(source, OpenedFile) else source
+    definitions = Definitions(parameters_of(source), place.removesuffix(": "))
+    if not (known and isinstance(table, Mapping)):
+        tree = find_formulas.in_tuple(source, place) if known and isinstance(source, list | tuple) else source
+        return MarkedSource(tree, tree, definitions)
+    whole, has_model = find_formulas.in_plant(table, known, options, place)
+    used = formulas.names_in(formulas.found_in(whole))
+    trees: list[Tree] = [
+        whole,
+        {key: whole[key] for key in whole if key != names.PARAMETERS or not (has_model or used)},
+    ]
+    if isinstance(source, OpenedFile):
+        trees = [Call(partial(OpenedFile, source.path, unread=source.unread), (tree,)) for tree in trees]
+    return MarkedSource(trees[0], trees[1], definitions).with_uses(used)
+
+
+def _require_unchanged(plant: LoadedPlant, nominal: LoadedPlant) -> None:
+    """Refuses a plant that was derived from one with parameters, since its template is that of the other."""
+    if any(getattr(plant, key) != getattr(nominal, key) for key in ("form", "matrices", "sample", "dt", "delay")):
+        raise InputError("This plant was changed after load_plant, so its parameters no longer fit. Load it again.")
 
 
 def read(
@@ -98,9 +210,17 @@ def is_loop(source: Any) -> bool:
     blocks = table["blocks"].values() if isinstance(table["blocks"], Mapping) else ()
     if any(isinstance(block, Mapping) and "kh" in block and "input" in block for block in blocks):
         return True
+    if blocks and all(isinstance(block, Mapping) and "input" in block for block in blocks):
+        table = {**table, names.PARAMETERS: None}  # Parameters called m, k and b are no model there.
     if "sample" in table:  # Then a model inside `blocks` is a block, and not the plant.
         table = {**table, "blocks": None}
     return not any(find_models.models(table))
+
+
+def require_a_plant(source: Any) -> None:
+    """Refuses an opened source that is a loop file."""
+    with diagrams.blaming(str(source.path)) if isinstance(source, OpenedFile) else nullcontext():
+        _refuse_a_loop(source)
 
 
 def _refuse_a_loop(source: Any) -> None:

@@ -1,7 +1,7 @@
 """A plant as the readers return it: the exact model, with where it came from and all that must be said of it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from higs.loops.balls import ExactMatrix
 from higs.loops.models.plant import MAX_STATES, Plant
 from higs.loops.parsing import plants
 from higs.loops.readers.doubt import Doubt, warnings_of
+from higs.loops.readers.formulas import Template
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class LoadedPlant(Plant):
     delay: Fraction = Fraction(0)  # its own, in samples
     source: str = ""  # which variables, rows or object it was read from
     coordinates: tuple[int, ...] = ()  # the file's numbers for q, from 1, if the state is (q, q̇)
+    # What `load_plant` read, if that has parameters. The numbers above are then for their nominal values.
+    template: Template | None = field(default=None, repr=False)
 
     @property
     def warnings(self) -> tuple[str, ...]:
