@@ -1,0 +1,121 @@
+"""Offers a `BoxChecker` arguments about one box, or one point, of a loop with parameters."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from time import monotonic
+
+from higs.basics.errors import InputError
+from higs.loops import try_arguments
+from higs.loops.checking.box_checker import BoxChecker
+from higs.loops.checking.checker import Checker
+from higs.loops.finding import box_cuts, box_probes, box_search
+from higs.loops.finding.box_search import Failure
+from higs.loops.finding.time_and_progress import Effort
+from higs.loops.models import expression
+from higs.loops.models.box_certificate import BoxEvidence, Part, Point
+from higs.loops.models.expression import Box, Values
+from higs.loops.parsing import families
+from higs.loops.parsing.families import Family
+from higs.loops.subject import Parametric
+
+FOR_A_POINT = 1 / 8  # of the time limit
+
+
+class Prover:
+    """Proves a box stable under every reading of the input, or a point unstable under the documented one."""
+
+    def __init__(self, parametric: Parametric, free: Sequence[str], effort: Effort) -> None:
+        """Raises `InputError` unless the loop has a meaning at every point of its box."""
+        self.box = {name: parametric.box[name] for name in free}
+        self.effort, self._parametric = effort, parametric
+        self._require_divisors(self.box)
+        documented, *others = parametric.tables(free)
+        assert documented is not None
+        self.family = Family(documented, self.box)
+        self.checker = BoxChecker(self.family)
+        self._others = [BoxChecker(Family(table, self.box)) for table in others if table is not None]
+        self._searches = {checker: box_search.Search(checker.family) for checker in (*self._others, self.checker)}
+        self.has_unread_reading = None in others  # It gives no loop, so nothing can be called stable.
+        self.was_cut_short = False  # whether the work at some point ran out of its share of the time
+        self.doubtful: tuple[Values, float] | None = None  # the fastest simulated growth that could not be proved
+        self._tried: set[tuple[object, ...]] = set()
+        self.lingering = [name for part in self.parts(self.box) for name in self.family.over(part).lingering]
+
+    def parts(self, box: Box) -> list[Box]:
+        """Cuts a box into the parts that can each have one certificate."""
+        return box_cuts.at_whole_delays(self.family, box)
+
+    def _require_divisors(self, box: Box) -> None:
+        """Checks the user's own expressions, since a divisor may have cancelled from those of the family."""
+        values = expression.centre(self._parametric.box) | families.variables(box)[1]
+        for text in self._parametric.expressions:
+            families.value(text, values)
+
+    def by_theorem(self, part: Box) -> bool:
+        """Says whether the theorem proves the part stable."""
+        with suppress(InputError):
+            self._require_divisors(part)
+            if box_cuts.ranged(part) and not self.has_unread_reading:
+                return all(checker.covers(part) or checker.accepts_part(Part(part, None)) for checker in self._searches)
+        return False
+
+    def by_search(self, part: Box) -> Failure | None:
+        """Seeks forms for the part. Returns None if it is then proved stable."""
+        if self.has_unread_reading or self.lingering:
+            return Failure(is_hopeless=True)
+        try:
+            self._require_divisors(part)
+            for checker in self._searches:
+                if not checker.covers(part) and (failure := self._search(checker, part)):
+                    return failure
+        except InputError:  # A margin has reached values that give no loop.
+            return Failure(is_hopeless=False)
+        return None
+
+    def _search(self, checker: BoxChecker, part: Box) -> Failure | None:
+        def offer(evidence: BoxEvidence) -> bool:
+            return checker.accepts_part(Part(part, evidence))
+
+        if box_cuts.ranged(part):
+            return self._searches[checker].prove(part, self.effort, offer)
+        effort = replace(self.effort, seeks_growth=False)
+        return None if self._decides(checker, expression.centre(part), "stable", effort) else Failure(is_hopeless=True)
+
+    def proves_stable(self, box: Box) -> bool:
+        """Says whether each part of the box is proved stable, without halving any."""
+        return all(self.by_theorem(part) or not self.by_search(part) for part in self.parts(box))
+
+    def proves_unstable(self, values: Values, *, thorough: bool) -> bool:
+        """Says whether the loop is proved unstable at a point. The slow searches get a share of the time."""
+        if (key := (*values.values(), thorough)) in self._tried:
+            return any(at == values for at in self.checker.unstable_in({}))
+        self._tried.add(key)
+        seconds = self.effort.seconds * min(FOR_A_POINT, 1 - self.effort.spent)
+        effort = replace(self.effort, thorough=thorough, timeout=max(seconds, 1e-9), started=monotonic())
+        return self._decides(self.checker, values, "unstable", replace(effort, report=lambda *_: None))
+
+    def _decides(self, checker: BoxChecker, values: Values, verdict: str, effort: Effort) -> bool:
+        found = try_arguments.attempt(Checker(checker.family.at(values)), effort)
+        self.was_cut_short |= found.timed_out
+        proved = found.checker.proved
+        return proved.verdict == verdict and checker.accepts_point(Point(values, proved))
+
+    def first_unstable(self, points: Iterable[tuple[Values, float]], slow_tries: int) -> Values | None:
+        """Returns the first point that is proved unstable, of those whose simulated rate suggests it."""
+        for values, rate in points:
+            if rate > box_probes.CLEAR:
+                self.effort.proceed()
+                slow_tries -= 1
+                if self.proves_unstable(values, thorough=slow_tries >= 0):
+                    return values
+                if self.doubtful is None or rate > self.doubtful[1]:
+                    self.doubtful = values, rate
+        return None
+
+    def unstable_in(self, box: Box) -> Values | None:
+        """Probes the box, and returns a point of it that is proved unstable, if one is found."""
+        self.effort.begin("simulating in the ranges")
+        points = box_probes.points_in(self.family, box)
+        probes = list(zip(points, box_probes.rates(self.family, points, self.effort), strict=True))
+        return self.first_unstable([probes[0], *sorted(probes[1:], key=lambda probe: -probe[1])[:4]], 3)
