@@ -116,6 +116,17 @@ def with_state_weight(A: Floats, B: Floats, C: Floats, R: Floats, angles: Floats
     return None
 
 
+def bounded_real(A: Floats, B: Floats, C: Floats, D: Floats, floor: float) -> Floats | None:
+    """Returns the least X with |z|²_X − |Az + Bw|²_X ≥ |Cz + Dw|² − |w|² + floor·|z|², if the iteration finds one."""
+    R = np.eye(B.shape[1]) - D.T @ D
+    if not _is_definite(R):
+        return None
+    worst = np.linalg.solve(R, D.T @ C)  # the w that gains most in one step
+    Q = C.T @ C + C.T @ D @ worst + floor * np.eye(len(A))
+    X = _doubling(A + B @ worst, B @ np.linalg.solve(R, B.T), Q, FINEST_GAP**0.5)
+    return X if X is not None and _is_definite(X) and _is_definite(R - B.T @ X @ B) else None
+
+
 def solve_indefinite(loop: Inclusion, rate: float) -> Found | None:
     """Solves the same inequality at a rate above 1. X has a negative direction for each pole beyond the rate."""
     if len({int((abs(poles) > rate).sum()) for poles in loop.poles}) > 1:

@@ -47,7 +47,7 @@ class Demand(NamedTuple):
         return exact
 
 
-class _Products(NamedTuple):
+class RowPairs(NamedTuple):
     """Pairs of a cone's rows: their numbers, the two rows at length 1, and the product of their true lengths."""
 
     pairs: list[tuple[int, int]]
@@ -73,13 +73,13 @@ class Switching:
 
     def _place(self, plant: Plant, controller: Controller, scaled: Scaled, balancing: Floats) -> None:
         self._scaled, self._balancing = scaled, balancing
-        self._of_edge: dict[Edge, _Products] = {}  # They are the same at every rate.
+        self._of_edge: dict[Edge, RowPairs] = {}  # They are the same at every rate.
         self.change = change = Change(scaled, controller, balancing)
         can_spare_digits = self.size >= deadline.LARGE and change.loss < 1e7  # More would mean sampling again.
         with flint.ctx.workprec(balls.PRECISIONS[0 if can_spare_digits else 1]):
             table = cone_table.table(plant, controller).items()
             self.steps = {a: balls.to_floats(change.T * piece.step.matrix * change.inverse) for a, piece in table}
-            self.rows = {a: np.vstack([_row(row.matrix * change.inverse) for row in piece.rows]) for a, piece in table}
+            self.rows = {a: np.vstack([float_row(row.matrix * change.inverse) for row in p.rows]) for a, p in table}
 
     def moved(self, plant: Plant, controller: Controller, U: Floats) -> "Switching":
         """Returns the same rule and orbit in the coordinates Uw, where w are these."""
@@ -116,7 +116,7 @@ class Switching:
     def on_cone(self, a: str) -> Demand:
         """Returns the demand that the form of letter a is positive on its cone."""
         no_step, every_pair = np.zeros_like(self.steps[a]), list(combinations(range(len(self.rows[a])), 2))
-        return _demand(a, a, no_step, _products(dict(enumerate(self.rows[a])), every_pair), fall=1)
+        return _demand(a, a, no_step, row_pairs(dict(enumerate(self.rows[a])), every_pair), fall=1)
 
     def along(self, edge: Edge, rate: float) -> Demand:
         """Returns the demand that the forms keep to the rate along the edge."""
@@ -126,7 +126,7 @@ class Switching:
         M = np.linalg.matrix_power(self.steps[a] / rate, steps)
         return _demand(a, b, M, self._of_edge[edge], rate ** (2 * steps))
 
-    def _products_along(self, edge: Edge) -> _Products:
+    def _products_along(self, edge: Edge) -> RowPairs:
         """Returns the products of rows that get a multiplier.
 
         After the first step the signs of the elements' states follow from the other rows, so they are left out.
@@ -140,18 +140,19 @@ class Switching:
             rows |= {count * t + r: later[r] for r in range(count) if r % ROWS or (t == steps and r < count - ROWS)}
         ends = [i for i in rows if i // count in (0, steps - 1, steps)]
         pairs = sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]})
-        return _products(rows, pairs)
+        return row_pairs(rows, pairs)
 
 
-def _products(rows: Mapping[int, Floats], pairs: list[tuple[int, int]]) -> _Products:
+def row_pairs(rows: Mapping[int, Floats], pairs: list[tuple[int, int]]) -> RowPairs:
+    """Returns those of the pairs in which neither row is zero."""
     lengths = {i: np.linalg.norm(row) for i, row in rows.items()}
     pairs = [(i, j) for i, j in pairs if lengths[i] * lengths[j] > 1e-200]
     size = len(rows[0])
     first, second = (np.array([rows[pair[k]] / lengths[pair[k]] for pair in pairs]).reshape(-1, size) for k in (0, 1))
-    return _Products(pairs, first, second, np.array([lengths[i] * lengths[j] for i, j in pairs]))
+    return RowPairs(pairs, first, second, np.array([lengths[i] * lengths[j] for i, j in pairs]))
 
 
-def _demand(a: str, b: str, M: Floats, products: _Products, fall: float) -> Demand:
+def _demand(a: str, b: str, M: Floats, products: RowPairs, fall: float) -> Demand:
     """Returns a demand that is scaled for the solver.
 
     The checker's inequality is this one times `fall`·size², and its rows are not of length 1.
@@ -163,7 +164,7 @@ def _demand(a: str, b: str, M: Floats, products: _Products, fall: float) -> Dema
     return Demand(Condition(a, b, size**-2, M / size, first, second), pairs, fall * size**2 / lengths)
 
 
-def _row(row: BallMatrix) -> Floats:
+def float_row(row: BallMatrix) -> Floats:
     """Returns the row in floats, and as zero if it may be zero.
 
     Rounding errors, scaled to length 1, would be a constraint that does not hold.
