@@ -26,6 +26,10 @@ READING_ORDER = (
     "growth",
     "cascades",
     "periodic",
+    "accounts",
+    "sector_gains",
+    "driven_runs",
+    "piecewise_gains",
     "errata",
 )
 
@@ -42,6 +46,10 @@ APART = (
     "growth",
     "cascades",
     "periodic",
+    "accounts",
+    "sector_gains",
+    "driven_runs",
+    "piecewise_gains",
     "element",
     "elementary",
 )

@@ -1,6 +1,7 @@
 """Why a certificate proves decay or growth for elements that feed one another within a step, as in a diagram."""
 
 from higs import (
+    Fact,
     Formula,
     Hypothesis,
     Proof,
@@ -120,6 +121,17 @@ def cascade_trajectories(pf: Proof) -> None:
     by_recursion(pf, MIXED, pf.given(WELL_POSED))
 
 
+def has_sector_property(pf: Proof) -> Fact:
+    """In every channel, a step of either element has the sector property."""
+    s, e, s_next = mimo.s, mimo.e, mimo.s_next
+    signs = pf.have(
+        (entry(K) > 0) & (entry(Omega) >= 0), pf.given(GAINS_POSITIVE)(i), pf.given(FREQUENCIES_POSITIVE)(i)
+    )
+    channel = {"s": entry(s), "e": entry(e), "s_next": entry(s_next), "kh": entry(K), "wh": entry(Omega)}
+    each = [pf.use(lemma, signs, **channel) for lemma in ("sector-property", "projected-sector-property")]
+    return pf.have(forall([s, e, s_next, i], implies(either_element(s, e, s_next), mimo.sector_in_channel)), *each)
+
+
 @claim(
     ~asymptotically_stable(MIXED),
     given=[*CHANNELS, WELL_POSED, INEQUALITY, NEGATIVE],
@@ -127,13 +139,6 @@ def cascade_trajectories(pf: Proof) -> None:
 )
 def cascade_growth_rule(pf: Proof) -> None:
     """With a rate of 1 or more and a form that is negative somewhere, a cascade of either element is not stable."""
-    s, e, s_next = mimo.s, mimo.e, mimo.s_next
-    signs = pf.have(
-        (entry(K) > 0) & (entry(Omega) >= 0), pf.given(GAINS_POSITIVE)(i), pf.given(FREQUENCIES_POSITIVE)(i)
-    )
-    channel = {"s": entry(s), "e": entry(e), "s_next": entry(s_next), "kh": entry(K), "wh": entry(Omega)}
-    each = [pf.use(lemma, signs, **channel) for lemma in ("sector-property", "projected-sector-property")]
-    both = pf.have(forall([s, e, s_next, i], implies(either_element(s, e, s_next), mimo.sector_in_channel)), *each)
     xs, ss = MIXED.runs
-    sector = both(ss[t], C @ xs[t] + D @ ss[t + 1], ss[t + 1], i)
+    sector = has_sector_property(pf)(ss[t], C @ xs[t] + D @ ss[t + 1], ss[t + 1], i)
     unstable_from_growth(pf, MIXED, "cascade-trajectories", CASCADE, pf.use("cascade-growth"), sector)

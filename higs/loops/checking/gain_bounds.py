@@ -18,6 +18,7 @@ from higs.loops.checking.cone_table import table
 from higs.loops.checking.piecewise_forms import ROWS, are_admissible, is_complete, weighted
 from higs.loops.models.certificate import Edge, GainBound, PiecewiseGain, Run, SectorGain
 from higs.loops.models.gain_path import GainPath
+from higs.model import Value
 
 MOST_ENTRIES = 2**23  # of the matrices of all the edges together
 
@@ -86,7 +87,7 @@ def _over_sector(path: GainPath, evidence: SectorGain, terms: Prices) -> Iterato
     last = size + path.plant.channels
     Z, Delta, W = (_reading(entries, last + 1) for entries in (range(size), range(size, last), [last]))
 
-    def known(multiplier: Sequence[Fraction]) -> Balls:
+    def known(multiplier: Sequence[Fraction]) -> Value:
         K, Omega, Lambda = map(diagonal, (path.controller.kh, path.controller.wh, multiplier))
         return inequalities.in_sector(loop.stacked, loop.D, loop.s.T, K, Omega, Lambda, Z, Delta)
 
