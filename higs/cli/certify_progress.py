@@ -12,7 +12,7 @@ from higs.loops.finding.time_and_progress import Effort, Report
 from higs.loops.load_loop import Subject
 from higs.render import certify_text
 
-INTERRUPTED_NOTE = "The search for a rate was interrupted. The verdict does not depend on it."
+INTERRUPTED_NOTE = "The search for {} was interrupted. The verdict does not depend on it."
 
 
 def certify(
@@ -57,7 +57,7 @@ class _Run:
         except KeyboardInterrupt:
             if self._latest is None:
                 raise
-            return replace(self._latest, notes=(*self._latest.notes, INTERRUPTED_NOTE))
+            return replace(self._latest, notes=(*self._latest.notes, INTERRUPTED_NOTE.format(_sought(self._latest))))
 
     def _show_progress(self) -> None:
         self._report = self._bar.enter_context(console.stages("Certifying", slow=self._size > 150))
@@ -70,7 +70,7 @@ class _Run:
         if not is_settled:
             return
         self._latest = result
-        is_quick = self._size < deadline.LARGE and not self._effort.tighten
+        is_quick = self._size < deadline.LARGE and not (self._effort.tighten or _has_begun_gains(result))
         if self.printed is not None or is_quick:
             return
         self._bar.close()  # A live bar would send what is printed to standard error.
@@ -80,5 +80,15 @@ class _Run:
         else:
             console.show(certify_text.opening(result))
         self.printed = result
-        console.remark(f"looking for a rate, for up to {self._effort.seconds:g} s. Ctrl-C keeps the verdict.")
+        console.remark(
+            f"looking for {_sought(result)}, for up to {self._effort.seconds:g} s. Ctrl-C keeps the verdict."
+        )
         self._show_progress()
+
+
+def _has_begun_gains(result: Certification) -> bool:
+    return any(gain.reached for gain in result._gains)
+
+
+def _sought(result: Certification) -> str:
+    return "bounds" if result._gains else "a rate"

@@ -27,6 +27,12 @@ Drives = Annotated[
     list[str] | None,
     option("NAME=VALUE", "Drive a loop file's external signal: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN."),
 ]
+Gains = Annotated[
+    list[str] | None,
+    option(
+        "FROM:TO", "Bound the l2 and peak gains from an external signal to a signal or a sum. A plant has d:y and n:u."
+    ),
+]
 Signals = Annotated[list[str] | None, option("NAME", 'Show this signal of a loop file, or a sum such as "r - y".')]
 Start = Annotated[
     str | None, option("X,...", "The first state: a list, or names as in q1=1,v1=0. Default: that after a unit pulse.")
@@ -39,6 +45,17 @@ def _certificate_file(result: "Certification | None", path: Path | None) -> dict
         return {path: result.certificate_text()}
     if path:
         console.remark("nothing was proved, so no certificate was written.")
+    return {}
+
+
+def _gains_picture(result: "Certification", path: Path | None) -> dict[Path, Content]:
+    """Returns the picture of the gains to write, by its path. It is empty if none was asked for or simulated."""
+    if path and any(gain.reached for gain in result._gains):
+        from higs.render import gain_plots, plot_files
+
+        return {path: plot_files.picture_for(gain_plots.figure(result), path)}
+    if path:
+        console.remark("no gain was bounded or simulated, so no figure was drawn.")
     return {}
 
 
@@ -127,8 +144,10 @@ def certify(
     stiffness: plant_options.Stiffness = None,
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
-    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate.")] = False,
+    gain: Gains = None,
+    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate and gains.")] = False,
     timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: search for 45.")] = None,
+    plot: Annotated[Path | None, option("FILE", "Draw the bounds of --gain: .png, .svg or .pdf.")] = None,
     certificate: plant_options.CertificateFile = None,
     json: console.Json = False,
 ) -> None:
@@ -137,20 +156,28 @@ def certify(
     A stable loop gets a decay rate and a settling bound wherever one can be proved.
     """
     from higs.cli import certify_progress, load_model
-    from higs.loops import load_loop
+    from higs.loops import gain_request, load_loop
     from higs.loops.finding.time_and_progress import Effort
     from higs.loops.readers import plant_sources
 
     effort = Effort.from_options(timeout, tighten)
-    source = load_model.open_source(context, plant, [certificate])
+    require_picture(plot)
+    if plot and not gain:
+        raise InputError("--plot draws the bounds of --gain, so give a path too, as in --gain d:y.")
+    source = load_model.open_source(context, plant, [certificate, plot])
     if plant_sources.is_loop(source):
-        subject = load_loop.of_loop_file(load_model.load_loop_file(context, source, [certificate]))
+        subject = load_loop.of_loop_file(load_model.load_loop_file(context, source, [certificate, plot]))
     else:
         subject = load_loop.of_plant(load_model.load_plant(context, source), kh, wh, delay, element)
+    subject = gain_request.added(subject, gain, is_plain=not plant_sources.is_loop(source))
     result = certify_progress.certify(
-        subject, effort, json=json, save_files=lambda found: write_all(_certificate_file(found, certificate))
+        subject,
+        effort,
+        json=json,
+        save_files=lambda found: write_all(_certificate_file(found, certificate) | _gains_picture(found, plot)),
     )
-    raise typer.Exit(EXIT_STATUSES[result.verdict])
+    lacks_a_gain = any(path["l2"] is None and path["peak"] is None for path in result.gains)
+    raise typer.Exit(UNDECIDED if result.ok and lacks_a_gain else EXIT_STATUSES[result.verdict])
 
 
 def simulate(

@@ -12,6 +12,8 @@ certify_result      the result of `certify`
 load_loop           from a command's arguments to its loop
 initial_state       reads a simulation's first state
 try_arguments       offers the checker one argument after another
+gain_request        reads the paths of `--gain`
+try_gains           offers the checker bounds on their gains
 advice              words the warnings and remarks that go with a verdict
 hard_timeout        holds `--timeout` at any size, by working in a process that can be killed
 deadline            lets the time limit into work on large matrices

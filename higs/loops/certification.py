@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from higs.basics import user_warnings
 from higs.basics.numbers import Number
-from higs.loops import advice, hard_timeout, load_loop, state_names, try_arguments
+from higs.loops import advice, gain_request, hard_timeout, load_loop, state_names, try_arguments, try_gains
 from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
@@ -41,11 +42,13 @@ def certify(
     element: str = load_loop.HIGS,
     tighten: bool = False,
     timeout: Number | None = None,
+    gains: str | Sequence[str] | None = None,
 ) -> Certification:
     """Proves the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
 
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
+    `gains` are paths such as "d:y", from an external signal to a signal or a sum, whose gains are to be bounded.
     """
     effort = Effort.from_options(timeout, tighten)
     source = plant_sources.open_source(plant)
@@ -56,6 +59,7 @@ def certify(
     else:
         loaded = load_loop.plant(source, delay, sample=sample, discrete=discrete, model=model)
         subject = load_loop.of_plant(loaded, kh, wh, delay, element)
+    subject = gain_request.added(subject, gains, is_plain=not plant_sources.is_loop(source))
     result = decide_in_time(subject, effort)
     user_warnings.issue(result.warnings)
     return result
@@ -89,8 +93,9 @@ def _decide_in_worker(subject: Subject, effort: Effort, keep: Keep) -> Certifica
 
 def _unanalysed(subject: Subject) -> Certification:
     notes = (*subject.warnings, *subject.remarks)
+    gains = tuple(map(try_gains.Gain, subject.paths))
     return Certification(
-        None, UNTESTED, notes, subject.warnings, subject.source, subject.states, subject.loop, UNDECIDED
+        None, UNTESTED, notes, subject.warnings, subject.source, subject.states, subject.loop, UNDECIDED, _gains=gains
     )
 
 
@@ -107,13 +112,16 @@ def decide(
         report = _Report(subject, Checker(subject.loop, earlier), effort)
         keep(report.bare(), False)
         report.describe()
-        searches = []
+        searches: list[Callable[[try_arguments.Attempt, Effort], None]] = []
         if "theorem" in report.bare().arguments:
             searches.append(try_arguments.add_rate)
         if effort.tighten and report.bare().verdict != "undecided":
             searches.append(try_arguments.tighten)
         if effort.thorough and report.bare().verdict == "stable":
             searches.append(try_arguments.shorten_settling)
+        if subject.paths and report.bare().verdict == "stable":  # `tighten` may use all the time that it is left.
+            place = searches.index(try_arguments.tighten) if effort.tighten else len(searches)
+            searches.insert(place, partial(report.gains.search, lambda: keep(report.full(is_final=False), True)))
         for search in searches:
             keep(report.full(is_final=False), True)
             search(report.found, effort)
@@ -133,6 +141,7 @@ class _Report:
         self.findings: Mapping[str, Finding] = UNTESTED
         self.fragile = rounding_sensitivity.Fragile()
         self.modes: list[poles.Mode] = []
+        self.gains = try_gains.Gains(subject, checker)
 
     def describe(self) -> None:
         """Works out the state of each hypothesis, the modes, and whether the verdict hangs on the last digits."""
@@ -157,6 +166,8 @@ class _Report:
             _order=tuple(state_names.reported_order(loop)),
             _is_withheld=self.is_withheld,
             timed_out=self.found.timed_out,
+            _gains=self.gains.figures(),
+            _as_diagram=self.gains.as_diagram(),
         )
 
     def full(self, *, is_final: bool) -> Certification:
@@ -169,8 +180,9 @@ class _Report:
         if proved.verdict == "unstable":
             with suppress(np.linalg.LinAlgError):
                 witness = instability_witnesses.find(plant, self.checker.loop.controller, proved)
+        on_gains = self.gains.notes(is_stable=proved.verdict == "stable")
         return replace(
-            self.bare(warnings, list(advice.remarks(found, self.findings, self.effort))),
+            self.bare(warnings, [*on_gains, *advice.remarks(found, self.findings, self.effort)]),
             dc_gain=safe_figures.dc_gain(plant.dc_gain),
             _gain_limit=None if self.fragile.gain_limit else safe_figures.gain_limit(plant.dc_gain),
             _modes=tuple(self.modes),

@@ -18,6 +18,7 @@ from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.models.certificate import Certificate, Lyapunov
 from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.readers import protected_files
+from higs.loops.try_gains import Gain
 
 Verdict = Literal["stable", "unstable", "undecided"]
 
@@ -45,6 +46,9 @@ class Certification:
     _outlook: Outlook | None = field(default=None, repr=False, compare=False)
     _is_withheld: bool = field(default=False, repr=False)  # whether another reading stands in the way of a verdict
     timed_out: bool = False  # whether the time limit cut a search short
+    _gains: tuple[Gain, ...] = field(default=(), repr=False)
+    # A plain plant's bounds on gains are saved with its equivalent diagram.
+    _as_diagram: tuple[DiagramLoop, Certificate] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         decay = self._certificate.decay
@@ -87,6 +91,14 @@ class Certification:
         return None if self._gain_limit is None else safe_figures.float_below(self._gain_limit)
 
     @property
+    def gains(self) -> list[dict[str, Any]]:
+        """For each path that was asked for, its `from` and `to`, and the bounds `l2` and `peak`, rounded up, or None.
+
+        `reached_l2` and `reached_peak` are the largest gains that a simulated input reached. They are no proof.
+        """
+        return [gain.record() for gain in self._gains]
+
+    @property
     def ok(self) -> bool:
         """Whether the loop is proved stable."""
         return self.verdict == "stable"
@@ -124,4 +136,4 @@ class Certification:
         """Returns the text that `save` writes."""
         if self.verdict == "undecided":
             raise InputError("The loop is undecided, so there is no certificate to save.")
-        return save_certificate.certificate_text(self._loop, self._certificate)
+        return save_certificate.certificate_text(*self._as_diagram or (self._loop, self._certificate))

@@ -13,6 +13,7 @@ from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
 from higs.loops import state_names
 from higs.loops.models import description
+from higs.loops.models.certificate import Ends
 from higs.loops.models.loop import DiagramLoop, Loop, PlantLoop, open_elements
 from higs.loops.models.plant import MAX_STATES
 from higs.loops.parsing import diagrams, plants
@@ -37,6 +38,8 @@ class Subject:
     warnings: tuple[str, ...]
     remarks: tuple[str, ...]
     others: tuple[Doubt[Loop], ...]  # the other readings of the input, each with its loop if it gives one
+    paths: tuple[Ends, ...] = ()  # whose gains are asked for
+    wired: DiagramLoop | None = None  # the loop of a plain plant, with the signals that those paths name
 
 
 class _Whole(int):

@@ -17,6 +17,7 @@ drop_text          `drop` and `fuzz`
 machine_formats    `check`, `drop` and `fuzz` for other programs: JSON, JUnit XML and SMT-LIB
 show_text          `show`
 certify_text       `certify`
+gain_text          the gains in that report
 simulate_text      `simulate`
 tune_text          `tune`
 terminal_layout    the headings, indents and grids that these share
@@ -36,6 +37,7 @@ plot_style         the colours, settings and legend that all figures share
 plot_files         turns a figure into PNG, SVG or PDF
 witness_plots      the counterexamples of `drop`
 loop_plots         a simulated trajectory, and a tuning sweep
+gain_plots         the bounds on gains, over the simulated response to sinusoids
 bode_plots         the Bode plot of `show`
 diagram_plots      the block diagram of a loop file
 """

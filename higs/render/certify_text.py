@@ -13,7 +13,7 @@ from higs.loops.certify_result import Certification
 from higs.loops.checking.safe_figures import float_above, float_below
 from higs.loops.models import description
 from higs.loops.models.loop import DiagramLoop
-from higs.render import show_text
+from higs.render import gain_text, show_text
 from higs.render.terminal_layout import grid, heading, indented, note_lines, warning_lines
 
 STYLES = {"stable": "green", "proved": "green", "unstable": "red", "refuted": "red", "undecided": "magenta"}
@@ -127,6 +127,7 @@ def _verdict_and_figures(result: Certification) -> Iterator[RenderableType]:
 
 
 def _hypotheses_and_notes(result: Certification) -> Iterator[RenderableType]:
+    yield from gain_text.section(result)
     yield heading("The theorem's hypotheses")
     yield grid(
         [(Text(found.status, STYLES[found.status]), name, found.reason) for name, found in result.hypotheses.items()]
@@ -158,5 +159,7 @@ def certification_json(result: Certification) -> dict[str, Any]:
     }
     if isinstance(result._loop, DiagramLoop):
         record["external"] = result.external
+    if result.gains:
+        record["gains"] = result.gains
     record["notes"] = result.notes
     return record

@@ -16,7 +16,13 @@ switching_conditions   sets up the piecewise search's conditions
 form_solver            solves for the forms, where Clarabel would be slow
 form_equations         that solver's linear equations
 multiplier_solver      solves for the multipliers of given forms, and thins them out
-interior_point         the step that those two solvers share
+interior_point         the step that those two and `gain_solver` share
+sector_gains           finds one form that bounds a gain
+piecewise_gains        finds a form for each cone that bounds a gain
+gain_conditions        sets up that search's inequalities
+gain_solver            solves them for the least bound
+path_coordinates       a gain's path in floats, in the coordinates in which those searches run
+trial_inputs           the gains that simulated inputs reach
 clarabel_programs      gives the semidefinite programs to Clarabel
 dense_programs         improves a feasible point of a small semidefinite program
 riccati                solves the Riccati equations that give one quadratic form

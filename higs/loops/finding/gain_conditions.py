@@ -101,8 +101,6 @@ class Conditions:
         cones = dict.fromkeys(np.linspace(0, last, max(2, last // SPACING) + 2).astype(int).tolist(), own)
         if isinstance(key, Edge):
             cones[key.steps] = self.letters[key.following].R
-        rows = {
-            ROWS * t + r: row for t, R in cones.items() for r, row in enumerate(moved(R, states[t])) if r or not t
-        }
+        rows = {ROWS * t + r: row for t, R in cones.items() for r, row in enumerate(moved(R, states[t])) if r or not t}
         ends = [i for i in rows if i // ROWS in (0, last, key.steps)]
         return row_pairs(rows, sorted({(min(pair), max(pair)) for pair in product(ends, rows) if pair[0] != pair[1]}))

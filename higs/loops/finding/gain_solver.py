@@ -17,7 +17,6 @@ from higs.loops.finding.form_equations import Batch, Equations, Unknowns, gradie
 from higs.loops.finding.interior_point import Dual, Point, Step, Target
 from higs.loops.finding.time_and_progress import Effort
 
-DEBUG = False
 ITERATIONS = 60
 START = 100  # the size of the first matrices, where the square of the gain is near 1
 TAX = 1e-7  # on the mean of the multipliers and of the forms' traces. It bounds those that the conditions leave free.
@@ -70,7 +69,6 @@ def solve(inequalities: Sequence[Inequality], effort: Effort, tolerance: float, 
         for gap in islice(path.gaps(tolerance / 2), ITERATIONS):
             effort.proceed()
             square = path.parts.sum()
-            if DEBUG: print(f"   t {path.parts} margin {path.margin:.2g} gap {gap:.2g} unmet {path.unmet:.2g} floor {path.floor():.3g} X {abs(path.unknowns.X).max():.2g}")
             if path.margin > 0 and square < ceiling and path.is_feasible():
                 best, ceiling = (path.parts, path.unknowns), square
             least_gap = min(least_gap, gap)
@@ -87,7 +85,9 @@ def solve(inequalities: Sequence[Inequality], effort: Effort, tolerance: float, 
 def _parts_are_positive(like: Inequality) -> Inequality:
     one = np.eye(len(like.supplies))
     no_map, no_rows = np.zeros((len(like.P), len(one))), one[:0]
-    return Inequality(like.letter, like.letter, no_map, no_map, one[:, None] * one[..., None], 0 * one, no_rows, no_rows)
+    return Inequality(
+        like.letter, like.letter, no_map, no_map, one[:, None] * one[..., None], 0 * one, no_rows, no_rows
+    )
 
 
 class _Path:
@@ -101,7 +101,9 @@ class _Path:
         weights = [np.full(shape, START / 4 / max(shape[1], 1)) for shape in shapes]
         self.unknowns, self.parts = Unknowns(np.zeros((forms, 1, size, size)), weights), np.zeros(len(supplies[0]))
         self.margin = -START - 2 * max(float(np.einsum("cqii->c", cost).max()) for cost in costs)
-        self.tax = gradient(batches, [TAX / total * each for each in self.identities], [TAX / total] * len(shapes), forms)
+        self.tax = gradient(
+            batches, [TAX / total * each for each in self.identities], [TAX / total] * len(shapes), forms
+        )
         self.duals = [
             Dual(each * np.sqrt(START / total), START**2 / (total * its))
             for each, its in zip(self.identities, weights, strict=True)

@@ -62,7 +62,6 @@ class Search:
             if found is None or found.square >= most:
                 return None
             fit = _Fit({key: self.conditions.requirement(key, float(found.rate)) for key in keys}, found, self.effort)
-            if DEBUG: print("    ", longest, float(found.rate), len(found.keys), found.square**.5, len(fit.failing()))
             if not (failing := fit.failing()):
                 return self._claim(fit, found, runs)
             found = self._solved([*found.keys, *failing], found.rate, most)
@@ -73,7 +72,6 @@ class Search:
             return None
         inequalities = [self.conditions.requirement(key, float(rate)).inequality for key in keys]
         solution = gain_solver.solve(inequalities, self.effort, self.tolerance, most)
-        if DEBUG: print("       solve", len(keys), float(rate), solution and solution.parts.sum()**.5)
         return _Estimate(rate, keys, solution) if solution else None
 
     def _line_search(self, keys: list[Key], most: float) -> _Estimate | None:
@@ -91,7 +89,11 @@ class Search:
         for stride in (STRIDE, 1 / STRIDE):
             first = share
             while share * stride < 1 and (better := at(share * stride, best.square)):
-                is_worth_more, best, share = better.square < (1 - 2 * self.tolerance) * best.square, better, share * stride
+                is_worth_more, best, share = (
+                    better.square < (1 - 2 * self.tolerance) * best.square,
+                    better,
+                    share * stride,
+                )
                 if not is_worth_more:
                     break
             if share != first:
@@ -112,9 +114,6 @@ class Search:
         pieces = Pieces(found.rate, forms, runs, {key: exact[key] for key in exact if isinstance(key, Edge)})
         evidence = PiecewiseGain(pieces, {key: exact[key] for key in exact if isinstance(key, Run)})
         return GainBound(self.norm, *self.floats.figures(*found.solution.parts * self.conditions.guess**2), evidence)
-
-
-DEBUG = False
 
 
 class _Fit:

@@ -52,7 +52,9 @@ class Search:
             for floor in FLOORS:
                 self.effort.proceed()
                 if (X := riccati.bounded_real(*self._system(self.weights, gain, self.output), floor)) is not None:
-                    yield self._claim("l2", Fraction(1), _Ellipsoid(X / gain**2, gain**2, 0, self.weights), self.weights)
+                    yield self._claim(
+                        "l2", Fraction(1), _Ellipsoid(X / gain**2, gain**2, 0, self.weights), self.weights
+                    )
                     break
 
     def peak(self) -> Iterator[GainBound]:
@@ -125,7 +127,9 @@ class Search:
         spread = np.linalg.qr(np.linalg.cholesky(Q).T @ rows[:, : self.n].T / root).R.T
         (y, w, *gaps), k = np.hstack([spread, rows[:, self.n :]]), spread.shape[1]
         pushes = np.eye(k + self.p)[k:]
-        terms = np.array([np.outer(w, w), *(np.outer(d, d) - np.outer(g, g) for d, g in zip(pushes, gaps, strict=True))])
+        terms = np.array(
+            [np.outer(w, w), *(np.outer(d, d) - np.outer(g, g) for d, g in zip(pushes, gaps, strict=True))]
+        )
         base, units = np.eye(k + self.p) - pushes.T @ pushes, 1 / np.array([w @ w, *(g @ g for g in gaps)])
         units[0] = 1
 
