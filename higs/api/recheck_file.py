@@ -57,6 +57,8 @@ def _recheck_certificate(record: Mapping[str, Any]) -> Recheck:
     from higs.loops.checking import saved_certificate
     from higs.loops.parsing import certificates
 
+    if "parameters" in record:
+        return Recheck(*saved_certificate.recheck_box(record))
     certificates.require_outline(record)
     remarks: list[str] = []
     try:

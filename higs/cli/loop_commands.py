@@ -27,6 +27,12 @@ Drives = Annotated[
     list[str] | None,
     option("NAME=VALUE", "Drive a loop file's external signal: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN."),
 ]
+Gains = Annotated[
+    list[str] | None,
+    option(
+        "FROM:TO", "Bound the l2 and peak gains from an external signal to a signal or a sum. A plant has d:y and n:u."
+    ),
+]
 Signals = Annotated[list[str] | None, option("NAME", 'Show this signal of a loop file, or a sum such as "r - y".')]
 Start = Annotated[
     str | None, option("X,...", "The first state: a list, or names as in q1=1,v1=0. Default: that after a unit pulse.")
@@ -35,10 +41,25 @@ Start = Annotated[
 
 def _certificate_file(result: "Certification | None", path: Path | None) -> dict[Path, Content]:
     """Returns the certificate to write, by its path. It is empty if none was asked for or nothing was proved."""
-    if path and result is not None and result.verdict != "undecided":
+    if path and result is not None and result._has_certificate:
         return {path: result.certificate_text()}
     if path:
         console.remark("nothing was proved, so no certificate was written.")
+    return {}
+
+
+def _picture(result: "Certification", path: Path | None) -> dict[Path, Content]:
+    """Returns the picture to write, by its path. It is empty if none was asked for, or there is nothing to draw."""
+    if path and result._ranges:
+        from higs.render import plot_files, range_plots
+
+        return {path: plot_files.picture_for(range_plots.figure(result._ranges), path)}
+    if path and any(gain.reached for gain in result._gains):
+        from higs.render import gain_plots, plot_files
+
+        return {path: plot_files.picture_for(gain_plots.figure(result), path)}
+    if path:
+        console.remark("there is no result to draw, so no figure was written.")
     return {}
 
 
@@ -131,8 +152,13 @@ def certify(
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
     settings: plant_options.Settings = None,
-    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate.")] = False,
+    margin: Annotated[str | None, option("NAME", "Prove how far a parameter, or kh, wh or delay, can move.")] = None,
+    gain: Gains = None,
+    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate and gains.")] = False,
     timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: search for 45.")] = None,
+    plot: Annotated[
+        Path | None, option("FILE", "Draw the ranges, the margin or the gains: .png, .svg or .pdf.")
+    ] = None,
     certificate: plant_options.CertificateFile = None,
     json: console.Json = False,
 ) -> None:
@@ -141,16 +167,24 @@ def certify(
     A stable loop gets a decay rate and a settling bound wherever one can be proved.
     """
     from higs.cli import certify_progress, load_model
-    from higs.loops import read_arguments
+    from higs.loops import certification
     from higs.loops.finding.time_and_progress import Effort
 
     effort = Effort.from_options(timeout, tighten)
-    source = load_model.open_source(context, plant, [certificate])
-    subject = read_arguments.subject(load_model.request(context, source, [certificate]))
+    require_picture(plot)
+    source = load_model.open_source(context, plant, [certificate, plot])
+    subject = certification.subject_of(load_model.request(context, source, [certificate, plot]), margin, gain)
+    if plot and not (gain or subject.free):
+        raise InputError("--plot draws ranges, a margin or gains. Give a parameter a range, or add --margin or --gain.")
+    effort = replace(effort, charts=plot is not None)
     result = certify_progress.certify(
-        subject, effort, json=json, save_files=lambda found: write_all(_certificate_file(found, certificate))
+        subject,
+        effort,
+        json=json,
+        save_files=lambda found: write_all(_certificate_file(found, certificate) | _picture(found, plot)),
     )
-    raise typer.Exit(EXIT_STATUSES[result.verdict])
+    lacks_a_gain = any(path["l2"] is None and path["peak"] is None for path in result.gains)
+    raise typer.Exit(UNDECIDED if result.ok and lacks_a_gain else EXIT_STATUSES[result.verdict])
 
 
 def simulate(

@@ -17,6 +17,8 @@ fit_expressions     finds an expression from its values
 loop_tables         writes any loop as a diagram, in one form
 initial_state       reads a simulation's first state
 try_arguments       offers the checker one argument after another
+gain_request        reads the paths of `--gain`
+try_gains           offers the checker bounds on their gains
 advice              words the warnings and remarks that go with a verdict
 hard_timeout        holds `--timeout` at any size, by working in a process that can be killed
 deadline            lets the time limit into work on large matrices

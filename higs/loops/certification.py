@@ -1,33 +1,18 @@
-"""`certify`: a verdict on one loop, with its figures, the state of each hypothesis, and advice."""
+"""`certify`: reads what is asked about a loop, and has it decided within the time limit."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from higs.basics import user_warnings
 from higs.basics.errors import InputError
 from higs.basics.numbers import Number
-from higs.loops import advice, hard_timeout, load_loop, read_arguments, state_names, try_arguments
+from higs.loops import advice, box_decision, decision, gain_request, hard_timeout, load_loop, read_arguments
 from higs.loops.certify_result import Certification
-from higs.loops.checking import safe_figures
-from higs.loops.checking.checker import Checker
-from higs.loops.checking.hypotheses import Finding, Hypotheses
-from higs.loops.finding import float_probes, instability_witnesses, poles, rounding_sensitivity
-from higs.loops.finding.float_setting import searching
-from higs.loops.finding.time_and_progress import Effort, Report
+from higs.loops.decision import Keep
+from higs.loops.finding.time_and_progress import Effort
 from higs.loops.load_loop import Subject
-from higs.loops.models import description
-from higs.loops.models.certificate import UNDECIDED
-from higs.loops.models.loop import DiagramLoop
-from higs.loops.readers import namespace, plant_sources
-
-HYPOTHESES = ("ni", "minimal", "no-unit-pole", "dc-gain", "wh-positive", "no-delay")
-UNTESTED = dict.fromkeys(HYPOTHESES, Finding("undecided", "not reported: the time limit came first"))
-# It is given the result so far, and whether the search for a rate is all that is left to do.
-Keep = Callable[[Certification, bool], None]
+from higs.loops.readers import plant_sources
 
 
 def certify(
@@ -43,29 +28,50 @@ def certify(
     tighten: bool = False,
     timeout: Number | None = None,
     parameters: Mapping[str, Any] | None = None,
+    margin: str | None = None,
+    gains: str | Sequence[str] | None = None,
 ) -> Certification:
     """Proves the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
 
     It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
     `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
     `parameters` overrides those of the file, or defines more, as in {"m2": "0.02 ± 5%"}.
+    `margin` names a parameter, or kh, wh or delay, to be moved as far as the loop is proved stable.
+    `gains` are paths such as "d:y", from an external signal to a signal or a sum, whose gains are to be bounded.
     """
     effort = Effort.from_options(timeout, tighten)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}
     request = read_arguments.Request(plant_sources.open_source(plant), options | {"model": model}, parameters)
-    subject = read_arguments.subject(request)
-    result = decide_in_time(subject, effort)
+    result = decide_in_time(subject_of(request, margin, gains), effort)
     user_warnings.issue(result.warnings)
     return result
 
 
+def subject_of(request: read_arguments.Request, margin: Any, gains: Any) -> Subject:
+    """Reads the loop, with the margin and the gains that are asked for."""
+    if not isinstance(margin, str | None):
+        raise InputError("margin is the name of one parameter, in quotes.")
+    subject = read_arguments.subject(request, [] if margin is None else [margin])
+    if margin is not None and subject.parametric:
+        subject = replace(subject, margin=subject.parametric.name(margin))
+    if gains and subject.free:
+        raise InputError(
+            f"--gain bounds one loop with fixed numbers, so it cannot be combined with ranges or with --margin. "
+            f"Leave it out, or fix {', '.join(subject.free)} with --set and ask for no margin."
+        )
+    return gain_request.added(subject, gains, is_plain=not plant_sources.is_loop(request.source))
+
+
+def decide(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
+    """Decides a loop with fixed numbers, or one with ranges or a margin."""
+    return box_decision.decide(subject, effort, keep) if subject.free else decision.decide(subject, effort, keep)
+
+
 def decide_in_time(subject: Subject, effort: Effort, keep: Keep = lambda *_: None) -> Certification:
     """Does what `decide` does, but holds a time limit that the user has set at any size of loop."""
-    if subject.parametric and (ranged := namespace.ranged(subject.parametric.box)):
-        raise InputError(f"certify takes no range, and {ranged[0]} has one. Fix its value with --set.")
     if not hard_timeout.is_needed(subject.loop, effort):
         return decide(subject, effort, keep)
-    latest = _unanalysed(subject)
+    latest = decision.unanalysed(subject)
 
     def keep_latest(result: Certification, is_settled: bool) -> None:
         nonlocal latest
@@ -85,133 +91,3 @@ def _decide_in_worker(subject: Subject, effort: Effort, keep: Keep) -> Certifica
         return replace(result, _loop=None)  # type: ignore[arg-type]
 
     return without_loop(decide(subject, effort, lambda result, is_settled: keep(without_loop(result), is_settled)))
-
-
-def _unanalysed(subject: Subject) -> Certification:
-    notes = (*subject.warnings, *subject.remarks)
-    return Certification(
-        None, UNTESTED, notes, subject.warnings, subject.source, subject.states, subject.loop, UNDECIDED
-    )
-
-
-def decide(
-    subject: Subject, effort: Effort, keep: Keep = lambda *_: None, earlier: Checker | None = None
-) -> Certification:
-    """Returns the checker's verdict, with its figures and its advice.
-
-    "Stable" is withheld unless every reading has it.
-
-    `keep` is called once the verdict is final, and again before each search for a rate.
-    """
-    with searching():
-        report = _Report(subject, Checker(subject.loop, earlier), effort)
-        keep(report.bare(), False)
-        report.describe()
-        searches = []
-        if "theorem" in report.bare().arguments:
-            searches.append(try_arguments.add_rate)
-        if effort.tighten and report.bare().verdict != "undecided":
-            searches.append(try_arguments.tighten)
-        if effort.thorough and report.bare().verdict == "stable":
-            searches.append(try_arguments.shorten_settling)
-        for search in searches:
-            keep(report.full(is_final=False), True)
-            search(report.found, effort)
-        return report.full(is_final=True)
-
-
-class _Report:
-    """Gathers what goes with the verdict: first the other readings, which can withhold it, and then the rest."""
-
-    def __init__(self, subject: Subject, checker: Checker, effort: Effort) -> None:
-        self.subject, self.checker, self.effort = subject, checker, effort
-        self.found = try_arguments.attempt(checker, effort, rate=True)
-        verdict = checker.proved.verdict
-        others = [] if verdict == "undecided" else list(try_arguments.disagreements(subject, self.found, effort))
-        self.is_withheld = any(verdict == "stable" or other.bars_unstable for other, _ in others)
-        self.doubts = [advice.two_readings(verdict, other, its) for other, its in others]
-        self.findings: Mapping[str, Finding] = UNTESTED
-        self.fragile = rounding_sensitivity.Fragile()
-        self.modes: list[poles.Mode] = []
-
-    def describe(self) -> None:
-        """Works out the state of each hypothesis, the modes, and whether the verdict hangs on the last digits."""
-        loop, facts = self.checker.loop, self.checker.facts
-        self.findings = _findings(self.checker, None if self.found.timed_out else self.effort.report)
-        self.modes = poles.of_loop(loop)
-        if loop.plant.matrices:
-            by_dc_gain = bool(facts.storage) and loop.plant.form != "state space" and not loop.controller.delay
-            self.fragile = rounding_sensitivity.fragile(loop.plant, loop.controller, by_dc_gain=by_dc_gain)
-
-    def bare(self, warnings: Sequence[str] = (), remarks: Sequence[str] = ()) -> Certification:
-        """Returns the verdict, with no more than it takes to save it."""
-        subject, loop = self.subject, self.checker.loop
-        outside = [description.lingering(loop.lingering)] if loop.lingering else []
-        every_warning = (*subject.warnings, *map(user_warnings.labelled, [*outside, *warnings]))
-        return replace(
-            _unanalysed(subject),
-            hypotheses=self.findings,
-            notes=(*every_warning, *subject.remarks, *self.doubts, *remarks),
-            warnings=every_warning,
-            _certificate=UNDECIDED if self.is_withheld else self.checker.proved,
-            _order=tuple(state_names.reported_order(loop)),
-            _is_withheld=self.is_withheld,
-            timed_out=self.found.timed_out,
-        )
-
-    def full(self, *, is_final: bool) -> Certification:
-        """Returns the verdict with its figures, its witness and its advice."""
-        found, plant, proved = self.found, self.checker.loop.plant, self.bare()._certificate
-        warnings = [advice.last_digits(plant)] if self.fragile.verdict else []
-        if is_final and proved.verdict == "stable" and not (proved.decay or found.timed_out):
-            warnings.append(advice.no_rate(plant, found.slowest))
-        witness = None
-        if proved.verdict == "unstable":
-            with suppress(np.linalg.LinAlgError):
-                witness = instability_witnesses.find(plant, self.checker.loop.controller, proved)
-        return replace(
-            self.bare(warnings, list(advice.remarks(found, self.findings, self.effort))),
-            dc_gain=safe_figures.dc_gain(plant.dc_gain),
-            _gain_limit=None if self.fragile.gain_limit else safe_figures.gain_limit(plant.dc_gain),
-            _modes=tuple(self.modes),
-            _witness=witness,
-            _outlook=found.outlook if found.is_open else None,
-        )
-
-
-def _findings(checker: Checker, report: Report | None) -> dict[str, Finding]:
-    """Returns the state of each hypothesis of the theorem. `report` is None if there is no time left for a search."""
-    facts, plant, controller = checker.facts, checker.loop.plant, checker.loop.controller
-    if checker.loop.irregular:
-        return dict.fromkeys(HYPOTHESES, Finding("undecided", "not tested: the theorem is about another kind of loop"))
-    if plant.dc_gain is not None:
-        pole = Finding("proved", "det(I − A) ≠ 0")
-    elif plant.is_small or plant.form == "modal":
-        pole = Finding("refuted", "the plant has a pole at 1, so G(1) does not exist")
-    else:
-        pole = Finding("undecided", "the plant has a pole at 1, or too near it to tell")
-    if controller.delay:
-        delay = Finding("refuted", f"a delay of {controller.delay}")
-    elif isinstance(checker.loop, DiagramLoop):
-        delay = Finding("proved", "none outside the composed plant, which holds any delay of the blocks")
-    else:
-        delay = Finding("proved", "no delay")
-    return {
-        "ni": _negative_imaginary(facts, report) if report else facts.negative_imaginary,
-        "minimal": facts.minimal,
-        "no-unit-pole": pole,
-        "dc-gain": facts.gain_limit(controller.kh),
-        "wh-positive": Finding("proved", "ω_h > 0") if min(controller.wh) > 0 else Finding("refuted", "ω_h = 0"),
-        "no-delay": delay,
-    }
-
-
-def _negative_imaginary(facts: Hypotheses, report: Report) -> Finding:
-    """Returns the exact test's finding or, where that is undecided, a refutation at one frequency if there is one."""
-    if facts.negative_imaginary.status == "undecided":
-        report(0.5, "probing the frequency response")
-        with suppress(np.linalg.LinAlgError):
-            for point, direction in float_probes.non_ni_candidates(facts):
-                if facts.fails_at(point, direction):
-                    return Finding("refuted", advice.not_ni(facts.plant, point))
-    return facts.negative_imaginary

@@ -16,8 +16,12 @@ from higs.loops.finding.instability_witnesses import Witness
 from higs.loops.finding.poles import Mode
 from higs.loops.finding.trial_simulation import Outlook
 from higs.loops.models.certificate import Certificate, Lyapunov
+from higs.loops.models.expression import Box
 from higs.loops.models.loop import DiagramLoop, Loop
+from higs.loops.ranges import save_box_certificate
+from higs.loops.ranges.result import Ranges
 from higs.loops.readers import protected_files
+from higs.loops.try_gains import Gain
 
 Verdict = Literal["stable", "unstable", "undecided"]
 
@@ -45,13 +49,48 @@ class Certification:
     _outlook: Outlook | None = field(default=None, repr=False, compare=False)
     _is_withheld: bool = field(default=False, repr=False)  # whether another reading stands in the way of a verdict
     timed_out: bool = False  # whether the time limit cut a search short
+    _gains: tuple[Gain, ...] = field(default=(), repr=False)
+    # A plain plant's bounds on gains are saved with its equivalent diagram.
+    _as_diagram: tuple[DiagramLoop, Certificate] | None = field(default=None, repr=False, compare=False)
+    _box: Box = field(default_factory=dict, repr=False)
+    _ranges: Ranges | None = field(default=None, repr=False, compare=False)  # if there are any, or a margin
 
     def __post_init__(self) -> None:
         decay = self._certificate.decay
         rate, overshoot = (decay.rate, decay.overshoot) if decay else (None, None)
         settling = safe_figures.settling_steps(rate, overshoot) if rate and overshoot else None
         verdict = cast(Verdict, self._certificate.verdict)
+        if self._ranges and self._ranges.names:
+            verdict, rate = cast(Verdict, self._ranges.proved.verdict), self._ranges.rate
         vars(self).update(verdict=verdict, rate=rate, overshoot=overshoot, settling_steps=settling)
+
+    @property
+    def parameters(self) -> dict[str, tuple[Fraction, Fraction]]:
+        """The lowest and the highest value of each parameter. "Stable" is for every choice between them."""
+        return {name: (low, high) for name, (low, high) in self._box.items()}
+
+    @property
+    def at(self) -> dict[str, Fraction] | None:
+        """For "unstable" with ranges: values of the parameters at which that is proved."""
+        values = self._ranges.at if self._ranges else None
+        return None if values is None else {name: values.get(name, span.low) for name, span in self._box.items()}
+
+    @property
+    def share(self) -> Fraction | None:
+        """For "undecided" with ranges: the fraction of every range, around its middle, that is proved stable."""
+        return self._ranges.proved.share if self._ranges and self.verdict == "undecided" else None
+
+    @property
+    def margin(self) -> dict[str, Any] | None:
+        """If one was asked for: its `parameter`, the ends of the range that is `stable`, and two `unstable` values.
+
+        Those are the nearest below and above that are proved unstable. What is not proved is None.
+        """
+        if not (self._ranges and self._ranges.asked):
+            return None
+        margin = self._ranges.proved.margin
+        stable, unstable = (tuple(margin.stable), margin.unstable) if margin else (None, (None, None))
+        return {"parameter": self._ranges.asked, "stable": stable, "unstable": unstable}
 
     @property
     def growth(self) -> Fraction | None:
@@ -87,6 +126,14 @@ class Certification:
         return None if self._gain_limit is None else safe_figures.float_below(self._gain_limit)
 
     @property
+    def gains(self) -> list[dict[str, Any]]:
+        """For each path that was asked for, its `from` and `to`, and the bounds `l2` and `peak`, rounded up, or None.
+
+        `reached_l2` and `reached_peak` are the largest gains that a simulated input reached. They are no proof.
+        """
+        return [gain.record() for gain in self._gains]
+
+    @property
     def ok(self) -> bool:
         """Whether the loop is proved stable."""
         return self.verdict == "stable"
@@ -103,6 +150,8 @@ class Certification:
     @property
     def arguments(self) -> tuple[str, ...]:
         """The proofs of the verdict, by their names in a certificate."""
+        if self._ranges and self._ranges.names and self.ok:
+            return self._ranges.arguments
         return tuple(self._certificate.arguments)
 
     @property
@@ -120,8 +169,14 @@ class Certification:
         """Writes the certificate to a file, for `recheck`."""
         output_files.write_all({Path(path): self.certificate_text()}, protected_files.kind)
 
+    @property
+    def _has_certificate(self) -> bool:
+        return self.verdict != "undecided" or bool(self._ranges and (self.share or self._ranges.proved.margin))
+
     def certificate_text(self) -> str:
         """Returns the text that `save` writes."""
-        if self.verdict == "undecided":
+        if not self._has_certificate:
             raise InputError("The loop is undecided, so there is no certificate to save.")
-        return save_certificate.certificate_text(self._loop, self._certificate)
+        if self._ranges:
+            return save_box_certificate.certificate_text(self._ranges.family, self._ranges.proved)
+        return save_certificate.certificate_text(*self._as_diagram or (self._loop, self._certificate))

@@ -35,9 +35,13 @@ def certificate_text(loop: Loop, certificate: Certificate) -> str:
 
 def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:
     """Returns the certificate of the loop as plain tables, with its numbers as text."""
-    whole: dict[str, Any] = {"verdict": certificate.verdict, "arguments": list(certificate.arguments)} | _loop_tables(
-        loop
-    )
+    claimed = claim(certificate)
+    return dict(as_text({key: claimed[key] for key in ("verdict", "arguments")} | _loop_tables(loop) | claimed))
+
+
+def claim(certificate: Certificate) -> dict[str, Any]:
+    """Returns the verdict, its arguments and their evidence, with exact numbers."""
+    whole: dict[str, Any] = {"verdict": certificate.verdict, "arguments": list(certificate.arguments)}
     for evidence in certificate.arguments.values():
         if evidence is not None:
             whole |= _evidence_table(evidence)
@@ -46,7 +50,7 @@ def record(loop: Loop, certificate: Certificate) -> dict[str, Any]:
             {"from": ends.source, "to": ends.target} | {norm: _gain_table(bound) for norm, bound in bounds.items()}
             for ends, bounds in certificate.gains.items()
         ]
-    return dict(as_text(whole))
+    return whole
 
 
 def as_text(value: Any, spelling: Callable[[Fraction | flint.fmpq], str] = str) -> Any:
@@ -91,7 +95,7 @@ def _evidence_table(evidence: Evidence) -> dict[str, Any]:
     if isinstance(evidence, QuadraticGrowth):
         table |= {"multiplier": evidence.multiplier, "form": evidence.X}
     else:
-        table |= _pieces_table(evidence.pieces)
+        table |= pieces_table(evidence.pieces)
     return {evidence.ARGUMENT: table}
 
 
@@ -101,20 +105,21 @@ def _gain_table(claim: GainBound) -> dict[str, Any]:
     if isinstance(evidence, SectorGain):
         multipliers = {"multiplier": evidence.multiplier, "output-multiplier": evidence.output_multiplier}
         return table | multipliers | {"form": evidence.X}
-    return table | _pieces_table(evidence.pieces) | {"outputs": _by_name(evidence.outputs, evidence.pieces)}
+    return table | pieces_table(evidence.pieces) | {"outputs": by_name(evidence.outputs, evidence.pieces)}
 
 
-def _pieces_table(pieces: Pieces) -> dict[str, Any]:
-    return {"runs": pieces.runs, "forms": _forms(pieces.forms), "edges": _by_name(pieces.edges, pieces)}
+def pieces_table(pieces: Pieces) -> dict[str, Any]:
+    """Returns the runs, the forms and the multipliers of the edges."""
+    return {"runs": pieces.runs, "forms": _forms(pieces.forms), "edges": by_name(pieces.edges, pieces)}
 
 
-def _by_name(multipliers: Mapping[Any, Multipliers], pieces: Pieces) -> dict[str, list[str]]:
+def by_name(multipliers: Mapping[Any, Multipliers], pieces: Pieces) -> dict[str, list[str]]:
     """Returns the multipliers of edges or of runs, under names such as 'I 3 G' or 'I 3'."""
     return {" ".join(map(str, key)): _multipliers(item, pieces) for key, item in multipliers.items()}
 
 
 def _multipliers(multipliers: Multipliers, pieces: Pieces) -> list[str]:
-    spelling = _shortest if isinstance(pieces.forms, LowRankForms) else str
+    spelling = shortest if isinstance(pieces.forms, LowRankForms) else str
     return [f"{i} {j} {spelling(weight)}" for (i, j), weight in multipliers.items()]
 
 
@@ -123,14 +128,14 @@ def _forms(forms: Mapping[str, ExactMatrix]) -> Mapping[str, Any]:
         return forms
     weights = {letter: _lower_triangle(Y) for letter, Y in forms.weights.items()}
     parts = {"common": _lower_triangle(forms.common), "rows": forms.rows, "weights": weights}
-    return dict(as_text(parts, _shortest))
+    return dict(as_text(parts, shortest))
 
 
 def _lower_triangle(M: ExactMatrix) -> list[list[flint.fmpq]]:
     return [row[: i + 1] for i, row in enumerate(M.tolist())]
 
 
-def _shortest(number: Fraction | flint.fmpq) -> str:
+def shortest(number: Fraction | flint.fmpq) -> str:
     """Writes the number exactly: as a decimal if it is a short one, and otherwise as a fraction."""
     value = number if isinstance(number, Fraction) else balls.fraction(number)
     decimal = numbers.decimal(value, 60)

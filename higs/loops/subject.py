@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from higs.loops import expression_tables, loop_tables
+from higs.loops.models.certificate import Ends
 from higs.loops.models.expression import Box, Values
-from higs.loops.models.loop import Loop
+from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.readers import formulas, namespace
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.named_values import Table
@@ -25,6 +26,19 @@ class Subject:
     remarks: tuple[str, ...]
     others: tuple[Doubt[Loop], ...]  # the other readings of the input, each with its loop if it gives one
     parametric: "Parametric | None" = None  # if the loop depends on parameters. All the rest is for nominal values.
+    paths: tuple[Ends, ...] = ()  # whose gains are asked for
+    wired: DiagramLoop | None = None  # the loop of a plain plant, with the signals that those paths name
+    margin: str | None = None  # the parameter whose margin is asked for
+
+    @property
+    def box(self) -> Box:
+        """The range of each parameter that the loop depends on."""
+        return self.parametric.box if self.parametric else {}
+
+    @property
+    def free(self) -> list[str]:
+        """The parameters that have a range, or that a margin is to vary."""
+        return [name for name, (low, high) in self.box.items() if low < high or name == self.margin]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from higs.basics.errors import InputError
 from higs.basics.numbers import Number
 from higs.loops import advice, deadline, hard_timeout, load_loop, read_arguments, step_loop, try_arguments
 from higs.loops.balls import Floats
-from higs.loops.certification import decide
 from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
+from higs.loops.decision import decide
 from higs.loops.finding import balanced_coordinates, piecewise_search, rounding_sensitivity
 from higs.loops.finding.float_setting import as_floats, searching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime, Report

@@ -12,8 +12,9 @@ from higs.basics.numbers import decimal
 from higs.loops.certify_result import Certification
 from higs.loops.checking.safe_figures import float_above, float_below
 from higs.loops.models import description
+from higs.loops.models.box_certificate import BoxCertificate
 from higs.loops.models.loop import DiagramLoop
-from higs.render import show_text
+from higs.render import gain_text, show_text
 from higs.render.terminal_layout import grid, heading, indented, note_lines, warning_lines
 
 STYLES = {"stable": "green", "proved": "green", "unstable": "red", "refuted": "red", "undecided": "magenta"}
@@ -35,13 +36,50 @@ HEADLINES = {
     "unstable": "the loop is not asymptotically stable.",
     "undecided": "neither stability nor instability could be proved.",
 }
+ON_RANGES = {
+    "stable": "the loop is globally exponentially stable, for every value in the ranges.",
+    "unstable": "the loop is not asymptotically stable, at some values in the ranges.",
+    "undecided": "the ranges were not proved stable, and no value in them was proved unstable.",
+}
+FOR_RANGES = {
+    "theorem": "By the stability theorem, whose hypotheses hold throughout.",
+    "lyapunov": "By a Lyapunov matrix that varies with the parameters, checked in ball arithmetic.",
+    "piecewise-decay": "By a form for each cone that varies with the parameters, checked in ball arithmetic.",
+}
 
 
 def headline(result: Certification) -> str:
     """Returns the sentence that follows the verdict."""
     if result._is_withheld:
         return "the input has two readings, and no verdict is proved for both."
-    return HEADLINES[result.verdict]
+    return (ON_RANGES if _has_ranges(result) else HEADLINES)[result.verdict]
+
+
+def _has_ranges(result: Certification) -> bool:
+    return any(low < high for low, high in result._box.values())
+
+
+def _arguments(result: Certification) -> list[str]:
+    return [(FOR_RANGES if _has_ranges(result) and result.ok else ARGUMENTS)[name] for name in result.arguments]
+
+
+def _range_rows(result: Certification) -> list[tuple[str, str]]:
+    """Returns the rows on the parameters, and on what holds for all of their values."""
+    ranges = result._ranges
+    counts, proved = (ranges.family.counts, ranges.proved) if ranges else ((), BoxCertificate("undecided"))
+    rows = list(description.box_rows(result._box, counts, proved, ranges.at if ranges else None))
+    return [*rows, _decay(result)] if result.rate and _has_ranges(result) else rows
+
+
+def _decay(result: Certification) -> tuple[str, str]:
+    assert result.rate
+    factor = f"{decimal(result.overshoot)}·" if result.overshoot else "c·"
+    return "decay", f"|z[t]| ≤ {factor}{decimal(result.rate)}ᵗ·|z[0]|"
+
+
+def _where(result: Certification) -> str:
+    """Says which values of the parameters the figures of one loop are for."""
+    return "at those values" if result.at else "at the nominal values"
 
 
 def figures(result: Certification) -> list[tuple[str, str]]:
@@ -55,9 +93,8 @@ def figures(result: Certification) -> list[tuple[str, str]]:
         rows.append(("G(1)", show_text.dc_gain(result.dc_gain)))
     if result._gain_limit:
         rows.append(("gain limit", _gain_limit(result, decimal(result._gain_limit, 6, ROUND_DOWN))))
-    if result.rate:
-        factor = f"{decimal(result.overshoot)}·" if result.overshoot else "c·"
-        rows.append(("decay", f"|z[t]| ≤ {factor}{decimal(result.rate)}ᵗ·|z[0]|"))
+    if result.rate and not _has_ranges(result):
+        rows.append(_decay(result))
     if result.settling_steps:
         seconds = f" ({decimal(result.settling_steps * period, 3, ROUND_UP)} s)" if period else ""
         rows.append(("settling", f"within 2% of |z[0]| after at most {result.settling_steps} steps{seconds}"))
@@ -107,8 +144,12 @@ def opening(result: Certification) -> Iterator[RenderableType]:
 def continuation(result: Certification, printed: Certification) -> Iterator[RenderableType]:
     """Yields the rest of the report, after the `opening` of the result that was `printed`."""
     yield from warning_lines([warning for warning in result.warnings if warning not in printed.warnings])
-    yield from (Text(ARGUMENTS[name]) for name in result.arguments if name not in printed.arguments)
-    if rows := [row for row in figures(result) if row not in figures(printed)]:
+    if result.verdict != printed.verdict:
+        yield from report_body(result)
+        return
+    yield from (Text(words) for words in _arguments(result) if words not in _arguments(printed))
+    before = [*figures(printed), *_range_rows(printed)]
+    if rows := [row for row in (*figures(result), *_range_rows(result)) if row not in before]:
         yield grid(rows)
     yield from _hypotheses_and_notes(result)
 
@@ -121,13 +162,19 @@ def report_body(result: Certification) -> Iterator[RenderableType]:
 
 def _verdict_and_figures(result: Certification) -> Iterator[RenderableType]:
     yield Text.assemble((result.verdict, f"bold {STYLES[result.verdict]}"), f": {headline(result)}")
-    yield from (indented(ARGUMENTS[name]) for name in result.arguments)
+    yield from map(indented, _arguments(result))
     yield ""
-    yield grid(figures(result))
+    if _has_ranges(result):
+        yield grid(_range_rows(result))
+        yield heading(f"The loop {_where(result)}")
+        yield grid(figures(result))
+    else:
+        yield grid([*figures(result), *_range_rows(result)])
 
 
 def _hypotheses_and_notes(result: Certification) -> Iterator[RenderableType]:
-    yield heading("The theorem's hypotheses")
+    yield from gain_text.section(result)
+    yield heading(f"The theorem's hypotheses, {_where(result)}" if _has_ranges(result) else "The theorem's hypotheses")
     yield grid(
         [(Text(found.status, STYLES[found.status]), name, found.reason) for name, found in result.hypotheses.items()]
     )
@@ -158,5 +205,28 @@ def certification_json(result: Certification) -> dict[str, Any]:
     }
     if isinstance(result._loop, DiagramLoop):
         record["external"] = result.external
+    if result.parameters:
+        record |= _ranges_json(result)
+    if result.gains:
+        record["gains"] = result.gains
     record["notes"] = result.notes
     return record
+
+
+def _ranges_json(result: Certification) -> dict[str, Any]:
+    """Returns the keys on the parameters. A proved range is rounded inwards, and `at` is exact."""
+    record: dict[str, Any] = {
+        "parameters": {name: _inwards(*span) for name, span in result.parameters.items()},
+        "at": {name: description.exactly(value) for name, value in result.at.items()} if result.at else None,
+        "share": float(result.share) if result.share else None,
+    }
+    if margin := result.margin:
+        unstable = [None if value is None else float(value) for value in margin["unstable"]]
+        record["margin"] = margin | {"stable": margin["stable"] and _inwards(*margin["stable"]), "unstable": unstable}
+    return record
+
+
+def _inwards(low: Fraction, high: Fraction) -> list[float]:
+    """Returns the floats that print as these numbers, or else the nearest between them."""
+    first, last = (Fraction(repr(float(end))) == end or low == high for end in (low, high))
+    return [float(low) if first else float_above(low), float(high) if last else float_below(high)]

@@ -10,7 +10,8 @@ from fractions import Fraction
 from higs.basics.errors import InputError
 from higs.loops.checking import box_forms, box_theorem
 from higs.loops.checking.checker import Checker
-from higs.loops.models.box_certificate import BoxCertificate, Margin, Part, Point
+from higs.loops.models.box_certificate import BoxCertificate, BoxEvidence, Margin, Part, Point
+from higs.loops.models.certificate import Decay
 from higs.loops.models.expression import Box, Range, Values
 from higs.loops.parsing.families import Family
 
@@ -35,6 +36,17 @@ class BoxChecker:
         verdict = "stable" if is_stable else "unstable" if is_unstable else "undecided"
         return replace(self._accepted, verdict=verdict)
 
+    @property
+    def proofs(self) -> list[tuple[str, Fraction | None]]:
+        """The argument and the rate, if it has one, of each proof of stability that reaches into the family's box."""
+        found: list[tuple[Box, str, BoxEvidence | Decay | None]]
+        found = [(part.box, part.argument, part.evidence) for part in self._accepted.parts]
+        for values, proof in self._accepted.points:
+            if proof.verdict == "stable":
+                found += [(as_box(values), list(proof.arguments)[-1], proof.decay)]
+        inside = [each for each in found if _meets(self._spaced(self.family.box), self._spaced(each[0]))]
+        return [(argument, decay.rate if decay else None) for _, argument, decay in inside]
+
     def accepts_part(self, part: Part) -> bool:
         """Checks that the loop is stable on a box, and keeps that if it is."""
         loop = self.family.over(part.box, part.evidence.expansion.reciprocal if part.evidence else ())
@@ -54,7 +66,7 @@ class BoxChecker:
 
     def accepts_share(self, share: Fraction) -> bool:
         """Checks that this share of every range is stable, and keeps that if it is."""
-        if not (0 < share < 1 and self.covers(self.narrowed(share))):
+        if not (0 < share < 1 and self.covers(self.family.narrowed(share))):
             return False
         self._accepted = replace(self._accepted, share=share)
         return True
@@ -87,15 +99,6 @@ class BoxChecker:
             return f"its verdict '{claim.verdict}' does not follow from its parts and points"
         return None if claim.parts or claim.points else "it gives no argument"
 
-    def narrowed(self, share: Fraction) -> Box:
-        """Returns the box with this share of each range. A count of samples keeps all of its values."""
-        return {
-            name: span
-            if name in self.family.counts
-            else Range(*((end - span.middle) * share + span.middle for end in span))
-            for name, span in self.family.box.items()
-        }
-
     def unstable_in(self, box: Box) -> list[Values]:
         """Returns the points of a box at which the loop is proved unstable."""
         points = [values for values, proof in self._accepted.points if proof.verdict == "unstable"]
@@ -124,7 +127,7 @@ def is_covered(box: Box, parts: Sequence[Box]) -> bool:
     waiting = [box]
     for _ in range(MOST_CUTS):
         piece = waiting.pop()
-        part = next((part for part in parts if all(_overlaps(piece[name], part[name]) for name in piece)), None)
+        part = next((part for part in parts if _meets(piece, part)), None)
         if part is None:
             return False
         cuts = ((name, cut) for name, (low, high) in piece.items() for cut in part[name] if low < cut < high)
@@ -134,6 +137,10 @@ def is_covered(box: Box, parts: Sequence[Box]) -> bool:
         if not waiting:
             return True
     return False
+
+
+def _meets(box: Box, other: Box) -> bool:
+    return all(_overlaps(span, other[name]) for name, span in box.items())
 
 
 def _overlaps(span: Range, other: Range) -> bool:

@@ -3,12 +3,13 @@
 from decimal import ROUND_DOWN, ROUND_UP
 
 from higs.basics import numbers
+from higs.loops.checking.box_checker import BoxChecker
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.models import description
 from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.models.plant import Plant
-from higs.loops.parsing import certificates
+from higs.loops.parsing import box_certificates, certificates
 from higs.loops.parsing.fields import Table
 
 
@@ -34,6 +35,21 @@ def recheck(record: Table, loop: Loop) -> tuple[bool, str]:
             words = f"P{place}, which does not meet Lemma 1's conditions. The verdict does not rest on it"
             rows.append(("not verified", words))
     return True, f"This loop is {proved.verdict}{rate}." + "".join(f"\n  {name}: {words}" for name, words in rows)
+
+
+def recheck_box(record: Table) -> tuple[bool, str]:
+    """Does the same for the certificate of a loop with parameters."""
+    family = box_certificates.family(record)
+    checker = BoxChecker(family)
+    if fault := checker.fault(box_certificates.claim(record, family)):
+        return False, f"The certificate proves nothing: {fault}."
+    proved, has_ranges = checker.proved, any(low < high for low, high in family.box.values())
+    at = next(iter(checker.unstable_in(family.box)), None) if has_ranges else None
+    scope = {"stable": " for every value in the ranges", "unstable": " at a point of the ranges"} if has_ranges else {}
+    shown = at or {name: span.low if name in family.counts else span.middle for name, span in family.box.items()}
+    rows = [*description.rows(family.at(shown)), *description.box_rows(family.box, family.counts, proved, at)]
+    lines = "".join(f"\n  {name}: {words}" if name else f"; {words}" for name, words in rows)
+    return True, f"This loop is {proved.verdict}{scope.get(proved.verdict, '')}.{lines}"
 
 
 def has_unproved_storage(plant: Plant) -> bool:

@@ -63,7 +63,8 @@ class OneForm:
             return
         steps = [step.at(points) for step in self._steps]
         no_rows = np.zeros((len(points), 0, steps[0].shape[2]))
-        for key, M in zip((ONE, Edge(ONE, 1, "least"), Edge(ONE, 1, "most")), (0 * steps[0], *steps), strict=True):
+        keys: list[Key] = [ONE, Edge(ONE, 1, "least"), Edge(ONE, 1, "most")]
+        for key, M in zip(keys, (0 * steps[0], *steps), strict=True):
             yield key, Demand(Condition(ONE, ONE, 1, M, no_rows, no_rows), [], np.zeros(0))
 
     def _with_multipliers(self, points: Floats) -> Iterator[tuple[Key, Demand]]:

@@ -89,7 +89,8 @@ def _simulated(loops: Sequence[DiagramLoop], effort: Effort) -> Floats:
     late = np.nan_to_num(logs, nan=700, posinf=700).cumsum(axis=0)[len(logs) // 2 :]
     first, second = (half.max(axis=0) for half in np.split(late, 2))
     simulated = np.exp((second - first).max(axis=1) / (STEPS / 4))
-    return np.maximum(simulated, [_static_growth(*each) for each in zip(A, B, C, D, kh, wh, strict=True)])
+    static = [_static_growth(*each) for each in zip(A, B, C, D, kh, wh, strict=True)]
+    return np.asarray(np.maximum(simulated, static))
 
 
 def _static_growth(A: Floats, B: Floats, C: Floats, D: Floats, kh: Floats, wh: Floats) -> float:

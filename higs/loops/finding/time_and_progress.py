@@ -23,6 +23,7 @@ class Effort:
     report: Report = lambda *_: None
     timeout: float | None = None  # None is `SECONDS`, but a Lyapunov matrix may take longer if the verdict needs it
     tighten: bool = False
+    charts: bool = False  # whether to go on past a verdict on ranges, for a picture of them
     thorough: bool = True  # whether to go on when the Lyapunov matrix and the growing orbit have failed
     seeks_growth: bool = True  # whether the slow searches do, or only decay
     started: float = field(default_factory=lambda: _now())

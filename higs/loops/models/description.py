@@ -1,12 +1,15 @@
 """Says in words which loop a verdict is about. Nothing is composed or sampled for it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from decimal import ROUND_DOWN
 from fractions import Fraction
 
 from higs.basics import numbers
 from higs.loops import balls
+from higs.loops.models.box_certificate import BoxCertificate
 from higs.loops.models.controller import Controller
 from higs.loops.models.diagram import Block, Diagram, listed
+from higs.loops.models.expression import Box, Range, Values
 from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.models.plant import Plant
 
@@ -64,6 +67,46 @@ def diagram_rows(diagram: Diagram, core: Diagram) -> Iterator[Row]:
     yield "external", f"{', '.join(diagram.external)} (taken as zero)" if diagram.external else "none"
     if outside := [name for name in diagram.blocks if name not in core.blocks]:
         yield "outside the loop", f"{', '.join(outside)} (not part of z)"
+
+
+def exactly(value: Fraction) -> str:
+    """Writes a number as a decimal if it is a short one, and otherwise as a fraction."""
+    decimal = numbers.decimal(value, 60)
+    return decimal if Fraction(decimal) == value else str(value)
+
+
+def of_values(values: Values) -> str:
+    """Writes the values of parameters as `--set` takes them."""
+    return ", ".join(f"{name}={exactly(value)}" for name, value in values.items())
+
+
+def of_range(name: str, span: Range) -> str:
+    """Writes the range of a parameter."""
+    low, high = map(exactly, span)
+    return f"{name} = {low}" if low == high else f"{low} ≤ {name} ≤ {high}"
+
+
+def box_rows(box: Box, counts: Collection[str], proved: BoxCertificate, at: Values | None) -> Iterator[Row]:
+    """Yields the labelled lines that give the ranges, and what was proved of them beside the verdict."""
+
+    def described(name: str, span: Range) -> str:
+        return of_range(name, span) + (", in whole samples" if name in counts and span.low < span.high else "")
+
+    for place, (name, span) in enumerate(box.items()):
+        yield "" if place else "parameters", described(name, span)
+    if at:
+        yield "unstable at", of_values(at)
+    if proved.share:
+        percent = numbers.decimal(100 * proved.share, 3, ROUND_DOWN)
+        yield "stable for", f"{percent}% of every range, around its middle"
+    if proved.margin:
+        name, stable, unstable = proved.margin
+        yield "margin", f"stable for {described(name, stable)}"
+        for value, side in zip(unstable, ("below", "above"), strict=True):
+            yield (
+                "",
+                f"no value {side} is proved unstable" if value is None else f"unstable at {name} = {exactly(value)}",
+            )
 
 
 def lingering(names: Iterable[str]) -> str:

@@ -58,6 +58,11 @@ class Family:
                 names.append(first)
         return names
 
+    def narrowed(self, share: Fraction) -> Box:
+        """Returns the box with this share of each range, around its middle. A count keeps all of its values."""
+        narrow = {name: Range(*(s.middle + share * (end - s.middle) for end in s)) for name, s in self.box.items()}
+        return narrow | {name: self.box[name] for name in self.counts}
+
     def at(self, values: Values) -> DiagramLoop:
         """Parses the loop at one point."""
         blocks = {name: self._keys_at(name, values) for name in self.texts}

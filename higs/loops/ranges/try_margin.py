@@ -8,10 +8,10 @@ from itertools import takewhile
 
 from higs.basics.errors import InputError
 from higs.loops import deadline
-from higs.loops.box_prover import Prover
 from higs.loops.finding import box_cuts, box_probes
 from higs.loops.models.box_certificate import Margin
 from higs.loops.models.expression import Range
+from higs.loops.ranges.prover import Prover
 
 FACTORS = tuple(map(Fraction, ("1.02", "1.05", "1.1", "1.2", "1.4", "1.7", "2", "3", "5", "10", "30", "100", "1000")))
 MORE_STATES = 32  # that a longer delay may add
@@ -57,11 +57,12 @@ def find(prover: Prover, name: str) -> None:
 def _survey(prover: Prover, name: str, side: _Side) -> None:
     """Looks far out for an unstable value, and sets the side's target."""
     prover.effort.begin(f"simulating with other values of {name}")
-    most = prover.family.at(box_cuts.point(prover.family, prover.box, {})).diagram.states + MORE_STATES
+    nominal = box_cuts.point(prover.family, prover.box, {})
+    most = prover.family.at(nominal).diagram.states + MORE_STATES
 
     def gives_a_loop(value: Fraction) -> bool:
         with suppress(InputError):
-            return prover.family.at(box_cuts.point(prover.family, prover.box, {}) | {name: value}).diagram.states <= most
+            return prover.family.at(nominal | {name: value}).diagram.states <= most
         return False
 
     values = list(takewhile(gives_a_loop, _outwards(side.end, side.sign, is_count=name in prover.family.counts)))
@@ -72,7 +73,7 @@ def _survey(prover: Prover, name: str, side: _Side) -> None:
 
 
 def _outwards(start: Fraction, sign: int, *, is_count: bool) -> Iterator[Fraction]:
-    """Yields values ever further from the start: up to a thousand times it, or down to a thousandth and through zero."""
+    """Yields values ever further from the start: up to a thousand times it, or down through zero."""
     if is_count:
         yield from (start + sign * step for step in range(1, MORE_STATES + 1))
     elif start * sign > 0:

@@ -6,10 +6,10 @@ from itertools import product
 
 from higs.basics.errors import InputError
 from higs.loops import deadline
-from higs.loops.box_prover import Prover
 from higs.loops.checking.box_forms import MOST_VARIABLES
 from higs.loops.finding import box_cuts, box_probes
 from higs.loops.models.expression import Box, Range
+from higs.loops.ranges.prover import Prover
 
 MOST_PARTS = 64  # that are tried, beyond those that the delays call for
 FOR_THE_WHOLE = 0.6  # of the time limit. The rest is for a share of the ranges.
@@ -30,7 +30,7 @@ def decide(prover: Prover) -> None:
             return
     if (count := len(box_cuts.ranged(parts[0]))) > MOST_VARIABLES:
         raise InputError(
-            f"{count} parameters have a range. The limit is {MOST_VARIABLES}, unless the theorem decides the whole box, "
+            f"{count} parameters have a range. The limit is {MOST_VARIABLES}, unless the theorem decides them all, "
             "which it does not here. Fix some with --set, or let those that vary together share one factor."
         )
     with deadline.watched(effort.proceed):
@@ -63,7 +63,7 @@ def _seek_share(prover: Prover) -> None:
     for _ in range(SHARE_TRIES):
         share = box_cuts.shortened((low + high) / 2 if low or high == 1 else high / 4, (high - low) / 20)
         prover.effort.begin(f"seeking forms for {float(share):.0%} of the ranges")
-        if prover.proves_stable(prover.checker.narrowed(share)) and prover.checker.accepts_share(share):
+        if prover.proves_stable(prover.family.narrowed(share)) and prover.checker.accepts_share(share):
             low = share
         else:
             high = share
