@@ -89,7 +89,7 @@ def _draw_bar(axes: Axes, ranges: Ranges, name: str) -> None:
     axes.broken_barh([_drawn(ranges, name, span) for span in stable], (-1, 2), color=STABLE)
     axes.plot(unstable, [0] * len(unstable), **CROSS)  # type: ignore[arg-type]
     axes.plot(float(box[name].middle), 0, **DOT)  # type: ignore[arg-type]
-    if ranges.asked and 0 < 50 * whole.low < whole.high:
+    if ranges.asked and whole.low > 0 and whole.high > 10 * box[name].middle:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
     axes.set(yticks=[], ylim=(-1.3, 1.3))
