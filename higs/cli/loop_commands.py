@@ -4,7 +4,6 @@ NumPy and FLINT are imported only when one of them runs.
 """
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -78,9 +77,9 @@ def show(
     It takes the options of `certify`, so that you can see what a verdict would be about.
     """
     from higs.cli import load_model
-    from higs.loops import load_loop, model_view, read_arguments, save_model
+    from higs.loops import model_view, read_arguments, save_model
+    from higs.loops.readers.doubt import Doubt
     from higs.loops.readers.interpretation.read_options import NO_PERIOD
-    from higs.loops.readers.loop_files import LoopFile
     from higs.render import show_text
 
     require_picture(plot)
@@ -89,19 +88,11 @@ def show(
     source = load_model.open_source(context, plant, [plot, save])
     files: dict[Path, Content] = {}
     reading = read_arguments.nominal(load_model.request(context, source, [plot, save], fallback=NO_PERIOD))
-    reading = reading.noting_ranges(model_view.NOMINAL + (" --save wrote it, without the ranges." if save else ""))
-    if isinstance(reading.model, LoopFile):
-        view = model_view.of_loop_file(reading.model)
-        if save:
-            files[save] = save_model.text(save_model.loop_table(reading.model), save)
-    else:
-        loaded, given = reading.model, reading.controller
-        controller = reading.subject().loop.controller if given["kh"] or given["wh"] else None
-        loaded = replace(loaded, delay=loaded.delay + load_loop.whole_delay(loaded, given["delay"]))
-        view = model_view.of_plant(loaded, controller)
-        if save:
-            files[save] = save_model.text(save_model.plant_table(loaded), save)
-    view = replace(view, parameters=reading.box)
+    if save:
+        table, losses = save_model.table_of(reading)
+        files[save] = save_model.text(table, save)
+        reading = reading.with_doubts([Doubt(loss.removesuffix("."), "") for loss in losses])
+    view = model_view.of_reading(reading)
     if plot:
         from higs.render import bode_plots, plot_files
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import flint
@@ -61,8 +62,8 @@ class _Probe:
         moving = [each for each in formulas.found_in(template.tree) if not set(each.names).isdisjoint(free)]
         self.delays = {each.text: each for each in moving if each.role == "delay"}
         self.numbers = {each.text: each for each in moving if each.role != "delay"}
-        self.free = list(free)
-        self.varied = [name for name in free if name in formulas.names_in(self.numbers.values())]
+        self.free, named = list(free), formulas.names_in(self.numbers.values())
+        self.varied = [name for name in free if name in named]
         draw = random.Random(0)
         generic = [{name: _drawn(template.box[name], draw) for name in self.varied} for _ in range(GENERIC)]
         corners = [{name: template.box[name][end] for name in self.varied} for end in (0, 1)]
@@ -70,6 +71,8 @@ class _Probe:
         self._read: dict[tuple[Fraction, ...], Readings] = {}
         self.nominal = self._at(self.centre)
         self.results = [self._at(point) for point in reversed(self.points)][::-1]  # An error then names a corner.
+        for formula, end in product(self.delays.values(), (0, 1)):  # This refuses a negative one.
+            formula.value(self.centre | {name: template.box[name][end] for name in free})
         self.later = {text: self._filled(self.centre, later=text) for text in self.delays}
         self.known = {
             self._with_others_fixed(text): tuple(map(each.value, self.points)) for text, each in self.numbers.items()
@@ -85,12 +88,19 @@ class _Probe:
         return self._read[key]
 
     def _filled(self, point: Values, later: str = "") -> Readings:
+        """Reads the template at the point, with the delay whose text is `later` one sample longer."""
+
         def number(formula: Formula) -> Fraction:
             if formula.role == "delay":
                 return formula.value(self.centre) + (formula.text == later)
             return formula.value(point)
 
-        return self.readings(self.template.filled_by(number, point))
+        tree = formulas.numbered(self.template.tree, number)
+        try:
+            return self.readings(formulas.called(tree))
+        except InputError as error:
+            where = f"With the delay '{later}' one sample longer" if later else f"At {self._described(point)}"
+            raise InputError(f"{where}: {error}") from None
 
     @cached_property
     def _moved(self) -> dict[str, Readings]:

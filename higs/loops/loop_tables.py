@@ -13,6 +13,7 @@ from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.models.plant import Plant
 from higs.loops.parsing import blocks, fields, plants
 from higs.loops.parsing.fields import Table
+from higs.loops.readers.names import OWN_DELAY
 
 WORDS = ("element", "discrete", "method", "input")  # the keys of a block that hold no number
 
@@ -75,10 +76,10 @@ def _exact(numbers: tuple[Fraction, ...]) -> list[flint.fmpq]:
 
 
 def tidied(table: Table) -> dict[str, Any]:
-    """Returns a diagram's table of texts, or one block of it, without the zeros that only kept its outline."""
+    """Returns a diagram's table of texts, or one model's, without the zeros that only kept its outline."""
     if isinstance(table.get("blocks"), Mapping):
         return {**table, "blocks": {name: tidied(keys) for name, keys in table["blocks"].items()}}
-    tidy = {key: value for key, value in table.items() if (key, value) != ("delay", "0")}
+    tidy = {key: value for key, value in table.items() if not (key in ("delay", OWN_DELAY) and value == "0")}
     if "num" in tidy:
         tidy["num"] = list(dropwhile("0".__eq__, tidy["num"])) or ["0"]
     if "A" in tidy and all(entry == "0" for row in tidy["D"] for entry in row):

@@ -15,6 +15,7 @@ from higs.loops.models.description import Row
 from higs.loops.models.expression import Box
 from higs.loops.models.loop import DiagramLoop
 from higs.loops.parsing.plants import CONTINUOUS
+from higs.loops.read_arguments import Reading
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import NO_PERIOD
 from higs.loops.readers.loop_files import LoopFile
@@ -37,6 +38,18 @@ class View:
     model: LoadedPlant | LoopFile
     loop: DiagramLoop | None = None  # of a loop file, if its HIGS close one
     parameters: Box = field(default_factory=dict)  # those that it depends on. All else is for their nominal values.
+
+
+def of_reading(reading: Reading) -> View:
+    """Returns the view of a plant or a loop file, with its parameters."""
+    reading = reading.noting_ranges(NOMINAL)
+    if isinstance(reading.model, LoopFile):
+        view = of_loop_file(reading.model)
+    else:
+        has_gains = reading.controller["kh"] or reading.controller["wh"]
+        controller = reading.subject().loop.controller if has_gains else None
+        view = of_plant(reading.delayed_plant(), controller)
+    return replace(view, parameters=reading.box)
 
 
 def of_plant(plant: LoadedPlant, controller: Controller | None = None) -> View:

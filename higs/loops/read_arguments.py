@@ -1,20 +1,24 @@
 """Reads a plant with its options, or a loop file, at the nominal values of its parameters."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import load_loop
-from higs.loops.models.expression import MOST_RANGES, Box, Range
+from higs.loops.models.expression import MOST_RANGES, Box, Range, centre
+from higs.loops.parsing import diagrams
 from higs.loops.readers import (
     find_formulas,
     formulas,
     implicit_names,
+    loop_files,
     names,
     namespace,
     parameter_values,
@@ -43,12 +47,18 @@ class Reading:
     controller: Mapping[str, Any] = field(default_factory=dict)  # kh, wh, delay and element, not yet checked
     paths: Sequence[Path] = ()  # the files that a loop file was read from
     box: Box = field(default_factory=dict)  # the parameters that it depends on
+    template: Template | None = None  # which gives the reading at other values
 
     def subject(self) -> Subject:
         """Returns the closed loop."""
         if isinstance(self.model, LoopFile):
             return load_loop.of_loop_file(self.model)
         return load_loop.of_plant(self.model, *(self.controller[key] for key in CONTROLLER))
+
+    def delayed_plant(self) -> LoadedPlant:
+        """Returns the plant, with the option's delay as part of its own."""
+        assert isinstance(self.model, LoadedPlant)
+        return replace(self.model, delay=self.model.delay + load_loop.whole_delay(self.model, self.controller["delay"]))
 
     def with_doubts(self, doubts: Sequence[Doubt[Any]]) -> "Reading":
         """Returns the reading with these warnings after its own."""
@@ -89,18 +99,18 @@ def nominal(request: Request) -> Reading:
 def subject(request: Request, also: Collection[str] = ()) -> Subject:
     """Returns the nominal loop, with how it depends on its parameters. `also` names those that a margin will vary."""
     bound = _Bound(request, also)
-    _require_few_ranges(bound.template.box, namespace.used_names(bound.found, has_other_readings=False))
+    _require_few_ranges(bound.template.box, formulas.names_in(namespace.in_use(bound.found)))
     reading = bound.read()
     if not reading.box:
         return reading.subject()
     _require_few_ranges(reading.box, reading.box)
-    with formulas.naming({name: span.middle for name, span in reading.box.items()}):
+    template = Template(Call(_subject_with, (bound.template.tree, bound.doubts)), bound.template.box)
+    try:
         loop = reading.subject()
-    texts = dict.fromkeys(each.text for each in bound.found if set(each.names) <= reading.box.keys())
-    tree = Call(_subject_with, (bound.template.tree, bound.doubts))
-    return replace(
-        loop, parametric=Parametric(reading.box, tuple(texts), Template(tree, bound.template.box), bound.keys)
-    )
+    except InputError as error:
+        raise template.blamed(error, centre(template.box)) from None
+    texts = dict.fromkeys(each.text for each in namespace.in_use(bound.found, reading.model.doubts))
+    return replace(loop, parametric=Parametric(reading.box, tuple(texts), template, bound.keys))
 
 
 def _subject_with(reading: Reading, doubts: Sequence[Doubt[Any]]) -> Subject:
@@ -122,7 +132,6 @@ class _Bound:
     def __init__(self, request: Request, also: Collection[str]) -> None:
         self.request, self.also, self.doubts = request, also, list(request.doubts)
         self.overrides = parameter_values.overrides(request.parameters)
-        self.wanted = [*self.overrides, *also]
         self.sources: list[MarkedSource] = []
         self.keys: dict[str, str] = {}
         self.spots: dict[str, Spot] = {}
@@ -132,15 +141,20 @@ class _Bound:
 
     def read(self) -> Reading:
         """Returns the nominal reading, once every name that the user gave is known to matter."""
-        reading: Reading = self.template.filled({}) if self.found else formulas.called(self.template.tree)
-        self.request.check_paths(reading.paths)
-        has_others = any(doubt.other is not None for doubt in reading.model.doubts)
-        used = namespace.used_names(self.found, has_other_readings=has_others)
-        namespace.require_used([self.keys.get(name, name) for name in self.wanted], used, self.defined, self.spots)
         passed_over = [source.definitions.table for source in self.sources if not source.is_referred_to]
-        self.doubts += namespace.unused_ranges(self.template.box, used, passed_over)
+        try:
+            reading: Reading = self.template.filled({}) if self.found else formulas.called(self.template.tree)
+        except InputError as error:
+            if any(map(namespace.holds_its_own_users, passed_over)):
+                raise InputError(f"{error} {namespace.ABOVE}") from None
+            raise
+        self.request.check_paths(reading.paths)
+        used = formulas.names_in(namespace.in_use(self.found, reading.model.doubts))
+        wanted = [self.keys.get(name, name) for name in (*self.overrides, *self.also)]
+        namespace.require_used(wanted, used, [*self.defined, *chain(*passed_over)], self.spots)
+        self.doubts += namespace.unused(self.template.box, used, passed_over)
         box = {name: span for name, span in self.template.box.items() if name in used}
-        return replace(reading.with_doubts(self.doubts), box=box)
+        return replace(reading.with_doubts(self.doubts), box=box, template=self.template)
 
     def _plant(self) -> Template:
         source, options, reader = self.request.source, dict(self.request.options), self.request.plant_reader
@@ -151,75 +165,78 @@ class _Bound:
             options = plant_sources.marked_options(options)
         picks = ReadOptions(model=options["model"], output_states=options.get("output_states"))
         marked = plant_sources.marked(source, known, picks).with_uses(formulas.names_in(formulas.found_in(options)))
-        self.sources, self.spots = [marked], implicit_names.of_options(options, self.wanted)
-        box = self._box([], {"": options}, [marked.tree, options])
-        is_fixed = not formulas.found_in([marked.tree, options.get("rayleigh")])
-        tree = ReadOnce(formulas.called(marked.tree)) if is_fixed else formulas.detached(marked.tree)
+        self.sources, self.spots = [marked], implicit_names.of_options(options, [*self.overrides, *self.also])
+        box = self._box([], {"": options}, [marked.tree, options], known)
+        tree = _kept(marked.tree, options.get("rayleigh"))
         is_computed = isinstance(options["delay"], Formula)
         return Template(Call(partial(_plant_reading, reader, any_delay=is_computed), (tree, options)), box)
 
     def _loop(self) -> Template:
         load_loop.refuse_beside_a_loop(self.request.options)
         source = self.request.source
-        table = dict(source.table if isinstance(source, OpenedFile) else source)
-        place = f"{source.path}: " if isinstance(source, OpenedFile) else ""
-        own = table.pop(names.PARAMETERS, {})
-        if not isinstance(own, Mapping):
-            raise InputError(f'{place}parameters must be a table from names to values, such as k = "2 ± 10%".')
-        blocks = _with_files_opened(table.get("blocks"), source.path.parent if place else Path())
-        models = {name: key for name, keys in blocks.items() for key in ("system", "file") if key in keys}
+        path = source.path if isinstance(source, OpenedFile) else None
+        table = dict(source.table if path else source)
+        with diagrams.blaming(str(path)) if path else nullcontext():
+            own = table.pop(names.PARAMETERS, {})
+            if not isinstance(own, Mapping):
+                raise InputError('parameters must be a table from names to values, such as k = "2 ± 10%".')
+            diagrams.require_outline(table)
+            table["blocks"] = {name: _opened(name, keys, path) for name, keys in table["blocks"].items()}
         known = [*own, *self.overrides]
-        known += [name for block, key in models.items() for name in plant_sources.parameters_of(blocks[block][key])]
-        box: Box = {}
-        if known or self.also:
-            if known and "sample" in table:
-                table["sample"] = find_formulas.in_option(table["sample"], f"{place}sample", "period")
-            if known:
-                blocks = {
-                    name: find_formulas.in_block(keys, f"{place}Block '{name}': ") for name, keys in blocks.items()
-                }
-            for name, key in models.items():
-                self.sources.append(_marked_model(blocks[name], key, known, f"{place}Block '{name}': ", name))
-            trees = [table.get("sample"), blocks, *(each.tree for each in self.sources)]
-            missing = set(formulas.names_in(formulas.found_in(trees))) - {*own, *self.overrides}
-            missing -= {name for each in self.sources if each.is_referred_to for name in each.definitions.table}
-            self.sources = [each.with_uses(missing) for each in self.sources]
-            self.spots = implicit_names.of_blocks(blocks)
-            box = self._box([Definitions(own, place.removesuffix(": "))], blocks, trees)
-            blocks = {name: {key: _kept(key, value) for key, value in keys.items()} for name, keys in blocks.items()}
-            for (name, key), each in zip(models.items(), self.sources, strict=True):
-                is_fixed = not formulas.found_in(each.tree)
-                blocks[name][key] = ReadOnce(formulas.called(each.tree)) if is_fixed else formulas.detached(each.tree)
-        if blocks:
-            table["blocks"] = {**table["blocks"], **blocks}
-        paths = plant_sources.paths(source)
-        return Template(Call(partial(_loop_reading, source.path if place else None, paths), (table,)), box)
+        for keys, key in _models(table["blocks"]).values():
+            known += plant_sources.parameters_of(keys[key])
+        box = self._mark_loop(table, Definitions(own, str(path or "")), known) if known or self.also else {}
+        return Template(Call(partial(_loop_reading, path, plant_sources.paths(source)), (table,)), box)
 
-    def _box(self, first: list[Definitions], holders: Mapping[str, Keys], trees: Tree) -> dict[str, Range]:
+    def _mark_loop(self, table: dict[str, Any], own: Definitions, known: Collection[str]) -> Box:
+        """Puts formulas into a loop's table and its blocks' models. Returns the range of every parameter."""
+        place, blocks = f"{own.place}: " if own.place else "", table["blocks"]
+        if known:
+            table["sample"] = find_formulas.in_option(table["sample"], f"{place}sample", "period")
+            blocks |= {name: find_formulas.in_block(keys, f"{place}Block '{name}': ") for name, keys in blocks.items()}
+        models = _models(blocks)
+        sources = [_marked_model(*models[name], known, f"{place}Block '{name}': ", name) for name in models]
+        trees = [table, *(each.tree for each in sources)]
+        missing = set(formulas.names_in(formulas.found_in(trees))) - {*own.table, *self.overrides}
+        missing -= {name for each in sources if each.is_referred_to for name in each.definitions.table}
+        self.sources, self.spots = [each.with_uses(missing) for each in sources], implicit_names.of_blocks(blocks)
+        box = self._box([own], blocks, trees, known)
+        for (keys, key), each in zip(models.values(), self.sources, strict=True):
+            keys[key] = None  # It need not be copied with the rest.
+            keys |= formulas.detached(keys) | {key: _kept(each.tree)}
+        for name in blocks.keys() - models.keys():
+            blocks[name] = formulas.detached(blocks[name])
+        return box
+
+    def _box(
+        self, first: list[Definitions], holders: Mapping[str, Keys], trees: Tree, known: Collection[str]
+    ) -> dict[str, Range]:
         """Returns the range of every parameter, after putting the implicit ones that are wanted into the holders."""
         tables = first + [source.definitions for source in self.sources if source.is_referred_to]
-        used = formulas.names_in(formulas.found_in(trees))
+        found = formulas.found_in(trees)
+        namespace.require_defined(found, known)
+        used = formulas.names_in(found)
         self.defined = [name for definitions in tables for name in definitions.table]
         implicit = implicit_names.put(holders, self.spots, self.overrides, self.also, {*self.defined, *used})
         explicit = {name: span for name, span in self.overrides.items() if name not in implicit.keys}
         box = namespace.joined(tables, explicit, used) | implicit.box
         self.keys, self.found = implicit.keys, formulas.found_in(trees)
-        namespace.require_defined(self.found, box)
-        namespace.require_fixed_period(self.found, self.also)
+        namespace.require_fixed_period(self.found, [*namespace.ranged(box), *self.also])
         return box
 
 
-def _with_files_opened(blocks: Any, folder: Path) -> dict[str, Keys]:
-    """Returns a copy of each block, with its `file` opened. Whatever is wrong is left for the reader to report."""
-    given = blocks.items() if isinstance(blocks, Mapping) else ()
-    opened = {name: dict(keys) for name, keys in given if isinstance(keys, Mapping)}
-    for keys in opened.values():
-        if "file" in keys:
-            try:
-                keys["file"] = load_loop.block_file(keys["file"], folder)
-            except InputError:
-                break
-    return opened
+def _opened(name: Any, block: Any, loop_path: Path | None) -> Keys:
+    """Returns a copy of a block, with its `file` opened."""
+    with diagrams.blaming(f"Block '{name}'", loop_files.reworded):
+        diagrams.require_block(name, block)
+        if "file" not in block:
+            return dict(block)
+        return {**block, "file": load_loop.block_file(block["file"], loop_path.parent if loop_path else Path())}
+
+
+def _models(blocks: Mapping[str, Keys]) -> dict[str, tuple[Keys, str]]:
+    """Returns each block whose model comes from elsewhere, with the key that holds it."""
+    return {name: (keys, key) for name, keys in blocks.items() for key in ("system", "file") if key in keys}
 
 
 def _marked_model(keys: Table, key: str, known: Collection[str], place: str, block: str) -> MarkedSource:
@@ -229,8 +246,11 @@ def _marked_model(keys: Table, key: str, known: Collection[str], place: str, blo
     return marked._replace(definitions=marked.definitions._replace(block=block))
 
 
-def _kept(key: str, value: Any) -> Any:
-    return value if key in ("file", "system") else formulas.detached(value)
+def _kept(source: Tree, options: Tree = None) -> Tree:
+    """Returns a marked source in a form that can be pickled. `options` are those that its plant is made with."""
+    if formulas.found_in([source, options]):
+        return formulas.detached(source)
+    return ReadOnce(formulas.called(source))
 
 
 def _plant_reading(reader: PlantReader, source: Any, options: Mapping[str, Any], *, any_delay: bool = False) -> Reading:

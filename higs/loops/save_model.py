@@ -1,6 +1,7 @@
 """Writes the exact model that was read as a plant file or a loop file, under the format's own names."""
 
 import json
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
@@ -10,14 +11,19 @@ import flint
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
-from higs.loops import balls, save_certificate
-from higs.loops.readers import loop_files, names
+from higs.loops import balls, expression_tables, loop_tables, save_certificate
+from higs.loops.models import expression
+from higs.loops.parsing import expressions
+from higs.loops.read_arguments import Reading
+from higs.loops.readers import formulas, loop_files, names
 from higs.loops.readers.interpretation import select_model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import NO_PERIOD, ReadOptions
 from higs.loops.readers.loop_files import LoopFile
 
 SUFFIXES = (".toml", ".json")
+SETTINGS = (names.SAMPLE, "dt", "external", "P", names.AS_WRITTEN)
+WORDS = (*loop_tables.WORDS, "external")  # the keys that hold no number
 
 
 class _Decimal(str):
@@ -57,6 +63,55 @@ def loop_table(file: LoopFile) -> dict[str, Any]:
     return spelt
 
 
+def table_of(reading: Reading) -> tuple[dict[str, Any], list[str]]:
+    """Returns the table to save, which keeps the parameters if it can, and a warning if it cannot."""
+    nominal = loop_table(reading.model) if isinstance(reading.model, LoopFile) else plant_table(reading.delayed_plant())
+    if not (reading.box and reading.template):
+        return nominal, []
+    periods = formulas.names_in(each for each in formulas.found_in(reading.template.tree) if each.role == "period")
+    free = [name for name in reading.box if name not in periods]
+    try:
+        (table,) = expression_tables.tables(reading.template, free, lambda each: {None: _in_full(each)})
+    except InputError as error:
+        return nominal, [f"the saved file has the nominal numbers, and no parameters or ranges. {error}"]
+    used: set[str] = set()
+    table = _with_settings(_respelt(loop_tables.tidied(table), used), nominal)
+    ranges = {name: span.low if span.low == span.high else span for name, span in reading.box.items() if name in used}
+    if not ranges:
+        return nominal, []
+    return table | {names.PARAMETERS: save_certificate.as_text(ranges, _spelt)}, []
+
+
+def _in_full(reading: Reading) -> dict[str, Any]:
+    """Returns the exact table of a loop file, or that of a plant's model and its delay."""
+    if isinstance(reading.model, LoopFile):
+        return loop_tables.of_diagram(reading.model.table)
+    plant = reading.delayed_plant()
+    model = loop_tables.of_model(plant, plant.matrices.get("feedthrough"))
+    return {names.OWN_DELAY: balls.rational(plant.delay)} | model
+
+
+def _respelt(value: Any, used: set[str]) -> Any:
+    """Returns a table of texts with its plain numbers spelt for a file. Adds the parameters in it to `used`."""
+    if isinstance(value, Mapping):
+        return {key: item if key in WORDS else _respelt(item, used) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_respelt(item, used) for item in value]
+    if re.fullmatch("-?[0-9]+(/[0-9]+)?", value):
+        return _spelt(Fraction(value))
+    used.update(expression.names(expressions.parse(value)))
+    return value
+
+
+def _with_settings(table: Mapping[str, Any], nominal: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the table with what only the nominal one says: the period, the external signals, P and `as_written`."""
+    whole = {key: nominal[key] for key in SETTINGS if key in nominal} | dict(table)
+    if "blocks" in table:
+        blocks = table["blocks"].items()
+        whole["blocks"] = {name: _with_settings(keys, nominal["blocks"][name]) for name, keys in blocks}
+    return whole
+
+
 def _exact(value: Any) -> Any:
     return list(map(_exact, value)) if isinstance(value, list) else numbers.exact(value, "A number")
 
@@ -81,11 +136,18 @@ def _json(value: Any, margin: str) -> str:
 
 
 def _toml(table: Mapping[str, Any]) -> str:
-    lines = [f"{key} = {_value(value, '', ' = ')}" for key, value in table.items() if key != "blocks"]
+    own = {key: value for key, value in table.items() if key not in ("blocks", names.PARAMETERS)}
+    lines = [f"{_bare(key)} = {_value(value, '', ' = ')}" for key, value in own.items()]
+    if names.PARAMETERS in table:
+        lines += ["", f"[{names.PARAMETERS}]"]
+        lines += [f"{_bare(name)} = {_value(value, '', ' = ')}" for name, value in table[names.PARAMETERS].items()]
     for name, keys in table.get("blocks", {}).items():
-        heading = name if name.isascii() else json.dumps(name, ensure_ascii=False)
-        lines += ["", f"[blocks.{heading}]", _toml(keys).strip()]
+        lines += ["", f"[blocks.{_bare(name)}]", _toml(keys).strip()]
     return "\n".join(lines) + "\n"
+
+
+def _bare(name: str) -> str:
+    return name if name.isascii() else json.dumps(name, ensure_ascii=False)
 
 
 def _value(value: Any, margin: str, equals: str) -> str:

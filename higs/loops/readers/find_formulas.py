@@ -3,14 +3,14 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import getitem
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
-from higs.loops.parsing.blocks import COMMON, LINEAR
 from higs.loops.readers import formulas, names, values
 from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.formulas import Formula, Role, Tree
@@ -22,7 +22,7 @@ from higs.loops.readers.interpretation.read_options import ReadOptions
 Keys = tuple[Any, ...]  # the keys and positions that lead to a value
 WORDS = (*names.DISCRETE, *names.VARIABLE, *names.TIME_UNIT, *names.FREQUENCY_UNIT)  # settings that are text
 OFTEN_LABELS = ("input", "output", names.SAMPLE)
-NO_NUMBERS = ("element", "file", "system", "model", "inputs", "outputs", "output_states", names.AS_WRITTEN)
+WIRING = ("input", "file", "system")  # the keys of a block that lead elsewhere
 
 
 class Marked(NamedTuple):
@@ -67,6 +67,7 @@ def in_plant(table: Table, known: Collection[str], options: ReadOptions, place: 
     if not models and not _models(table, options):  # The reader will say what is missing.
         own |= valid
     labels = {_holder(keys) for keys in own if _is_often_a_label(keys)} - set(map(_holder, valid))
+    labels = {keys for keys in labels if _is_all_text(reduce(getitem, keys, trial))}
     own = {keys for keys in own if _holder(keys) not in labels}
     if not (certain or own & valid):
         return Marked(table, bool(models))
@@ -85,13 +86,12 @@ def in_block(keys: Table, place: str) -> dict[str, Any]:
     """Marks the expressions in a block of a loop file. Every key of one has its use, so there is no doubt."""
 
     def marked(text: str, path: Keys) -> Formula | str:
-        is_a_list = path in (("kh",), ("wh",)) and is_numbers(text)
-        if is_a_list or (path[0] == "modes" and not _could_be_a_number(path)):
+        is_expression = not is_numbers(text) if path[0] in ("kh", "wh") else _could_be_a_number(path)
+        if not is_expression:
             return text
         return Formula(text, place + _entry(path), "delay" if path == ("delay",) else _role(path))
 
-    words = {*COMMON, *LINEAR, *NO_NUMBERS} - {"delay"}
-    return {key: value if key in words else _with_texts(value, marked, (key,)) for key, value in keys.items()}
+    return {key: value if key in WIRING else _with_texts(value, marked, (str(key),)) for key, value in keys.items()}
 
 
 def in_tuple(parts: Any, place: str = "") -> Tree:
@@ -138,8 +138,11 @@ def _with_texts(value: Any, change: Callable[[str, Keys], Any], keys: Keys = ())
     elif isinstance(value, np.ndarray) and _holds_text(value):
         return _with_texts(value.tolist(), change, keys)
     if isinstance(value, Mapping):
-        return {key: _with_texts(item, change, (*keys, str(key))) for key, item in value.items()}
-    if not isinstance(value, list | tuple):
+        return {
+            key: _with_texts(item, change, (*keys, key)) if isinstance(key, str) else item
+            for key, item in value.items()
+        }
+    if type(value) not in (list, tuple):  # A subclass, such as a text file's column, carries more than its items.
         return value
     items = [
         item if type(item) in (int, float) else _with_texts(item, change, (*keys, j)) for j, item in enumerate(value)
@@ -190,6 +193,10 @@ def _names_numbers(name: str) -> bool:
 
 def _is_often_a_label(keys: Keys) -> bool:
     return names.among(_variable(keys)[0], OFTEN_LABELS)
+
+
+def _is_all_text(value: Any) -> bool:
+    return all(map(_is_all_text, value)) if isinstance(value, list | tuple) else isinstance(value, _StandIn)
 
 
 def _role(keys: Keys) -> Role:

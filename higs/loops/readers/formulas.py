@@ -1,10 +1,11 @@
 """A user's input with expressions in the place of some numbers, and how those are filled in before it is read."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from typing import Any, Literal
 
 import numpy as np
@@ -40,10 +41,16 @@ class Formula:
     def value(self, values: Values) -> Fraction:
         """Returns its value where the parameters have these."""
         try:
-            return Fraction(expression.value(expressions.parse(self.text), values))
+            number = Fraction(expression.value(expressions.parse(self.text), values))
         except ZeroDivisionError:
-            where = f" at {described({name: values[name] for name in self.names})}" if self.names else ""
-            raise InputError(f"{self.entry} is '{self.text[:60]}', a division by zero{where}.") from None
+            raise self._error("a division by zero", values) from None
+        if self.role == "delay" and number < 0:
+            raise self._error("a negative delay", values)
+        return number
+
+    def _error(self, fault: str, values: Values) -> InputError:
+        where = f" at {described({name: values[name] for name in self.names})}" if self.names else ""
+        return InputError(f"{self.entry} is '{self.text[:60]}', which is {fault}{where}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,34 +69,36 @@ class Template:
     box: Box
 
     def filled(self, values: Values) -> Any:
-        """Reads the input with these values, and the others nominal."""
+        """Reads the input with these values, and the others nominal. An error that is their fault names them."""
         point = expression.centre(self.box) | dict(values)
-        return self.filled_by(lambda formula: formula.value(point), point)
-
-    def filled_by(self, number: Callable[[Formula], Fraction], point: Values) -> Any:
-        """Reads the input with this number for each formula. An error names the values at `point`."""
-        used: dict[str, Fraction] = {}
-        known: dict[tuple[str, Role], Fraction] = {}
-
-        def once(formula: Formula) -> Fraction:
-            key = formula.text, formula.role
-            if key not in known:
-                known[key] = number(formula)
-                used.update((name, point[name]) for name in formula.names)
-            return known[key]
-
-        tree = replaced(self.tree, once)
-        with naming({name: value for name, value in point.items() if name in used}):
+        tree = numbered(self.tree, lambda formula: formula.value(point))
+        try:
             return called(tree)
+        except InputError as error:
+            raise self.blamed(error, point) from None
+
+    def blamed(self, error: InputError, point: Values) -> InputError:
+        """Returns the error with the values at which it came, unless quite other numbers give it too."""
+        used, whole = names_in(found_in(self.tree)), count(2)
+        try:
+            called(numbered(self.tree, lambda _: Fraction(next(whole))))
+        except InputError as other:
+            used = [] if str(other) == str(error) else used
+        at = described({name: value for name, value in point.items() if name in used})
+        return InputError(f"{error} This is with {at}.") if at else error
 
 
-@contextmanager
-def naming(values: Values) -> Iterator[None]:
-    """Adds the values, if there are any, to the message of an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{error} This is with {described(values)}." if values else str(error)) from None
+def numbered(tree: Tree, number: Callable[[Formula], Fraction]) -> Tree:
+    """Returns the tree with a number for each formula. `number` is asked once for those that are alike."""
+    known: dict[tuple[str, Role], Fraction] = {}
+
+    def once(formula: Formula) -> Fraction:
+        key = formula.text, formula.role
+        if key not in known:
+            known[key] = number(formula)
+        return known[key]
+
+    return replaced(tree, once)
 
 
 def described(values: Values) -> str:

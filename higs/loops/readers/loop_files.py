@@ -71,7 +71,7 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
     table: dict[str, Any] = {"sample": _text(given["sample"], "sample", typed=True), "blocks": {}}
     sample, models = plants.period(table["sample"], "sample"), {}
     for name, keys in given["blocks"].items():
-        with diagrams.blaming(f"Block '{name}'", _reworded):
+        with diagrams.blaming(f"Block '{name}'", reworded):
             diagrams.require_block(name, keys)
             if blocks.is_higs(keys):
                 table["blocks"][name] = _higs_table(keys)
@@ -88,12 +88,12 @@ def read(given: Table, fetch: Fetch | None, origin: str = "") -> LoopFile:
     remarks = []
     for name, model in models.items():
         doubts += [_doubt_in_block(doubt, table, name, given["blocks"][name]) for doubt in model.doubts]
-        remarks += [f"In block '{name}': {_reworded(remark)}" for remark in model.remarks]
+        remarks += [f"In block '{name}': {reworded(remark)}" for remark in model.remarks]
     source = "; ".join([origin or "a dict of blocks", *(f"{name} from {each.source}" for name, each in models.items())])
     return LoopFile(table, diagram, models, tuple(doubts), tuple(remarks), source)
 
 
-def _reworded(message: str) -> str:
+def reworded(message: str) -> str:
     """Returns the message with the keys of a block in the place of the options of the command line."""
     for option, key in OPTIONS.items():
         message = message.replace(option, key)
@@ -104,8 +104,8 @@ def _doubt_in_block(doubt: Doubt[LoadedPlant], table: Table, name: str, keys: Ta
     """Restates a doubt about one block's model as one about the whole table."""
     restated = replace(
         doubt,
-        taken=f"block '{name}': {_reworded(doubt.taken)}",
-        remedy=_reworded(doubt.remedy),
+        taken=f"block '{name}': {reworded(doubt.taken)}",
+        remedy=reworded(doubt.remedy),
         instead=f"{doubt.instead} in block '{name}'" if doubt.instead else "",
     )
     if doubt.other is None:

@@ -7,10 +7,15 @@ from typing import Any, NamedTuple
 from higs.basics.errors import InputError, unknown
 from higs.loops.models.expression import Box, Range
 from higs.loops.parsing import diagrams, sums
-from higs.loops.readers import formulas, names, parameter_values
+from higs.loops.readers import find_formulas, formulas, names, parameter_values
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.formulas import Formula
+from higs.loops.readers.interpretation.read_options import ReadOptions
+
+SETTINGS = ("C", "D", "damping", *names.TIME, names.OWN_DELAY, "delay", "kh", "wh")
+ABOVE = "The model's own keys go outside the table of parameters, which in TOML is above its heading."
+OPTIONS = "An option can name a parameter, as in --delay NAME."
 
 
 class Definitions(NamedTuple):
@@ -58,13 +63,12 @@ def joined(tables: Sequence[Definitions], overrides: Box, used: Collection[str])
     return box | dict(overrides)
 
 
-def require_defined(found: Sequence[Formula], box: Box) -> None:
-    """Refuses a formula that names no parameter, and a range in a sample period."""
+def require_defined(found: Sequence[Formula], known: Collection[str]) -> None:
+    """Refuses a formula that cannot be parsed, or that has an unknown name."""
     for formula in found:
         for name in formula.names:
-            if name not in box:
-                raise InputError(f"{formula.entry} is '{formula.text[:60]}'. {unknown_name(name, box)}")
-    require_fixed_period(found, ranged(box))
+            if name not in known:
+                raise InputError(f"{formula.entry} is '{formula.text[:60]}'. {unknown_name(name, known)}")
 
 
 def require_fixed_period(found: Sequence[Formula], varied: Collection[str]) -> None:
@@ -98,23 +102,34 @@ def ranged(box: Box) -> list[str]:
     return [name for name, span in box.items() if span.low < span.high]
 
 
-def used_names(found: Sequence[Formula], *, has_other_readings: bool) -> list[str]:
-    """Returns the parameters that some reading of the input depends on."""
-    return formulas.names_in(formula for formula in found if has_other_readings or formula.role != "spare")
+def in_use(found: Sequence[Formula], doubts: Sequence[Doubt[Any]] = ()) -> list[Formula]:
+    """Returns the formulas that some reading may depend on, given the doubts about the input."""
+    has_other_readings = any(doubt.other is not None for doubt in doubts)
+    return [formula for formula in found if has_other_readings or formula.role != "spare"]
 
 
-def unused_ranges(box: Box, used: Collection[str], passed_over: Sequence[Table] = ()) -> list[Doubt[Any]]:
-    """Returns a warning for the ranges that change nothing.
+def unused(box: Box, used: Collection[str], passed_over: Sequence[Table] = ()) -> list[Doubt[Any]]:
+    """Returns a warning for each range that changes nothing, and each number that looks like a setting and is none.
 
     A table that nothing refers to may hold anything, so there only a ± shows that a range is meant.
     """
-    unused = [name for name in ranged(box) if name not in used]
+    ranges = [name for name in ranged(box) if name not in used]
     for table in passed_over:
-        unused += [str(name) for name, value in table.items() if parameter_values.has_tolerance(value)]
-    return [
-        Doubt(
+        ranges += [str(name) for name, value in table.items() if parameter_values.has_tolerance(value)]
+    warnings = [
+        Doubt[Any](
             f"the parameter {name} has a range, but no number of the model or the loop depends on it",
             f'Write "{name}" in the place of its number, or remove it.',
         )
-        for name in dict.fromkeys(unused)
+        for name in dict.fromkeys(ranges)
     ]
+    return warnings + [
+        Doubt(f"the parameter {name} changes nothing, because no expression names it", f"{ABOVE} {OPTIONS}")
+        for name in box
+        if name in SETTINGS and name not in (*used, *ranges)
+    ]
+
+
+def holds_its_own_users(table: Table) -> bool:
+    """Whether a model inside the table of parameters has expressions in them, as when the heading comes too early."""
+    return bool(formulas.found_in(find_formulas.in_plant(table, list(table), ReadOptions()).tree))

@@ -114,17 +114,18 @@ def _with_template(source: Any, options: Mapping[str, Any], overrides: Box) -> L
     """Reads a plant at the nominal values of its parameters, and lets it remember how it depends on them."""
     options = marked_options(options)
     picks = ReadOptions(model=options["model"], output_states=options["output_states"])
-    given = marked(source, [*parameters_of(source), *overrides], picks)
-    given = given.with_uses(formulas.names_in(formulas.found_in(options)))
+    known = [*parameters_of(source), *overrides]
+    given = marked(source, known, picks).with_uses(formulas.names_in(formulas.found_in(options)))
     tree = Call(_read_with, (given.tree, options))
     found, tables = formulas.found_in(tree), [given.definitions] if given.is_referred_to else []
+    namespace.require_defined(found, known)
     box = namespace.joined(tables, overrides, ())
-    namespace.require_defined(found, box)
+    namespace.require_fixed_period(found, namespace.ranged(box))
     template = Template(formulas.detached(tree) if found else tree, box)
     plant: LoadedPlant = template.filled({})
-    used = namespace.used_names(found, has_other_readings=any(doubt.other for doubt in plant.doubts))
-    namespace.require_used(overrides, used, given.definitions.table if tables else ())
-    plant = plant.with_doubts(namespace.unused_ranges(box, used, [] if tables else [given.definitions.table]))
+    used = formulas.names_in(namespace.in_use(found, plant.doubts))
+    namespace.require_used(overrides, used, given.definitions.table)
+    plant = plant.with_doubts(namespace.unused(box, used, [] if tables else [given.definitions.table]))
     return replace(plant, template=template) if used else plant
 
 
