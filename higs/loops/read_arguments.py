@@ -159,9 +159,10 @@ class _Bound:
     def _plant(self) -> Template:
         source, options, reader = self.request.source, dict(self.request.options), self.request.plant_reader
         known = [*plant_sources.parameters_of(source), *self.overrides]
-        if not (known or self.also):
+        has_expressions = known or any(map(parameter_values.has_tolerance, options.values()))
+        if not (has_expressions or self.also):
             return Template(Call(partial(_plant_reading, reader, source, options), ()), {})
-        if known:
+        if has_expressions:
             options = plant_sources.marked_options(options)
         picks = ReadOptions(model=options["model"], output_states=options.get("output_states"))
         marked = plant_sources.marked(source, known, picks).with_uses(formulas.names_in(formulas.found_in(options)))

@@ -15,6 +15,7 @@ from higs.basics.errors import InputError
 from higs.loops.models import expression
 from higs.loops.models.expression import Box, Values
 from higs.loops.parsing import diagrams, expressions
+from higs.loops.readers import parameter_values
 from higs.loops.readers import values as plain_values
 from higs.loops.readers.formats.named_values import Deferred, Unread
 
@@ -34,7 +35,13 @@ class Formula:
 
     @property
     def names(self) -> list[str]:
-        """The parameters that it names."""
+        """The parameters that it names. Text that is no expression is refused here."""
+        parameter_values.require_decoded(self.text, self.entry)
+        if parameter_values.has_tolerance(self.text):  # Otherwise "2 +- 0.1" would be 1.9.
+            raise InputError(
+                f"{self.entry} is '{self.text[:60]}', but only a parameter can have a tolerance. Give the number a "
+                'name under parameters, or use --set, as in --set "kh=0.4±10%". To subtract, write a minus sign alone.'
+            )
         with diagrams.blaming(self.entry):
             return expression.names(expressions.parse(self.text))
 

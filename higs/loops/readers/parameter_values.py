@@ -17,6 +17,7 @@ _PLUS_MINUS = re.compile(r"±|\+/?[-−–]")
 def read(name: str, value: Any) -> Range:
     """Returns the parameter's range. A float means the decimal that it prints as."""
     what = f"The parameter {name}"
+    require_decoded(value, what)
     try:
         low, high = _ends(value, what)
     except InputError:
@@ -51,6 +52,12 @@ def _shown(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(str, value[:6]))[:60]}]"
     return f"'{str(value)[:60]}'"
+
+
+def require_decoded(value: Any, what: str) -> None:
+    """Refuses text from a file in an old code page. The lost character may have been ±, or as well a dash."""
+    if isinstance(value, str) and "\N{REPLACEMENT CHARACTER}" in value:
+        raise InputError(f"{what} has a character that is not in UTF-8. Save the file as UTF-8, or write ± as +-.")
 
 
 def has_tolerance(value: Any) -> bool:

@@ -101,6 +101,8 @@ def test_a_range_or_a_setting_that_changes_nothing_gets_a_warning(source, name):
         ({"B": [0, "2 k1"]}, "Entry 2 of B.*cannot be read"),
         ({"B": [0, "1/(k1 - 2*k2)"]}, "Entry 2 of B.*division by zero.*k1 = 2"),
         ({"B": [0, "__import__('os')"]}, "Entry 2 of B"),
+        ({"B": [0, "1 +- 0.1"]}, "Entry 2 of B.*tolerance"),
+        ({"B": [0, "k1 ± 10%"]}, "Entry 2 of B.*tolerance"),
         ({"Cdamp": [["cc", 0], [0, 0]]}, r"Cdamp\[1, 1\].*'cc'"),
         ({"output": ["cc", "k1"]}, "Entry 1 of output"),
         ({"output": ["cc", 1]}, "Entry 1 of output"),
@@ -126,6 +128,18 @@ def test_errors_in_modes_blocks_and_options():
         subject(RANGED, wh="w")
     with pytest.raises(api.InputError, match="above its heading"):
         subject({"parameters": TOLERANCES | PAPER})
+
+
+def test_a_tolerance_in_an_option_is_no_subtraction():
+    for source in (PLAIN, RANGED):
+        with pytest.raises(api.InputError, match=r"--kh.*--set"):
+            subject(source, kh="0.4+-0.1")
+
+
+def test_a_file_in_an_old_code_page_is_refused_for_that(tmp_path):
+    (tmp_path / "plant.toml").write_text(EXAMPLE.read_text(encoding="utf-8"), encoding="cp1252")
+    with pytest.raises(api.InputError, match=r"m1.*UTF-8"):
+        subject(tmp_path / "plant.toml")
 
 
 def test_an_error_names_the_values_only_if_they_cause_it():
