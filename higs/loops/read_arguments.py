@@ -218,6 +218,7 @@ class _Bound:
         namespace.require_defined(found, known)
         used = formulas.names_in(found)
         self.defined = [name for definitions in tables for name in definitions.table]
+        self.doubts += implicit_names.shadowed(holders, self.spots, used)
         implicit = implicit_names.put(holders, self.spots, self.overrides, self.also, {*self.defined, *used})
         explicit = {name: span for name, span in self.overrides.items() if name not in implicit.keys}
         box = namespace.joined(tables, explicit, used) | implicit.box

@@ -12,7 +12,8 @@ from higs.basics.errors import InputError
 from higs.loops.models.expression import Box, Range
 from higs.loops.models.plant import MAX_CHANNELS
 from higs.loops.parsing import blocks
-from higs.loops.readers import find_formulas
+from higs.loops.readers import find_formulas, formulas
+from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formulas import Formula
 
 DEFAULTS: dict[str, Any] = {"delay": Fraction(0), "gain": Fraction(1)}
@@ -102,6 +103,17 @@ def put(
         at[spot], named.keys[typed] = typed, name
         named.box[name] = _range(typed, old, overrides)
     return named
+
+
+def shadowed(holders: Mapping[str, Keys], spots: Mapping[str, Spot], used: Collection[str]) -> Iterator[Doubt[Any]]:
+    """Warns of a parameter that is called kh or wh, where that number of the HIGS is written without it."""
+    for name, spot in spots.items():
+        given = holders[spot.block].get(spot.key)
+        is_a_gain = spot.key in ("kh", "wh") and given is not None
+        if is_a_gain and name in used and name not in formulas.names_in(formulas.found_in(given)):
+            yield Doubt(
+                f"the {name} of the HIGS does not follow the parameter {name}", f'If it should, give it as "{name}".'
+            )
 
 
 def _swap(keys: Keys, spot: Spot, formula: Formula) -> Any:

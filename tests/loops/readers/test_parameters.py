@@ -239,6 +239,8 @@ def test_a_plants_implicit_names():
 def test_a_parameter_comes_before_an_implicit_name():
     source = {"num": ["kh"], "den": [1, 1], "parameters": {"kh": 3}}
     assert blocks(source, {"kh": [1, 2]})["controller"]["kh"] == ["2/5"]
+    assert len(subject(PLAIN, {"kh": [1, 2]}, wh="kh/4").warnings) == 1
+    assert subject(PLAIN, {"kh": [1, 2]}, kh="kh", wh="kh/4").warnings == ()
 
 
 def test_an_implicit_name_never_replaces_an_expression():
