@@ -115,7 +115,10 @@ def main(words: list[str]) -> None:
         if margin := result.margin:
             ends = [margin["unstable"][0], *margin["stable"], margin["unstable"][1]]
             found = "  {} | {} to {} | {}".format(*("none" if end is None else f"{float(end):g}" for end in ends))
-        print(f"{name:34}{result.verdict:10}{seconds:8.1f}{seconds / peer:10.1f}{again:8.1f}{size:6.0f}{found}", flush=True)
+        print(
+            f"{name:34}{result.verdict:10}{seconds:8.1f}{seconds / peer:10.1f}{again:8.1f}{size:6.0f}{found}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -2,9 +2,11 @@
 
     files → readers/ → tables → parsing/ → models/ → finding/ → candidates → checking/ → verdict
 
-Trusted for the verdict: parsing/, models/, checking/, `balls` and `rational_limits`. Not trusted for it: all the rest.
+Trusted for the verdict: parsing/, models/, checking/, polynomials/, `balls` and `rational_limits`. Not trusted for it: all the rest.
 
-certification       `certify`: a verdict, with its figures and advice
+certification       `certify`: reads what is asked, and has it decided in time
+decision            the verdict on a loop with fixed numbers, with its figures and advice
+box_decision        the same for a loop with ranges or a margin
 simulation          `simulate`: one trajectory
 tuning              `tune`: a sweep of k_h and ω_h
 model_view          `show`: what was read from a file
@@ -31,6 +33,8 @@ rounding_errors     guesses how far numbers have been rounded
 paper_example       the paper's masses and springs
 balls               the types of exact, ball and float matrices, and rigorous arithmetic on balls
 rational_limits     keeps exact arithmetic within memory
+polynomials/        rigorous arithmetic on functions of the parameters
+ranges/             offers the checker arguments about ranges and margins
 readers/            reads the user's files and objects as tables
 parsing/            parses tables strictly, as exact models
 models/             the exact models of a loop and of a certificate

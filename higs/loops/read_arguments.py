@@ -1,18 +1,18 @@
 """Reads a plant with its options, or a loop file, at the nominal values of its parameters."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import load_loop
-from higs.loops.models.expression import MOST_RANGES, Box, Range, centre
+from higs.loops.models.expression import MOST_RANGES, Box, Count, Range, centre
 from higs.loops.parsing import diagrams
 from higs.loops.readers import (
     find_formulas,
@@ -36,6 +36,7 @@ from higs.loops.readers.plant_sources import MarkedSource, OpenedFile, ReadOnce
 from higs.loops.subject import Parametric, Subject
 
 CONTROLLER = ("kh", "wh", "delay", "element")
+T = TypeVar("T")
 PlantReader = Callable[[Any, Mapping[str, Any]], LoadedPlant]  # from a source, and options that are plain numbers
 
 
@@ -93,12 +94,31 @@ class Request:
 
 def nominal(request: Request) -> Reading:
     """Reads the input with each parameter at its nominal value."""
-    return _Bound(request, ()).read()
+    return _with_whole_delays_if_needed(_Bound(request, ()), _Bound.read)
 
 
 def subject(request: Request, also: Collection[str] = ()) -> Subject:
     """Returns the nominal loop, with how it depends on its parameters. `also` names those that a margin will vary."""
-    bound = _Bound(request, also)
+    return _with_whole_delays_if_needed(_Bound(request, also), _subject)
+
+
+def _with_whole_delays_if_needed(bound: "_Bound", read: Callable[["_Bound"], T]) -> T:
+    """Reads the input. A digital delay from 1 to 2 has no loop at its middle, so its nominal value is then 1."""
+    try:
+        return read(bound)
+    except InputError as error:
+        box, delays = bound.template.box, formulas.names_in(each for each in bound.found if each.role == "delay")
+        halves = [name for name in delays if box[name].low.denominator == 1 and box[name].middle.denominator == 2]
+        if not halves:
+            raise
+        bound.template = replace(bound.template, box={**box, **{name: Count(*box[name]) for name in halves}})
+        bound.doubts = list(bound.request.doubts)
+        with suppress(InputError):
+            return read(bound)
+        raise error from None
+
+
+def _subject(bound: "_Bound") -> Subject:
     _require_few_ranges(bound.template.box, formulas.names_in(namespace.in_use(bound.found)))
     reading = bound.read()
     if not reading.box:

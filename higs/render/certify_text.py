@@ -10,7 +10,7 @@ from rich.text import Text
 
 from higs.basics.numbers import decimal
 from higs.loops.certify_result import Certification
-from higs.loops.checking.safe_figures import float_above, float_below
+from higs.loops.checking.safe_figures import float_above, float_below, floats_within
 from higs.loops.models import description
 from higs.loops.models.box_certificate import BoxCertificate
 from higs.loops.models.loop import DiagramLoop
@@ -216,17 +216,14 @@ def certification_json(result: Certification) -> dict[str, Any]:
 def _ranges_json(result: Certification) -> dict[str, Any]:
     """Returns the keys on the parameters. A proved range is rounded inwards, and `at` is exact."""
     record: dict[str, Any] = {
-        "parameters": {name: _inwards(*span) for name, span in result.parameters.items()},
+        "parameters": {name: floats_within(*span) for name, span in result.parameters.items()},
         "at": {name: description.exactly(value) for name, value in result.at.items()} if result.at else None,
         "share": float(result.share) if result.share else None,
     }
     if margin := result.margin:
         unstable = [None if value is None else float(value) for value in margin["unstable"]]
-        record["margin"] = margin | {"stable": margin["stable"] and _inwards(*margin["stable"]), "unstable": unstable}
+        record["margin"] = margin | {
+            "stable": margin["stable"] and floats_within(*margin["stable"]),
+            "unstable": unstable,
+        }
     return record
-
-
-def _inwards(low: Fraction, high: Fraction) -> list[float]:
-    """Returns the floats that print as these numbers, or else the nearest between them."""
-    first, last = (Fraction(repr(float(end))) == end or low == high for end in (low, high))
-    return [float(low) if first else float_above(low), float(high) if last else float_below(high)]

@@ -8,6 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from higs.basics import numbers
+from higs.loops.checking.safe_figures import floats_within
 from higs.loops.finding.poles import Mode
 from higs.loops.model_view import View
 from higs.loops.models.expression import Range
@@ -85,10 +86,7 @@ def as_json(view: View) -> dict[str, Any]:
         "states": view.states,
         "modes": modes_json(view.modes),
         "dc_gain": view.dc_gain,
-        "parameters": {
-            name: {"nominal": str(span.middle), "low": str(span.low), "high": str(span.high)}
-            for name, span in view.parameters.items()
-        },
+        "parameters": {name: floats_within(*span) for name, span in view.parameters.items()},
         "notes": view.notes,
     }
 

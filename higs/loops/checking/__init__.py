@@ -13,6 +13,9 @@ piecewise_forms    checks the same of a form for each cone of the switching rule
 growing_orbit      checks that a determinant's sign proves an orbit that grows at every step
 periodic_orbit     checks that an orbit takes a word of modes, and returns to a larger multiple of its start
 gain_bounds        checks a bound on the l2 gain or the peak gain between two signals
+box_checker        the one way to a verdict on a loop with parameters, and to its share and its margin
+box_theorem        the theorem's hypotheses, at every point of a box
+box_forms          checks that forms which vary with the parameters prove a rate of decay on a box
 ball_operators     lets `higs.inequalities` run on balls
 saved_certificate  verifies a certificate from a file
 safe_figures       the limits and bounds that are printed beside a verdict, rounded to the safe side

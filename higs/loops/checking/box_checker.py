@@ -74,7 +74,9 @@ class BoxChecker:
     def accepts_margin(self, margin: Margin) -> bool:
         """Checks a margin against the parts and the points, and keeps it if it follows from them."""
         box, (name, (low, high), (below, above)) = self.family.box, margin
-        if name not in box or not (low <= box[name].middle <= high and self.covers({**box, name: margin.stable})):
+        if name not in box or not (
+            low <= self.family.nominal[name] <= high and self.covers({**box, name: margin.stable})
+        ):
             return False
         if (below is not None and below >= low) or (above is not None and above <= high):
             return False

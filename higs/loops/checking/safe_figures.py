@@ -78,6 +78,12 @@ def float_above(value: Fraction) -> float:
     return -float_below(-value)
 
 
+def floats_within(low: Fraction, high: Fraction) -> list[float]:
+    """Returns the floats that print as these numbers, or else the nearest between them."""
+    first, last = (Fraction(repr(float(end))) == end or low == high for end in (low, high))
+    return [float(low) if first else float_above(low), float(high) if last else float_below(high)]
+
+
 def settling_steps(rate: Fraction, overshoot: Fraction) -> int:
     """Returns a time from which overshoot · rateᵗ is at most 2%."""
     steps = balls.ball(SETTLED / overshoot).log() / balls.ball(rate).log()

@@ -46,8 +46,10 @@ def recheck_box(record: Table) -> tuple[bool, str]:
     proved, has_ranges = checker.proved, any(low < high for low, high in family.box.values())
     at = next(iter(checker.unstable_in(family.box)), None) if has_ranges else None
     scope = {"stable": " for every value in the ranges", "unstable": " at a point of the ranges"} if has_ranges else {}
-    shown = at or {name: span.low if name in family.counts else span.middle for name, span in family.box.items()}
-    rows = [*description.rows(family.at(shown)), *description.box_rows(family.box, family.counts, proved, at)]
+    rows = [
+        *description.rows(family.at(at or family.nominal)),
+        *description.box_rows(family.box, family.counts, proved, at),
+    ]
     lines = "".join(f"\n  {name}: {words}" if name else f"; {words}" for name, words in rows)
     return True, f"This loop is {proved.verdict}{scope.get(proved.verdict, '')}.{lines}"
 

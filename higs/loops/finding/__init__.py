@@ -10,6 +10,11 @@ piecewise_search       finds a form for each cone of the switching rule
 piecewise_settling     replaces accepted ones by forms with a shorter settling bound
 low_rank_search        finds such forms for a large loop, where they differ by a low-rank term
 low_rank_program       the small program and the Riccati equation that give those
+box_search             finds forms that vary with a loop's parameters
+box_conditions         sets up that search's conditions
+box_samples            such a loop in floats, at sample points
+box_probes             simulates it at many points, to suggest where it is unstable
+box_cuts               cuts a box of parameters into parts, and picks points in it
 cone_facets            the rows that bound a cone
 few_digits             rounds low-rank forms to the digits that they need
 switching_conditions   sets up the piecewise search's conditions

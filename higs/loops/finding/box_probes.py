@@ -51,7 +51,7 @@ def softest_corner(family: Family, box: Box) -> Values | None:
 
 
 def rates(family: Family, points: Sequence[Values], effort: Effort) -> Floats:
-    """Returns the fastest growth of |z| in a step that is seen at each point. It is zero for a loop that is too large."""
+    """Returns the fastest growth of |z| in a step that is seen at each point, or zero if the loop is too large."""
     alike, found = defaultdict(list), np.zeros(len(points))
     for place, values in enumerate(points):
         effort.proceed()

@@ -167,7 +167,7 @@ def _balancing(loop: VaryingLoop, closed: ClosedLoop) -> ExactMatrix:
 
     They shrink the states that matter little, as those of `switching_conditions` do.
     """
-    F, E, H, s, e, D = map(_centre, (*closed.stacked, *closed[1:]))
+    F, E, _, s, e, D = map(_centre, (*closed.stacked, *closed[1:]))
     kh, wh = (np.array([_at_centre(each[j]) for each in loop.whole.core.elements.values()]) for j in (0, 1))
     least = wh / (wh + kh)
     gap = np.linalg.solve(np.eye(len(D)) - kh[:, None] * D * least, kh[:, None] * e - s)

@@ -1,4 +1,4 @@
-"""Finds forms that are affine in a loop's parameters and prove it stable on a whole box, and offers them to the checker.
+"""Finds forms that are affine in a loop's parameters and prove a whole box stable, and offers them to the checker.
 
 They are solved for at a few sample points, and tried at many. The points and the edges that fail are added.
 """

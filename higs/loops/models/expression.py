@@ -27,6 +27,15 @@ class Range(NamedTuple):
         return (self.low + self.high) / 2
 
 
+class Count(Range):
+    """A range of which only the whole values give a loop."""
+
+    @property
+    def middle(self) -> Fraction:
+        """The nominal value, which is rounded down."""
+        return Fraction((self.low + self.high) // 2)
+
+
 Box = Mapping[str, Range]
 Values = Mapping[str, Fraction]
 

@@ -12,7 +12,7 @@ from typing import Any
 from higs.basics import numbers
 from higs.basics.errors import InputError, unknown
 from higs.loops.models import expression
-from higs.loops.models.expression import Box, Operation, Range, Values
+from higs.loops.models.expression import Box, Count, Operation, Range, Values
 from higs.loops.models.loop import DiagramLoop
 from higs.loops.models.varying import VaryingLoop
 from higs.loops.parsing import diagrams, expressions, fields, varying_blocks
@@ -57,6 +57,11 @@ class Family:
                     )
                 names.append(first)
         return names
+
+    @property
+    def nominal(self) -> dict[str, Fraction]:
+        """The middle of each range. That of a count is rounded down."""
+        return expression.centre({**self.box, **{name: Count(*self.box[name]) for name in self.counts}})
 
     def narrowed(self, share: Fraction) -> Box:
         """Returns the box with this share of each range, around its middle. A count keeps all of its values."""

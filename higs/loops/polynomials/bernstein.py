@@ -6,7 +6,8 @@ nearer to its values each time that the box is halved.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from math import comb
+from itertools import chain
+from math import comb, prod
 from typing import Any
 
 import flint
@@ -15,7 +16,7 @@ from higs.loops import balls, deadline
 from higs.loops.polynomials.rational import Monomial
 
 Terms = Mapping[Monomial, Any]  # the coefficients: matrices, all exact or all in balls. The constant one is there.
-MOST_TESTS = 30_000
+MOST_TESTS = 100_000
 MOST_HALVINGS = 64
 
 
@@ -24,11 +25,11 @@ def holds(terms: Terms, test: Callable[[Any], bool]) -> bool:
     waiting, tests = [terms], 0
     for _ in range(2 * MOST_HALVINGS):
         part = waiting.pop()
+        if tests + prod(degree_in(part, number) + 1 for number in set(chain(*part))) > MOST_TESTS:
+            return False
         for inside, coefficient in coefficients(part):
             deadline.look_now()
             tests += 1
-            if tests > MOST_TESTS:
-                return False
             if not test(coefficient):
                 if not inside:  # This one is the value at a corner.
                     return False

@@ -34,9 +34,8 @@ class _Side:
 
 def find(prover: Prover, name: str) -> None:
     """Gives the prover's checker a margin, if the nominal value is proved stable. The two sides take turns."""
-    span = prover.box[name]
-    nominal = Range(span.middle, span.middle)
-    start = span if prover.checker.covers(prover.box) else nominal
+    nominal = prover.family.nominal[name]
+    start = prover.box[name] if prover.checker.covers(prover.box) else Range(nominal, nominal)
     if not (prover.checker.covers({**prover.box, name: start}) or prover.proves_stable({**prover.box, name: start})):
         return
     sides = [_Side(-1, start.low, start.low), _Side(1, start.high, start.high)]
@@ -57,7 +56,7 @@ def find(prover: Prover, name: str) -> None:
 def _survey(prover: Prover, name: str, side: _Side) -> None:
     """Looks far out for an unstable value, and sets the side's target."""
     prover.effort.begin(f"simulating with other values of {name}")
-    nominal = box_cuts.point(prover.family, prover.box, {})
+    nominal = prover.family.nominal
     most = prover.family.at(nominal).diagram.states + MORE_STATES
 
     def gives_a_loop(value: Fraction) -> bool:

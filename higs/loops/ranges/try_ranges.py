@@ -25,7 +25,7 @@ def decide(prover: Prover) -> None:
         parts = [part for part in prover.parts(box) if not prover.by_theorem(part)]
     if not parts:
         return
-    for values in (box_cuts.point(family, box, {}), box_probes.softest_corner(family, box)):
+    for values in (family.nominal, box_probes.softest_corner(family, box)):
         if values and prover.proves_unstable(values, thorough=False):
             return
     if (count := len(box_cuts.ranged(parts[0]))) > MOST_VARIABLES:
