@@ -4,6 +4,7 @@ NumPy and FLINT are imported only when one of them runs.
 """
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 

@@ -2,7 +2,7 @@
 
     files → readers/ → tables → parsing/ → models/ → finding/ → candidates → checking/ → verdict
 
-Trusted for the verdict: parsing/, models/, checking/, polynomials/, `balls` and `rational_limits`. Not trusted for it: all the rest.
+Trusted for the verdict: parsing/, models/, checking/, polynomials/, `balls` and `rational_limits`. The rest is not.
 
 certification       `certify`: reads what is asked, and has it decided in time
 decision            the verdict on a loop with fixed numbers, with its figures and advice

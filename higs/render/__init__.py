@@ -38,6 +38,7 @@ plot_files         turns a figure into PNG, SVG or PDF
 witness_plots      the counterexamples of `drop`
 loop_plots         a simulated trajectory, and a tuning sweep
 gain_plots         the bounds on gains, over the simulated response to sinusoids
+range_plots        what is proved of the ranges of parameters
 bode_plots         the Bode plot of `show`
 diagram_plots      the block diagram of a loop file
 """

@@ -344,8 +344,8 @@ def test_simulate_and_tune_say_that_they_are_nominal():
 
 def test_the_command_line(higs):
     record = higs("show", EXAMPLE, "--set", "m2=0.03", "--set", "k1 = [1, 2]", "--json").json
-    assert record["parameters"]["m2"] == dict.fromkeys(("nominal", "low", "high"), "3/100")
-    assert record["parameters"]["k1"] == {"nominal": "3/2", "low": "1", "high": "2"}
+    assert record["parameters"]["m2"] == [0.03, 0.03]
+    assert record["parameters"]["k1"] == [1, 2]
     assert "m1 0.04 0.036 to 0.044" in higs("show", EXAMPLE).text
     assert "nominal" in higs("simulate", EXAMPLE, *LOOP, "--delay", "k2/2", "--rayleigh", "m1,0", "--steps", 3).text
     assert "nominal" in higs("simulate", "--paper", "--set", "kh=0.5±1%", "--steps", 3).text
