@@ -36,7 +36,7 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
         if name := subject.margin:
             keep(result, True)
             is_late = _runs_out(lambda: try_margin.find(prover, name))
-        elif effort.charts and not result.ok and len(box_cuts.ranged(prover.box)) in try_ranges.GRID:
+        elif effort.charts and not result.ok:
             keep(result, True)
             is_late = _runs_out(lambda: try_ranges.chart(prover))
         ranges = Ranges.of(prover.checker, subject.margin)

@@ -78,7 +78,7 @@ class Certification:
     @property
     def share(self) -> Fraction | None:
         """For "undecided" with ranges: the fraction of every range, around its middle, that is proved stable."""
-        return self._ranges.proved.share if self._ranges and self.verdict == "undecided" else None
+        return self._ranges.proved.share if self._ranges and not self.ok else None
 
     @property
     def margin(self) -> dict[str, Any] | None:

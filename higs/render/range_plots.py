@@ -45,7 +45,8 @@ def _title(ranges: Ranges) -> str:
     if ranges.asked:
         others = ", with the other parameters anywhere in their ranges" if set(ranges.names) - {ranges.asked} else ""
         return f"The margin of {ranges.asked}{others}"
-    return f"The verdict on these ranges: {ranges.proved.verdict}"
+    together = ". The crosses are one point" if ranges.at and len(ranges.names) > 2 else ""
+    return f"The verdict on these ranges: {ranges.proved.verdict}{together}"
 
 
 def _stable_boxes(ranges: Ranges) -> list[Box]:

@@ -70,8 +70,13 @@ def _seek_share(prover: Prover) -> None:
 
 
 def chart(prover: Prover) -> None:
-    """Proves what it can of each region of a box with one range or two, for a picture."""
+    """Proves what it can of each region of a box with one range or two, for a picture. With more, it seeks a share."""
     names, effort = box_cuts.ranged(prover.box), prover.effort
+    if len(names) not in GRID:
+        with deadline.watched(effort.proceed):
+            if prover.checker.proved.verdict == "unstable":
+                _seek_share(prover)
+        return
     steps = GRID[len(names)]
     places = list(product(range(steps + 1), repeat=len(names)))
     shares = ({name: j / steps for name, j in zip(names, place, strict=True)} for place in places)
