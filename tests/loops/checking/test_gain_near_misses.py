@@ -13,6 +13,7 @@ from loop_helpers import parsed, recheck_record, subject_of, written
 from loops.diagrams.block_simulator import Simulator
 
 import higs
+from higs.loops import balls
 from higs.loops.checking import cone_table, gain_bounds, piecewise_forms
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.closed_loop import dimension
@@ -138,7 +139,16 @@ def test_the_prices_have_their_limits():
     assert not proves(plain(wire, "l2", 1, direct=-1, diagonal=[2]), wire)
     for norm, rate in (("peak", -0.5), ("peak", 1), ("l2", 0.5), ("l2", 2)):
         assert not proves(plain(nothing, norm, 1, rate=rate), nothing)
-    assert gain_bounds.prices(plain(wire, "l2", 1, direct=2)) is None
+    assert gain_bounds.prices(plain(wire, "l2", 2, direct=5)) is None
+
+
+def test_the_next_input_is_free():
+    """The form w² needs a supply of 1. Less would do if the next input were zero, or some entry of the state."""
+    wire, half = path(1, Ends("d", "d")), flint.fmpq(1, 2)
+    for bound in (Fraction(26, 10), Fraction(33, 10)):
+        claim = plain(wire, "peak", bound, diagonal=[1, half, half])
+        edges = {edge: {(0, 1): 1} if edge.letter == "i" else {} for edge in claim.evidence.pieces.edges}
+        assert proves(changed(claim, edges=edges), wire) == ((1 - RATES["peak"] ** 2) * bound**2 > 1)
 
 
 def test_the_checkers_work_is_bounded(monkeypatch):
@@ -179,6 +189,14 @@ def test_every_edge_and_every_run_is_checked(norm):
             assert not proves(changed(claim, **{field: weights | {key: {(0, 1): Fraction(1000)}}}))
     assert not proves(changed(claim, edges=edges | {Edge("G", 1, "G"): {}}))
     assert not proves(changed(claim, outputs=outputs | {Run("I", 3): {}}))
+
+
+def test_the_sectors_rule_needs_every_multiplier_and_frequency_positive(monkeypatch):
+    monkeypatch.setattr(balls, "is_definite", lambda _: True)
+    claim, table = best("cascade", "l2"), gain_evidence.table(2)
+    assert proves(changed(claim, multiplier=(1, 1)), path(2)) and not proves(changed(claim, multiplier=(1, 0)), path(2))
+    table["blocks"]["g"]["wh"] = 0
+    assert not proves(claim, gains.path(subject_of(table).loop.diagram, ENDS))
 
 
 def test_a_multiplier_is_not_negative_and_names_rows_that_hold():

@@ -10,6 +10,7 @@ import higs
 from higs.loops import balls
 from higs.loops.checking import closed_loop
 from higs.loops.models.certificate import Ends
+from higs.loops.models.controller import Controller
 from higs.loops.parsing import gains
 
 
@@ -83,6 +84,7 @@ def test_a_path_leaves_out_what_the_input_does_not_reach_and_the_output_does_not
     assert kept("d[1]", "y[1] + filter") == {"y", "h", "u"} and kept("r", "filter") == {"filter"}
     assert kept("d[1]", "filter") == set() and kept("r", "sensor") == {"y", "h", "u", "sensor"}
     assert wide("r", "y[1]").plant.channels == wide("r", "filter").plant.channels == 1
+    assert wide("r", "filter").controller == Controller((1,), (1,), 0, "higs")  # Saved evidence is about these.
 
 
 @pytest.mark.parametrize(
