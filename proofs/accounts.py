@@ -87,8 +87,10 @@ def priced(prices: inequalities.Prices) -> Formula:
     return all_of(*chosen, direct >= 0, direct <= bound**2)
 
 
-FOR_L2 = priced(inequalities.l2_prices(bound, direct))
-FOR_PEAK = all_of(priced(inequalities.peak_prices(bound, direct, rate)), rate >= 0, rate < 1)
+FOR_L2 = named("the prices are for l2", priced(inequalities.l2_prices(bound, direct)))
+FOR_PEAK = named(
+    "the prices are for the peak", all_of(priced(inequalities.peak_prices(bound, direct, rate)), rate >= 0, rate < 1)
+)
 L2 = forall(t, total(j, t, ys[j] ** 2) <= bound**2 * total(j, t, ws[j] ** 2))
 SMALL, PEAK = forall(t, ws[t] ** 2 <= top**2), forall(t, ys[t] ** 2 <= bound**2 * top**2)
 BOUNDS = named("the gain is within the bound", implies(FOR_L2, L2) & implies(FOR_PEAK & SMALL, PEAK))

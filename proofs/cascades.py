@@ -1,11 +1,11 @@
 """Why a certificate proves decay or growth for elements that feed one another within a step, as in a diagram."""
 
 from higs import (
+    Abbreviation,
     Fact,
     Formula,
     Hypothesis,
     Proof,
-    Term,
     asymptotically_stable,
     claim,
     exists,
@@ -54,18 +54,21 @@ INEQUALITY = Hypothesis(
 )
 
 
-def either_element(s: Term, e: Term, s_next: Term) -> Formula:
-    """Channel i follows the HIGS law if its entry of `kind` is zero, and the projected element's law if not."""
-    higs, projected = (
-        follows(element(entry(s), entry(e), entry(K), entry(Omega)), entry(s_next))
-        for element in (model.higs, model.projected)
-    )
-    return ((entry(kind) == 0) & higs) | ((entry(kind) != 0) & projected)
+def follows_in_channel(element: model.Element) -> Formula:
+    return follows(element(entry(mimo.s), entry(mimo.e), entry(K), entry(Omega)), entry(mimo.s_next))
 
 
+# Channel i follows the HIGS law if its entry of `kind` is zero, and the projected element's law if not.
 kind = variable("kind", "p")
+either_element = Abbreviation(
+    "either element",
+    [mimo.s, mimo.e, mimo.s_next, i],
+    ((entry(kind) == 0) & follows_in_channel(model.higs)) | ((entry(kind) != 0) & follows_in_channel(model.projected)),
+)
 INPUT = C @ mimo.x + D @ mimo.s_next
-MIXED = mimo.closed("any cascade of HIGS and projected elements", forall(i, either_element(mimo.s, INPUT, mimo.s_next)))
+MIXED = mimo.closed(
+    "any cascade of HIGS and projected elements", forall(i, either_element(mimo.s, INPUT, mimo.s_next, i))
+)
 # A diagram with no algebraic cycle meets this: its elements are evaluated one after another.
 WELL_POSED = Hypothesis("well-posed", forall(MIXED.now, exists(MIXED.then, MIXED.step)))
 
@@ -129,7 +132,7 @@ def has_sector_property(pf: Proof) -> Fact:
     )
     channel = {"s": entry(s), "e": entry(e), "s_next": entry(s_next), "kh": entry(K), "wh": entry(Omega)}
     each = [pf.use(lemma, signs, **channel) for lemma in ("sector-property", "projected-sector-property")]
-    return pf.have(forall([s, e, s_next, i], implies(either_element(s, e, s_next), mimo.sector_in_channel)), *each)
+    return pf.have(forall([s, e, s_next, i], implies(either_element(s, e, s_next, i), mimo.sector_in_channel)), *each)
 
 
 @claim(

@@ -66,9 +66,25 @@ def cones_are_tight(pf: Proof) -> None:
     """Strictly inside its cone, a letter is the law. So the table admits other steps only on boundaries."""
 
 
+LABELLED: dict[Term, Term] = {}
+
+
+def label(name: str, part: Term) -> Term:
+    """Names a row or a step, without its sign. One that recurs keeps its first name, so it is printed once."""
+    if part.op == "*" and not part.args[0].free:
+        return Term("*", [part.args[0], label(name, part.args[1])])
+    return LABELLED.setdefault(part, named(name, part))
+
+
+def labelled(piece: cones.Piece, owner: str = "") -> cones.Piece:
+    name = owner + piece.name[0]
+    rows = tuple(label(f"(row {n} of {name})", row) for n, row in enumerate(piece.rows, 1))
+    return piece._replace(rows=rows, step=label(f"(step of {name})", piece.step))
+
+
 def table(element: model.Element) -> list[tuple[cones.Letter, cones.Piece]]:
     """Each letter at the loop's input Cx, beside its matrices."""
-    pieces = cones.pieces(element, F1, E1, J.T, C @ Jx.T, kh, wh)
+    pieces = map(labelled, cones.pieces(element, F1, E1, J.T, C @ Jx.T, kh, wh))
     return list(zip(cones.letters(element, s, C @ x, kh, wh), pieces, strict=True))
 
 

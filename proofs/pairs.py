@@ -35,7 +35,7 @@ from higs.advanced import Example, cones, model
 from higs.siso import A, B, C, kh, s, s_next, wh, x, x_next
 
 from .certificates import Jx, half
-from .cones import ELEMENT, ELEMENTS, needed, z, z_next
+from .cones import ELEMENT, ELEMENTS, labelled, needed, z, z_next
 from .edges import in_cone, rows_from
 from .piecewise import DECAY, GROWTH, WITNESS, promise, stable, unstable
 from .runs import FORMS, IN_LETTER, ROWS, STEPS, I, Phi, S, letter, listed, lists, moves, w, w_next
@@ -90,16 +90,11 @@ def tables_in_turn(pf: Proof) -> None:
 STATE, INPUT, PLACE = g @ Jx.T, c @ Jx.T, Jx @ j  # the earlier element's, in z
 
 
-def labelled(piece: cones.Piece) -> cones.Piece:
-    rows = tuple(named(f"(row {n} of {piece.name})", row) for n, row in enumerate(piece.rows, 1))
-    return piece._replace(rows=rows, step=named(f"(step of {piece.name})", piece.step))
-
-
 def table_of(element: model.Element, which: str, listing: Formula) -> Formula:
     return named(f"the {which} table lists the {siso.law(element).data} letters", listing)
 
 
-UPDATES = {el: list(map(labelled, cones.updates(el, I, PLACE, STATE, INPUT, k1, w1))) for el in ELEMENTS}
+UPDATES = {el: [labelled(p, "first ") for p in cones.updates(el, I, PLACE, STATE, INPUT, k1, w1)] for el in ELEMENTS}
 LISTINGS = {element: where(lists_pieces(pieces), **FIRST) for element, pieces in UPDATES.items()}
 FIRST_TABLES = {element: table_of(element, "first", LISTINGS[element]) for element in ELEMENTS}
 UPDATED = w + PLACE * (u - STATE @ w)

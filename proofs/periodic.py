@@ -85,7 +85,7 @@ def homogeneous_cascade(pf: Proof) -> None:
     lemma = pf.use("homogeneous-elements", **channel)
     with pf.suppose((c != 0) & MIXED.step) as step:
         law = pf.have(MIXED.step.args[0], step)(i)
-        scaled = either_element(c * s, where(INPUT, x=c * x, s_next=c * s_next), c * s_next)
+        scaled = either_element(c * s, where(INPUT, x=c * x, s_next=c * s_next), c * s_next, i)
         each = pf.have(forall(i, scaled), law, lemma, pf.have(c != 0, step))
         plant = pf.have(c * x_next == A @ (c * x) + B @ (c * s_next), pf.have(MIXED.step.args[1], step))
         pf.have(pf.goal.args[1], each, plant)
