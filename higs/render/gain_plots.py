@@ -16,7 +16,7 @@ from higs.render.plot_style import styled
 BOUND = {"color": "#009e73", "linewidth": 1.5}
 BEST = {"color": "0.35", "linewidth": 0.9, "linestyle": "--"}
 SINES = {"color": "#0072b2", "linewidth": 1.1, "marker": ".", "markersize": 2.5}
-LABELS = (("proved for every input", BOUND), ("the worst input simulated", BEST), ("simulated sinusoids", SINES))
+LABELS = (("bound, proved for every input", BOUND), ("the worst input simulated", BEST), ("simulated sinusoids", SINES))
 DEPTH = 1e-3  # of the largest gain reached, below which the response is cut off
 
 
@@ -35,7 +35,7 @@ def figure(result: Certification) -> Figure:
         row[0].set(yscale="log", ylim=(min(bottom / 1.5, top / 10), top * max(top / bottom, 10) ** 0.15))
         row[0].set_ylabel(f"{gain.ends.target} per unit of {gain.ends.source}")
         for axes, (norm, bound) in zip(row, gain.bounds.items(), strict=True):
-            axes.plot(frequencies, curves[norm], **SINES)  # type: ignore[arg-type]
+            axes.plot(frequencies, curves[norm], **SINES)
             axes.set(xscale="log", xlim=frequencies[[0, -1]], title=f"{norm} gain, {arrow(gain)}")
             axes.set_xlabel(f"frequency ({'Hz' if period else 'cycles a sample'})")
             axes.grid(color="0.9", linewidth=0.6)

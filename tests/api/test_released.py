@@ -50,7 +50,7 @@ def test_flags():
 
 
 def keys(record):
-    inner = [f"claims.{key}" for claim in record.get("claims", ()) for key in claim]
+    inner = [f"{name}.{key}" for name in ("claims", "gains") for entry in record.get(name, ()) for key in entry]
     return {*record, *inner}
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from higs.loops.balls import Floats
 from higs.loops.finding import interior_point
 from higs.loops.finding.form_equations import Batch, Equations, Unknowns, gradient
-from higs.loops.finding.interior_point import Dual, Point, Step, Target
+from higs.loops.finding.interior_point import Dual, Point, Products, Step, Target
 from higs.loops.finding.time_and_progress import Effort
 
 ITERATIONS = 60
@@ -57,7 +57,7 @@ def solve(inequalities: Sequence[Inequality], effort: Effort, tolerance: float, 
     letters = list(dict.fromkeys(a for c in inequalities for a in (c.letter, c.following)))
     every = [*inequalities, _parts_are_positive(inequalities[0])]
     batches, supplies, costs, order = [], [], [], []
-    for places, products in interior_point.batches(every):
+    for places, products in interior_point.batches([Products(c.a, c.b) for c in every]):
         some = [every[k] for k in places]
         forms = np.array([(letters.index(c.letter), letters.index(c.following)) for c in some])
         batches.append(Batch(forms, np.array([(c.P, c.M) for c in some])[:, :, None], products, np.ones((1, 1))))

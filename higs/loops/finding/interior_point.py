@@ -35,7 +35,7 @@ class Products(NamedTuple):
         return inner
 
 
-def batches(conditions: Sequence[Condition]) -> Iterator[tuple[list[int], Products]]:
+def batches(conditions: Sequence[Condition | Products]) -> Iterator[tuple[list[int], Products]]:
     """Yields the places of conditions that have one shape, and their rows."""
     alike = defaultdict(list)
     for place, condition in enumerate(conditions):

@@ -21,6 +21,7 @@ from higs.loops.finding.switching_conditions import float_row
 from higs.loops.finding.to_fractions import Change
 from higs.loops.models.gain_path import GainPath
 
+LARGEST = 1e100  # LAPACK complains on standard output of a product that has overflowed.
 DIGITS = 4  # of a bound
 FLOOR = 1e-4  # the share of every state in the Gramians' roots, which keeps the coordinates invertible
 
@@ -47,7 +48,7 @@ class Driven(NamedTuple):
     def frozen(self, theta: Floats) -> tuple[Floats, Floats]:
         """Returns the maps from (z, δ) to (z⁺, y) and to the gaps, where Δ = θ·gap + δ."""
         gaps = np.linalg.solve(np.eye(len(theta)) - self.J * theta, np.hstack([self.H, self.J]))
-        return np.hstack([self.F, self.E]) + self.E * theta @ gaps, gaps
+        return np.hstack([self.F, self.E]) + self.E * theta @ gaps, np.asarray(gaps)
 
 
 class Letter(NamedTuple):
@@ -128,12 +129,14 @@ def _balancing(loop: Driven) -> Floats:
     outputs = [step[-1:, :n], *(np.vstack([gap[:n] + s[:n], s[:n]]) for gap, s in zip(gaps, loop.S, strict=True))]
     A = A / max(1, 1.002 * abs(np.linalg.eigvals(A)).max())
     reached, seen = [gramian_root(A, B, 16) for B in inputs], [gramian_root(A.T, C.T, 16) for C in outputs]
+    if not all(abs(root).max() < LARGEST for root in (*reached, *seen)):
+        raise np.linalg.LinAlgError("The path is beyond the range of floats.")
     couplings = np.array([[np.linalg.norm(out.T @ into, 2) for into in reached] for out in seen])
     by_output, by_input = _equalising(couplings)
     roots = [np.hstack(list(map(np.multiply, *pair))) for pair in ((reached, by_input), (seen, by_output))]
     into, out = (np.linalg.norm(root, axis=1) for root in roots)
     scale = np.select([into * out > 0, out > 0, into > 0], [np.sqrt(out / into), out, 1 / into], 1)
-    A, roots = A * scale[:, None] / scale, [roots[0] * scale[:, None], roots[1] / scale[:, None]]
+    roots = [roots[0] * scale[:, None], roots[1] / scale[:, None]]
     roots = [np.hstack([root, FLOOR * (np.linalg.norm(root) or 1) * np.eye(n)]) for root in roots]
     left, values, _ = np.linalg.svd(roots[1].T @ roots[0])
     T = (roots[1] @ left[:, :n] / (values[:n] * values[0]) ** 0.25).T * scale

@@ -106,7 +106,7 @@ class Search:
         fit.thin_out()
         margins, scale = {key: fit.margin(key) for key in fit.demands}, self.conditions.scale(float(found.rate))
         exact = {
-            key: demand.multipliers(fit.weights[key], margins[key] / max(4, 8 * np.count_nonzero(fit.weights[key])))
+            key: demand.multipliers(fit.weights[key], margins[key] / (4 + 8 * (fit.weights[key] > 0).sum()))
             for key, demand in fit.demands.items()
         }
         error = scale * min(margins.values()) / 8

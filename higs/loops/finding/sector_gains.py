@@ -69,9 +69,12 @@ class Search:
 
         def size(logs: Floats) -> float:
             found = tried(logs, FLOORS[1])[1]
-            return math.log(found.factor + found.direct) / 2 if found else BARRED + logs[0]
+            return math.log(found.factor + found.direct) / 2 if found else BARRED
 
-        best = _minimised(size, np.zeros(2), 40)
+        starts = (np.array([-2.0 * k, 0]) for k in range(6))  # The nearer the rate is to 1, the likelier a solution.
+        if (start := next((logs for logs in starts if size(logs) < BARRED), None)) is None:
+            return
+        best = _minimised(size, start, 40)
         for floor in FLOORS[1:]:
             rate, found, weights = tried(best, floor)
             if found:
@@ -130,8 +133,7 @@ class Search:
         terms = np.array(
             [np.outer(w, w), *(np.outer(d, d) - np.outer(g, g) for d, g in zip(pushes, gaps, strict=True))]
         )
-        base, units = np.eye(k + self.p) - pushes.T @ pushes, 1 / np.array([w @ w, *(g @ g for g in gaps)])
-        units[0] = 1
+        base, units = np.eye(k + self.p) - pushes.T @ pushes, 1 / np.array([1, *(g @ g for g in gaps)])
 
         def prices(logs: Floats) -> tuple[float, Floats]:
             shares = units * np.exp(np.clip(logs, -16, 16))

@@ -41,7 +41,8 @@ class _Run(NamedTuple):
 
     def gains(self, order: float) -> Floats:
         """Returns the ratio of the output's norm to the input's, for each input."""
-        return np.nan_to_num(np.linalg.norm(self.y, order, axis=0) / np.linalg.norm(self.w, order, axis=0), posinf=0)
+        ratios = np.linalg.norm(self.y, order, axis=0) / np.linalg.norm(self.w, order, axis=0)
+        return np.asarray(np.nan_to_num(ratios, posinf=0))
 
 
 def decay(loop: Driven, effort: Effort) -> float:
@@ -62,6 +63,8 @@ def reached(loop: Driven, rate: float, unit: float, effort: Effort) -> Reached:
     """Returns the gains that were reached, times `unit`. The loop decays at about this rate."""
     steps = int(np.clip(SETTLINGS / (1 - rate), SHORTEST, LONGEST))
     angles, times = _angles(loop, steps), np.arange(steps)[:, None] + 0.5
+    # From rest, an element with ω_h = 0 stays at zero. Rounding errors would set it going.
+    loop = loop._replace(channels=[channel for channel in loop.channels if channel.wh])
     coarse = _driven(loop, np.sin(angles * times), effort)[0]
     near = np.outer(angles[np.argsort(-coarse.gains(2))[:2]], np.exp(np.linspace(-0.08, 0.08, 16))).ravel()
     near, noise = np.minimum(near, np.pi), np.random.default_rng(0).normal(size=(steps, 1))
@@ -80,7 +83,7 @@ def _angles(loop: Driven, steps: int) -> Floats:
     n, lowest = loop.F.shape[1] - 1, 4 * np.pi / steps
     poles = np.concatenate([np.linalg.eigvals(loop.frozen(theta)[0][:n, :n]) for theta in (loop.least, loop.least**0)])
     poles = poles[np.angle(poles) > lowest]
-    sharpest = poles[np.argsort(-abs(poles))[:FREQUENCIES]]
+    sharpest = poles[np.argsort(-np.abs(poles))[:FREQUENCIES]]
     return np.append(np.geomspace(lowest, np.pi, FREQUENCIES), np.angle(sharpest))
 
 
