@@ -31,7 +31,7 @@ from higs.loops.try_arguments import Attempt
 LARGEST = 150  # states on a path, with those of the delays and the HIGS
 RUNS = (1, 24, 48)  # the longest edges, tried in turn
 TIGHT_RUNS = (1, 8, 24, 48, 96)  # the same with `--tighten`
-SMALL = {1: 20, 24: 14, 48: 0}  # states, up to which runs of each length are tried on a gain that has a bound
+SMALL = {1: 20, 24: 14}  # states, up to which runs of each length are tried on a gain that has a bound
 NEAR = {"l2": 1.5, "peak": 2.5}  # times the gain that was reached: a bound that is good enough, without `--tighten`
 WORTHWHILE = 0.95  # times the bound in hand: what longer runs must promise
 SEARCHING = 0.95  # of the time limit. The rest is for checking what was found.
@@ -166,7 +166,7 @@ class Gains:
             for norm, search in list(searches.items()):
                 bound = float(self._bound(ends, norm) or math.inf)
                 enough = (NEAR[norm] if longest > 1 else 1.2) * reached[norm]  # Edges of one step are cheap.
-                if not effort.tighten and bound < (enough if size <= SMALL[longest] else math.inf):
+                if not effort.tighten and bound < (enough if size <= SMALL.get(longest, 0) else math.inf):
                     continue
                 if self._bound(ends, "l2") is None and norm == "peak":
                     continue  # Its inequalities are the harder to meet.

@@ -22,6 +22,7 @@ from higs.loops.models.certificate import GainBound, SectorGain
 SLACKS = (1.002, 1.02, 1.2, 2, 10)  # factors on the least l2 bound that the frequency response allows, tried in turn
 FLOORS = (1e-5, 1e-8, 1e-11)  # the weights of every state in a Riccati equation, which give the margin
 STRICT = 1 + 1e-5  # by which a price is raised, so that its inequality holds with a margin
+MOST_WORK = 20_000_000  # entries of the frequency response, times the sets of weights that are tried on it
 BARRED = 1e3  # more than the logarithm of any gain
 
 
@@ -71,10 +72,11 @@ class Search:
             found = tried(logs, FLOORS[1])[1]
             return math.log(found.factor + found.direct) / 2 if found else BARRED
 
-        starts = (np.array([-2.0 * k, 0]) for k in range(6))  # The nearer the rate is to 1, the likelier a solution.
+        # A rate near 1 and small weights are the likeliest to give a solution.
+        starts = (np.array([-2.0 * k, -0.2 - k]) for k in range(6))
         if (start := next((logs for logs in starts if size(logs) < BARRED), None)) is None:
             return
-        best = _minimised(size, start, 40)
+        best = _minimised(size, start, 50)
         for floor in FLOORS[1:]:
             rate, found, weights = tried(best, floor)
             if found:
@@ -101,7 +103,7 @@ class Search:
             return math.log((fed.conj().mT @ np.linalg.solve(room, fed)).real.max() + 1e-12) / 2
 
         best = min((np.full(self.p, level) for level in np.arange(-12.0, 13)), key=size)
-        best = _minimised(size, best, 60 * min(self.p, 10))
+        best = _minimised(size, best, min(60 * self.p, MOST_WORK // responses.size + 1))
         return np.exp(best), math.exp(size(best)) if size(best) < BARRED else math.inf
 
     def _responses(self) -> Floats:
@@ -121,33 +123,28 @@ class Search:
         self.effort.proceed()
         A, B, C, D = self._system(weights, 1, self.output[:0])
         root = math.sqrt(1 - rate**2)
-        Q = riccati.bounded_real(A.T / rate, C.T / rate, B.T, D.T * STRICT, floor * np.linalg.norm(B) ** 2)
+        Q = riccati.bounded_real(A.T / rate, C.T / rate, B.T, D.T, floor * np.linalg.norm(B) ** 2)
         if Q is None:
             return None
-        X = np.linalg.inv(Q) * root**2
         # The output involves only a few rows of z, so the form is needed only on those.
         rows = np.vstack([self.output, np.eye(1, self.n + self.p, self.n - 1), self.gaps])
         spread = np.linalg.qr(np.linalg.cholesky(Q).T @ rows[:, : self.n].T / root).R.T
-        (y, w, *gaps), k = np.hstack([spread, rows[:, self.n :]]), spread.shape[1]
-        pushes = np.eye(k + self.p)[k:]
-        terms = np.array(
-            [np.outer(w, w), *(np.outer(d, d) - np.outer(g, g) for d, g in zip(pushes, gaps, strict=True))]
-        )
-        base, units = np.eye(k + self.p) - pushes.T @ pushes, 1 / np.array([1, *(g @ g for g in gaps)])
+        reduced = np.hstack([spread, rows[:, self.n :]])
+        y, w, gaps = reduced[0], reduced[1], reduced[2:] * (root * weights)[:, None]
+        pushes = np.pad(np.diag(root * weights), ((0, 0), (spread.shape[1], 0)))
+        form, sector = np.diag(~pushes.any(axis=0)), pushes.T @ pushes - gaps.T @ gaps
 
-        def prices(logs: Floats) -> tuple[float, Floats]:
-            shares = units * np.exp(np.clip(logs, -16, 16))
-            values, vectors = np.linalg.eigh(base + np.tensordot(shares, terms, 1))
-            return float(((y @ vectors) ** 2 / values).sum()) * STRICT + 1e-12 if values[0] > 0 else math.inf, shares
+        def priced(logs: Floats) -> tuple[float, float, float]:
+            """Returns the least factor on the form that bounds y², and the prices of w² and of the sector."""
+            direct, share = np.exp(np.clip(logs, -16, 16))
+            values, vectors = np.linalg.eigh(form + direct * np.outer(w, w) + share * sector)
+            factor = STRICT * float(((y @ vectors) ** 2 / values).sum()) + 1e-12 if values[0] > 0 else math.inf
+            return factor, factor * direct, factor * share
 
-        def size(logs: Floats) -> float:
-            factor, shares = prices(logs)
-            return min(math.log(factor * (1 + shares[0])), BARRED)
-
-        start = np.full(self.p, -1 - math.log(self.p))
-        best = _minimised(lambda logs: size(np.append(logs[0], start + logs[1])), np.array([-2.0, 0]), 40)
-        factor, shares = prices(np.append(best[0], start + best[1]))
-        return _Ellipsoid(X, factor, factor * shares[0], np.sqrt(factor * shares[1:])) if factor < math.inf else None
+        best = _minimised(lambda logs: min(math.log(sum(priced(logs)[:2])), BARRED), np.array([-2.0, -1.0]), 50)
+        factor, direct, share = priced(best)
+        X = np.linalg.inv(Q) * root**2
+        return _Ellipsoid(X, factor, direct, root * weights * math.sqrt(share)) if factor < math.inf else None
 
     def _claim(self, norm: str, rate: Fraction, found: _Ellipsoid, weights: Floats) -> GainBound:
         evidence = SectorGain(
