@@ -87,7 +87,7 @@ class _Run:
 
 
 def _has_begun_gains(result: Certification) -> bool:
-    return any(gain.reached for gain in result._gains)
+    return any(gain.l2 or gain.reached for gain in result._gains)
 
 
 def _sought(result: Certification) -> str:

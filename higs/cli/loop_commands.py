@@ -55,7 +55,7 @@ def _gains_picture(result: "Certification", path: Path | None) -> dict[Path, Con
 
         return {path: plot_files.picture_for(gain_plots.figure(result), path)}
     if path:
-        console.remark("no gain was bounded or simulated, so no figure was drawn.")
+        console.remark("no gain was simulated, so no figure was drawn.")
     return {}
 
 

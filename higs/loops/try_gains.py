@@ -133,17 +133,18 @@ class Gains:
         if (size := _states(path)) > LARGEST:
             self.obstacles[ends] = f"the search handles {LARGEST} states, and this path is too large, with {size}"
             return
+        effort.begin(f"seeking one form for the gain {ends}")
+        self._share_arguments()
         try:
-            effort.begin(f"simulating the gain {ends}")
-            self._share_arguments()
             floats = FloatPath(path)
-            decay = trial_inputs.decay(floats.loop, effort)
-            self.reached[ends] = trial_inputs.reached(floats.loop, decay, floats.unit, effort)
         except np.linalg.LinAlgError:
             self.obstacles[ends] = "its numbers are beyond the range of floating point"
             return
-        yield True
         yield from self._by_one_form(ends, floats, effort)
+        effort.begin(f"simulating the gain {ends}")
+        decay = trial_inputs.decay(floats.loop, effort)
+        self.reached[ends] = trial_inputs.reached(floats.loop, decay, floats.unit, effort)
+        yield True
         if (obstacle := _obstacle_to_pieces(path)) is None:
             yield from self._by_switching_rule(ends, floats, decay, effort)
         self.obstacles[ends] = obstacle or (
@@ -151,7 +152,6 @@ class Gains:
         )
 
     def _by_one_form(self, ends: Ends, floats: FloatPath, effort: Effort) -> Iterator[bool]:
-        effort.begin(f"seeking one form for the gain {ends}")
         with suppress(np.linalg.LinAlgError):
             search = sector_gains.Search(floats, effort)
             for claims in (search.l2(), search.peak()):

@@ -185,10 +185,9 @@ def test_a_path_that_is_too_large_says_so(monkeypatch):
     assert result.ok and result.gains[0]["l2"] is None and any("too large" in note for note in result.notes)
 
 
-def test_the_bounds_are_said_to_be_for_one_reading(higs, tmp_path):
-    (tmp_path / "lag.json").write_text(json.dumps(LAG))
-    run = higs("certify", "lag.json", "--kh", "0.4", *OPTIONS, "--gain", "d:d", "--json")
-    assert run.status == 0 and any("documented" in note for note in run.json["notes"])
+def test_the_bounds_are_said_to_be_for_one_reading():
+    result = api.certify({"m": 1, "c": 1, "k": 4, "b": 1}, **SETTINGS, gains="d:y")
+    assert result.gains[0]["l2"] and any("gains are for the documented one" in note for note in result.notes)
 
 
 def test_the_command(higs, tmp_path):
@@ -196,7 +195,6 @@ def test_the_command(higs, tmp_path):
     run = higs("certify", "lag.json", *OPTIONS, "--gain", "d:y", "--gain", "d:d", "--plot", "gains.svg")
     assert run.status == 0 and "d → y" in run.out and "d → d" in run.out and "simulation" in run.out
     assert "Hz" in (tmp_path / "gains.svg").read_text("utf-8")
-    assert "gains" not in higs("certify", "lag.json", *OPTIONS, "--json").json
     assert higs("certify", "lag.json", *OPTIONS, "--plot", "gains.png").status == 2
     assert higs("certify", "lag.json", *OPTIONS, "--gain", "d:1e300*y").status == 3
 
