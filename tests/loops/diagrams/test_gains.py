@@ -186,7 +186,7 @@ def test_a_path_that_is_too_large_says_so(monkeypatch):
 
 
 def test_the_bounds_are_said_to_be_for_one_reading():
-    result = api.certify({"m": 1, "c": 1, "k": 4, "b": 1}, **SETTINGS, gains="d:y")
+    result = api.certify({"M": 1, "R": 1, "K": 4, "B": 1}, **SETTINGS, gains="d:y")
     assert result.gains[0]["l2"] and any("gains are for the documented one" in note for note in result.notes)
 
 
