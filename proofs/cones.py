@@ -84,7 +84,7 @@ def labelled(piece: cones.Piece, owner: str = "") -> cones.Piece:
 
 def table(element: model.Element) -> list[tuple[cones.Letter, cones.Piece]]:
     """Each letter at the loop's input Cx, beside its matrices."""
-    pieces = map(labelled, cones.pieces(element, F1, E1, J.T, C @ Jx.T, kh, wh))
+    pieces = cones.pieces(element, F1, E1, J.T, C @ Jx.T, kh, wh)
     return list(zip(cones.letters(element, s, C @ x, kh, wh), pieces, strict=True))
 
 

@@ -22,7 +22,7 @@ from higs.advanced import Example, cones, model
 from higs.siso import C, s, s_next, x, x_next
 
 from .certificates import STACKED, half
-from .cones import ELEMENT, ELEMENTS, agreement, any_of, mirrored, needed, table, takes, z, z_next
+from .cones import ELEMENT, ELEMENTS, agreement, any_of, labelled, mirrored, needed, table, takes, z, z_next
 from .runs import (
     EDGES,
     FORMS,
@@ -63,7 +63,7 @@ def lists_pieces(pieces: Iterable[cones.Piece]) -> Formula:
 
 
 TABLES = {
-    element: Hypothesis(f"{element.__name__}-table", lists_pieces(piece for _, piece in table(element)))
+    element: Hypothesis(f"{element.__name__}-table", lists_pieces(labelled(piece) for _, piece in table(element)))
     for element in LOOPS
 }
 ONE_CHANNEL = STACKED.sized(p=1)

@@ -43,6 +43,12 @@ def tables(template: Template, free: Collection[str], readings: Callable[[Any], 
     probe = _Probe(template, [name for name in template.box if name in free], readings)
     documented, *others = probe.nominal
     written = [probe.table(documented)]
+    for point, result in zip(probe.points, probe.results, strict=True):
+        if not result.keys() <= probe.nominal.keys():
+            raise InputError(
+                f"At {probe.described(point)} the input has a second reading, which it lacks at the nominal values. "
+                "Run `higs show` with --set at those values, and follow its warning."
+            )
     for other in others:
         try:
             written.append(None if probe.nominal[other] is None else probe.table(other))
@@ -99,7 +105,7 @@ class _Probe:
         try:
             return self.readings(formulas.called(tree))
         except InputError as error:
-            where = f"With the delay '{later}' one sample longer" if later else f"At {self._described(point)}"
+            where = f"With the delay '{later}' one sample longer" if later else f"At {self.described(point)}"
             raise InputError(f"{where}: {error}") from None
 
     @cached_property
@@ -127,7 +133,7 @@ class _Probe:
         for point, value in reversed(list(zip(self.points, values, strict=True))):
             if _outline(value) != _outline(nominal):
                 raise InputError(
-                    f"At {self._described(point)} the model has another order or form than at the nominal values, in "
+                    f"At {self.described(point)} the model has another order or form than at the nominal values, in "
                     f"{_place(keys)}. Keep each mass and each leading coefficient away from zero."
                 )
         if isinstance(nominal, dict):
@@ -176,7 +182,8 @@ class _Probe:
         terms = [(slope, f"*{name}") for name, slope in slopes.items()]
         return fit_expressions.total([*terms, (rests.pop(), "")]) if len(rests) == 1 else None
 
-    def _described(self, point: Values) -> str:
+    def described(self, point: Values) -> str:
+        """Returns the values that are varied, for a message."""
         return formulas.described({name: point[name] for name in self.varied})
 
 

@@ -51,7 +51,7 @@ def test_flags():
 
 def keys(record):
     inner = [f"{name}.{key}" for name in ("claims", "gains") for entry in record.get(name, ()) for key in entry]
-    return {*record, *inner}
+    return {*record, *inner, *(f"margin.{key}" for key in record.get("margin", ()))}
 
 
 @pytest.mark.parametrize("command", RELEASED["json"])

@@ -198,3 +198,18 @@ def test_the_command_line(higs, tmp_path):
     assert "0.036 ≤ m1 ≤ 0.044" in higs("certify", EXAMPLE, *OPTIONS, "--plot", "four.pdf").text
     assert higs("certify", FIXED, *OPTIONS, "--margin", "kk").status == 2
     assert higs("certify", FIXED, *OPTIONS, "--plot", "nothing.png").status == 2
+
+
+def test_a_second_reading_is_not_lost_where_the_nominal_value_hides_it():
+    plant = {"M": 1, "K": 4, "B": 1, "C": "c", "parameters": {"c": [0.5, 1.5]}}  # C = 1 is plainly the output.
+    with pytest.raises(api.InputError, match="second reading"):
+        api.certify(plant, sample=0.1, kh=1, wh=0.2)
+    assert api.certify(plant | {"D": 0}, sample=0.1, kh=1, wh=0.2).ok
+
+
+def test_stable_needs_both_readings_on_the_whole_box():
+    plant = {"M": 1, "K": 4, "B": 1, "C": "c"}  # As a damping, it leaves G(1) = 1/4.
+    options = {"sample": 0.1, "wh": 0.2, "parameters": {"c": [0.1, 0.5]}}
+    assert api.certify(plant, kh=3.9, **options).ok
+    assert api.certify(plant | {"D": 0}, kh=4.1, **options).ok
+    assert api.certify(plant, kh=4.1, timeout=2, **options).verdict == "undecided"

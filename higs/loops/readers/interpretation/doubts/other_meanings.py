@@ -89,7 +89,7 @@ def _b_or_c_as_damping(model: Model, options: ReadOptions) -> Doubts:
         if not (names.among(key, (name,)) and fits(value, "D", model.size)):
             continue
         M = values.matrix(value, key)
-        if not _is_selection(M):
+        if not _is_selection(M) or (key == "c" and model.size == 1):  # Beside m and k, even c = 1 may be a damper.
             taken = f"{key} was read as the {names.ROLES[name]} matrix"
             remedy = f"If {key} is the damping, call it D; if not, add D = 0."
             is_textbook = name == "C" and options.outputs is None and M.transpose() == M
