@@ -1,1 +1,1 @@
-"""Measurements. Run one with `python -m benchmarks.NAME`; docs/benchmarks.md has the results."""
+"""Measurements. Run one with `python -m benchmarks.NAME`; docs/reference/benchmarks.md has the results."""

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from higs import model
 from higs.loops import step_loop
@@ -24,13 +25,13 @@ PICTURES = DOCS / "pictures"
 def draw_loop(axes: Axes) -> None:
     """Draws a plant in positive feedback with a HIGS."""
     for height, words, colour in ((0.8, "NI plant", "#eeeeee"), (0.2, "HIGS", "#d6e9f5")):
-        box = {"boxstyle": "round,pad=0.9", "facecolor": colour}
-        axes.text(0.5, height, f"{words:^14}", ha="center", va="center", size=11, bbox=box, zorder=3)
-    axes.plot([0.5, 0.97, 0.97, 0.82], [0.8, 0.8, 0.2, 0.2], [0.5, 0.03, 0.03, 0.18], [0.2, 0.2, 0.8, 0.8], c="black")
-    for start, end in (((0.9, 0.2), (0.72, 0.2)), ((0.1, 0.8), (0.26, 0.8))):
-        axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": "black", "linewidth": 1.5})
-    axes.text(0.94, 0.5, "position e", ha="right", va="center")
-    axes.text(0.06, 0.5, "force u", ha="left", va="center")
+        axes.add_patch(Rectangle((0.3, height - 0.13), 0.4, 0.26, facecolor=colour, edgecolor="black"))
+        axes.text(0.5, height, words, ha="center", va="center", size=11)
+    for start, end in (((0.7, 0.8), (0.7, 0.2)), ((0.3, 0.2), (0.3, 0.8))):
+        style = {"arrowstyle": "-|>", "color": "black", "connectionstyle": "bar,fraction=-0.75"}
+        axes.annotate("", end, start, arrowprops=style | {"shrinkA": 0, "shrinkB": 0})
+    axes.text(0.91, 0.5, "position e", ha="right", va="center")
+    axes.text(0.09, 0.5, "force u", ha="left", va="center")
     axes.set(xlim=(0, 1), ylim=(0, 1), title="The loop, in positive feedback")
     axes.set_axis_off()
 

@@ -36,8 +36,9 @@ def test_only_the_kernel_makes_theorems():
 
 def test_only_the_checker_and_the_parser_make_certificates():
     sources = {path.relative_to(ROOT).as_posix(): path.read_text("utf-8") for path in ROOT.glob("higs/loops/**/*.py")}
-    makers = {name for name, text in sources.items() if re.search(r"\bCertificate\(|\._accepted\b", text)}
+    makers = {name for name, text in sources.items() if re.search(r"\b(Box)?Certificate\(|\._accepted\b", text)}
     trusted = ("checking/checker.py", "parsing/certificates.py", "models/certificate.py")
+    trusted += ("checking/box_checker.py", "parsing/box_certificates.py", "models/box_certificate.py")
     assert makers == {f"higs/loops/{name}" for name in trusted}
 
 

@@ -86,8 +86,11 @@ def stages(title: str, *, slow: bool) -> Iterator[Callable[[float, str], None]]:
     if not sys.stderr.isatty():
         quiet_until = 0 if slow else time.monotonic() + QUIET_SECONDS
 
+        logged = [""]
+
         def log(_: float, stage: str) -> None:
-            if time.monotonic() >= quiet_until:
+            if time.monotonic() >= quiet_until and stage != logged[-1]:
+                logged.append(stage)
                 print(f"{title}: {stage}", file=sys.stderr)
 
         yield log

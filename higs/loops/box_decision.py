@@ -32,7 +32,8 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
                 prover.checker.accepts_point(Point(expression.centre(prover.box), result._certificate))
         if result._is_withheld:
             return result
-        result = replace(result, _ranges=Ranges.of(prover.checker, subject.margin))
+        first = Ranges.of(prover.checker, subject.margin)
+        result = replace(result, _ranges=first)
         if name := subject.margin:
             keep(result, True)
             is_late = _runs_out(lambda: try_margin.find(prover, name))
@@ -42,6 +43,8 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
         ranges = Ranges.of(prover.checker, subject.margin)
         if ranges.names and ranges.proved.verdict != result.verdict:  # The further work has decided it.
             result = _on_ranges(subject, prover, is_late=is_late)
+        else:  # A margin's parts may overlap the box, with worse rates.
+            ranges = replace(ranges, arguments=first.arguments, rate=first.rate)
         late = [advice.out_of_time(effort, ranges.proved.verdict)] if is_late else []
         notes = dict.fromkeys([*result.notes, *_on_margin(ranges), *late])
         return replace(result, notes=tuple(notes), timed_out=result.timed_out or is_late, _ranges=ranges)

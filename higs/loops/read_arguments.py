@@ -5,7 +5,7 @@ from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain
+from itertools import chain, combinations, islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -104,17 +104,18 @@ def subject(request: Request, also: Collection[str] = ()) -> Subject:
 
 def _with_whole_delays_if_needed(bound: "_Bound", read: Callable[["_Bound"], T]) -> T:
     """Reads the input. A digital delay from 1 to 2 has no loop at its middle, so its nominal value is then 1."""
+    doubts = list(bound.doubts)
     try:
         return read(bound)
     except InputError as error:
         box, delays = bound.template.box, formulas.names_in(each for each in bound.found if each.role == "delay")
         halves = [name for name in delays if box[name].low.denominator == 1 and box[name].middle.denominator == 2]
-        if not halves:
-            raise
-        bound.template = replace(bound.template, box={**box, **{name: Count(*box[name]) for name in halves}})
-        bound.doubts = list(bound.request.doubts)
-        with suppress(InputError):
-            return read(bound)
+        # Only the digital ones need it, so the fewest come first.
+        for whole in islice(chain.from_iterable(combinations(halves, j + 1) for j in range(len(halves))), 15):
+            bound.template = replace(bound.template, box={**box, **{name: Count(*box[name]) for name in whole}})
+            bound.doubts = list(doubts)
+            with suppress(InputError):
+                return read(bound)
         raise error from None
 
 
@@ -242,6 +243,7 @@ class _Bound:
         implicit = implicit_names.put(holders, self.spots, self.overrides, self.also, {*self.defined, *used})
         explicit = {name: span for name, span in self.overrides.items() if name not in implicit.keys}
         box = namespace.joined(tables, explicit, used) | implicit.box
+        self.doubts += namespace.narrowed(tables, box, self.overrides)
         self.keys, self.found = implicit.keys, formulas.found_in(trees)
         namespace.require_fixed_period(self.found, [*namespace.ranged(box), *self.also])
         return box

@@ -12,7 +12,7 @@ from higs.basics.numbers import decimal
 from higs.loops.certify_result import Certification
 from higs.loops.checking.safe_figures import float_above, float_below, floats_within
 from higs.loops.models import description
-from higs.loops.models.box_certificate import BoxCertificate
+from higs.loops.models.box_certificate import NOTHING
 from higs.loops.models.loop import DiagramLoop
 from higs.render import gain_text, show_text
 from higs.render.terminal_layout import grid, heading, indented, note_lines, warning_lines
@@ -66,7 +66,7 @@ def _arguments(result: Certification) -> list[str]:
 def _range_rows(result: Certification) -> list[tuple[str, str]]:
     """Returns the rows on the parameters, and on what holds for all of their values."""
     ranges = result._ranges
-    counts, proved = (ranges.family.counts, ranges.proved) if ranges else ((), BoxCertificate("undecided"))
+    counts, proved = (ranges.family.counts, ranges.proved) if ranges else ((), NOTHING)
     rows = list(description.box_rows(result._box, counts, proved, ranges.at if ranges else None))
     return [*rows, _decay(result)] if result.rate and _has_ranges(result) else rows
 

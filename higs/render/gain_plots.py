@@ -57,7 +57,7 @@ def _draw_levels(axes: Axes, bound: Fraction | None, reached: float) -> None:
         label(reached, reached_text(reached), BEST["color"], -1)
     if bound:
         axes.axhline(float(bound), **BOUND)  # type: ignore[arg-type]
-        axes.axhspan(float(bound), axes.get_ylim()[1], color=BOUND["color"], alpha=0.12, linewidth=0)
+        axes.axhspan(float(bound), axes.get_ylim()[1], color="black", alpha=0.07, linewidth=0)
         label(float(bound), f"≤ {bound_text(bound)}", BOUND["color"], 1)
     else:
         axes.text(0.99, 0.98, "no bound is proved", transform=axes.transAxes, ha="right", va="top")

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from higs.loops.checking.box_checker import as_box
 from higs.loops.models.expression import Box, Range
@@ -43,8 +44,9 @@ def figure(ranges: Ranges) -> Figure:
 
 def _title(ranges: Ranges) -> str:
     if ranges.asked:
-        others = ", with the other parameters anywhere in their ranges" if set(ranges.names) - {ranges.asked} else ""
-        return f"The margin of {ranges.asked}{others}"
+        others = ", with the others in their ranges" if set(ranges.names) - {ranges.asked} else ""
+        verdict = f". The ranges are {ranges.proved.verdict}" if ranges.names else ""
+        return f"The margin of {ranges.asked}{others}{verdict}"
     together = ". The crosses are one point" if ranges.at and len(ranges.names) > 2 else ""
     return f"The verdict on these ranges: {ranges.proved.verdict}{together}"
 
@@ -77,13 +79,19 @@ def _draw_map(axes: Axes, ranges: Ranges, across: str, up: str) -> None:
     axes.set(xlabel=across, ylabel=up)
     axes.margins(0.02)
     for axis, name in ((axes.xaxis, across), (axes.yaxis, up)):
-        axis.get_major_locator().set_params(integer=name in ranges.family.counts)  # type: ignore[call-arg]
+        _set_ticks(axis, ranges, name)
+
+
+def _set_ticks(axis: Axis, ranges: Ranges, name: str) -> None:
+    if name in ranges.family.counts:
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def _draw_bar(axes: Axes, ranges: Ranges, name: str) -> None:
     box, stable, unstable = ranges.family.box, list(_stable_spans(ranges, name)), _unstable(ranges, name)
     if ranges.asked and ranges.proved.margin:
         unstable = [float(value) for value in ranges.proved.margin.unstable if value is not None]
+        unstable += [float(ranges.at[name])] if ranges.at else []
     ends = [*box[name], *(end for span in stable for end in span), *map(Fraction, unstable)]
     whole = Range(min(ends), max(ends))
     axes.broken_barh([_drawn(ranges, name, whole)], (-1, 2), color=OPEN)
@@ -93,6 +101,7 @@ def _draw_bar(axes: Axes, ranges: Ranges, name: str) -> None:
     if ranges.asked and whole.low > 0 and whole.high > 10 * box[name].middle:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
+    _set_ticks(axes.xaxis, ranges, name)
     axes.set(yticks=[], ylim=(-1.3, 1.3))
     axes.set_ylabel(name, rotation=0, ha="right", va="center")
     axes.spines.left.set_visible(False)

@@ -24,7 +24,7 @@ from higs.loops.finding.time_and_progress import Effort
 from higs.semantics.formula_truth import holds
 from higs.semantics.witness_format import Witness
 
-PLANTS = os.environ.get("HIGS_PUBLIC_PLANTS")  # the folder of the models that docs/benchmarks.md credits
+PLANTS = os.environ.get("HIGS_PUBLIC_PLANTS")  # the folder of the models that the benchmarks page credits
 PAPER = api.load_plant(paper.PLANT, sample="0.04")
 TWO = ROOT / "examples/two_channels.json"
 A, B, C = (np.array(paper.PLANT[name], dtype=float) for name in "ABC")

@@ -12,7 +12,11 @@ from conftest import ROOT
 
 import higs as api
 from benchmarks import tolerances
+from higs.loops import certification
 from higs.loops.finding import box_search
+from higs.loops.finding.time_and_progress import Effort
+from higs.loops.ranges.prover import Prover
+from higs.loops.read_arguments import Request
 
 EXAMPLE = ROOT / "examples/mass_spring_tolerances.toml"
 FIXED = ROOT / "examples/mass_spring.toml"
@@ -154,14 +158,48 @@ def test_a_time_limit_leaves_a_box_undecided():
     assert result.verdict == "undecided" and result.timed_out and result.parameters
 
 
-def test_a_block_outside_the_loop_must_decay_too():
-    blocks = {
-        "y": {"num": [1], "den": [1, 1], "input": "h"},
-        "h": {"kh": 0.5, "wh": 0.1, "input": "y"},
-        "sensor": {"num": [1], "den": [1, "a"], "input": "y"},
-    }
-    result = api.certify({"sample": 0.1, "blocks": blocks, "parameters": {"a": [-1, 3]}})
+LAG = {"y": {"num": [1], "den": [1, 1], "input": "h"}, "h": {"kh": 0.5, "wh": 0.1, "input": "y"}}
+
+
+@pytest.mark.parametrize(
+    ("sensor", "inside", "touching"),
+    [
+        ({"num": [1], "den": [1, "a"]}, [0.01, 3], [0, 3]),
+        ({"num": [1], "den": [1, "(a - 1)^2", 1]}, [1.01, 4], [0, 4]),
+        ({"modes": [{"freq_hz": 1, "damping": "a", "gain": 1}]}, [0.01, 0.5], [0, 0.5]),
+        ({"num": [1], "den": [1, "a"], "method": "tustin"}, [0.01, 3], [0, 3]),
+        ({"num": [1], "den": [1, "a"], "discrete": True}, [-0.5, 0.99], [-0.5, 1]),
+        ({"num": [1], "den": [1, 0, "a"], "discrete": True}, [-0.5, 0.99], [-0.5, 1]),
+    ],
+)
+def test_a_block_outside_the_loop_must_decay_on_the_whole_box(sensor, inside, touching):
+    loop = {"sample": 0.1, "blocks": LAG | {"sensor": sensor | {"input": "y"}}}
+    assert api.certify(loop, parameters={"a": inside}).ok
+    result = api.certify(loop, parameters={"a": touching})
     assert result.verdict == "undecided" and "sensor" in result.warnings[0]
+
+
+def test_a_share_is_about_the_true_middle_of_a_physical_delay():
+    blocks = {
+        "y": {"M": 1, "K": "4000 + 1000*t", "B": 1, "delay": "t/100", "input": "h"},
+        "h": {"kh": 100, "wh": 20, "delay": "n", "input": "y"},
+    }
+    loop = {"sample": 0.04, "blocks": blocks, "parameters": {"t": [0, 3], "n": [0, 1]}}
+    subject = certification.subject_of(Request(loop, {}), None, None)
+    family = Prover(subject.parametric, subject.free, Effort()).family
+    assert subject.box["t"].middle == 1.5 and subject.box["n"].middle == 0
+    assert family.narrowed(Fraction(1, 3)) == {"t": (1, 2), "n": (0, 1)}
+
+
+def test_a_range_is_never_dropped_in_silence(tmp_path):
+    (tmp_path / "one.toml").write_text('M = 1\nK = "k"\nD = 1\nB = 1\n[parameters]\nk = [0.3, 2]\n')
+    loop = {"sample": 0.1, "blocks": LAG | {"y": {"file": tmp_path / "one.toml", "input": "h"}}}
+    assert not api.certify(loop).warnings and api.certify(loop | {"parameters": {"k": 1}}).warnings
+    plant, options = {"M": 1, "K": 1, "D": 1, "B": 1}, {"sample": 0.1, "kh": 0.5, "wh": 0.1}
+    assert api.certify(plant | {"parameters": {"K": [0.3, 2]}}, **options).warnings
+    for text in ("k -+ 0.9", "k + - 0.9", "k ∓ 0.9"):
+        with pytest.raises(api.InputError, match="tolerance"):
+            api.certify(plant | {"K": text, "parameters": {"k": 1.5}}, **options)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from fractions import Fraction
 from higs.basics.errors import InputError
 from higs.loops.checking import box_forms, box_theorem
 from higs.loops.checking.checker import Checker
-from higs.loops.models.box_certificate import BoxCertificate, BoxEvidence, Margin, Part, Point
+from higs.loops.models.box_certificate import NOTHING, BoxCertificate, BoxEvidence, Margin, Part, Point
 from higs.loops.models.certificate import Decay
 from higs.loops.models.expression import Box, Range, Values
 from higs.loops.parsing.families import Family
@@ -22,7 +22,7 @@ class BoxChecker:
     """Holds a family of loops, and what has been proved of it so far."""
 
     def __init__(self, family: Family) -> None:
-        self.family, self._accepted = family, BoxCertificate("undecided")
+        self.family, self._accepted = family, NOTHING
         for name in family.counts:
             if any(end.denominator != 1 for end in family.box[name]):
                 raise InputError(f"{name} counts the samples of a digital delay, so its range must have whole ends.")
@@ -99,7 +99,8 @@ class BoxChecker:
             return "its margin does not follow from its parts and points"
         if claim.verdict != self.proved.verdict:
             return f"its verdict '{claim.verdict}' does not follow from its parts and points"
-        return None if claim.parts or claim.points else "it gives no argument"
+        is_empty = claim.verdict == "undecided" and not (claim.share or claim.margin)
+        return "it has no verdict, no share and no margin" if is_empty else None
 
     def unstable_in(self, box: Box) -> list[Values]:
         """Returns the points of a box at which the loop is proved unstable."""

@@ -76,6 +76,11 @@ def shortened(value: Fraction, error: Fraction) -> Fraction:
     return next((decimal for decimal in decimals if abs(decimal - value) <= error), value)
 
 
+def roundest(box: Box) -> dict[str, Fraction]:
+    """Returns the point of the box that has the shortest decimals."""
+    return {name: shortened(span.middle, span.high - span.middle) for name, span in box.items()}
+
+
 def point(family: Family, box: Box, shares: dict[str, float]) -> dict[str, Fraction]:
     """Returns the point that is these shares of the way up each range, or else half of the way."""
     values = {}

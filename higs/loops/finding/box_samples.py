@@ -43,8 +43,8 @@ class Enclosures:
         return self._closed[degree]
 
     def degrees(self, inequality_count: int) -> Iterator[int]:
-        """Yields the degrees that the checker accepts, from low to high."""
-        for degree in (3, 4, 5, 6, 8, 10, 12, 16, 20):
+        """Yields the degrees that are worth checking. Beyond them it is cheaper to halve the box."""
+        for degree in (3, 4, 5, 6, 8, 10, 12, 16, 20)[: {1: 9, 2: 7}.get(self.variables, 5)]:
             if box_forms.is_affordable(self.variables, degree, self.T.nrows(), 20 * inequality_count):
                 yield degree
 

@@ -17,7 +17,7 @@ from higs.loops import balls
 from higs.loops.balls import Floats
 from higs.loops.checking import box_forms
 from higs.loops.checking.ball_operators import Balls
-from higs.loops.finding import box_samples, form_solver, multiplier_solver
+from higs.loops.finding import box_cuts, box_samples, form_solver, multiplier_solver
 from higs.loops.finding.box_conditions import Conditions, Forms, FormsOnCones, Key, OneForm
 from higs.loops.finding.box_samples import Enclosures
 from higs.loops.finding.switching_conditions import Demand
@@ -55,6 +55,12 @@ def is_small_enough(states: int, variables: int, forms: int = 1) -> bool:
     return forms * (variables + 1) * states * (states + 1) // 2 <= MOST_UNKNOWNS
 
 
+def is_too_large(family: Family, box: Box) -> bool:
+    """Says whether even one form is too much for the loops of this box."""
+    core = family.at(box_cuts.point(family, box, {})).core
+    return not is_small_enough(core.states + len(core.elements), len(box_cuts.ranged(box)))
+
+
 @dataclass
 class Search:
     """Searches on one box of a family after another. It remembers which edges were needed."""
@@ -64,10 +70,10 @@ class Search:
 
     def prove(self, box: Box, effort: Effort, offer: Offer) -> Failure | None:
         """Offers forms for the box until some are accepted, and returns None if they are."""
+        if is_too_large(self.family, box):
+            return Failure(is_hopeless=True)
         with flint.ctx.workprec(box_forms.BITS), suppress(taylor.TooWide, np.linalg.LinAlgError, ZeroDivisionError):
             enclosures = Enclosures(self.family, box)
-            if not is_small_enough(enclosures.T.nrows(), enclosures.variables):
-                return Failure(is_hopeless=True)
             failures = 0
             for conditions in _kinds(enclosures):
                 if not self._solved(conditions, np.zeros((1, enclosures.variables)), effort):

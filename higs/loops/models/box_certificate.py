@@ -87,3 +87,6 @@ class BoxCertificate:
     points: tuple[Point, ...] = ()
     share: Fraction | None = None  # of every range, around its middle, that is stable
     margin: Margin | None = None
+
+
+NOTHING = BoxCertificate("undecided")

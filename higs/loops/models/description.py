@@ -101,12 +101,12 @@ def box_rows(box: Box, counts: Collection[str], proved: BoxCertificate, at: Valu
         yield "stable for", f"{percent}% of every range, around its middle"
     if proved.margin:
         name, stable, unstable = proved.margin
+        has_others = any(low < high for other, (low, high) in box.items() if other != name)
+        some = ", for some values of the others" if has_others else ""
         yield "margin", f"stable for {described(name, stable)}"
         for value, side in zip(unstable, ("below", "above"), strict=True):
-            yield (
-                "",
-                f"no value {side} is proved unstable" if value is None else f"unstable at {name} = {exactly(value)}",
-            )
+            found = None if value is None else f"unstable at {name} = {exactly(value)}{some}"
+            yield "", found or f"no value {side} is proved unstable"
 
 
 def lingering(names: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ parameters: a second-order model has momenta, and a mode's position is multiplie
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -21,6 +22,7 @@ from higs.loops.polynomials.grid import Grid, grid
 from higs.loops.polynomials.rational import Exact
 
 Matrix = Any  # a `Grid`, where a function is typed for FLINT's matrices
+MOST_OUTSIDE = 3  # states of a varying block outside the loop
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class VaryingLoop:
 
     @property
     def lingering(self) -> list[str]:
-        """The blocks outside the loop whose state is not shown to decay. That is not tried where it varies."""
+        """The blocks outside the loop whose state is not shown to decay. A cycle that varies is not tried."""
         diagram = self.whole.diagram
         return [
             name
@@ -85,9 +87,31 @@ class VaryingLoop:
             or (
                 isinstance(block, VaryingBlock)
                 and name not in self.whole.core.blocks
-                and (block.model or name in diagram.upstream[name])
+                and (name in diagram.upstream[name] or not _keeps_decaying(block))
             )
         ]
+
+
+def _keeps_decaying(block: Block) -> bool:
+    """Says whether a block that decays at the centre does so on the whole box, where its poles move continuously.
+
+    To leave, a pole must reach the edge. It and its conjugate then have the sum 0, or in discrete time the product 1.
+    """
+    model: Any = block.model
+    if model is None:
+        return True
+    if model.states > MOST_OUTSIDE:
+        return False
+    A = model.realisation(flint.fmpq(1))[0]  # For modes, this only changes the unit of time.
+    I = balls.eye(A, model.states)
+    pairs = _kronecker(A, I) + _kronecker(I, A) if block.kind == "physical" else _kronecker(A, A) - _kronecker(I, I)
+    with suppress(ZeroDivisionError):
+        return all(map(signs.is_defined, [*A.entries(), *pairs.inv().entries()]))
+    return False
+
+
+def _kronecker(A: Matrix, B: Matrix) -> Matrix:
+    return balls.blocks([[B * entry for entry in row] for row in A.tolist()])
 
 
 class VaryingComposition(Composition):

@@ -40,7 +40,7 @@ class _Parser:
         where = f"at '{self.tokens[0][:20]}'" if self.tokens else "at its end"
         return InputError(
             f"'{self.text[:60]}' cannot be read {where}. An expression has numbers, parameters, + - * /, brackets "
-            f"and whole powers up to {HIGHEST}, as in 2*(k1 + k2)/m^2."
+            f"and whole powers up to {HIGHEST}, as in 2*(k1 + k2)/m^2, and no functions."
         )
 
     def sum(self, depth: int) -> Expression:

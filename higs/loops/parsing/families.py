@@ -61,11 +61,12 @@ class Family:
     @property
     def nominal(self) -> dict[str, Fraction]:
         """The middle of each range. That of a count is rounded down."""
-        return expression.centre({**self.box, **{name: Count(*self.box[name]) for name in self.counts}})
+        return {name: (Count if name in self.counts else Range)(*span).middle for name, span in self.box.items()}
 
     def narrowed(self, share: Fraction) -> Box:
         """Returns the box with this share of each range, around its middle. A count keeps all of its values."""
-        narrow = {name: Range(*(s.middle + share * (end - s.middle) for end in s)) for name, s in self.box.items()}
+        cuts = {name: (1 - share) * (high - low) / 2 for name, (low, high) in self.box.items()}
+        narrow = {name: Range(low + cuts[name], high - cuts[name]) for name, (low, high) in self.box.items()}
         return narrow | {name: self.box[name] for name in self.counts}
 
     def at(self, values: Values) -> DiagramLoop:

@@ -35,7 +35,7 @@ def parse(text: Any) -> list[Term]:
             where = f" at '{rest[:20]}'" if terms else ""
             raise InputError(
                 f"'{text[:60]}' cannot be read{where}. Write a signed sum of signals, each with an optional "
-                'factor before it, such as "r - 2*y + 1/3*z[1]".'
+                'factor before it, such as "r - 2*y + 1/3*z[1]". A factor that is a parameter needs a gain block.'
             )
         factor = numbers.exact(match[1] + (match[2] or "1"), "A factor")
         terms.append(Term(factor, match[3], int(match[4]) if match[4] else None))

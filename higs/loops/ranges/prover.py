@@ -14,7 +14,7 @@ from higs.loops.finding.box_search import Failure
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models import expression
 from higs.loops.models.box_certificate import BoxEvidence, Part, Point
-from higs.loops.models.expression import Box, Values
+from higs.loops.models.expression import Box, Range, Values
 from higs.loops.parsing import families
 from higs.loops.parsing.families import Family
 from higs.loops.subject import Parametric
@@ -27,7 +27,7 @@ class Prover:
 
     def __init__(self, parametric: Parametric, free: Sequence[str], effort: Effort) -> None:
         """Raises `InputError` unless the loop has a meaning at every point of its box."""
-        self.box = {name: parametric.box[name] for name in free}
+        self.box = {name: Range(*parametric.box[name]) for name in free}
         self.effort, self._parametric = effort, parametric
         self._require_divisors(self.box)
         documented, *others = parametric.tables(free)
@@ -40,7 +40,7 @@ class Prover:
         self.was_cut_short = False  # whether the work at some point ran out of its share of the time
         self.doubtful: tuple[Values, float] | None = None  # the fastest simulated growth that could not be proved
         self._tried: set[tuple[object, ...]] = set()
-        self.lingering = [name for part in self.parts(self.box) for name in self.family.over(part).lingering]
+        self.lingering = sorted({name for part in self.parts(self.box) for name in self.family.over(part).lingering})
 
     def parts(self, box: Box) -> list[Box]:
         """Cuts a box into the parts that can each have one certificate."""
@@ -115,7 +115,6 @@ class Prover:
 
     def unstable_in(self, box: Box) -> Values | None:
         """Probes the box, and returns a point of it that is proved unstable, if one is found."""
-        self.effort.begin("simulating in the ranges")
         points = box_probes.points_in(self.family, box)
         probes = list(zip(points, box_probes.rates(self.family, points, self.effort), strict=True))
         return self.first_unstable([probes[0], *sorted(probes[1:], key=lambda probe: -probe[1])[:4]], 3)

@@ -117,9 +117,10 @@ def _advance(prover: Prover, name: str, side: _Side) -> bool:
         trial = side.target
     else:
         trial = box_cuts.between(side.end, side.target, min(side.share, 0.999))
-    if side.tries and abs(trial - side.end) <= FINE * abs(side.end):
+    least = abs(prover.family.nominal[name]) / FACTORS[-1]
+    if side.tries and abs(trial - side.end) <= FINE * max(abs(side.end), 10 * least):
         return False
-    prover.effort.begin(f"seeking a proof up to {name} = {float(trial):.6g}")
+    prover.effort.begin(f"widening the margin of {name}")
     parts = prover.parts({**prover.box, name: Range(*sorted((side.end, trial)))})
     side.tries += 1
     for stretch in sorted({part[name] for part in parts}, reverse=side.sign < 0):

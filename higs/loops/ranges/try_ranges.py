@@ -7,7 +7,7 @@ from itertools import product
 from higs.basics.errors import InputError
 from higs.loops import deadline
 from higs.loops.checking.box_forms import MOST_VARIABLES
-from higs.loops.finding import box_cuts, box_probes
+from higs.loops.finding import box_cuts, box_probes, box_search
 from higs.loops.models.expression import Box, Range
 from higs.loops.ranges.prover import Prover
 
@@ -46,13 +46,16 @@ def _by_halving(prover: Prover, parts: list[Box]) -> bool:
             prover.was_cut_short |= bool(left)
             return False
         part, left = waiting.popleft(), left - 1
-        effort.begin(f"seeking forms for the ranges, with {len(waiting) + 1} part(s) to go")
+        effort.begin("seeking forms for the ranges")
         if (part not in parts and prover.by_theorem(part)) or not (failure := prover.by_search(part)):
             continue
+        if prover.proves_unstable(box_cuts.roundest(part), thorough=False):  # An isolated point is often a round one.
+            return True
         if part != prover.box and prover.unstable_in(part):
             return True
         if failure.is_hopeless:
-            return prover.proves_unstable(box_cuts.point(prover.family, part, {}), thorough=True)
+            is_small = not box_search.is_too_large(prover.family, part)
+            return prover.proves_unstable(box_cuts.point(prover.family, part, {}), thorough=is_small)
         waiting.extend(box_cuts.halves(part, failure.parameter))
     return True
 
@@ -62,7 +65,7 @@ def _seek_share(prover: Prover) -> None:
     low, high = Fraction(0), Fraction(1)
     for _ in range(SHARE_TRIES):
         share = box_cuts.shortened((low + high) / 2 if low or high == 1 else high / 4, (high - low) / 20)
-        prover.effort.begin(f"seeking forms for {float(share):.0%} of the ranges")
+        prover.effort.begin("seeking forms for a share of the ranges")
         if prover.proves_stable(prover.family.narrowed(share)) and prover.checker.accepts_share(share):
             low = share
         else:

@@ -1,6 +1,7 @@
 """A user's input with expressions in the place of some numbers, and how those are filled in before it is read."""
 
 import pickle
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from higs.loops.readers.formats.named_values import Deferred, Unread
 # A spare formula is in a variable that the documented reading ignores. Another reading may need it.
 Role = Literal["number", "delay", "period", "spare"]
 DEEPEST = 24  # lists and tables, one inside another
+_NEARLY_PLUS_MINUS = re.compile(r"∓|[-−–]\s*/?\s*\+|\+\s*/?\s*[-−–]\s")
 Tree = Any  # raw input, in whose lists, tuples and dicts a `Formula` or a `Call` may stand for a value
 
 
@@ -37,7 +39,7 @@ class Formula:
     def names(self) -> list[str]:
         """The parameters that it names. Text that is no expression is refused here."""
         parameter_values.require_decoded(self.text, self.entry)
-        if parameter_values.has_tolerance(self.text):  # Otherwise "2 +- 0.1" would be 1.9.
+        if parameter_values.has_tolerance(self.text) or _NEARLY_PLUS_MINUS.search(self.text):  # "2 +- 0.1" is not 1.9.
             raise InputError(
                 f"{self.entry} is '{self.text[:60]}', but only a parameter can have a tolerance. Give the number a "
                 'name under parameters, or use --set, as in --set "kh=0.4±10%". To subtract, write a minus sign alone.'

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from higs.basics.errors import InputError, unknown
@@ -63,6 +64,19 @@ def joined(tables: Sequence[Definitions], overrides: Box, used: Collection[str])
     return box | dict(overrides)
 
 
+def narrowed(tables: Sequence[Definitions], box: Box, overrides: Collection[str]) -> list[Doubt[Any]]:
+    """Returns a warning for each range in a block's file that the loop's own table takes values from."""
+    return [
+        Doubt(
+            f"the loop's parameter {name} replaces the range that the model of block '{definitions.block}' gives it",
+            "If they are two parameters, rename one of them.",
+        )
+        for definitions in tables
+        for name, (low, high) in definitions.read().items()
+        if name not in overrides and low < high and (low < box[name].low or high > box[name].high)
+    ]
+
+
 def require_defined(found: Sequence[Formula], known: Collection[str]) -> None:
     """Refuses a formula that cannot be parsed, or that has an unknown name."""
     for formula in found:
@@ -111,11 +125,11 @@ def in_use(found: Sequence[Formula], doubts: Sequence[Doubt[Any]] = ()) -> list[
 def unused(box: Box, used: Collection[str], passed_over: Sequence[Table] = ()) -> list[Doubt[Any]]:
     """Returns a warning for each range that changes nothing, and each number that looks like a setting and is none.
 
-    A table that nothing refers to may hold anything, so there only a ± shows that a range is meant.
+    A table that nothing refers to may hold anything, so there a range needs a ±, or a name of the model's.
     """
     ranges = [name for name in ranged(box) if name not in used]
     for table in passed_over:
-        ranges += [str(name) for name, value in table.items() if parameter_values.has_tolerance(value)]
+        ranges += [str(name) for name, value in table.items() if _is_meant_as_a_range(name, value)]
     warnings = [
         Doubt[Any](
             f"the parameter {name} has a range, but no number of the model or the loop depends on it",
@@ -128,6 +142,14 @@ def unused(box: Box, used: Collection[str], passed_over: Sequence[Table] = ()) -
         for name in box
         if name in SETTINGS and name not in (*used, *ranges)
     ]
+
+
+def _is_meant_as_a_range(name: Any, value: Any) -> bool:
+    if name in ("M", "K", "gain", *SETTINGS) and isinstance(value, list | tuple) and name != "C":
+        with suppress(InputError):
+            low, high = parameter_values.read(name, value)
+            return low < high
+    return parameter_values.has_tolerance(value)
 
 
 def holds_its_own_users(table: Table) -> bool:
