@@ -18,6 +18,7 @@ load_model               loads the plant or the loop file that those options des
 number_lists             joins a list of numbers that the shell has split into words
 repeated_options         warns of options that are given more than once
 
+help_layout              sets a command's help, with its options in groups
 console                  prints results, remarks and progress
 guarded_outputs          writes output files, and never over an input
 safe_streams             guards standard output and error against narrow encodings, closed pipes and full discs
@@ -37,6 +38,7 @@ from higs.cli import (
     console,
     counterexample_commands,
     explain_command,
+    help_layout,
     list_command,
     loop_commands,
     repeated_options,
@@ -45,9 +47,16 @@ from higs.cli import (
 )
 
 FAULT_MESSAGE = "this is a fault in higs itself, and nothing was decided."
+HELP = """Machine-checked proofs for discrete-time HIGS control of negative imaginary plants.
+
+A HIGS (hybrid integrator-gain system) is a controller that switches between an integrator and a gain. This program
+checks the theorems of a paper about it, proves your own loop stable or unstable, and checks theorems of your own.
+
+Start with `higs check` for the paper, or with `higs certify --help` for a plant. Every command has a --help.
+"""
 app = typer.Typer(
-    help="Machine-checked proofs for discrete-time HIGS control of negative imaginary plants.",
-    epilog="Exit status: 0 holds, 1 false, 2 bad input or usage, 3 undecided.",
+    help=HELP,
+    epilog="Exit status: 0 if what was asked holds, 1 if it does not, 2 for bad input, and 3 if it is undecided.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -56,7 +65,7 @@ app = typer.Typer(
 )
 app.command(cls=repeated_options.Command)(check_command.check)
 app.command(cls=repeated_options.Command)(explain_command.explain)
-app.command("list")(list_command.list_claims)
+app.command("list", cls=help_layout.GroupedCommand)(list_command.list_claims)
 app.command(cls=repeated_options.Command)(report_command.report)
 app.command(cls=repeated_options.Command)(counterexample_commands.drop)
 app.command(cls=repeated_options.Command)(counterexample_commands.fuzz)

@@ -17,13 +17,16 @@ from higs.render import gate_tables, machine_formats, witness_text
 
 Targets = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[ID | FILE.py]...", help="Claims, by id or by file. Default: the whole suite."),
+    typer.Argument(
+        metavar="[ID | FILE.py]...",
+        help="Ids of claims, or files of your own. With both, only the ids are checked. Default: all built-in claims.",
+    ),
 ]
 Search = Annotated[
-    SearchDepth, typer.Option("--search", help="How far to look for a counterexample to a claim that fails.")
+    SearchDepth, typer.Option("--search", help="How far to look for a counterexample when a proof fails.")
 ]
 Verbose = Annotated[
-    bool, typer.Option("--verbose", "-v", help="List every claim of the suite, and what was searched in vain.")
+    bool, typer.Option("--verbose", "-v", help="List every claim, and where no counterexample was found.")
 ]
 
 
@@ -31,15 +34,25 @@ def check(
     targets: Targets = None,
     no_fuzz: console.NoFuzz = False,
     json: console.Json = False,
-    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")] = None,
-    smtlib: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each Z3 query as SMT-LIB.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the results as JUnit XML.")] = None,
+    smtlib: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each query to Z3, as SMT-LIB.")] = None,
     coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the proofs as a Coq project.")] = None,
     strict: console.Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
     search: Search = "quick",
     verbose: Verbose = False,
 ) -> None:
-    """Run the gate: check the paper's claims, or your own."""
+    """Check the paper's claims, or your own.
+
+    A claim is a statement with its proof, and `higs list` gives their ids. The run is called the gate, and it passes
+    only if every claim does.
+
+    \b
+    Example:
+      higs check theorem-1
+
+    Exit status: 0 if every claim passes, 1 if one fails, 2 for bad input, and 3 if one is undecided.
+    """
     inputs, ids = runner.split_targets(targets or [])
     guarded_outputs.require_writable([junit], inputs, folders=[smtlib, coq])
     if coq:

@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,13 +16,16 @@ from higs.basics import text_files
 from higs.basics.version import __version__
 
 QUIET_SECONDS = 5  # before a log is told what is under way
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")]
 Strict = Annotated[
-    bool, typer.Option("--strict", help="Take nothing on Z3's word, and ask for an example of every premise.")
+    bool,
+    typer.Option(
+        "--strict",
+        help="Pass a claim only if the kernel checks each answer of the solver Z3, and each 'if' in it has an example.",
+    ),
 ]
-NoFuzz = Annotated[bool, typer.Option("--no-fuzz", help="Leave out the fuzzed properties.")]
+NoFuzz = Annotated[bool, typer.Option("--no-fuzz", help="Leave out the tests on random plants.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
-Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Hard time limit for each claim.")]
+Timeout = Annotated[float, typer.Option(metavar="SECONDS", help="Give up on a claim after this long.")]
 
 
 def show(parts: Iterable[RenderableType]) -> None:

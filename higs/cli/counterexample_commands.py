@@ -18,25 +18,41 @@ from higs.gate.results import exit_status
 from higs.render import drop_text, machine_formats
 
 ClaimFiles = Annotated[
-    list[Path] | None, typer.Option("--claims", metavar="FILE.py", help="A file with claims of your own.")
+    list[Path] | None, typer.Option("--claims", metavar="FILE.py", help="A file of your own claims. May be repeated.")
 ]
 
 
 def drop(
     targets: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[HYPOTHESIS]... [FILE.py]", help="What to drop together. Default: each in turn."),
+        typer.Argument(
+            metavar="[HYPOTHESIS]... [FILE.py]",
+            help="The hypotheses to drop together, and the file of your own claim. Default: each in turn.",
+        ),
     ] = None,
-    claim: Annotated[str | None, typer.Option(metavar="ID", help="The claim. Default: theorem-2.")] = None,
+    claim: Annotated[
+        str | None, typer.Option(metavar="ID", help="The claim to drop them from. Default: theorem-2.")
+    ] = None,
     claims: ClaimFiles = None,
     json: console.Json = False,
-    plot: console.Plot = None,
-    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the witness for `higs recheck`.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the counterexample: .png, .svg or .pdf.")
+    ] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the counterexample, for `higs recheck`.")
+    ] = None,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
     """Ask whether a claim is still true without a hypothesis.
 
-    With no hypothesis, prints the whole table for Theorems 1 and 2. Exits with 0 on a counterexample or a proof.
+    The answer is a counterexample, a proof that the hypothesis is not needed, or undecided. With no hypothesis and no
+    claim, it prints a table for Theorems 1 and 2, which also gives the names of their hypotheses.
+
+    \b
+    Example:
+      higs drop dc-gain
+
+    Exit status: 0 for a counterexample or a proof, 2 for bad input, and 3 if it is undecided.
     """
     paths, hypotheses = runner.split_targets([*(targets or []), *(claims or [])])
     if save and not hypotheses:
@@ -66,18 +82,29 @@ def drop(
 
 def fuzz(
     seconds: Annotated[float, typer.Option(metavar="N", help="Start no new round after this long.")] = 60,
-    seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="Default: a new one, which is printed.")] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", max=256, help="Processes. Default: one a core.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="The random seed. Default: a new one, which is printed.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", max=256, help="How many processes to use. Default: one for each core.")
+    ] = None,
     drop: Annotated[
-        list[str] | None, typer.Option(metavar="HYPOTHESIS", help="Let the plants violate this hypothesis.")
+        list[str] | None,
+        typer.Option(metavar="HYPOTHESIS", help="Let the plants violate this hypothesis. May be repeated."),
     ] = None,
     rounds: Annotated[int | None, typer.Option(metavar="N", help="Run this many rounds, whatever the time.")] = None,
-    max_states: Annotated[int, typer.Option(metavar="N", help="The size of the largest plants.")] = 14,
+    max_states: Annotated[int, typer.Option(metavar="N", help="The most states that a plant may have.")] = 14,
     json: console.Json = False,
 ) -> None:
-    """Try the properties on random plants, for as long as asked.
+    """Test the paper's results on random plants.
 
-    Exits with 1 if it finds a violation.
+    These are the tests that `higs check` runs briefly. To find no violation is evidence, and no proof.
+
+    \b
+    Example:
+      higs fuzz --seconds 10
+
+    Exit status: 0 if no violation is found, 1 if one is, 2 for bad input, and 3 if a test is undecided.
     """
     if seed is None:
         seed = secrets.randbelow(10**6)
@@ -105,13 +132,22 @@ def fuzz(
 
 
 def recheck(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A certificate or a witness.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A certificate from `certify` or `tune`, or a counterexample from `drop`."),
+    ],
     claims: ClaimFiles = None,
     json: console.Json = False,
 ) -> None:
-    """Verify a saved certificate or witness.
+    """Verify a saved certificate or counterexample.
 
-    No search and no solver is used. Exits with 1 if the file does not prove what it says.
+    No search and no solver is used.
+
+    \b
+    Example:
+      higs recheck loop.json
+
+    Exit status: 0 if the file proves what it says, 1 if it does not, and 2 for bad input.
     """
     outcome = recheck_file.recheck(file, claims=claims or [])
     if json:

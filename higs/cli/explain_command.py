@@ -38,18 +38,30 @@ def explain(
         list[str],
         typer.Argument(
             metavar="WHAT [FILE.py]",
-            help="A claim, and its file if it is yours. Or a cited fact. Or `paper`, or a part of it: 15, 'Theorem 2'.",
+            help="The id of a claim, with its file if it is yours, or the name of a cited fact. Or `paper` for the "
+            "whole paper, `errata` for its errors, or a part of it: 15 for equation (15), or 'Theorem 2'.",
         ),
     ],
-    depth: Annotated[int, typer.Option(min=0, metavar="N", help="Unfold lemmas in place, N levels down.")] = 0,
+    depth: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Also show the proofs of its lemmas, N levels down.")
+    ] = 0,
     unfold: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Unfold this lemma, however deep it lies. Repeatable.")
+        list[str] | None, typer.Option(metavar="ID", help="Also show the proof of this lemma. May be repeated.")
     ] = None,
-    as_latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX, for a paper.")] = False,
+    as_latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX instead of text.")] = False,
     alone: paper_run.Alone = False,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
-    """Check a claim and print its derivation, or go through the paper in its own order."""
+    """Print a claim's proof, or go through the paper in order.
+
+    Every claim that is shown is checked first.
+
+    \b
+    Example:
+      higs explain theorem-1
+
+    Exit status: 0 if those claims pass, 1 if one fails, 2 for bad input, and 3 if one is undecided.
+    """
     files, words = runner.split_targets(targets)
     runner.require_positive_timeout(timeout)
     paper_run.require_files(files, alone=alone)

@@ -12,10 +12,21 @@ from higs.render import library_text
 def list_claims(
     targets: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[WORD | FILE.py]...", help="Words that must all occur, and files to list instead."),
+        typer.Argument(
+            metavar="[WORD | FILE.py]...", help="Words that must all occur. With a file, its claims are listed instead."
+        ),
     ] = None,
 ) -> None:
-    """List every claim, property and cited fact, unchecked, or search them by word."""
+    """List the claims and the cited facts, or search them.
+
+    Nothing is checked. A cited fact is a textbook result that a proof may use.
+
+    \b
+    Example:
+      higs list lyapunov
+
+    Exit status: 0, or 2 for bad input.
+    """
     files, words = runner.split_targets(targets or [])
     listed = runner.catalogue(files)
     own = [entry for entry in listed if not entry.built_in]

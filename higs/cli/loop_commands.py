@@ -15,7 +15,8 @@ from higs.basics.exit_statuses import FALSE, HOLDS, UNDECIDED
 from higs.basics.output_files import Content
 from higs.cli import console, plant_options
 from higs.cli.guarded_outputs import require_picture, require_writable, write_all
-from higs.cli.plant_options import option
+from higs.cli.help_layout import OUTPUT, PLANT, PROOF, RUN
+from higs.cli.plant_options import flag, option
 
 if TYPE_CHECKING:
     from higs.loops.certify_result import Certification
@@ -25,17 +26,35 @@ if TYPE_CHECKING:
 EXIT_STATUSES = {"stable": HOLDS, "unstable": FALSE, "undecided": UNDECIDED}
 Drives = Annotated[
     list[str] | None,
-    option("NAME=VALUE", "Drive a loop file's external signal: r=0.1, r=0.1@SECONDS or r=FILE.csv:COLUMN."),
+    option(
+        RUN,
+        "NAME=VALUE",
+        "Drive an external signal of a loop file: r=0.1 is a step, r=0.1@0.5 is a step at 0.5 s, and "
+        "r=FILE.csv:COLUMN is a record. May be repeated.",
+    ),
 ]
 Gains = Annotated[
     list[str] | None,
     option(
-        "FROM:TO", "Bound the l2 and peak gains from an external signal to a signal or a sum. A plant has d:y and n:u."
+        PROOF,
+        "FROM:TO",
+        "Bound the l2 and peak gains from an external signal to a signal or a sum. With a plant file, FROM is d, "
+        "added to the plant's input, or n, added to that of the HIGS; TO is y, the plant's output, or u, that of the "
+        "HIGS. May be repeated.",
     ),
 ]
-Signals = Annotated[list[str] | None, option("NAME", 'Show this signal of a loop file, or a sum such as "r - y".')]
+Signals = Annotated[
+    list[str] | None,
+    option(OUTPUT, "NAME", 'Show only this signal of a loop file, or a sum such as "r - y". May be repeated.'),
+]
 Start = Annotated[
-    str | None, option("X,...", "The first state: a list, or names as in q1=1,v1=0. Default: that after a unit pulse.")
+    str | None,
+    option(
+        RUN,
+        "X,...",
+        "The first state, as a list or by name: q1=1,v1=0. `higs show` gives the names. "
+        "Default: the state after a unit pulse, or rest if the loop is driven.",
+    ),
 ]
 
 
@@ -89,14 +108,21 @@ def show(
     wh: plant_options.Wh = None,
     element: plant_options.Element = "higs",
     plot: Annotated[
-        Path | None, option("FILE", "Draw the Bode plot, and a loop's diagram: .png, .svg or .pdf.")
+        Path | None, option(OUTPUT, "FILE", "Draw the Bode plot, and a loop's diagram: .png, .svg or .pdf.")
     ] = None,
-    save: Annotated[Path | None, option("FILE", "Write the exact model as .toml or .json.")] = None,
-    json: console.Json = False,
+    save: Annotated[Path | None, option(OUTPUT, "FILE", "Write the exact model as .toml or .json.")] = None,
+    json: plant_options.Json = False,
 ) -> None:
-    """Show the model that is read from a file. It proves nothing.
+    """Show the model that is read from a file.
 
-    It takes the options of `certify`, so that you can see what a verdict would be about.
+    It takes the options of `certify`, so that you can see what a verdict would be about. A continuous plant needs no
+    --sample here, and no controller is needed. It proves nothing.
+
+    \b
+    Example:
+      higs show examples/mass_spring.toml --plot bode.png
+
+    Exit status: 0, or 2 for bad input.
     """
     from higs.cli import load_model
     from higs.loops import model_view, read_arguments, save_model
@@ -144,19 +170,35 @@ def certify(
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
     settings: plant_options.Settings = None,
-    margin: Annotated[str | None, option("NAME", "Prove how far a parameter, or kh, wh or delay, can move.")] = None,
+    margin: Annotated[
+        str | None,
+        option(PROOF, "NAME", "Prove how far a parameter, or kh, wh or delay, can move while the loop stays stable."),
+    ] = None,
     gain: Gains = None,
-    tighten: Annotated[bool, typer.Option("--tighten", help="Spend more time on a tighter rate and gains.")] = False,
-    timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: search for 45.")] = None,
+    tighten: Annotated[
+        bool, flag(PROOF, "--tighten", "Spend more time on a better decay rate and better gains.")
+    ] = False,
+    timeout: Annotated[
+        str | None, option(PROOF, "SECONDS", "Stop after this long, and keep what is proved. Default: search for 45 s.")
+    ] = None,
     plot: Annotated[
-        Path | None, option("FILE", "Draw the ranges, the margin or the gains: .png, .svg or .pdf.")
+        Path | None, option(OUTPUT, "FILE", "Draw the ranges, the margin or the gains: .png, .svg or .pdf.")
     ] = None,
     certificate: plant_options.CertificateFile = None,
-    json: console.Json = False,
+    json: plant_options.Json = False,
 ) -> None:
     """Prove your own loop stable or unstable.
 
+    A plant is put in positive feedback with a HIGS. Give --kh and --wh, and --sample if the model is continuous. For
+    negative feedback or for filters, give a loop file instead.
+
     A stable loop gets a decay rate and a settling bound wherever one can be proved.
+
+    \b
+    Example:
+      higs certify examples/mass_spring.toml --sample 0.04 --kh 0.6 --wh 0.1
+
+    Exit status: 0 if stable, 1 if unstable, 2 for bad input, and 3 if undecided or if a --gain got no bound.
     """
     from higs.cli import certify_progress, load_model
     from higs.loops import certification
@@ -184,7 +226,7 @@ def simulate(
     plant: plant_options.PlantOrLoop = None,
     kh: plant_options.Kh = None,
     wh: plant_options.Wh = None,
-    paper: Annotated[bool, typer.Option("--paper", help="Simulate the paper's example instead of a file.")] = False,
+    paper: Annotated[bool, flag(PLANT, "--paper", "Simulate the paper's example instead of a file.")] = False,
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
     delay: plant_options.Delay = "0",
@@ -199,15 +241,27 @@ def simulate(
     rayleigh: plant_options.Rayleigh = None,
     settings: plant_options.Settings = None,
     x0: Start = None,
-    xh0: Annotated[str | None, option("S,...", "The initial state of the HIGS. Default: 0.")] = None,
-    steps: Annotated[int | None, option("N", "How many steps. Default: 2000, or the length of a CSV drive.")] = None,
+    xh0: Annotated[str | None, option(RUN, "S,...", "The first state of the HIGS. Default: 0.")] = None,
+    steps: Annotated[
+        int | None, option(RUN, "N", "How many steps to run. Default: 2000, or the length of a CSV drive.")
+    ] = None,
     drive: Drives = None,
     signal: Signals = None,
-    plot: console.Plot = None,
-    csv: Annotated[Path | None, option("FILE", "Write the trajectory as CSV.")] = None,
-    json: console.Json = False,
+    plot: Annotated[Path | None, option(OUTPUT, "FILE", "Draw the trajectory: .png, .svg or .pdf.")] = None,
+    csv: Annotated[Path | None, option(OUTPUT, "FILE", "Write the trajectory as CSV.")] = None,
+    json: plant_options.Json = False,
 ) -> None:
-    """Simulate a loop: its states, W and the active mode, or the signals of a loop file."""
+    """Simulate a loop, and plot it or save it.
+
+    A plant is put in positive feedback with a HIGS. The run gives its states, the mode of the HIGS, and the paper's
+    Lyapunov function W. For a loop file it gives the signals. It proves nothing.
+
+    \b
+    Example:
+      higs simulate examples/mass_spring.toml --sample 0.04 --kh 0.6 --wh 0.1
+
+    Exit status: 0, or 2 for bad input.
+    """
     from higs.cli import load_model
     from higs.loops import load_loop, read_arguments, simulation
     from higs.loops import paper_example as example
@@ -283,7 +337,9 @@ def _report_simulation(
 def tune(
     context: typer.Context,
     plant: plant_options.PlantFile = None,
-    gain_margin: Annotated[str, option("FACTOR", "Stay stable with the plant's gain multiplied by this.")] = "2",
+    gain_margin: Annotated[
+        str, option(PROOF, "FACTOR", "Also prove stability with the plant's gain multiplied by this. 2 is 6 dB.")
+    ] = "2",
     sample: plant_options.Sample = None,
     discrete: plant_options.Discrete = False,
     delay: plant_options.Delay = "0",
@@ -297,17 +353,29 @@ def tune(
     damping: plant_options.Damping = None,
     rayleigh: plant_options.Rayleigh = None,
     settings: plant_options.Settings = None,
-    kh_max: Annotated[str | None, option("K", "The largest k_h to try. Default: 1/G(1).")] = None,
-    grid: Annotated[int, option("N", "Try N×N pairs.")] = 32,
-    steps: Annotated[int | None, option("N", "Steps to simulate. Default: enough to see the decay.")] = None,
-    timeout: Annotated[str | None, option("SECONDS", "Stop after this long. Default: no limit.")] = None,
-    plot: console.Plot = None,
+    kh_max: Annotated[
+        str | None, option(RUN, "K", "The largest k_h to try. Default: 1 over the plant's DC gain.")
+    ] = None,
+    grid: Annotated[int, option(RUN, "N", "Try N values of k_h, each with N values of ω_h.")] = 32,
+    steps: Annotated[int | None, option(RUN, "N", "How many steps to run. Default: enough to see the decay.")] = None,
+    timeout: Annotated[
+        str | None,
+        option(PROOF, "SECONDS", "Stop after this long, with the best pair proved by then. Default: no limit."),
+    ] = None,
+    plot: Annotated[Path | None, option(OUTPUT, "FILE", "Draw the map of decay rates: .png, .svg or .pdf.")] = None,
     certificate: plant_options.CertificateFile = None,
-    json: console.Json = False,
+    json: plant_options.Json = False,
 ) -> None:
-    """Find a fast k_h and ω_h, and certify them.
+    """Find a k_h and ω_h that decay fast, and certify them.
 
-    Maps the simulated decay rate, and takes the best pair that keeps the gain margin.
+    It simulates the plant in positive feedback with a HIGS, for a grid of pairs. It then takes the fastest pair that it
+    can prove stable with the gain margin.
+
+    \b
+    Example:
+      higs tune examples/mass_spring.toml --sample 0.04
+
+    Exit status: 0 if a pair is certified, 2 for bad input, and 3 if none is.
     """
     from higs.cli import load_model
     from higs.loops import tuning

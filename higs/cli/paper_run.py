@@ -13,7 +13,7 @@ from higs.gate import runner
 from higs.gate.results import Result
 from higs.outline import Paper
 
-Alone = Annotated[bool, typer.Option("--alone", help="Take your files as the paper, in place of the audited one.")]
+Alone = Annotated[bool, typer.Option("--alone", help="Take your files as the paper, and leave out the built-in one.")]
 
 
 def require_files(files: Sequence[Path], *, alone: bool) -> None:

@@ -3,16 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from typer.core import TyperCommand
-
-from higs.cli import console, number_lists
+from higs.cli import console, help_layout, number_lists
 
 Repeats = Mapping[str, Sequence[str]]  # for each repeated option, its values in order
 KEY = "higs.repeats"  # under which the context's `meta` holds them
 ClickContext = Any  # Its class is Click's or Typer's own, according to the version.
 
 
-class Command(TyperCommand):
+class Command(help_layout.GroupedCommand):
     """A command that joins the words of each list, and warns on standard error of each repeated option."""
 
     def parse_args(self, ctx: ClickContext, args: list[str]) -> list[str]:

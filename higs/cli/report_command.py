@@ -16,17 +16,27 @@ from higs.render import phrases
 
 def report(
     page: Annotated[Path, typer.Argument(metavar="FILE.html", help="The page to write.")],
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Your claims.")] = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE.py]...", help="Files of your own claims, to add to the page.")
+    ] = None,
     alone: paper_run.Alone = False,
     drop: Annotated[bool, typer.Option("--drop", help="Also drop each hypothesis of your claims in turn.")] = False,
     no_fuzz: console.NoFuzz = False,
-    coq: Annotated[Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, there.")] = None,
+    coq: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also have Coq check the proofs, in this folder.")
+    ] = None,
     strict: console.Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
-    """Run everything, and write one page for a referee.
+    """Check everything, and write one page for a referee.
 
-    With --alone, the page is about your files only. A failed run gives a page too. The exit status is the gate's.
+    The page works offline, and is written even if a claim fails. With --alone, it is about your files only.
+
+    \b
+    Example:
+      higs report report.html
+
+    Exit status: 0 if every claim passes, 1 if one fails, 2 for bad input, and 3 if one is undecided or Coq objects.
     """
     from higs.cli import report_run
     from higs.render import html_report
