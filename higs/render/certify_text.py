@@ -10,6 +10,7 @@ from rich.text import Text
 
 from higs.basics.numbers import decimal
 from higs.loops.certify_result import Certification
+from higs.loops.checking.hypotheses import Finding
 from higs.loops.checking.safe_figures import float_above, float_below, floats_within
 from higs.loops.models import description
 from higs.loops.models.box_certificate import BoxCertificate
@@ -19,7 +20,8 @@ from higs.render.terminal_layout import grid, heading, indented, note_lines, war
 
 STYLES = {"stable": "green", "proved": "green", "unstable": "red", "refuted": "red", "undecided": "magenta"}
 ARGUMENTS = {
-    "theorem": "By the stability theorem: the plant is NI, no hidden mode persists, and the gain is below its limit.",
+    "theorem": "By the stability theorem: the plant is negative imaginary (NI), no hidden mode persists, and the gain "
+    "is below its limit.",
     "lyapunov": "By a Lyapunov matrix, checked in ball arithmetic for the exact model.",
     "gain-limit": "The plant is NI and the gain is at or above its limit, so a start at rest does not decay.",
     "equilibrium": "The DC loop gain is exactly 1, so the loop has equilibria away from zero.",
@@ -74,7 +76,7 @@ def _range_rows(result: Certification) -> list[tuple[str, str]]:
 def _decay(result: Certification) -> tuple[str, str]:
     assert result.rate
     factor = f"{decimal(result.overshoot)}·" if result.overshoot else "c·"
-    return "decay", f"|z[t]| ≤ {factor}{decimal(result.rate)}ᵗ·|z[0]|"
+    return "decay", f"|z[t]| ≤ {factor}{decimal(result.rate)}ᵗ·|z[0]|, for the whole state z"
 
 
 def _where(result: Certification) -> str:
@@ -90,7 +92,7 @@ def figures(result: Certification) -> list[tuple[str, str]]:
     if result._modes:
         rows.append(("lowest modes", show_text.lowest_modes(result._modes)))
     if result.dc_gain is not None:
-        rows.append(("G(1)", show_text.dc_gain(result.dc_gain)))
+        rows.append(("DC gain G(1)", show_text.dc_gain(result.dc_gain)))
     if result._gain_limit:
         rows.append(("gain limit", _gain_limit(result, decimal(result._gain_limit, 6, ROUND_DOWN))))
     if result.rate and not _has_ranges(result):
@@ -174,11 +176,17 @@ def _verdict_and_figures(result: Certification) -> Iterator[RenderableType]:
 
 def _hypotheses_and_notes(result: Certification) -> Iterator[RenderableType]:
     yield from gain_text.section(result)
-    yield heading(f"The theorem's hypotheses, {_where(result)}" if _has_ranges(result) else "The theorem's hypotheses")
-    yield grid(
-        [(Text(found.status, STYLES[found.status]), name, found.reason) for name, found in result.hypotheses.items()]
-    )
+    where = f", {_where(result)}" if _has_ranges(result) else ""
+    unused = " (this proof does not need them)" if result.ok and "theorem" not in result.arguments else ""
+    yield heading(f"The theorem's hypotheses{where}{unused}")
+    yield grid([(Text(found.status, STYLES[found.status]), name, found.reason) for name, found in findings(result)])
     yield from note_lines(result.notes, result.warnings)
+
+
+def findings(result: Certification) -> list[tuple[str, Finding]]:
+    """Returns each hypothesis of the theorem with its finding, or one row for all if they have the same."""
+    distinct = set(result.hypotheses.values())
+    return [("all", distinct.pop())] if len(distinct) == 1 else list(result.hypotheses.items())
 
 
 def certification_json(result: Certification) -> dict[str, Any]:

@@ -128,7 +128,7 @@ class Reader:
             first = tuple(name for name in step.premises if name in waiting)
             waiting = [name for name in waiting if name not in first]
             yield Row(
-                f"({step.number})", _step_phrase(step), "step", reasons=_reasons(step), depth=step.depth, lemmas=first
+                f"{step.number}.", _step_phrase(step), "step", reasons=_reasons(step), depth=step.depth, lemmas=first
             )
             for name in first:
                 if name in self.results and name not in self.placed and self.shows_steps(name, depth):

@@ -19,7 +19,7 @@ from higs.render.witness_text import failure_lines as failure_lines
 ON_TRUST = "on Z3's word"
 GROUPS = {
     "symbolic": "Derived with SymPy, checked by the kernel",
-    "proofs": "Decided with Z3, and the theorems assembled",
+    "proofs": "Found with Z3, checked by the kernel",
     "property_tests": "Fuzzed with Hypothesis: evidence, not proof",
 }
 
@@ -88,7 +88,7 @@ def drop_headline(found: Dropped) -> str:
 def engine(result: Result) -> str:
     """Returns the sentence that says how a claim was checked."""
     if result.engine == "Z3" and not result.solver_free:
-        sources = [*(f"step ({number})" for number in result.uncertified), *result.uncertified_lemmas]
+        sources = [*(f"step {number}" for number in result.uncertified), *result.uncertified_lemmas]
         return f"Checked by the kernel, with real arithmetic taken {ON_TRUST} in {', '.join(sources) or 'a lemma'}."
     return {
         "Z3": "Checked by the kernel, with a certificate for each step that Z3 decided. It is solver-free.",
@@ -160,8 +160,8 @@ def orbit_columns(found: Dropped) -> dict[str, list[str]]:
 
 
 def premise(label: str) -> str:
-    """Returns a premise as a step cites it: a number in brackets, or a name as it is."""
-    return f"({label})" if label.isdigit() else label
+    """Returns a premise as a step cites it: an earlier step by its number, or a name as it is."""
+    return f"step {label}" if label.isdigit() else label
 
 
 def reason(step: Step) -> str:

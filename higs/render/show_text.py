@@ -24,7 +24,7 @@ def as_text(view: View) -> Iterator[RenderableType]:
     if len(states) > MOST_STATES:
         states = [*states[: MOST_STATES - 4], "…", *states[-3:]]
     gain = "none that can be shown" if view.dc_gain is None else dc_gain(view.dc_gain)
-    yield grid([("source", view.source), *view.rows, ("states", ", ".join(states) or "none"), ("G(1)", gain)])
+    yield grid([("source", view.source), *view.rows, ("states", ", ".join(states) or "none"), ("DC gain G(1)", gain)])
     if view.parameters:
         yield ""
         yield grid([_parameter(*each) for each in view.parameters.items()], header=["parameter", "nominal", "range"])

@@ -52,7 +52,7 @@ def as_text(response: Response) -> Iterator[RenderableType]:
     steps = str(record["steps"])
     if response.overflowed:
         steps += ", when the state overflowed"
-    rows = [("steps", steps), ("|z|", _from_to(*record["size"]))]
+    rows = [("steps", steps), ("state size |z|", _from_to(*record["size"]))]
     yield from warning_lines(response.warnings)
     if response.signals:
         yield grid([*rows, *_loop_file_rows(response)])
@@ -60,7 +60,7 @@ def as_text(response: Response) -> Iterator[RenderableType]:
         yield _signals_table(record["signals"])
     else:
         W = _from_to(*record["W"]) if record["W"] else "not shown: the plant has no known storage function"
-        yield grid([*rows, ("W", W), ("modes", _mode_shares(record["modes"]))])
+        yield grid([*rows, ("Lyapunov function W", W), ("HIGS modes", _mode_shares(record["modes"]))])
     yield from note_lines(response.notes, response.warnings)
     yield Text("\nA simulation proves nothing; `higs certify` does. --plot and --csv save this one.", "dim")
 

@@ -190,7 +190,7 @@ def test_explain_shows_the_checked_steps(higs):
     assert run.status == 0
     assert "kh-positive k_h > 0" in run.text
     assert "HIGS(s, e, s⁺) ⇒ Ṽ(s⁺) − Ṽ(s) ≤ e·(s⁺ − s)" in run.text
-    assert "(5) d̃(s, e, s⁺) = 1/(2k_h)·(k_h·e − s)²" in run.text
+    assert "5. d̃(s, e, s⁺) = 1/(2k_h)·(k_h·e − s)²" in run.text
 
 
 def test_a_console_without_unicode_still_works(higs):

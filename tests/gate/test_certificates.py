@@ -146,7 +146,7 @@ def test_a_users_claim_says_that_it_passes_on_z3s_word(higs, claim_file, tmp_pat
     marks = ElementTree.parse(tmp_path / "out.xml").findall(".//testcase//property")
     assert [mark.attrib for mark in marks] == [{"name": "solver_free", "value": "false"}] * 2
     explained = higs("explain", path).text
-    assert "on Z3's word in step (1)" in explained and "on Z3's word in means" in explained
+    assert "on Z3's word in step 1" in explained and "on Z3's word in means" in explained
     assert [c["solver_free"] for c in higs("check", path, "--json").json["claims"]] == [False, False]
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+from conftest import ROOT, run_higs
 from loop_helpers import subject_of
 
 import higs
@@ -144,3 +145,8 @@ def test_a_large_cascade_is_skipped_with_the_reason():
     table["blocks"]["y"]["delay"] = 70
     result = higs.certify(table)
     assert result.verdict == "undecided" and "at most 30 states" in result.notes[0] and "decays" in result.notes[1]
+
+
+def test_a_cascades_report_says_once_that_the_theorem_does_not_apply(tmp_path):
+    run = run_higs("certify", str(ROOT / "benchmarks/cases/cascade_unstable.toml"), cwd=tmp_path)
+    assert (run.status, run.out.count("not tested")) == (1, 1)
