@@ -1,7 +1,13 @@
 """Machine-checked proofs for discrete-time HIGS control of negative imaginary plants.
 
-The names below are the whole public API, with the vocabularies `higs.siso` and `higs.mimo`, and `higs.advanced`.
-Each is imported on first use, so that a command loads only what it needs.
+For a loop of your own, start with `certify`, `simulate` and `tune`. For the paper's claims, start with `check` and
+`drop`. For a theorem of your own, start with `claim` and `Proof`.
+
+The names below are the whole public API, with `higs.siso`, `higs.mimo` and `higs.advanced`. Other modules are internal.
+Each name is imported on first use, so that a command loads only what it needs.
+
+Plants, results and the functions can be pickled, so a sweep can use a process pool. Threads are safe but gain nothing:
+FLINT's precision is global, so calls take turns.
 """
 
 from importlib import import_module

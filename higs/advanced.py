@@ -1,4 +1,32 @@
-"""The public names that few claims need. `docs/statements.md` says what each is for."""
+"""The names that few claims need, such as the kernel's axiom schemes.
+
+The built-in claims import nothing but these, `higs`, `higs.siso` and `higs.mimo`.
+
+  axioms, instantiate            The kernel's axiom schemes, which `pf.axiom` makes into facts, and its substitution
+  term, FALSE, channel           A number as a term; a contradiction; a variable that ranges over the unit vectors
+  cos, sin, exp                  The functions in the cited facts
+  eigenpair, detectable          The other notions in the cited facts
+  size, decays, converges        Parts of the definitions of stability
+  near_zero, lyapunov_stable     The other parts
+  negative_imaginary(f, h)       The paper's Definition 1
+  step_advanced(f, g)            Its Definition 2
+  definite_function(V)           V is positive definite, as those definitions ask
+  stores(V, f, h)                Their inequality (2)
+  from_bounds                    A later stage of `pf.lyapunov`, for a V that is not quadratic
+  asymptotic_from_exponential    The stage after that
+  follows, branches              A list of modes as one formula, or as one for each mode
+  Algebra                        Carries terms to SymPy and back
+  erratum                        The claim that a printed formula is false and its correction true
+  Paper, Passage                 The outline of the audited paper, and one part of it
+  Note, Equation, Symbols        What a passage holds
+  Checked, Recalled              The claims that a passage shows
+  model, cones, inequalities     The code that the simulator and the checker run
+  value                          A quadratic form's value, as the inequalities write it
+  paper                          The numbers of the paper's example
+  Rejected                       The kernel's error
+  Dim, Operand                   Types for annotations: a dimension, and a term or an exact number
+  Example, Expression            Types too: a value in a claim's `example`, and an expression of SymPy's
+"""
 
 from higs import cones, inequalities, model
 from higs.claims import Example, erratum

@@ -24,10 +24,14 @@ HYPOTHESIS_GROUPS = {"minimal": ("controllable", "observable")}  # names for sev
 @explains_misuse("a hypothesis")
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    """A formula with a name. Within one run a name stands for one formula, at whatever dimensions.
+    """A formula with a name, for a claim's `given`.
 
-    `otherwise` is what remains when the hypothesis is dropped: without ω_h > 0 the element still has
-    ω_h ≥ 0.
+    Within one run a name stands for one formula, at whatever dimensions. So `ni` cannot be reused for something else.
+
+    Args:
+        name: What reports and `drop` call it.
+        formula: What it says.
+        otherwise: What remains when it is dropped. Without ω_h > 0, for example, the element still has ω_h ≥ 0.
     """
 
     name: str
@@ -42,7 +46,7 @@ class Hypothesis:
             as_formula(self.otherwise)
 
     def sized(self, **dims: Dim) -> Hypothesis:
-        """Returns the same hypothesis at particular dimensions, such as one channel."""
+        """Returns the same hypothesis at the dimensions `dims`, as in `sized(p=1)` for one channel."""
         otherwise = None if self.otherwise is None else substitute(self.otherwise, {}, dims)
         sized = replace(self, formula=substitute(self.formula, {}, dims), otherwise=otherwise)
         object.__setattr__(sized, "_general", self.general)
@@ -112,12 +116,20 @@ def claim(
     place: str = "",
     part_of: str = "",
 ) -> Callable[[Script], Claim]:
-    """Turns a proof script into a claim. The function's name is the id, and its docstring the title.
+    """Turns the proof below it into a claim. The function's name gives the id, and its docstring the title.
 
-    A script with no steps leaves the whole statement to the automation. `example` gives values, by name,
-    from which to look for an example of the hypotheses and premises; a function takes an `Abbreviation`, or a callable
-    that returns a term or a list of modes. `equations` and `place` locate the claim in the paper, and `part_of` names
-    the claim whose printed proof has this one as a step.
+    The function takes a `Proof`, by custom called `pf`. One with no steps leaves the whole statement to the automation.
+    In the id, each underscore becomes a hyphen.
+
+    Args:
+        statement: The formula to prove, for all values of its free variables.
+        given: A list of the `Hypothesis` objects that it assumes.
+        example: Values by name, from which to look for an example of the hypotheses and premises. "y[0]", "y[1]", …
+            give one period of a sequence. A function takes an `Abbreviation`, or a callable that returns a term or a
+            list of modes.
+        equations: The numbers of the paper's equations that it covers.
+        place: Where it stands in the paper, such as "Theorem 1".
+        part_of: The id of the claim whose printed proof has this one as a step.
     """
     if not isinstance(statement, Formula):
         what = "the proof itself" if inspect.isfunction(statement) else described(statement)
@@ -184,7 +196,10 @@ def _takes(value: Any, count: int) -> bool:
 
 
 def erratum(printed: Formula, corrected: Formula, **details: Any) -> Callable[[Script], Claim]:
-    """Turns a proof script into the claim that the printed formula is false and the corrected one true."""
+    """Turns a proof script into the claim that the `printed` formula is false and the `corrected` one true.
+
+    The `details` are the options of `claim`.
+    """
     return claim(~named("as printed", printed) & named("as corrected", corrected), **details)
 
 

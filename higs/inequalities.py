@@ -77,7 +77,7 @@ def above_floor(X: Value, I: Value, least: Value) -> Value:
 
 
 def value(X: Value, z: Value) -> Value:
-    """Returns zᵀXz, the form that must fall.
+    """Returns zᵀXz, the form that must fall, for the matrix X and the state z.
 
     Where it is negative at a rate of 1 or more, a trajectory starts that never settles.
     """

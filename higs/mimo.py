@@ -1,4 +1,29 @@
-"""The vocabulary of a plant with n states and p channels, in feedback with p elements."""
+"""The same vocabulary as `higs.siso`, for a plant with p channels and an element in each.
+
+  A, B, C, P, I, N, G       The plant, its storage matrix, the identity, (I − A)⁻¹ and G(1)
+  x, u, x_next              The plant's state, input and next state
+  s, e, s_next              The elements' states, inputs and next states, as columns
+  K, Omega                  The diagonal matrices of their k_h and their ω_h
+  i, entry(v)               Any channel, and its entry of v
+  V(x), V_higs(s), W(x, s)  The two storage functions, and the loop's Lyapunov function
+  plant_loss(x, u)          The slack in the plant's inequality (2)
+  higs_loss(s, e, s_next)   The slack in the elements' inequality (8)
+  plant_steps               x_next = Ax + B·s_next
+  lemma_1_conditions        The matrix conditions for the plant to be negative imaginary
+  positive_diagonal(D)      D is diagonal, with positive entries there
+  higs_in_channel           Channel i obeys the HIGS law
+  sector_in_channel         Channel i has the sector property
+  MULTI_HIGS, MULTI_SECTOR  Every channel does. The second is multi_sector(s, e, s_next)
+  MULTI_LOOP, SECTOR_LOOP   Their loops
+  closed(name, feedback)    The loop with any other feedback
+
+The hypotheses NI, NO_UNIT_POLE, OBSERVABLE, CONTROLLABLE and DETECTABLE are as in `higs.siso`. The others are:
+
+  GAINS_POSITIVE            K is positive diagonal
+  FREQUENCIES_POSITIVE      Omega is positive diagonal
+  GAIN_INVERTIBLE           K is invertible
+  DC_GAIN_MATRIX            K⁻¹ − G(1) ≻ 0
+"""
 
 from higs import model
 from higs.claims import Hypothesis
@@ -85,7 +110,7 @@ DC_GAIN_MATRIX = Hypothesis("dc-gain-matrix", definite(inv(K) - G))
 
 
 def entry(of: Term) -> Term:
-    """Returns channel i's entry of a column, or of the diagonal of a square matrix."""
+    """Returns channel i's entry of `of`, which is a column, or a square matrix whose diagonal is meant."""
     return named("[·]", i.T @ of if of.shape[1] == 1 else i.T @ of @ i, of, i)
 
 
@@ -113,7 +138,7 @@ MULTI_HIGS, MULTI_SECTOR = multi_higs(s, e, s_next), multi_sector(s, e, s_next)
 
 
 def closed(name: str, feedback: Formula) -> System:
-    """Returns the loop of the plant, driven by u = s⁺, and a relation between s, Cx and s⁺."""
+    """Returns the loop called `name` of the plant, driven by u = s⁺, and `feedback`, a relation of s, Cx and s⁺."""
     return System(name, [x, s], [x_next, s_next], feedback & plant_steps)
 
 

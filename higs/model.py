@@ -12,11 +12,17 @@ Value = Any  # a term, a SymPy expression, a number or an array
 
 
 class Mode(NamedTuple):
-    """One branch of an element's law. The first mode whose condition holds is active."""
+    """One branch of a switching law. The first mode whose condition holds is active.
+
+    Args:
+        name: What reports call it.
+        next_state: The new state in this mode.
+        when: Its condition, which the last mode leaves out.
+    """
 
     name: str
     next_state: Value
-    when: Value = None  # None stands for "otherwise", and belongs to the last mode
+    when: Value = None
 
 
 Element = Callable[[Value, Value, Value, Value], Sequence[Mode]]

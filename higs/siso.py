@@ -1,4 +1,38 @@
-"""The vocabulary of the paper: a single-channel plant with n states, and one HIGS."""
+"""The paper's vocabulary, for a plant with one channel and one HIGS.
+
+The plant has n states. The paper's x̃ is `s` here.
+
+  A, B, C, P, I, N, G       The plant, its storage matrix, the identity, (I − A)⁻¹ and G(1)
+  x, u, x_next              The plant's state, input and next state
+  s, e, s_next              The element's state, input and next state, which is also its output
+  kh, wh                    The element's gain k_h and discrete frequency ω_h
+  V(x), V_higs(s), W(x, s)  The two storage functions, and the loop's Lyapunov function
+  in_F(s, e)                The set F, in which the HIGS integrates
+  plant_loss(x, u)          The slack in the plant's inequality (2)
+  higs_loss(s, e, s_next)   The slack in the element's inequality (8)
+  HIGS, SECTOR              The HIGS law and the sector property, as formulas in s, e and s_next
+  LOOP, SECTOR_LOOP         Their loops, for `exponentially_stable` and `asymptotically_stable`
+  law(element)              Any element's law
+  loop(element)             Its loop
+  WIRED_LOOP, sign, delay   The HIGS loop with a variable sign and delay, and those variables
+  xs, ss, t                 The sequences of x and of s along a trajectory, and its time
+  at(t)                     `pf.use(lemma, **at(t))` applies a claim about one step at time t
+
+The hypotheses are:
+
+  NI                        The plant is negative imaginary, with the storage function ½xᵀPx
+  NO_UNIT_POLE              I − A is invertible
+  OBSERVABLE, DETECTABLE    (A, C) is so
+  CONTROLLABLE              (A, B) is so
+  KH_POSITIVE               k_h > 0
+  WH_POSITIVE               ω_h > 0
+  WH_NONNEGATIVE            ω_h ≥ 0
+  WH_LE_KH                  ω_h ≤ k_h
+  DC_GAIN                   G(1) ≠ 0 and k_h < 1/G(1)
+  POSITIVE_FEEDBACK         sign = 1
+  NO_DELAY                  delay = 0
+  STABILITY                 Those of the claim `sector-stability`, under which any sector element stabilises the plant
+"""
 
 import inspect
 from collections.abc import Sequence
@@ -85,12 +119,19 @@ STABILITY = (NI, NO_UNIT_POLE, OBSERVABLE, KH_POSITIVE, WH_POSITIVE, DC_GAIN)
 
 
 def law(element: model.Element) -> Formula:
-    """States that the element takes state s and input e to s⁺."""
+    """States that the `element` takes state s and input e to s⁺.
+
+    An element is a function of (s, e, kh, wh) that returns a list of `Mode`s.
+    """
     return Abbreviation(_name(element), [s, e, s_next], follows(element(s, e, kh, wh), s_next))(s, e, s_next)
 
 
 def loop(element: model.Element, *, wired: bool = False) -> System:
-    """Returns the plant in positive feedback with the element. `wired` leaves the sign and the delay variable."""
+    """Returns the plant in positive feedback with the `element`.
+
+    An element is a function of (s, e, kh, wh) that returns a list of `Mode`s. If `wired`, the sign of the feedback and
+    its delay are the variables `sign` and `delay`.
+    """
     name = _name(element)
     feedback = []  # `select` leaves the element's law here, when the step calls it.
 
@@ -121,5 +162,5 @@ xs, ss = LOOP.runs
 
 
 def at(moment: Operand) -> dict[str, Term]:
-    """Returns the bindings that turn a claim about one step into a claim about one time along a trajectory."""
+    """Returns the bindings for `pf.use` that apply a claim about one step at the time `moment` of a trajectory."""
     return LOOP.at(moment) | {"e": C @ xs[term(moment)]}

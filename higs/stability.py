@@ -17,7 +17,7 @@ b, c, rho, gamma, epsilon, delta = scalars("b c rho gamma epsilon delta")
 
 
 def decays(runs: Sequence[Term], trajectory: Formula, factor: Term, rate: Term, inputs: Sequence[Term] = ()) -> Formula:
-    """States that every trajectory has |z_t|² ≤ factor · rateᵗ · |z₀|²."""
+    """States that |z_t|² ≤ `factor` · `rate`ᵗ · |z₀|², whenever the sequences `runs` and `inputs` obey `trajectory`."""
     now = renamed_apart(t, trajectory, factor, rate)
     envelope = forall(now, size(runs, now) <= factor * rate**now * size(runs, 0))
     return forall([*runs, *inputs], implies(trajectory, envelope))
@@ -31,14 +31,14 @@ def exponential(runs: Sequence[Term], trajectory: Formula, inputs: Sequence[Term
 
 
 def converges(runs: Sequence[Term]) -> Formula:
-    """States that the sequences tend to zero."""
+    """States that the sequences `runs` tend to zero."""
     small, late, now = (renamed_apart(bound, *runs) for bound in (epsilon, T, t))
     settles = exists(late, forall(now, size(runs, late + now) < small))
     return named("z tends to 0", forall(small, implies(small > 0, settles)))
 
 
 def near_zero(runs: Sequence[Term], trajectory: Formula, behaviour: Formula, inputs: Sequence[Term] = ()) -> Formula:
-    """States that every trajectory that starts close enough to zero has the behaviour."""
+    """States `behaviour` of all sequences `runs` and `inputs` that obey `trajectory` and start close enough to zero."""
     radius = renamed_apart(delta, trajectory, behaviour)
     behaves = implies(trajectory & (size(runs, 0) < radius), behaviour)
     return exists(radius, (radius > 0) & forall([*runs, *inputs], behaves))
@@ -61,16 +61,16 @@ def asymptotic(
 
 @with_usage
 def lyapunov_stable(system: System) -> Formula:
-    """States that the origin is Lyapunov stable: what starts near it stays near it, whatever the inputs."""
+    """States that the origin of `system` is Lyapunov stable: what starts near it stays near it, whatever the inputs."""
     _require_system(system)
     return stays_close(system.runs, system.trajectory, system.name, system.input_runs)
 
 
 @with_usage
 def exponentially_stable(system: System) -> Formula:
-    """States that the system is globally exponentially stable.
+    """States that every trajectory of `system` has |z[t]|² ≤ c·ρᵗ·|z[0]|², for some c > 0 and 0 ≤ ρ < 1.
 
-    There are c > 0 and 0 ≤ ρ < 1 with |z_t|² ≤ c·ρᵗ·|z₀|² on every trajectory, whatever its start and inputs.
+    That is global exponential stability, whatever the inputs. z is the whole state.
     """
     _require_system(system)
     bound = exponential(system.runs, system.trajectory, system.input_runs)
@@ -79,9 +79,9 @@ def exponentially_stable(system: System) -> Formula:
 
 @with_usage
 def asymptotically_stable(system: System) -> Formula:
-    """States that the system is asymptotically stable.
+    """States that the origin of `system` is Lyapunov stable, and attracts the trajectories that start near it.
 
-    The origin is Lyapunov stable, and the trajectories that start near it tend to it, whatever their inputs.
+    That must hold whatever their inputs.
     """
     _require_system(system)
     both = asymptotic(system.runs, system.trajectory, system.name, system.input_runs)
@@ -90,9 +90,9 @@ def asymptotically_stable(system: System) -> Formula:
 
 @with_usage
 def input_to_state_stable(system: System) -> Formula:
-    """States that the system is input-to-state stable.
+    """States that `system` has |z[t]|² ≤ c·ρᵗ·|z[0]|² + γ·b whenever |u|² ≤ b at all times.
 
-    There are c > 0, 0 ≤ ρ < 1 and γ ≥ 0 with |z_t|² ≤ c·ρᵗ·|z₀|² + γ·b whenever |u|² ≤ b at all times.
+    That must hold for some c > 0, 0 ≤ ρ < 1 and γ ≥ 0. z is the whole state, and u is all the inputs.
     """
     _require_system(system)
     if not system.inputs:

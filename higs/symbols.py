@@ -55,28 +55,33 @@ def _declare(name: object, rows: object, columns: object, kind: Kind, domain: Se
 
 @with_usage
 def variable(name: str, rows: Dim = 1, columns: Dim = 1) -> Term:
-    """Returns a real scalar, column or matrix variable. A dimension is a positive integer or a name such as "n"."""
+    """Returns a real variable called `name`, whose `rows` and `columns` are numbers, or names such as "n".
+
+    A named size stands for every positive integer, so one proof covers them all.
+    """
     return _declare(name, rows, columns, "real")
 
 
 @with_usage
 def scalars(names: str) -> list[Term]:
-    """Returns a list of real scalar variables, one for each word."""
+    """Returns a list of scalar variables, one for each word of `names`."""
     return Scalars(variable(name) for name in as_name(names).replace(",", " ").split())
 
 
 @with_usage
 def sequence(name: str, rows: Dim = 1, columns: Dim = 1) -> Term:
-    """Returns a variable for a sequence of scalars, columns or matrices, indexed by time: `z[t + 1]`."""
+    """Returns a sequence called `name`, whose entries `y[t]` have these `rows` and `columns`."""
     return _declare(name, rows, columns, "sequence")
 
 
 @with_usage
 def function(name: str, arguments: Sequence[Dim] = (1,), rows: Dim = 1) -> Term:
-    """Returns a variable for any function from columns to a column, which is called as `f(x, u)`.
+    """Returns a variable called `name` for any function from columns of the sizes in `arguments` to a column of `rows`.
 
-    `arguments` lists the size of each column that it takes, and `rows` is the size of its value. So
-    `function("V", ["n"])` takes a column to a scalar, and `function("phi")` a scalar to a scalar.
+    So `function("f", ["n", "p"], "n")` is called as `f(x, u)`, `function("V", ["n"])` takes a column to a scalar, and
+    `function("phi")` a scalar to a scalar. Nothing is assumed of it, not even that it is continuous. It can be
+    quantified, and a system's update may call it. An `Abbreviation` can be put for it: in `where`, in `pf.use`, for a
+    fact's ∀ or as a witness.
     """
     if not (isinstance(arguments, list | tuple) and arguments):
         raise Mistake('a function needs a list of the sizes of its arguments, as in function("f", ["n", "p"], "n")')
@@ -85,13 +90,16 @@ def function(name: str, arguments: Sequence[Dim] = (1,), rows: Dim = 1) -> Term:
 
 @with_usage
 def time(name: str) -> Term:
-    """Returns a variable that ranges over 0, 1, 2, …"""
+    """Returns a variable called `name` that ranges over 0, 1, 2, …"""
     return _declare(name, 1, 1, "time")
 
 
 @with_usage
 def channel(name: str, rows: Dim) -> Term:
-    """Returns a variable that ranges over the unit vectors, so that `i.T @ v` is any entry of v."""
+    """Returns a variable called `name` that ranges over the unit vectors with these `rows`.
+
+    If it is i, then `i.T @ v` is any entry of v.
+    """
     return _declare(name, rows, 1, "channel")
 
 
@@ -212,9 +220,10 @@ def _check_names(nodes: Sequence[Node], bindings: Mapping[str, Binding]) -> None
 
 @with_usage
 def where(node: Substituted, **bindings: Binding) -> Substituted:
-    """Substitutes for variables and dimensions by name, as in `where(formula, s=0, n=2)`.
+    """Substitutes the `bindings` in `node`, a term or a formula, as in `where(formula, s=0, n=2)`.
 
-    A function or a sequence takes another, or an `Abbreviation`.
+    They name variables and dimensions, and a name that nothing has draws a warning. A function or a sequence takes
+    another, or an `Abbreviation`.
     """
     if isinstance(node, Block):
         values, dims = bind([node.picture()], bindings)
@@ -227,7 +236,17 @@ def where(node: Substituted, **bindings: Binding) -> Substituted:
 @explains_misuse("an abbreviation")
 @dataclass(frozen=True)
 class Abbreviation(Generic[N]):
-    """A named function, as in `V = Abbreviation("V", [x], x.T @ P @ x)`. `V(y)` prints so, and means the body at y."""
+    """A defined function, which is called as `V(y)`.
+
+    An example is `V = Abbreviation("V", [x], x.T @ P @ x)`.
+    `higs explain` prints it by name, with its meaning. It can be put for a variable from `function`, or, if its one
+    parameter is a time, for a sequence.
+
+    Args:
+        label: The name that it prints as.
+        parameters: A list of variables.
+        body: The term or formula that it means.
+    """
 
     label: str
     parameters: Sequence[Term]
@@ -242,13 +261,14 @@ class Abbreviation(Generic[N]):
         _DEFINED.setdefault((self.label, len(self.parameters)), {})[self(*self.parameters)] = self
 
     def __call__(self, *arguments: Value) -> N:
+        """Returns the body at these `arguments`, which prints under the label."""
         if len(arguments) != len(self.parameters):
             raise Mistake(f"it is called as {self(*self.parameters)!r}, and here it has {len(arguments)} arguments")
         values = {p.data: as_value(a, p.shape) for p, a in zip(self.parameters, arguments, strict=True)}
         return substitute(named(self.label, self.body, *self.parameters), values)
 
     def where(self, **bindings: Binding) -> "Abbreviation[N]":
-        """Returns the abbreviation with variables and dimensions substituted by name."""
+        """Returns the abbreviation with the `bindings` substituted for variables and dimensions, by name."""
         body, *parameters = where(self(*self.parameters), **bindings).args
         return Abbreviation(self.label, parameters, body)
 

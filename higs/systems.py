@@ -26,9 +26,18 @@ t = time("t")
 @explains_misuse("a system")
 @dataclass(frozen=True, eq=False)
 class System:
-    """A step relation between the state variables `now` and their successors `then`.
+    """A system in general form, whose step is any relation.
 
-    The `inputs` take any value at each step. Every other variable of the relation is a constant parameter.
+    `system` makes one from its updates. To state something other than stability, use `runs`, `input_runs` and
+    `trajectory`.
+
+    Args:
+        name: What reports call it.
+        now: The state variables.
+        then: Their successors.
+        step: The formula that relates them.
+        inputs: The variables that take any value at each step; every other is a constant parameter.
+        element: Its switching law, by which a counterexample names the modes.
     """
 
     name: str
@@ -36,7 +45,7 @@ class System:
     then: Sequence[Term]
     step: Formula
     inputs: Sequence[Term] = field(default=(), kw_only=True)
-    element: Element | None = field(default=None, kw_only=True)  # lets a counterexample name its modes
+    element: Element | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         as_name(self.name)
@@ -69,14 +78,18 @@ class System:
         return [sequence(u.data.name, u.shape[0]) for u in self.inputs]
 
     def at(self, moment: Operand) -> dict[str, Term]:
-        """Returns the state variables, their successors and the inputs at one time along the sequences, by name."""
+        """Returns the bindings for `pf.use` that apply a claim about one step at the time `moment`.
+
+        They give the state variables, their successors and the inputs along the sequences, as in `pf.use(lemma,
+        **plant.at(t))`.
+        """
         moment = as_term(moment)
         present = zip([*self.now, *self.inputs], [*self.runs, *self.input_runs], strict=True)
         following = {v.data.name: z[moment + 1] for v, z in zip(self.then, self.runs, strict=True)}
         return {v.data.name: z[moment] for v, z in present} | following
 
     def size(self, moment: Operand) -> Term:
-        """Returns |z|², the squared length of the whole state at one time."""
+        """Returns |z|², the squared length of the whole state, at the time `moment`."""
         return size(self.runs, moment)
 
     @cached_property
@@ -90,9 +103,9 @@ class System:
         return trajectory
 
     def where(self, *, inputs: Sequence[Term] = (), **bindings: Binding) -> "System":
-        """Returns the system with values for parameters, dimensions or inputs.
+        """Returns the system with `bindings` for parameters, dimensions or inputs, and with any new `inputs`.
 
-        An example is `where(u=K @ x + d, inputs=[d])`.
+        Examples are `where(u=0)` and `where(u=K @ x + d, inputs=[d])`.
         """
         if states := [v.data.name for v in (*self.now, *self.then) if v.data.name in bindings]:
             raise Mistake(f"{states[0]} belongs to the state of {self.name}, and cannot be given a value")
@@ -122,10 +135,14 @@ def system(
     inputs: Sequence[Term] = (),
     such_that: Formula | None = None,
 ) -> System:
-    """Returns the system x⁺ = f(x, u), as in `system("the plant", {x: A @ x + B @ u}, inputs=[u])`.
+    """Returns the `System` x⁺ = f(x, u), as in `system("the plant", {x: A @ x + B @ u}, inputs=[u])`.
 
-    An update is a term or a list of modes. It may use the new value of another state s, which is the variable
-    called "s_next". `such_that` restricts the inputs.
+    Args:
+        name: What reports call it.
+        updates: The next value of each state variable, as a term or a list of `Mode`s. An update may use another
+            state's new value: that of s is the variable called "s_next".
+        inputs: The variables that take any value at each step; every other is a constant parameter.
+        such_that: A formula that restricts the inputs at each step. It may give them a bound or a sector, for instance.
     """
     if not (isinstance(updates, Mapping) and updates):
         raise Mistake('a system takes a name and the next value of each state: system("the plant", {x: A @ x})')
@@ -168,12 +185,12 @@ def _free_variables(update: Operand | Sequence[Mode]) -> set[Symbol]:
 
 
 def size(runs: Sequence[Term], moment: Operand) -> Term:
-    """Returns |z|², the squared length of the whole state at one time."""
+    """Returns |z|², the squared length of the state whose sequences are `runs`, at the time `moment`."""
     return named("|z|²", Term("+", [square(z[moment]) for z in runs]), as_term(moment))
 
 
 def branches(modes: Sequence[Mode], result: Term) -> list[Formula]:
-    """Returns, for each mode, the formula that it is the active one and gives `result`."""
+    """Returns, for each of the `modes`, the formula that it is the active one and gives `result`."""
     if not (isinstance(modes, Sequence) and all(isinstance(mode, Mode) for mode in modes)):
         raise Mistake("An element returns a list of Mode(name, next_state, when).")
     # An element with a gap in its law has no trajectories there, and would be "stable" for that reason.
@@ -190,5 +207,5 @@ def branches(modes: Sequence[Mode], result: Term) -> list[Formula]:
 
 
 def follows(modes: Sequence[Mode], result: Term) -> Formula:
-    """States that `result` is the next state that the modes give."""
+    """States that `result` is the next state that the `modes` give."""
     return reduce(Formula.__or__, branches(modes, result))

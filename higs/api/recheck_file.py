@@ -15,7 +15,12 @@ LARGEST = 2**29  # bytes in a file
 
 @dataclass(frozen=True)
 class Recheck:
-    """Whether a saved certificate or witness is valid, and what it shows or where it fails."""
+    """The answer of `recheck`, with `ok` and a `message`.
+
+    Attributes:
+        ok: Whether the file proves what it says. The answer itself is true only then.
+        message: What the file shows, or where it fails.
+    """
 
     ok: bool
     message: str
@@ -26,9 +31,13 @@ class Recheck:
 
 @public
 def recheck(path: str | os.PathLike[str], *, claims: Sequence[str | os.PathLike[str]] = ()) -> Recheck:
-    """Verifies a saved certificate or witness.
+    """Verifies a saved certificate or witness, and returns a `Recheck`.
 
-    `claims` are the files of your own claims, for a witness against one of them.
+    It uses no search and no solver.
+
+    Args:
+        path: The saved file.
+        claims: The files of your own claims, for a witness against one of them.
     """
     record = text_files.read_json(Path(path), LARGEST)
     if not isinstance(record, dict) or "format" not in record:

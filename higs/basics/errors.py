@@ -5,7 +5,10 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A file, an argument or a name is wrong. The message gives the cause and the remedy."""
+    """The `ValueError` for a wrong file, argument or name.
+
+    Its message gives the cause and the remedy.
+    """
 
 
 def unknown(what: str, name: str, valid: Iterable[str], *, listed: bool = True) -> InputError:

@@ -32,7 +32,21 @@ class Broken:
 
 @dataclass(frozen=True)
 class Dropped:
-    """What becomes of a claim without some of its hypotheses."""
+    """What becomes of a claim without some of its hypotheses.
+
+    Attributes:
+        claim: The claim's id.
+        dropped: The names of the hypotheses.
+        verdict: "counterexample", "not-needed" or "undecided".
+        reason: Why, in words.
+        witness: The counterexample as a `Witness`, or None.
+        orbit: The first steps of the counterexample's trajectory, if it has one.
+        lemmas: The lemmas whose proofs need a dropped hypothesis, each with any witness against it.
+        cites: The cited facts that the verdict rests on.
+        searched: What was searched in vain.
+        remains: What each dropped hypothesis leaves behind, as text.
+        premise_has_example: False if "not-needed" may hold only vacuously.
+    """
 
     claim: str
     dropped: tuple[str, ...]
@@ -43,8 +57,8 @@ class Dropped:
     lemmas: tuple[Broken, ...] = ()
     cites: tuple[str, ...] = ()
     searched: tuple[str, ...] = ()
-    remains: Mapping[str, str] = field(default_factory=dict, hash=False)  # what each hypothesis leaves behind
-    premise_has_example: bool = True  # False if "not-needed" may hold only vacuously
+    remains: Mapping[str, str] = field(default_factory=dict, hash=False)
+    premise_has_example: bool = True
 
     @property
     def name(self) -> str:

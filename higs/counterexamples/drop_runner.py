@@ -19,7 +19,14 @@ Paths = Sequence[str | os.PathLike[str]]
 
 
 def drop(*hypotheses: str, claim: str = "theorem-2", files: Paths = (), timeout: float = runner.TIMEOUT) -> Dropped:
-    """Finds out whether the claim is still true without these hypotheses. `files` hold claims of your own."""
+    """Finds out whether a claim is still true without some hypotheses, and returns a `Dropped`.
+
+    Args:
+        *hypotheses: The names of those to drop together, such as "dc-gain".
+        claim: The claim's id.
+        files: The files of your own claims.
+        timeout: The hard limit for each claim, in seconds.
+    """
     if not hypotheses:
         raise InputError("Name at least one hypothesis to drop.")
     return run_drop(hypotheses, claim, files, timeout)[0]

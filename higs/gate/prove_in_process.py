@@ -8,9 +8,13 @@ from higs.gate.strictness import held_to_standard
 
 
 def prove(claim: Claim, *lemmas: Claim, strict: bool = False, search: SearchDepth = "quick") -> Result:
-    """Checks a claim in this process, with no hard time limit. It may use the built-in claims and the `lemmas`.
+    """Checks one claim in this process, with no hard time limit, and returns its `Result`.
 
-    `strict` and `search` are as for `check`.
+    Args:
+        claim: A function that is decorated with `@claim`.
+        *lemmas: Your other claims that it uses. The built-in ones are always there.
+        strict: Whether to take nothing on Z3's word, and to require an example of every premise.
+        search: How far to look for a counterexample when a proof fails: "quick", "long" or "none".
     """
     from higs.gate.claim_checker import Checker, diagnosed  # It loads the solvers, which `check` leaves to workers.
 

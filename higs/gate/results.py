@@ -69,7 +69,39 @@ class Activity:
 
 @dataclass(frozen=True)
 class Result:
-    """The verdict on one claim or property, with everything that was read off its proof."""
+    """The verdict on one claim or fuzzed property. It is true only if that passes.
+
+    Attributes:
+        id: The claim's id.
+        title: The first paragraph of its docstring.
+        status: "proved", "erratum", "tested", "failed" or "undecided". An erratum refutes a printed formula and proves
+            its correction. "Tested" means fuzzed, and is no proof.
+        notes: The rest of its docstring.
+        place: Where it stands in the paper.
+        group: Its folder in the suite, or the name of your file.
+        equations: The numbers of the paper's equations that it covers.
+        statement: What it says, or None for a fuzzed property.
+        given: Its stated hypotheses.
+        hypotheses: The names of the hypotheses that its proof used.
+        lemmas: The ids of the claims that it uses directly.
+        uses: The ids of all the claims that it rests on.
+        cites: The cited facts that it rests on.
+        engine: "Z3" if Z3 was asked, with or without certificates; "expansion" if not; "Hypothesis" for a property.
+        steps: The steps of its proof.
+        notation: The abbreviations in the statement and the steps.
+        queries: What its own steps asked Z3.
+        all_queries: Those queries, and the queries of its lemmas.
+        model: An example of its hypotheses. It is None unless every premise can hold too.
+        coverage: How often each kind of case arose, for a fuzzed property.
+        failure: Why it did not pass, with a `reason` and any `counterexample`.
+        seconds: How long the check took.
+        premises: The "if"s of its statement, and what is known of their examples.
+        solver_free: Whether nothing in it or its lemmas rests on Z3's word.
+        uncertified: The numbers of the steps that rest on Z3's word.
+        uncertified_lemmas: Those of `uses` whose own steps do.
+        stale: Whether its stored certificates differ from those that its proof needs.
+        featured: The rank and the heading of a main result in the gate's overview.
+    """
 
     id: str
     title: str
@@ -80,25 +112,25 @@ class Result:
     equations: tuple[int, ...] = ()
     statement: Formula | None = None
     given: tuple[Hypothesis, ...] = ()
-    hypotheses: tuple[str, ...] = ()  # those of `given` that the proof used
-    lemmas: tuple[str, ...] = ()  # the claims it uses directly
+    hypotheses: tuple[str, ...] = ()
+    lemmas: tuple[str, ...] = ()
     uses: tuple[str, ...] = ()
     cites: tuple[str, ...] = ()
     engine: str = ""
     steps: tuple[Step, ...] = ()
-    notation: tuple[Node, ...] = ()  # the abbreviations in the statement and the steps
-    queries: tuple[str, ...] = ()  # what its own steps asked Z3
-    all_queries: tuple[str, ...] = ()  # those and its lemmas'
-    model: Witness | None = None  # shows that the hypotheses can hold; None unless every premise can too
-    coverage: Mapping[str, int] = field(default_factory=dict)  # of a property: how often each case arose
+    notation: tuple[Node, ...] = ()
+    queries: tuple[str, ...] = ()
+    all_queries: tuple[str, ...] = ()
+    model: Witness | None = None
+    coverage: Mapping[str, int] = field(default_factory=dict)
     failure: Failure | None = None
     seconds: float = 0.0
     premises: tuple[Premise, ...] = ()
-    solver_free: bool = False  # the kernel's theorem, lemmas included, takes nothing on Z3's word
-    uncertified: tuple[int, ...] = ()  # the steps that do
-    uncertified_lemmas: tuple[str, ...] = ()  # those of `uses` whose own steps do
-    stale: bool = False  # its stored certificates are not exactly those that its proof needs
-    featured: tuple[int, str] | None = None  # of a main result: its rank in the gate's overview, and its heading there
+    solver_free: bool = False
+    uncertified: tuple[int, ...] = ()
+    uncertified_lemmas: tuple[str, ...] = ()
+    stale: bool = False
+    featured: tuple[int, str] | None = None
 
     @property
     def built_in(self) -> bool:
@@ -135,7 +167,7 @@ class Result:
 
 
 class Results(list[Result]):
-    """The results of one run of the gate."""
+    """A list with a `Result` for each claim. It is true only if they all pass."""
 
     @property
     def ok(self) -> bool:

@@ -33,12 +33,21 @@ def check(
     strict: bool = False,
     search: SearchDepth = "quick",
 ) -> Results:
-    """Checks claims, given by id or by the `.py` file that holds them. With no target, the whole suite.
+    """Checks claims, and returns their `Results`.
 
-    With files and ids together, the files are loaded and only the ids are checked. `timeout` is the hard
-    limit in seconds for each claim or property. `strict` searches for arithmetic certificates, and passes only
-    claims that are solver-free and whose premises have examples. `search` is "quick", "long" or "none": how far to
-    look for a counterexample to a claim whose proof fails.
+    Args:
+        *targets: Ids of claims, or `.py` files of them; by default, the whole suite. With files and ids together, the
+            files are loaded and only the ids are checked.
+        fuzz: Whether to run the fuzzed properties too.
+        timeout: The hard limit for each claim, in seconds.
+        progress: A function that is told of the progress. It gets the number done, the total, and the latest id.
+        strict: Whether to take nothing on Z3's word, and to require an example of every premise. It searches for
+            arithmetic certificates, and a claim that lacks one or an example is undecided.
+        search: How far to look for a counterexample when a proof fails: "quick", "long" or "none".
+
+    Returns:
+        A list with a `Result` for each claim. It is true only if they all pass, so write `assert
+        higs.check("mine.py")`.
     """
     files, ids = split_targets(targets)
     return check_selected(files, ids, fuzz=fuzz, timeout=timeout, progress=progress, strict=strict, search=search)

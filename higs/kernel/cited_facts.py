@@ -16,17 +16,17 @@ class Citation(NamedTuple):
 
 
 def exp(X: Term) -> Term:
-    """Returns the matrix exponential. Only the cited facts say anything about it."""
+    """Returns the exponential of the matrix X. Only the cited facts say anything about it."""
     return Term("exp", (X,))
 
 
 def cos(a: Term) -> Term:
-    """Returns the cosine of a scalar. Only the cited facts say anything about it."""
+    """Returns the cosine of the scalar `a`. Only the cited facts say anything about it."""
     return Term("cos", (a,))
 
 
 def sin(a: Term) -> Term:
-    """Returns the sine of a scalar. Only the cited facts say anything about it."""
+    """Returns the sine of the scalar `a`. Only the cited facts say anything about it."""
     return Term("sin", (a,))
 
 

@@ -58,7 +58,7 @@ def controllable(A: Term, B: Term) -> Formula:
 
 
 def eigenpair(A: Term, a: Term, b: Term, v: Term, w: Term) -> Formula:
-    """States A(v + iw) = (a + ib)(v + iw), in real arithmetic."""
+    """States A(v + i·w) = (a + i·b)(v + i·w), in real arithmetic."""
     return (A @ v == a * v - b * w) & (A @ w == b * v + a * w)
 
 

@@ -103,7 +103,7 @@ def specialize(premise: Theorem, value: Term) -> Theorem:
 
 
 def instantiate(premise: Theorem, values: Mapping[Symbol, Term], dims: Mapping[str, Dim]) -> Theorem:
-    """Replaces free variables and dimensions in the conclusion and the hypotheses alike."""
+    """Puts `values` for free variables and `dims` for dimensions, in the conclusion and hypotheses of `premise`."""
     hypotheses = [substitute(h, values, dims) for h in premise.hypotheses]
     conclusion = substitute(premise.conclusion, values, dims)
     return _theorem(("instantiate", dict(values), dict(dims)), conclusion, [premise], hypotheses)

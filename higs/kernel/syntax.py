@@ -98,7 +98,17 @@ class Node(metaclass=_Interning):
 
 
 class Term(Node):
-    """A matrix expression. `@` is the matrix product, and `*` needs a scalar on one side."""
+    """A real matrix expression, with `+`, `-`, `*`, `/`, `@`, `**`, `.T` and `abs`. Comparing two gives a `Formula`.
+
+    `@` is the matrix product, and `*` needs a scalar on one side. An exponent is a natural or a time. Constants are
+    `int` or `Fraction`, never floats. `a / 0` has an unspecified value, so `a / a == 1` needs `a != 0`.
+
+    Only scalars have `abs` and an order. A sequence takes an index, as in `y[t + 1]`, and a function takes arguments,
+    as in `f(x, u)`. Terms come from `variable` and its like, and an ill-formed one raises a `ValueError`.
+
+    Attributes:
+        shape: Its numbers of rows and of columns. A scalar has (1, 1).
+    """
 
     shape: Shape
 
@@ -146,7 +156,10 @@ class Term(Node):
 
 
 class Formula(Node):
-    """A first-order statement about terms. `&`, `|` and `~` are and, or and not."""
+    """A statement about terms. `&`, `|` and `~` are and, or and not.
+
+    Each comparison needs its parentheses, as in `(a > 0) & (b > 0)`.
+    """
 
     def __init__(self, op: str, args: Iterable[Node] = (), data: Any = None) -> None:
         super().__init__(op, args, data)
@@ -261,7 +274,7 @@ def _is_natural(t: Term) -> bool:
 
 
 def term(value: Operand, shape: Shape = SCALAR) -> Term:
-    """Returns an exact number as a term, and a term as it is. Zero takes any shape."""
+    """Returns an exact number `value` as a term, and a term as it is. Zero takes the `shape`."""
     if isinstance(value, Term):
         return value
     require(type(value) in (int, Fraction), f"{value!r} is not exact: use an int or a Fraction")

@@ -148,7 +148,13 @@ class Block:
 
 @with_usage
 def block(rows: Sequence[Sequence[Operand]]) -> Block:
-    """Returns a matrix from rows of blocks, as in `block([[X, M], [M.T, R]])`. A 0 takes the size of its place."""
+    """Returns a matrix from `rows` of blocks of any sizes, as in `block([[X, M], [M.T, 0]])`.
+
+    A 0 takes the size of its place, and `block([[v], [w]])` is a column. The result has `+`, `-`, `@`, `.T`, scalar
+    multiples, `==`, `square`, `definite` and `semidefinite`, and `Z[0, 1]` is one of its blocks. Each of these is
+    written out block by block, so there is no `inv` and no power. If every size is a number, `matrix` takes the same
+    rows and gives an ordinary term.
+    """
     entries = as_rows(rows)
     heights = [_common_size(row, 0) for row in entries]
     widths = [_common_size(column, 1) for column in zip(*entries, strict=True)]

@@ -23,50 +23,59 @@ from higs.language.python_operators import subtracts
 
 @with_usage
 def all_of(*formulas: Formula) -> Formula:
-    """Returns the conjunction of the formulas. That of no formulas is true."""
+    """States that all the `formulas` hold.
+
+    With none, it is true.
+    """
     return syntax.all_of(*map(as_formula, formulas))
 
 
 @with_usage
 def implies(premise: Formula, conclusion: Formula) -> Formula:
-    """Returns the formula "if the premise, then the conclusion"."""
+    """States that if `premise`, then `conclusion`."""
     return syntax.implies(as_formula(premise), as_formula(conclusion))
 
 
 @with_usage
 def iff(left: Formula, right: Formula) -> Formula:
-    """Returns the formula "left if and only if right"."""
+    """States `left` if and only if `right`."""
     return syntax.iff(as_formula(left), as_formula(right))
 
 
 @with_usage
 def forall(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """Returns the formula that the body holds for all values of one variable, or of a list of them."""
+    """States `body` for all values of `variables`, which is one variable or a list."""
     return syntax.forall(as_variables(variables), as_formula(body))
 
 
 @with_usage
 def exists(variables: Term | Sequence[Term], body: Formula) -> Formula:
-    """Returns the formula that the body holds for some values of one variable, or of a list of them."""
+    """States `body` for some values of `variables`.
+
+    That is one variable or a list.
+    """
     return syntax.exists(as_variables(variables), as_formula(body))
 
 
 @with_usage
 def named(label: str, meaning: N, *shown: Node) -> N:
-    """Gives a name to one term or formula. It prints as label(shown) and is `meaning` for every other purpose."""
+    """Returns the term or formula `meaning`, which then prints as `label`, with any `shown` terms as its arguments.
+
+    An example is `named("k", -1 / D)`. `higs explain` prints the name with its meaning.
+    """
     parts: list[Any] = [part if isinstance(part, Node) else as_term(part) for part in (meaning, *shown)]
     return syntax.named(as_name(label), *parts)  # type: ignore[no-any-return]
 
 
 @with_usage
 def eye(size: Dim) -> Term:
-    """Returns the identity matrix."""
+    """Returns the identity matrix of this `size`."""
     return syntax.eye(as_dimension(size))
 
 
 @with_usage
 def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
-    """Returns a matrix of fixed size, from rows of scalars or of smaller such matrices."""
+    """Returns a matrix of fixed size from `rows` of scalars, or of smaller such matrices."""
     entries = block_matrices.as_rows(rows)
     if all(entry.shape == SCALAR for row in entries for entry in row):
         return syntax.matrix(entries)
@@ -75,19 +84,25 @@ def matrix(rows: Sequence[Sequence[Operand]]) -> Term:
 
 @with_usage
 def inv(square: Operand) -> Term:
-    """Returns the inverse. Nothing can be proved about it until the matrix is known to have one."""
+    """Returns the inverse of `square`, which is unspecified if that is singular.
+
+    So nothing can be proved about it until the matrix is known to have one.
+    """
     return syntax.inv(_square_matrix(square, "have an inverse"))
 
 
 @with_usage
 def square(v: Operand | Block) -> Term:
-    """Returns the squared Euclidean length of a column."""
+    """Returns the squared Euclidean length of the column `v`."""
     return block_matrices.square(v) if isinstance(v, Block) else definitions.square(as_term(v))
 
 
 @with_usage
 def semidefinite(Y: Term | Block) -> Formula:
-    """States Y ⪰ 0: Y is symmetric, with vᵀYv ≥ 0 for every v."""
+    """States that `Y` is symmetric and positive semidefinite.
+
+    That is Y ⪰ 0: vᵀYv ≥ 0 for every v.
+    """
     if isinstance(Y, Block):
         return block_matrices.definiteness(Y, strictly=False)
     return definitions.semidefinite(_square_matrix(Y, "be semidefinite"))
@@ -95,7 +110,10 @@ def semidefinite(Y: Term | Block) -> Formula:
 
 @with_usage
 def definite(Y: Term | Block) -> Formula:
-    """States Y ≻ 0: Y is symmetric, with vᵀYv > 0 for every v ≠ 0."""
+    """States that `Y` is symmetric and positive definite.
+
+    That is Y ≻ 0: vᵀYv > 0 for every v ≠ 0.
+    """
     if isinstance(Y, Block):
         return block_matrices.definiteness(Y, strictly=True)
     return definitions.definite(_square_matrix(Y, "be definite"))
@@ -103,39 +121,48 @@ def definite(Y: Term | Block) -> Formula:
 
 @with_usage
 def invertible(X: Term) -> Formula:
-    """States that X has an inverse, that is det X ≠ 0."""
+    """States that `X` has an inverse."""
     return definitions.invertible(_square_matrix(X, "be invertible"))
 
 
 @with_usage
 def observable(A: Term, C: Term) -> Formula:
-    """States that (A, C) is observable: only the zero state gives zero output for ever."""
+    """States that (`A`, `C`) is observable.
+
+    Only the zero state gives zero output for ever.
+    """
     return definitions.observable(_square_matrix(A, "be the A of a pair"), as_term(C))
 
 
 @with_usage
 def controllable(A: Term, B: Term) -> Formula:
-    """States that (A, B) is controllable: no direction is orthogonal to all of B, AB, A²B, …"""
+    """States that (`A`, `B`) is controllable.
+
+    No direction is orthogonal to all of B, AB, A²B, …
+    """
     return definitions.controllable(_square_matrix(A, "be the A of a pair"), as_term(B))
 
 
 @with_usage
 def minimum(*values: Operand) -> Term:
-    """Returns the least of two or more scalars."""
+    """Returns the least of two or more scalar `values`."""
     scalars = _scalars(values)
     return syntax.named("min(·)", reduce(lambda a, b: (a + b - abs(a - b)) / 2, scalars), *scalars)
 
 
 @with_usage
 def maximum(*values: Operand) -> Term:
-    """Returns the greatest of two or more scalars."""
+    """Returns the greatest of two or more scalar `values`."""
     scalars = _scalars(values)
     return syntax.named("max(·)", reduce(lambda a, b: (a + b + abs(a - b)) / 2, scalars), *scalars)
 
 
 @with_usage
 def total(index: Term, count: Operand, summand: Operand) -> Term:
-    """Returns the sum of the summand over index = 0, …, count − 1, as in `total(j, t, y[j])`."""
+    """Returns the sum of `summand` as the time `index` runs from 0 to `count` − 1.
+
+    An example is `total(j, t, y[j])`. The count is a sum of times and naturals.
+    """
     count = as_term(count)
     if subtracts(count):
         raise Mistake("a count cannot subtract; total(j, t, …) already ends at j = t − 1")
@@ -149,10 +176,10 @@ def total(index: Term, count: Operand, summand: Operand) -> Term:
 
 @with_usage
 def tends_to_zero(t: Term, value: Operand) -> Formula:
-    """States that the value tends to zero as the time t grows, as in `tends_to_zero(t, y[t])`.
+    """States that `value` tends to zero as the time `t` grows.
 
-    For each ε > 0, its squared length is below ε from some time on. A matrix tends to zero if its product with every
-    column does.
+    An example is `tends_to_zero(t, y[t])`. For each ε > 0, its squared length is below ε from some time on. A matrix
+    tends to zero if its product with every column does.
     """
     run = _over_time(t, value)
     value = run.args[1]

@@ -31,13 +31,50 @@ def certify(
     margin: str | None = None,
     gains: str | Sequence[str] | None = None,
 ) -> Certification:
-    """Proves the loop stable or unstable. `plant` is anything that `load_plant` takes, or its result.
+    """Proves that a plant in positive feedback with a HIGS is stable, or that it is unstable.
 
-    It may instead be a loop file or a dict of that shape, which holds everything that the other arguments give.
-    `tighten` spends more time on a better rate. `timeout` is in seconds; by default the search stops at 45.
-    `parameters` overrides those of the file, or defines more, as in {"m2": "0.02 ± 5%"}.
-    `margin` names a parameter, or kh, wh or delay, to be moved as far as the loop is proved stable.
-    `gains` are paths such as "d:y", from an external signal to a signal or a sum, whose gains are to be bounded.
+    A HIGS (hybrid integrator-gain system) has an input e and a state s. At each step it integrates, s⁺ = s + ω_h·e, if
+    that value lies between 0 and k_h·e. Otherwise it acts as a gain, s⁺ = k_h·e. Here e is the plant's output, and s⁺
+    is the plant's input, with no minus sign. For negative feedback or for filters, give a loop file.
+
+    Args:
+        plant: Anything that `load_plant` takes or returns, or a loop file, or a dict of that shape. A loop file holds
+            its own plants, controller and period, so the arguments from `kh` to `element` are refused beside it.
+        kh: The gain k_h of the HIGS, which is above 0. Several channels take a list.
+        wh: The discrete ω_h, which is the integrator's frequency in rad/s times the sample period. So 50 rad/s at 1 kHz
+            is 0.05. Several channels take a list, or one number for all.
+        sample: The sample period in seconds, for a continuous model. The plant's input is held for that long (a
+            zero-order hold).
+        discrete: Whether the model is in discrete time. A model with its own `dt` or `Ts` says so itself.
+        model: Which model to read, if the source has several.
+        delay: Whole samples of delay between the HIGS and the plant. They add to any delay of the model's own.
+        element: "higs" for the paper's element, or "projected" for the one that clamps its integrator to the sector.
+            When the integrator's next value would leave the sector between 0 and k_h·e, the first always jumps to
+            k_h·e, and the second goes to the nearer edge.
+        tighten: Whether to spend more time on a better rate and better gains.
+        timeout: The seconds after which to stop, and keep what is proved. By default the searches stop after 45 s,
+            except one for a Lyapunov matrix that the verdict needs.
+        parameters: Values or ranges for the model's named numbers, or for kh, wh or delay, as in {"m": "0.02 ± 5%"}.
+            They override those of the file. A range may also be [low, high]. "Stable" is then for every constant value
+            in the ranges.
+        margin: The name of a parameter, or "kh", "wh" or "delay", to move as far as the loop is proved stable.
+        gains: Paths such as "d:y", from an external signal to a signal or a sum, whose l2 and peak gains are to be
+            bounded. The bounds are for responses from rest, at the sample instants. A plain plant has the external
+            signals d, added to its input, and n, added to that of the HIGS; its output is y, and that of the HIGS is u.
+            Gains cannot be combined with ranges or a margin.
+
+    Returns:
+        A `Certification`, whose `verdict` is "stable", "unstable" or "undecided". It is true in an `if` or an `assert`
+        only for "stable". It holds the proved decay `rate` and `settling_steps`, or a `witness` of instability, and
+        `notes` on what to try next. Its `save` writes the proof for `recheck`.
+
+    Raises:
+        InputError: A file or an argument is wrong.
+
+    A float given for an option means the decimal that it prints as, so `kh=0.6` is exactly 3/5. For example:
+
+        result = higs.certify({"num": [25], "den": [1, 0.2, 25]}, sample=0.01, kh=0.5, wh=0.05)
+        print(result.verdict, float(result.rate))
     """
     effort = Effort.from_options(timeout, tighten)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}

@@ -28,18 +28,34 @@ Verdict = Literal["stable", "unstable", "undecided"]
 
 @dataclass(frozen=True)
 class Certification:
-    """What was proved about a loop. "unstable" means proved not asymptotically stable."""
+    """What `certify` proved about a loop, whose whole state is z. It is true only for "stable".
 
-    verdict: Verdict = field(init=False)  # These four are those of the checker's certificate.
-    rate: Fraction | None = field(init=False)  # |z_t| ≤ overshoot · rateᵗ · |z₀|
+    Attributes:
+        verdict: "stable" (globally and exponentially), "unstable" (not asymptotically stable) or "undecided". The first
+            two are proved.
+        rate: The ρ in |z[t]| ≤ c·ρᵗ·|z[0]|, or None if no rate was proved. It is a fraction.
+        overshoot: The c in that bound.
+        settling_steps: The steps after which |z| stays within 2% of |z[0]|.
+        dc_gain: The plant's gain G(1) for a constant input. It is a list of rows for several channels, and None if it
+            is not known to exist.
+        hypotheses: The `status` and the `reason` of each hypothesis of the stability theorem, by its name.
+        notes: The warnings, and then what to try.
+        warnings: What may have been meant otherwise in the input.
+        source: Which variables, rows or object the model was read from.
+        states: The names of the entries of z.
+        timed_out: Whether the time limit cut a search short.
+    """
+
+    verdict: Verdict = field(init=False)
+    rate: Fraction | None = field(init=False)
     overshoot: Fraction | None = field(init=False)
-    settling_steps: int | None = field(init=False)  # after which |z| ≤ 0.02·|z₀|, for good
+    settling_steps: int | None = field(init=False)
     dc_gain: float | list[list[float]] | None
     hypotheses: Mapping[str, Finding]
-    notes: tuple[str, ...]  # the warnings, and then what to try
+    notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    source: str  # which variables, rows or object the model was read from
-    states: tuple[str, ...] = field(repr=False)  # the names of the entries of z
+    source: str
+    states: tuple[str, ...] = field(repr=False)
     _loop: Loop = field(repr=False, compare=False)
     _certificate: Certificate = field(repr=False)
     _order: tuple[int, ...] = field(default=(), repr=False)  # the place of each of `states` in the certificate's z
@@ -48,7 +64,7 @@ class Certification:
     _witness: Witness | None = field(default=None, repr=False)
     _outlook: Outlook | None = field(default=None, repr=False, compare=False)
     _is_withheld: bool = field(default=False, repr=False)  # whether another reading stands in the way of a verdict
-    timed_out: bool = False  # whether the time limit cut a search short
+    timed_out: bool = False
     _gains: tuple[Gain, ...] = field(default=(), repr=False)
     # A plain plant's bounds on gains are saved with its equivalent diagram.
     _as_diagram: tuple[DiagramLoop, Certificate] | None = field(default=None, repr=False, compare=False)
@@ -82,9 +98,10 @@ class Certification:
 
     @property
     def margin(self) -> dict[str, Any] | None:
-        """If one was asked for: its `parameter`, the ends of the range that is `stable`, and two `unstable` values.
+        """The answer about a margin: its `parameter`, the range that is `stable`, and the nearest `unstable` values.
 
-        Those are the nearest below and above that are proved unstable. What is not proved is None.
+        The range is given by its two ends. The unstable values are one below it and one above. What is not proved is
+        None, and so is the whole if no margin was asked for.
         """
         if not (self._ranges and self._ranges.asked):
             return None
@@ -99,7 +116,10 @@ class Certification:
 
     @property
     def witness(self) -> tuple[Fraction, ...] | None:
-        """A state from which an unstable loop does not decay, in the order of `states`."""
+        """A state from which an unstable loop does not decay.
+
+        Its entries are in the order of `states`.
+        """
         return tuple(self._witness.z[j] for j in self._order) if self._witness else None
 
     @property
@@ -127,9 +147,10 @@ class Certification:
 
     @property
     def gains(self) -> list[dict[str, Any]]:
-        """For each path that was asked for, its `from` and `to`, and the bounds `l2` and `peak`, rounded up, or None.
+        """For each path that was asked for, its `from` and `to`, and the bounds `l2` and `peak`.
 
-        `reached_l2` and `reached_peak` are the largest gains that a simulated input reached. They are no proof.
+        A bound is rounded up, and is None if none was proved. `reached_l2` and `reached_peak` are the largest gains
+        that a simulated input reached. They are no proof.
         """
         return [gain.record() for gain in self._gains]
 
@@ -166,7 +187,10 @@ class Certification:
         return fraction_arrays.from_flint(decay.X)[order][:, order] if isinstance(decay, Lyapunov) else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the certificate to a file, for `recheck`."""
+        """Writes the certificate to `path`, for `recheck`.
+
+        It raises `InputError` if nothing was proved.
+        """
         output_files.write_all({Path(path): self.certificate_text()}, protected_files.kind)
 
     @property

@@ -35,15 +35,31 @@ NO_SIGNALS = "Only a loop file has named signals to drive or to show. This is a 
 
 @dataclass(frozen=True)
 class Response:
-    """A simulated trajectory. Row t is time t, and `modes` names the mode of the step that starts there."""
+    """A simulated trajectory. Row t of each array is step t.
+
+    Attributes:
+        x: The states of the linear part.
+        s: The state of each HIGS.
+        e: The input of each HIGS.
+        modes: The mode of each HIGS, in the step that starts there.
+        W: The paper's Lyapunov function, or None if the plant has no known storage function.
+        period: The sample period in seconds, or None if it is not known.
+        notes: The warnings, and then the other remarks on how the plant was read.
+        warnings: What may have been meant otherwise in the input.
+        signals: A loop file's signals, by name. Each is flat, or has a column for each entry.
+        external: Whether each external signal of a loop file was driven, by its name.
+        channels: The name of the HIGS of each column of `s`, for a loop file.
+        overflowed: Whether the run ended early because the state overflowed.
+        states: The names of the columns of `x`, and then of `s`.
+    """
 
     x: Floats
     s: Floats
     e: Floats
     modes: step_loop.Array
-    W: Floats | None  # None where no storage function is known for the plant
+    W: Floats | None
     period: float | None
-    notes: tuple[str, ...] = ()  # the warnings, and then the other remarks on how the plant was read
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     # For a loop file: its signals by name, each flat or with a column for each entry, and whether each external
     # one was driven. `channels` names the HIGS of each column of s.
@@ -51,7 +67,7 @@ class Response:
     external: Mapping[str, bool] = field(default_factory=dict)
     channels: tuple[str, ...] = ()
     overflowed: bool = False
-    states: tuple[str, ...] = ()  # the names of the columns of x, and then of s
+    states: tuple[str, ...] = ()
 
     @property
     def columns(self) -> dict[str, Floats]:
@@ -83,12 +99,35 @@ def simulate(
     signals: str | Sequence[str] | None = None,
     parameters: Mapping[str, Any] | None = None,
 ) -> Response:
-    """Simulates the loop. By default the plant starts as a unit pulse leaves it, and the elements at zero.
+    """Simulates the loop that `certify` would decide, and returns a `Response`.
 
-    If the state overflows, the response ends there. For a loop file, `drive` gives external signals a step or an
-    array, and the loop then starts at rest. `x0` is a list, or a dict from the names of states to their values.
-    `signals` names the signals, or sums of them, to keep; by default, all.
-    `parameters` overrides those of the file, or defines more. One with a range has its nominal value.
+    The feedback around a plain plant is positive. A simulation runs in floats, and proves nothing.
+
+    Args:
+        plant: Anything that `load_plant` takes or returns, or a loop file, or a dict of that shape. A loop file holds
+            its own plants, controller and period, so the arguments that describe those are refused beside it.
+        kh: The gain k_h of the HIGS, which is above 0. Several channels take a list.
+        wh: The discrete ω_h, which is the integrator's frequency in rad/s times the sample period. So 50 rad/s at 1 kHz
+            is 0.05. Several channels take a list, or one number for all.
+        x0: The first state, as a list or as a dict by name. States that a dict leaves out are zero. By default the loop
+            starts as a unit pulse from the HIGS leaves it, or at rest if it is driven.
+        xh0: The first state of each HIGS. By default it is zero.
+        steps: How many steps to run. A loop that is driven by records runs by default to the end of the shortest.
+        sample: The sample period in seconds, for a continuous model. The plant's input is held for that long (a
+            zero-order hold).
+        discrete: Whether the model is in discrete time. A model with its own `dt` or `Ts` says so itself.
+        model: Which model to read, if the source has several.
+        delay: Whole samples of delay between the HIGS and the plant. They add to any delay of the model's own.
+        element: "higs" for the paper's element, or "projected" for the one that clamps its integrator to the sector.
+            When the integrator's next value would leave the sector between 0 and k_h·e, the first always jumps to
+            k_h·e, and the second goes to the nearer edge.
+        drive: A step's height or an array for each driven signal of a loop file. An example is {"r": 0.1}. "0.1@0.5" is
+            a step at 0.5 s, and "FILE.csv:COLUMN" is a record with a row for each sample.
+        signals: The signals of a loop file to keep, or sums such as "r - y". By default all are kept.
+        parameters: Values for the model's named numbers. They override those of the file. A range counts as its middle.
+
+    Returns:
+        A `Response`, with a row for each step. If the state overflows, it ends there.
     """
     source = plant_sources.open_source(plant)
     options = {"kh": kh, "wh": wh, "sample": sample, "discrete": discrete, "delay": delay, "element": element}

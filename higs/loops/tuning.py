@@ -35,9 +35,23 @@ NOMINAL = "The pair and its certificate are for that loop alone; `certify` with 
 
 @dataclass(frozen=True)
 class Tuning:
-    """A sweep of k_h and ω_h, with the pair that was chosen.
+    """The sweep that `tune` made, with the pair that it chose.
 
-    `decay[j, i]` is the simulated fall of log |z| in a step, at `gains[i]` and ω_h = `ratios[j]`·k_h.
+    Attributes:
+        gains: The values of k_h that were tried.
+        ratios: The values of ω_h/k_h that were tried.
+        decay: The simulated fall of log |z| in a step, with a row for each of `ratios` and a column for each of
+            `gains`.
+        steps: How many steps were simulated.
+        gain_margin: The margin that was asked for.
+        allowed: The chosen k_h must be below this, for the margin and for the largest k_h to try.
+        kh: The chosen k_h, or None if no pair was certified.
+        wh: The chosen ω_h.
+        simulated_rate: The factor by which the chosen loop's state shrinks in a simulated step.
+        certification: The `Certification` of that pair.
+        notes: The warnings, and then the other remarks.
+        warnings: What may have been meant otherwise in the input.
+        timed_out: Whether the time ran out. If no sweep was complete by then, the arrays are empty.
     """
 
     gains: Floats
@@ -45,14 +59,14 @@ class Tuning:
     decay: Floats
     steps: int
     gain_margin: Fraction
-    allowed: float  # the margin keeps k_h below this
-    kh: Fraction | None = None  # None if no pair could be certified
+    allowed: float
+    kh: Fraction | None = None
     wh: Fraction | None = None
     simulated_rate: float | None = None
     certification: Certification | None = None
-    notes: tuple[str, ...] = ()  # the warnings, and then the other remarks
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    timed_out: bool = False  # If the time ran out before any sweep was complete, the arrays are empty.
+    timed_out: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.certification)
@@ -98,11 +112,32 @@ def tune(
     progress: Report = lambda *_: None,
     parameters: Mapping[str, Any] | None = None,
 ) -> Tuning:
-    """Finds a fast k_h and ω_h, the same in every channel, and certifies them.
+    """Simulates a grid of k_h and ω_h, certifies a fast pair, and returns a `Tuning`.
 
-    The loop is also proved stable with the plant's gain times `gain_margin`.
-    `timeout` is in seconds, and by default only the piecewise searches have one, of 45 s in all.
-    `parameters` overrides those of the file, or defines more. One with a range has its nominal value.
+    The feedback is positive, and every channel gets the same pair. ω_h is the integrator's frequency in rad/s times the
+    sample period.
+
+    Args:
+        plant: Anything that `load_plant` takes or returns. A loop file is refused.
+        gain_margin: The loop must also be proved stable with the plant's gain multiplied by this. 2 is 6 dB.
+        kh_max: The largest k_h to try. By default it is 1/G(1), the inverse of the plant's DC gain.
+        grid: How many values of k_h to try, and how many of ω_h/k_h.
+        steps: How many steps to simulate. By default they are enough to see the decay.
+        sample: The sample period in seconds, for a continuous model. The plant's input is held for that long (a
+            zero-order hold).
+        discrete: Whether the model is in discrete time. A model with its own `dt` or `Ts` says so itself.
+        model: Which model to read, if the source has several.
+        delay: Whole samples of delay between the HIGS and the plant. They add to any delay of the model's own.
+        element: "higs" for the paper's element, or "projected" for the one that clamps its integrator to the sector.
+            When the integrator's next value would leave the sector between 0 and k_h·e, the first always jumps to
+            k_h·e, and the second goes to the nearer edge.
+        timeout: The seconds after which to stop, and keep what is proved. By default only the searches that use the
+            switching rule have a limit, of 45 s in all.
+        progress: A function that is told of the progress. It gets the share that is done, and the stage.
+        parameters: Values for the model's named numbers. They override those of the file. A range counts as its middle.
+
+    Returns:
+        A `Tuning`, with the pair as `kh` and `wh`. It is true only if a pair was certified.
     """
     effort = replace(Effort.from_options(timeout, tighten=False), report=progress, thorough=False)
     source, options = plant_sources.open_source(plant), {"sample": sample, "discrete": discrete, "model": model}

@@ -27,10 +27,9 @@ class Frame:
 @explains_misuse("a fact")
 @dataclass(frozen=True, eq=False)
 class Fact:
-    """A formula that has been established in a proof. Pass it to later steps as a premise.
+    """What a step has established. Calling it puts values for its ∀, as in `fact(0)`.
 
-    Call it to put values for its universal quantifiers: if `fact` says `forall(t, y[t] >= 0)`, then `fact(0)` says
-    `y[0] >= 0`.
+    Pass it to later steps as a premise. If it says `forall(t, y[t] >= 0)`, then `fact(0)` says `y[0] >= 0`.
     """
 
     _theorem: Theorem
@@ -44,7 +43,7 @@ class Fact:
         return self._theorem.conclusion
 
     def __call__(self, *values: Value) -> Fact:
-        """Returns the fact with these values for its leading for-all variables, outermost first.
+        """Returns the fact with these `values` for its leading for-all variables, outermost first.
 
         In a conjunction, each value goes to every part that begins with a for-all, and the other parts are kept.
         """

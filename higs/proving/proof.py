@@ -26,11 +26,15 @@ from higs.symbols import Binding, Value, as_value
 
 @explains_misuse("a proof")
 class Proof:
-    """The proof of one claim, which its script receives as `pf`. `pf.goal` is the statement to prove.
+    """The proof of one claim, which its function receives as `pf`. Each step returns a `Fact`.
 
-    Each step returns a `Fact`. A step sees only the premises passed to it, which are hypotheses of the claim and facts
-    from earlier steps. Its `why` is a remark for the printed proof. The kernel checks every step, and one that cannot
-    be proved raises `Rejected`.
+    A step sees only its premises `by`, which are hypotheses of the claim and earlier facts. Its `why` is a remark for
+    the printed proof.
+
+    The kernel checks every step, and one that cannot be proved raises `Rejected`.
+
+    Attributes:
+        goal: The statement to prove.
     """
 
     def __init__(
@@ -64,11 +68,16 @@ class Proof:
         split: Sequence[Term] = (),
         why: str = "",
     ) -> Fact:
-        """Proves a formula from the premises `by`, and returns it as a fact.
+        """Proves a formula by the automation.
 
-        `witness` gives values for its existential quantifiers, outermost first. `squares` and `split` are lists of
-        scalars that guide the search for the step's certificates: it is offered the square of each of `squares`, and
-        tries each sign of each of `split`.
+        Args:
+            formula: What to prove.
+            *by: The premises.
+            witness: Values for its ∃, outermost first.
+            squares: Scalars whose squares the search for a certificate may use. A hint changes what is searched, and
+                never what is proved.
+            split: Scalars whose signs that search takes in turn. For each p, it takes p > 0, p < 0 and p = 0.
+            why: A remark for the printed proof.
         """
         values, hints = _terms(witness), Hints.checked(squares, split)
         return self._step(formula, by, why, lambda known: self._derive(formula, known, values), hints=hints)
@@ -81,11 +90,18 @@ class Proof:
         split: Sequence[Term] = (),
         why: str = "",
     ) -> Fact:
-        """Proves the claim's statement from the premises `by`. It is short for `have(pf.goal, …)`."""
+        """Proves the claim's statement, as `have(pf.goal, …)` does.
+
+        `by` are the premises. `witness`, `squares`, `split` and `why` are as for
+        `have`.
+        """
         return self.have(self.goal, *by, witness=witness, squares=squares, split=split, why=why)
 
     def given(self, hypothesis: Hypothesis | str) -> Fact:
-        """Returns one of the claim's hypotheses as a fact. Pass the hypothesis itself, or its name."""
+        """Returns the claim's `hypothesis` as a fact.
+
+        Pass the hypothesis itself, or its name. As a premise, a hypothesis can also be passed directly.
+        """
         name = hypothesis.name if isinstance(hypothesis, Hypothesis) else hypothesis
         for stated in self._claim.given:
             if stated.name == name:
@@ -93,10 +109,10 @@ class Proof:
         raise Rejected(f"'{name}' is not among the claim's hypotheses")
 
     def use(self, lemma: Claim | str, /, *by: Premise, **bindings: Binding) -> Fact:
-        """Returns the statement of another claim as a fact. Pass the claim itself, or its id.
+        """Returns the statement of `lemma`, a claim or its id, with the `bindings` for its variables.
 
-        The keywords give values to its variables and dimensions, as in `pf.use("form-floor", X=P)`. Each of its
-        hypotheses must be one of this claim's, or follow from the premises `by`.
+        They may give dimensions too. An example is `pf.use("form-floor", X=P)`, and a name that nothing has draws a
+        warning. Each of the lemma's hypotheses must be one of this claim's, or follow from the premises `by`.
         """
         claim_id = lemma.id if isinstance(lemma, Claim) else str(lemma)
         self.asked_for.append(claim_id)
@@ -122,18 +138,20 @@ class Proof:
         )
 
     def cite(self, name: str, /, **bindings: Binding) -> Fact:
-        """Returns the textbook fact of this name from the kernel's list, where it is taken without proof.
+        """Returns the cited fact called `name`, with the `bindings` for its variables.
 
-        The keywords give values to its variables, as in `pf.cite("injective-is-invertible", X=A)`.
+        An example is `pf.cite("injective-is-invertible", X=A)`. The kernel takes these textbook facts without proof,
+        and `higs list` names them.
         """
         theorem, values = established_facts.bind_premise(axioms.cite(name), f"[{name}]", bindings)
         return Fact(theorem, (values.source,), (), (values,))
 
     @contextmanager
     def suppose(self, formula: Formula, *, why: str = "") -> Iterator[Fact]:
-        """Assumes a formula within a `with` block, as in `with pf.suppose(a > 0) as positive:`.
+        """Assumes `formula` within a `with` block. Afterwards, the facts from inside are implications.
 
-        After the block, a fact that rests on the assumption reads "if the formula holds, then …".
+        In `with pf.suppose(a > 0) as positive:`, the assumption is the fact called positive. After the block, a fact
+        that rests on it reads "if the formula holds, then …". `why` is a remark for the printed proof.
         """
         outer, theorem = len(self._frames), rules.assume(as_formula(formula))
         label = self._record("suppose", formula, why=why)
@@ -143,17 +161,17 @@ class Proof:
 
     @contextmanager
     def block(self) -> Iterator[None]:
-        """Opens a `with` block, at whose end the variables that were obtained in it are forgotten."""
+        """Opens a `with` block, at whose end the variables obtained in it are forgotten."""
         outer = len(self._frames)
         yield
         del self._frames[outer:]
 
     def obtain(self, names: Sequence[Term], *by: Premise, why: str = "") -> Fact:
-        """Gives names to what a premise says exists, and returns the fact that is known of them.
+        """Gives `names`, a list of unused variables, to what a premise says exists.
 
-        From "there is a c with c > 0", `pf.obtain([a], premise)` returns a > 0. If the premise has conditions, the
-        other premises must establish them. The `names` are variables that are not yet in use. They last until the end
-        of the enclosing `suppose` or `block`.
+        From "there is a c with c > 0", `pf.obtain([a], premise)` returns a > 0. If that premise has conditions, the
+        other premises `by` must establish them. The names last until the end of the enclosing `suppose` or `block`.
+        `why` is a remark for the printed proof.
         """
         names, premises = as_variables(names), self._facts(by)
         known = automation.saturate(self._theorems(premises))
@@ -175,9 +193,10 @@ class Proof:
         return Fact(rules.assume(formula), label, tuple(self._frames))
 
     def induction(self, formula: Formula, *by: Premise, why: str = "") -> Fact:
-        """Proves `forall(t, φ(t))` by induction over time: φ(0), and φ(t + 1) from φ(t).
+        """Proves `formula`, which is `forall(t, …)`, by induction over time.
 
-        Both cases are derived from the premises `by`, which may mention t.
+        The case 0 and the step from t to t + 1 are derived from the premises `by`, which may mention t. `why` is a
+        remark for the printed proof.
         """
 
         def prove(known: list[Theorem]) -> Theorem:
@@ -195,10 +214,10 @@ class Proof:
         return self._step(formula, by, why, prove, "induction")
 
     def transfer(self, formula: Formula, similar: Premise, *by: Premise, why: str = "") -> Fact:
-        """Proves a formula from `similar`, a fact with the same outline of quantifiers and connectives.
+        """Proves `formula` from `similar`, a fact with the same outline of quantifiers and connectives.
 
         The parts in which the two differ are derived with the help of the premises `by`. For example, the stability of
-        a system may follow from that of a larger one.
+        a system may follow from that of a larger one. `why` is a remark for the printed proof.
         """
 
         def prove(known: list[Theorem]) -> Theorem:
@@ -207,22 +226,32 @@ class Proof:
         return self._step(formula, (similar, *by), why, prove)
 
     def lyapunov(self, formula: Formula, V: Term, *by: Premise, loss: Operand | None = None) -> Fact:
-        """Proves a formula that states a system's stability, from a Lyapunov function V.
+        """Proves a system's stability from a Lyapunov function.
 
-        V is a positive definite quadratic form in the state, which falls by `loss` or more at each step. The loss is a
-        quadratic form in the state and the inputs. It must be positive definite in those that it mentions or, for
-        input-to-state stability, in the state alone. It can be left out if the system is linear or a premise states it.
-        These conditions
-        must follow from the premises `by`. If V calls a function, they must instead put it between two multiples of
-        |z|², and say that it falls by a third.
+        Args:
+            formula: Any of the three statements of stability. They are `asymptotically_stable`, `exponentially_stable`
+                and `input_to_state_stable`.
+            V: A positive definite quadratic form in the state. The state may have any number of parts.
+            *by: Premises that show that V and its loss are definite, and that V falls.
+            loss: A quadratic form in the state and the inputs, by which V falls at least. It must be positive definite
+                in those that it mentions or, for input-to-state stability, in the state alone. It can be left out if
+                the system is linear, or if a premise says that such a form is definite: as a block inequality, or as
+                "(x, u) ≠ 0 implies … < 0".
+
+        If V calls a function, the premises must instead put it between two multiples of |z|², and say that it falls by
+        a third such multiple.
+
+        A claim with no steps tries |z|² for V, xᵀPx for each P that is given as definite, and each scalar function of
+        the state.
         """
         return lyapunov.prove_stability(self, as_formula(formula), as_term(V), by, loss)
 
     def nonnegative(self, value: Term, certificate: Term, *by: Premise, why: str = "") -> Fact:
-        """Proves value ≥ 0 with no solver, by showing that it expands to `certificate`.
+        """Proves `value` ≥ 0 with no solver, by expanding it to `certificate`, such as a sum of squares.
 
-        The certificate must be evidently nonnegative, such as a sum of squares and of products of terms whose signs the
-        premises `by` give. The expansion may use the equations among the premises.
+        The certificate must be evidently nonnegative. Beside squares, it may have products of terms whose signs the
+        premises `by` give. The expansion may use the equations among the premises. `why` is a remark for the printed
+        proof.
         """
 
         value, certificate = as_term(value), as_term(certificate)
@@ -237,9 +266,10 @@ class Proof:
         return self._step(value >= 0, (equation, *by), "", signs, "each term is nonnegative")
 
     def refute(self, universal: Formula, values: Sequence[Value], *by: Premise, why: str = "") -> Fact:
-        """Proves that a for-all statement is false, and returns its negation as a fact.
+        """Proves the for-all statement `universal` false, by the counterexample `values`.
 
-        `values` are a counterexample, outermost variable first. That it fails there must follow from the premises `by`.
+        It returns the negation as a fact. The values go outermost variable first, and that the statement fails there
+        must follow from the premises `by`. `why` is a remark for the printed proof.
         """
         instance = rules.assume(as_formula(universal))
         for value in _terms(values):
@@ -249,12 +279,12 @@ class Proof:
         return self._step(~universal, [example], "", lambda k: rules.tautology(~universal, link, *k), "example")
 
     def norm(self, *columns: Term) -> Fact:
-        """Returns the fact that vᵀv ≥ 0, with equality exactly when v = 0, for each of the columns v."""
+        """Returns vᵀv ≥ 0, with equality only at v = 0, for each v of `columns`."""
         parts = [axioms.norm(column) for column in _terms(columns)]
         return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (report_values.NORM,))
 
     def axiom(self, theorem: Theorem, label: str) -> Fact:
-        """Returns an instance of one of the kernel's axiom schemes as a fact. The printed proof calls it `label`."""
+        """Returns `theorem`, an instance of one of the kernel's axiom schemes, as a fact called `label`."""
         return Fact(theorem, (label,))
 
     @property

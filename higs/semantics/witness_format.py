@@ -25,9 +25,13 @@ MAX_STEPS, MAX_DIMENSION = 64, 8
 class Witness:
     """Exact values for the dimensions and variables of a formula.
 
-    A sequence is given by its first `steps` values, and goes on with z[t + steps] = factor · z[t].
-    Every other variable has one value. An `argument` says that the values are to be read in another way, which
-    `examples` gives. Each of the `functions` is a lambda at these dimensions, with nothing free in it but `STEP`.
+    Attributes:
+        dims: The size of each named dimension.
+        values: The values of each variable, as matrices. A sequence has `steps` of them, and any other variable one.
+        steps: The period of the sequences.
+        factor: Each sequence goes on with z[t + steps] = factor·z[t].
+        argument: If not empty, it names another way in which the values are to be read, which `examples` gives.
+        functions: The formula of each function. It is a lambda at these dimensions, with nothing free in it but `STEP`.
     """
 
     dims: Mapping[str, int]

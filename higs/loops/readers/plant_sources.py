@@ -84,17 +84,30 @@ def load_plant(
     rayleigh: Sequence[numbers.Number] | str | None = None,
     parameters: Mapping[str, Any] | None = None,
 ) -> LoadedPlant:
-    """Reads a plant from a file's path, a dict of the same names, (A, B, C), or a python-control or SciPy system.
+    """Reads a plant, and returns a `LoadedPlant`.
 
-    `sample` is the period of the zero-order hold for a continuous-time model. `inputs` and `outputs` pick
-    channels, and `output_states` measures states instead of outputs; all three count from 1. `model` names one of
-    several models in the source.
+    `certify`, `simulate` and `tune` read a plant themselves. Call this first to pick channels, to give finite-element
+    matrices, or to read a large file only once.
 
-    `mass`, `stiffness` and `damping` are matrices or the paths of text files, beside a source or in its place.
-    With no B, `inputs` and `outputs` are coordinates. `rayleigh` is (α, β), for the damping αM + βK.
+    Args:
+        source: A path, a dict with a plant file's names, (A, B, C), (num, den), or a python-control or SciPy system.
+            The path is that of a .toml, .json, .mat, .npz or .csv file, or of a folder of matrices.
+        sample: The sample period in seconds, for a continuous model. The plant's input is held for that long (a
+            zero-order hold).
+        discrete: Whether the model is in discrete time. A model with its own `dt` or `Ts` says so itself.
+        inputs: The inputs to use, counted from 1. With no B, they are the coordinates to drive.
+        outputs: The outputs to use, likewise. With no B and no C, they are the coordinates to measure.
+        output_states: The states to measure in place of outputs. They count from 1.
+        model: Which model to read, if the source has several.
+        mass: The matrix M, or the path of its text file. It may come beside a source or in its place.
+        stiffness: K, likewise.
+        damping: The damping matrix, likewise.
+        rayleigh: (α, β), for the damping αM + βK.
+        parameters: Values or ranges for the model's named numbers. They override those of the file, as in {"m": "0.02 ±
+            5%"}. The plant has the middle of each range, and remembers the range for `certify`.
 
-    `parameters` overrides the source's own, or defines more. The plant has the nominal numbers, and remembers the
-    ranges for `certify`.
+    Returns:
+        A `LoadedPlant`, to pass to `certify`, `simulate` or `tune`. Its `notes` say how the source was read.
     """
     picks = {"inputs": inputs, "outputs": outputs, "output_states": output_states}
     source = open_with_parts(source, mass=mass, stiffness=stiffness, damping=damping)

@@ -13,10 +13,10 @@ from higs.systems import System
 def from_bounds(
     pf: Proof, system: System, V: Term, low: Term, high: Term, fall: Term, gain: Term, *by: Premise, forced: bool = True
 ) -> Fact:
-    """Proves input-to-state stability or, if not `forced`, exponential stability, from any V with these bounds.
+    """Proves in `pf` that `system` is input-to-state stable or, if not `forced`, exponentially stable, from any V.
 
-    The premises show that low·|z|² ≤ V ≤ high·|z|² and that each step has V⁺ ≤ V − fall·|z|² + gain·|u|², with low,
-    high and fall positive and gain nonnegative.
+    The premises `by` show that `low`·|z|² ≤ V ≤ `high`·|z|², and that each step has V⁺ ≤ V − `fall`·|z|² + `gain`·|u|².
+    The first three constants are positive, and the last is nonnegative.
     """
     state = list(system.now)
     inputs = list(system.inputs) if forced else []
@@ -66,7 +66,7 @@ def from_bounds(
 
 
 def asymptotic_from_exponential(pf: Proof, system: System, exponential: Fact) -> Fact:
-    """Proves a system's asymptotic stability from the fact that it is exponentially stable.
+    """Proves in `pf` that `system` is asymptotically stable, from the fact `exponential` that it is exponentially so.
 
     The exponential bound keeps trajectories small, and takes them to zero.
     """

@@ -19,17 +19,30 @@ from higs.loops.readers.formulas import Template
 
 @dataclass(frozen=True, eq=False)
 class LoadedPlant(Plant):
-    """A plant that was read from a user's input. `load_plant` returns one.
+    """A plant as `load_plant` read it, with exact numbers.
 
     Unlike a `Plant`, it may have a delay and the matrix `feedthrough`. A verdict is about what the strict parser makes
     of its table.
+
+    Attributes:
+        form: "state space", "second order", "modal" or "transfer function".
+        matrices: The exact numbers, under the names of a plant file. Parameters have their nominal values.
+        sample: The period of the zero-order hold, or None for a model in discrete time.
+        dt: The period of a model in discrete time, if it is known.
+        unreduced: What an exact reduction started from, if its result is too long for a certificate.
+        doubts: The warnings, each with any other reading of the input.
+        remarks: How the input was read, where there is no doubt.
+        delay: Its own delay, in samples.
+        source: Which variables, rows or object it was read from.
+        coordinates: The file's numbers for q, from 1, if the state is (q, q̇).
+        template: What gives the plant at other values of its parameters, if it has any.
     """
 
     doubts: tuple[Doubt["LoadedPlant"], ...] = ()
-    remarks: tuple[str, ...] = ()  # on how the input was read, where there is no doubt
-    delay: Fraction = Fraction(0)  # its own, in samples
-    source: str = ""  # which variables, rows or object it was read from
-    coordinates: tuple[int, ...] = ()  # the file's numbers for q, from 1, if the state is (q, q̇)
+    remarks: tuple[str, ...] = ()
+    delay: Fraction = Fraction(0)
+    source: str = ""
+    coordinates: tuple[int, ...] = ()
     # What `load_plant` read, if that has parameters. The numbers above are then for their nominal values.
     template: Template | None = field(default=None, repr=False)
 
@@ -58,7 +71,7 @@ class LoadedPlant(Plant):
         return tuple(f"x{j + 1}" for j in range(self.states))
 
     def realisation(self, lift: Callable[[ExactMatrix], Any] = lambda M: M) -> tuple[Any, Any, Any]:
-        """Returns (A, B, C), as for any plant. One with a delay has none."""
+        """Returns (A, B, C) before sampling, with `lift` applied to each. A plant with a delay has none."""
         if self.delay:
             raise InputError(
                 "This plant has a delay, so it has no (A, B, C) by itself. Give it to certify or simulate."
@@ -88,15 +101,15 @@ class LoadedPlant(Plant):
         return table | {"D": direct}
 
     def with_doubts(self, doubts: Iterable[Doubt["LoadedPlant"]]) -> "LoadedPlant":
-        """Returns the plant with these doubts after its own."""
+        """Returns the plant with these `doubts` after its own."""
         return replace(self, doubts=(*self.doubts, *doubts))
 
     def with_remarks(self, *, before: Iterable[str] = (), after: Iterable[str] = ()) -> "LoadedPlant":
-        """Returns the plant with these remarks around its own."""
+        """Returns the plant with more remarks, `before` and `after` its own."""
         return replace(self, remarks=(*before, *self.remarks, *after))
 
     def with_delay(self, delay: Fraction) -> "LoadedPlant":
-        """Returns the plant and its other readings behind a further delay, in samples."""
+        """Returns the plant and its other readings behind a further `delay`, in samples."""
         if not delay:
             return self
         if self.states + self.channels * delay > MAX_STATES:
