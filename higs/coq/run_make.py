@@ -17,7 +17,7 @@ def require_coq() -> None:
     """Raises InputError unless `make` and `coqc` are installed."""
     for program in ("make", "coqc"):
         if not shutil.which(program):
-            raise InputError(f"With --coq the report runs {program}, which is not installed. See docs/coq.md.")
+            raise InputError(f"With --coq the report runs {program}, which is not installed. See docs/how-to/coq.md.")
 
 
 def build(folder: Path, export: Export) -> Build:

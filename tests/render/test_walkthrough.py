@@ -118,7 +118,7 @@ def test_theorem_2_shows_its_route(explain):
 
 def test_an_equation_comes_with_the_steps_that_check_it(explain):
     in_order(explain("(15)")[1], "Equation (15)", "Eq. (15) W(x⁺, s⁺) − W(x, s) ≤ 0", "w-nonincreasing:", "↳ from")
-    in_order(explain("eq.", "24")[1], "Eq. (24)", "proved higs-law:", "(1)")
+    in_order(explain("eq.", "24")[1], "Eq. (24)", "proved higs-law:", " 1. ")
 
 
 @pytest.mark.parametrize(
