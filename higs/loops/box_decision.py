@@ -7,11 +7,12 @@ from time import monotonic
 from higs.basics import user_warnings
 from higs.loops import advice, decision
 from higs.loops.certify_result import Certification
-from higs.loops.finding import box_cuts, box_search
+from higs.loops.finding import box_search
 from higs.loops.finding.float_setting import searching
 from higs.loops.finding.time_and_progress import Effort, OutOfTime
 from higs.loops.models import description, expression
 from higs.loops.models.box_certificate import Point
+from higs.loops.models.expression import ranged
 from higs.loops.ranges import try_margin, try_ranges
 from higs.loops.ranges.prover import Prover
 from higs.loops.ranges.result import Ranges
@@ -23,7 +24,7 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
     assert subject.parametric
     with searching():
         prover = Prover(subject.parametric, subject.free, effort)
-        if box_cuts.ranged(prover.box):
+        if ranged(prover.box):
             is_late = _runs_out(lambda: try_ranges.decide(prover))
             result = _on_ranges(subject, prover, is_late=is_late)
         else:
@@ -80,7 +81,7 @@ def _on_ranges(subject: Subject, prover: Prover, *, is_late: bool) -> Certificat
 def _why_undecided(subject: Subject, prover: Prover) -> Iterator[str]:
     for doubt in subject.others:
         yield f'"Stable" must also be proved with {doubt.instead}. {doubt.remedy}'
-    states, count = len(subject.states), len(box_cuts.ranged(prover.box))
+    states, count = len(subject.states), len(ranged(prover.box))
     if not box_search.is_small_enough(states, count):
         most = max(size for size in range(states) if box_search.is_small_enough(size, count))
         yield (

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops import load_loop
-from higs.loops.models.expression import MOST_RANGES, Box, Count, Range, centre
+from higs.loops.models.expression import MOST_RANGES, Box, Count, Range, centre, ranged
 from higs.loops.parsing import diagrams
 from higs.loops.readers import (
     find_formulas,
@@ -68,7 +68,7 @@ class Reading:
 
     def noting_ranges(self, consequence: str) -> "Reading":
         """Returns the reading with a remark that its ranges were not used, if it has any."""
-        nominal = {name: self.box[name].middle for name in namespace.ranged(self.box)}
+        nominal = {name: self.box[name].middle for name in ranged(self.box)}
         if not nominal:
             return self
         remark = f"The parameters have their nominal values, {formulas.described(nominal)}. {consequence}"
@@ -139,7 +139,7 @@ def _subject_with(reading: Reading, doubts: Sequence[Doubt[Any]]) -> Subject:
 
 
 def _require_few_ranges(box: Box, used: Collection[str]) -> None:
-    count = sum(name in used for name in namespace.ranged(box))
+    count = sum(name in used for name in ranged(box))
     if count > MOST_RANGES:
         raise InputError(
             f"{count} parameters have a range, which is beyond the limit of {MOST_RANGES}. "
@@ -245,7 +245,7 @@ class _Bound:
         box = namespace.joined(tables, explicit, used) | implicit.box
         self.doubts += namespace.narrowed(tables, box, self.overrides)
         self.keys, self.found = implicit.keys, formulas.found_in(trees)
-        namespace.require_fixed_period(self.found, [*namespace.ranged(box), *self.also])
+        namespace.require_fixed_period(self.found, [*ranged(box), *self.also])
         return box
 
 

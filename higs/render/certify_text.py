@@ -14,6 +14,7 @@ from higs.loops.checking.hypotheses import Finding
 from higs.loops.checking.safe_figures import float_above, float_below, floats_within
 from higs.loops.models import description
 from higs.loops.models.box_certificate import NOTHING
+from higs.loops.models.expression import ranged
 from higs.loops.models.loop import DiagramLoop
 from higs.render import gain_text, show_text
 from higs.render.terminal_layout import grid, heading, indented, note_lines, warning_lines
@@ -58,7 +59,7 @@ def headline(result: Certification) -> str:
 
 
 def _has_ranges(result: Certification) -> bool:
-    return any(low < high for low, high in result._box.values())
+    return bool(ranged(result._box))
 
 
 def _arguments(result: Certification) -> list[str]:

@@ -136,6 +136,12 @@ def test_a_margin_holds_for_every_value_of_the_other_ranges():
     assert 0.59 < margin["stable"][1] < Fraction("0.6") <= margin["unstable"][1] < 0.61
 
 
+def test_a_margin_stops_where_the_input_would_be_read_in_another_way():
+    mode = {"freq_hz": 1, "zeta": "z", "gain": 10}  # From 1 up, a zeta may be a percentage.
+    margin = api.certify({"modes": [mode], "parameters": {"z": 0.1}}, sample=0.01, kh=1, wh=0.1, margin="z").margin
+    assert 0.3 < margin["stable"][1] < 1
+
+
 def test_an_unstable_loop_has_no_margin():
     result = api.certify(FIXED, margin="kh", **LOOP | {"kh": 0.7})
     assert result.verdict == "unstable" and result.margin == {

@@ -8,16 +8,11 @@ from itertools import pairwise, product
 from higs.basics import numbers
 from higs.basics.errors import InputError
 from higs.loops.models import expression
-from higs.loops.models.expression import Box, Range
+from higs.loops.models.expression import Box, Range, ranged
 from higs.loops.parsing import expressions, families
 from higs.loops.parsing.families import Family
 
 MOST_DELAYS = 64  # parts that differ in the whole samples of their delays
-
-
-def ranged(box: Box) -> list[str]:
-    """Returns the parameters that vary in the box."""
-    return [name for name, (low, high) in box.items() if low < high]
 
 
 def at_whole_delays(family: Family, box: Box) -> list[Box]:

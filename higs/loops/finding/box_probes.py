@@ -13,7 +13,7 @@ from higs.loops.checking import closed_loop
 from higs.loops.finding import box_cuts
 from higs.loops.finding.float_setting import as_floats
 from higs.loops.finding.time_and_progress import Effort
-from higs.loops.models.expression import Box, Values
+from higs.loops.models.expression import Box, Values, ranged
 from higs.loops.models.loop import DiagramLoop
 from higs.loops.parsing.families import Family
 
@@ -24,7 +24,7 @@ CLEAR = 1 + 2e-5  # a simulated rate that suggests growth
 
 def points_in(family: Family, box: Box, inner: int = 32) -> list[Values]:
     """Returns the centre of a box, its corners if they are few, and some points inside."""
-    names, random = box_cuts.ranged(box), np.random.default_rng(0)
+    names, random = ranged(box), np.random.default_rng(0)
     corners = product((0.0, 1.0), repeat=len(names)) if len(names) <= 6 else random.integers(0, 2, (64, len(names)))
     spread = (random.permuted(np.tile(np.arange(inner), (len(names), 1)), axis=1).T + 0.5) / inner
     shares = [dict(zip(names, map(float, each), strict=True)) for each in (*corners, *spread)]
@@ -44,7 +44,7 @@ def softest_corner(family: Family, box: Box) -> Values | None:
 
     with suppress(np.linalg.LinAlgError):
         nominal = loop_gain({})
-        shares = {name: float(loop_gain({name: 1}) > nominal) for name in box_cuts.ranged(box)}
+        shares = {name: float(loop_gain({name: 1}) > nominal) for name in ranged(box)}
         if not 0 <= loop_gain(shares) < 1 - 1e-9:
             return box_cuts.point(family, box, shares)
     return None

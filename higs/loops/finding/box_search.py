@@ -25,7 +25,7 @@ from higs.loops.finding.time_and_progress import Effort
 from higs.loops.finding.to_fractions import rounded
 from higs.loops.models.box_certificate import BoxEvidence, Expansion
 from higs.loops.models.certificate import Edge
-from higs.loops.models.expression import Box
+from higs.loops.models.expression import Box, ranged
 from higs.loops.parsing.families import Family
 from higs.loops.polynomials import taylor
 
@@ -58,7 +58,7 @@ def is_small_enough(states: int, variables: int, forms: int = 1) -> bool:
 def is_too_large(family: Family, box: Box) -> bool:
     """Says whether even one form is too much for the loops of this box."""
     core = family.at(box_cuts.point(family, box, {})).core
-    return not is_small_enough(core.states + len(core.elements), len(box_cuts.ranged(box)))
+    return not is_small_enough(core.states + len(core.elements), len(ranged(box)))
 
 
 @dataclass

@@ -72,6 +72,11 @@ def names(expression: Expression) -> list[str]:
     return list(dict.fromkeys(part for part in parts(expression) if isinstance(part, str)))
 
 
+def ranged(box: Box) -> list[str]:
+    """Returns the parameters that have more than one value."""
+    return [name for name, (low, high) in box.items() if low < high]
+
+
 def centre(box: Box) -> dict[str, Fraction]:
     """Returns the nominal values."""
     return {name: span.middle for name, span in box.items()}

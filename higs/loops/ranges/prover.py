@@ -6,7 +6,7 @@ from dataclasses import replace
 from time import monotonic
 
 from higs.basics.errors import InputError
-from higs.loops import try_arguments
+from higs.loops import loop_tables, try_arguments
 from higs.loops.checking.box_checker import BoxChecker
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import box_cuts, box_probes, box_search
@@ -14,7 +14,7 @@ from higs.loops.finding.box_search import Failure
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models import expression
 from higs.loops.models.box_certificate import BoxEvidence, Part, Point
-from higs.loops.models.expression import Box, Range, Values
+from higs.loops.models.expression import Box, Range, Values, ranged
 from higs.loops.parsing import families
 from higs.loops.parsing.families import Family
 from higs.loops.subject import Parametric
@@ -52,11 +52,23 @@ class Prover:
         for text in self._parametric.expressions:
             families.value(text, values)
 
+    def is_as_read(self, values: Values) -> bool:
+        """Says whether the input gives the family's own loop at these values, with no further reading.
+
+        The family's expressions were fitted inside the box, and a margin leaves it.
+        """
+        with suppress(InputError):
+            read, fitted = self._parametric.at(values), self.family.at(values)
+            return len(read.others) <= len(self._others) and loop_tables.of_loop(read.loop) == loop_tables.of_loop(
+                fitted
+            )
+        return False
+
     def by_theorem(self, part: Box) -> bool:
         """Says whether the theorem proves the part stable."""
         with suppress(InputError):
             self._require_divisors(part)
-            if box_cuts.ranged(part) and not self.has_unread_reading:
+            if ranged(part) and not self.has_unread_reading:
                 return all(checker.covers(part) or checker.accepts_part(Part(part, None)) for checker in self._searches)
         return False
 
@@ -77,7 +89,7 @@ class Prover:
         def offer(evidence: BoxEvidence) -> bool:
             return checker.accepts_part(Part(part, evidence))
 
-        if box_cuts.ranged(part):
+        if ranged(part):
             return self._searches[checker].prove(part, self.effort, offer)
         effort = replace(self.effort, seeks_growth=False)
         return None if self._decides(checker, expression.centre(part), "stable", effort) else Failure(is_hopeless=True)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from higs.loops.checking.box_checker import BoxChecker
 from higs.loops.models.box_certificate import BoxCertificate
-from higs.loops.models.expression import Values
+from higs.loops.models.expression import Values, ranged
 from higs.loops.parsing.families import Family
 
 
@@ -27,10 +27,10 @@ class Ranges:
         rates = [rate for _, rate in checker.proofs if rate]
         has_rate = proved.verdict == "stable" and len(rates) == len(checker.proofs)
         arguments = tuple(dict.fromkeys(argument for argument, _ in checker.proofs))
-        at = next(iter(checker.unstable_in(box)), None) if any(low < high for low, high in box.values()) else None
+        at = next(iter(checker.unstable_in(box)), None) if ranged(box) else None
         return Ranges(checker.family, proved, asked, at, arguments, max(rates) if has_rate else None)
 
     @property
     def names(self) -> list[str]:
         """The parameters that have a range."""
-        return [name for name, (low, high) in self.family.box.items() if low < high]
+        return ranged(self.family.box)

@@ -1,12 +1,10 @@
 """Finds how far one parameter can move with the loop proved stable, and the nearest values that are proved unstable."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
 
-from higs.basics.errors import InputError
 from higs.loops import deadline
 from higs.loops.finding import box_cuts, box_probes
 from higs.loops.models.box_certificate import Margin
@@ -60,9 +58,8 @@ def _survey(prover: Prover, name: str, side: _Side) -> None:
     most = prover.family.at(nominal).diagram.states + MORE_STATES
 
     def gives_a_loop(value: Fraction) -> bool:
-        with suppress(InputError):
-            return prover.family.at(nominal | {name: value}).diagram.states <= most
-        return False
+        point = nominal | {name: value}
+        return prover.is_as_read(point) and prover.family.at(point).diagram.states <= most
 
     values = list(takewhile(gives_a_loop, _outwards(side.end, side.sign, is_count=name in prover.family.counts)))
     side.target = values[-1] if values else side.end

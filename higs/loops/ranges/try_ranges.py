@@ -8,7 +8,7 @@ from higs.basics.errors import InputError
 from higs.loops import deadline
 from higs.loops.checking.box_forms import MOST_VARIABLES
 from higs.loops.finding import box_cuts, box_probes, box_search
-from higs.loops.models.expression import Box, Range
+from higs.loops.models.expression import Box, Range, ranged
 from higs.loops.ranges.prover import Prover
 
 MOST_PARTS = 64  # that are tried, beyond those that the delays call for
@@ -28,7 +28,7 @@ def decide(prover: Prover) -> None:
     for values in (family.nominal, box_probes.softest_corner(family, box)):
         if values and prover.proves_unstable(values, thorough=False):
             return
-    if (count := len(box_cuts.ranged(parts[0]))) > MOST_VARIABLES:
+    if (count := len(ranged(parts[0]))) > MOST_VARIABLES:
         raise InputError(
             f"{count} parameters have a range. The limit is {MOST_VARIABLES}, unless the theorem decides them all, "
             "which it does not here. Fix some with --set, or let those that vary together share one factor."
@@ -74,7 +74,7 @@ def _seek_share(prover: Prover) -> None:
 
 def chart(prover: Prover) -> None:
     """Proves what it can of each region of a box with one range or two, for a picture. With more, it seeks a share."""
-    names, effort = box_cuts.ranged(prover.box), prover.effort
+    names, effort = ranged(prover.box), prover.effort
     if len(names) not in GRID:
         with deadline.watched(effort.proceed):
             if prover.checker.proved.verdict == "unstable":

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from higs.basics.errors import InputError, unknown
-from higs.loops.models.expression import Box, Range
+from higs.loops.models.expression import Box, Range, ranged
 from higs.loops.parsing import diagrams, sums
 from higs.loops.readers import find_formulas, formulas, names, parameter_values
 from higs.loops.readers.doubt import Doubt
@@ -109,11 +109,6 @@ def require_used(
 def unknown_name(name: str, valid: Collection[str]) -> InputError:
     """Returns the error for a parameter that does not exist."""
     return unknown("parameter", name, dict.fromkeys(valid))
-
-
-def ranged(box: Box) -> list[str]:
-    """Returns the parameters that have more than one value."""
-    return [name for name, span in box.items() if span.low < span.high]
 
 
 def in_use(found: Sequence[Formula], doubts: Sequence[Doubt[Any]] = ()) -> list[Formula]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from higs.basics import numbers, user_warnings
 from higs.basics.errors import InputError
-from higs.loops.models.expression import Box
+from higs.loops.models.expression import Box, ranged
 from higs.loops.parsing import diagrams
 from higs.loops.readers import find_formulas, formulas, names, namespace, parameter_values
 from higs.loops.readers.formats import by_suffix, npz
@@ -133,7 +133,7 @@ def _with_template(source: Any, options: Mapping[str, Any], overrides: Box) -> L
     found, tables = formulas.found_in(tree), [given.definitions] if given.is_referred_to else []
     namespace.require_defined(found, known)
     box = namespace.joined(tables, overrides, ())
-    namespace.require_fixed_period(found, namespace.ranged(box))
+    namespace.require_fixed_period(found, ranged(box))
     template = Template(formulas.detached(tree) if found else tree, box)
     plant: LoadedPlant = template.filled({})
     used = formulas.names_in(namespace.in_use(found, plant.doubts))
