@@ -37,7 +37,7 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
         result = replace(result, _ranges=first)
         if name := subject.margin:
             keep(result, True)
-            is_late = _runs_out(lambda: try_margin.find(prover, name))
+            is_late = _runs_out(lambda: try_margin.find(prover, name)) or prover.was_cut_short
         elif effort.charts and not result.ok:
             keep(result, True)
             is_late = _runs_out(lambda: try_ranges.chart(prover))

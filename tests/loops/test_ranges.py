@@ -137,9 +137,10 @@ def test_a_margin_holds_for_every_value_of_the_other_ranges():
 
 
 def test_a_margin_stops_where_the_input_would_be_read_in_another_way():
-    mode = {"freq_hz": 1, "zeta": "z", "gain": 10}  # From 1 up, a zeta may be a percentage.
-    margin = api.certify({"modes": [mode], "parameters": {"z": 0.1}}, sample=0.01, kh=1, wh=0.1, margin="z").margin
-    assert 0.3 < margin["stable"][1] < 1
+    mode = {"freq_hz": 1, "zeta": "0.1 + z^2", "gain": 10}  # From 1 up, a zeta may be a percentage.
+    plant = {"modes": [mode], "parameters": {"z": 0.1}}
+    low, high = api.certify(plant, sample=0.01, kh=1, wh=0.1, margin="z").margin["stable"]
+    assert -0.95 < low < -0.3 and 0.3 < high < 0.95
 
 
 def test_an_unstable_loop_has_no_margin():
