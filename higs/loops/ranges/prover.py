@@ -59,9 +59,8 @@ class Prover:
         """
         with suppress(InputError):
             read, fitted = self._parametric.at(values), self.family.at(values)
-            return len(read.others) <= len(self._others) and loop_tables.of_loop(read.loop) == loop_tables.of_loop(
-                fitted
-            )
+            is_same = loop_tables.of_loop(read.loop) == loop_tables.of_loop(fitted)
+            return is_same and len(read.others) <= len(self._others)
         return False
 
     def by_theorem(self, part: Box) -> bool:
