@@ -126,7 +126,7 @@ def claim(
         given: A list of the `Hypothesis` objects that it assumes.
         example: Values by name, from which to look for an example of the hypotheses and premises. "y[0]", "y[1]", …
             give one period of a sequence. A function takes an `Abbreviation`, or a callable that returns a term or a
-            list of modes.
+            list of modes. The shapes of these values settle the dimensions, and any other dimension is 1.
         equations: The numbers of the paper's equations that it covers.
         place: Where it stands in the paper, such as "Theorem 1".
         part_of: The id of the claim whose printed proof has this one as a step.

@@ -1,4 +1,9 @@
-"""Finds every "if" of a statement, however it is spelled, and says what an example of it must satisfy."""
+"""Finds every "if" of a statement, however it is spelled, and says what an example of it must satisfy.
+
+An "if" is an `implies` wherever the statement asserts it, the p of `~p | q` and of `~(p & ~q)`, or either side of
+`iff`. Under an ∃, it must hold for a value that makes the statement true. The "if" inside a notion such as `definite`,
+`observable` or `tends_to_zero` does not count.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

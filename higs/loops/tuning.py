@@ -1,4 +1,8 @@
-"""Sweeps k_h and ω_h by simulation, and certifies the fastest pair that keeps a gain margin."""
+"""Sweeps k_h and ω_h by simulation, and certifies the fastest pair that keeps a gain margin.
+
+Pairs are ranked by simulation, because the proved rate is a poor guide: on the paper's example it prefers ω_h = k_h,
+which decays more slowly.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -137,7 +141,8 @@ def tune(
         parameters: Values for the model's named numbers. They override those of the file. A range counts as its middle.
 
     Returns:
-        A `Tuning`, with the pair as `kh` and `wh`. It is true only if a pair was certified.
+        A `Tuning`, with the pair as `kh` and `wh`. It is true only if a pair was certified. Its `certification` may
+        hold the first proof that was found, so `certify` on that pair can give a smaller overshoot.
     """
     effort = replace(Effort.from_options(timeout, tighten=False), report=progress, thorough=False)
     source, options = plant_sources.open_source(plant), {"sample": sample, "discrete": discrete, "model": model}

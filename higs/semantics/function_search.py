@@ -1,4 +1,8 @@
-"""Searches for a witness for a formula with functions: each template in turn, by each argument that may apply."""
+"""Searches for a witness for a formula with functions: each template in turn, by each argument that may apply.
+
+Linear maps and quadratic forms come first, then affine functions and the laws of the built-in elements, and then one
+function at a time with `abs`, powers, saturation or a jump. The effort is counted, so a result repeats.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace

@@ -3,6 +3,8 @@
 Time is cut into laps of an even number of periods. At one place in the lap, each sequence then has the form a + b·μᵏ
 in lap k, where μ = λ² ≥ 0, or a + b·k if μ = 1. So every polynomial in them is a polynomial in μᵏ and k, and so is
 its sum over the laps.
+
+That leaves out a power such as ρᵗ, a divisor that varies, and a summand that mentions t while its count does too.
 """
 
 from collections.abc import Callable, Iterator

@@ -2,6 +2,9 @@
 
 Each mode is linear, so a word of modes has a matrix. An eigenvector of it is enclosed, and the law of `higs.model` is
 then run on the enclosure, to see that it takes the modes of the word.
+
+Every mode must be certain. So an orbit on the edge between two modes is refused, unless it is there by an exact zero or
+the balls are exact. So is one whose own eigenvalue is repeated.
 """
 
 from collections.abc import Iterator, Sequence

@@ -18,7 +18,7 @@ from higs.loops.finding.piecewise_search import Found, Search
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.models.certificate import Evidence, PiecewiseDecay
 
-MOST_WORK = 5e5  # edges × states⁴, without `--tighten`
+MOST_WORK = 5e5  # edges × states⁴, without `--tighten`. That is about 12 states with one HIGS.
 KEPT = 0.9  # of 1 − ρ, in the second attempt
 # of every condition, as a share of the floor times 1 − ρ. A wider one is found sooner, but raises the overshoot.
 MARGIN = 0.2

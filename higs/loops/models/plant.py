@@ -98,7 +98,11 @@ class Plant:
         return A, B, C
 
     def _from_polynomials(self) -> Realisation:
-        """Returns the controller canonical form, with its states scaled by powers of a typical frequency w."""
+        """Returns the controller canonical form, with its states scaled by powers of a typical frequency w.
+
+        For a monic den, state j from 1 is wʲ·sⁿ⁻ʲ·u/den(s). In discrete time w is 1. Otherwise it is a power of two
+        near the geometric mean of the nonzero poles.
+        """
         m, n = self.matrices, self.states
         A, B, C = flint.fmpq_mat(n, n), flint.fmpq_mat(n, 1), flint.fmpq_mat(1, n)
         den, num = ((M / m["den"][0, 0]).entries() for M in (m["den"], m["num"]))

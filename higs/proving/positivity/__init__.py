@@ -1,5 +1,8 @@
 """Positivstellensatz certificates, which take the place of Z3's word in a finished proof.
 
+A certificate splits a step into cases. In each, products of the inequalities, squares and multiples of the equations
+add up to zero, although one product is positive. The search can miss a true step.
+
 Checking them needs only the kernel:
 
     certificate_format  a certificate as data, and as text

@@ -1,6 +1,9 @@
 """Finds the parts of the ss, tf and zpk objects of MATLAB and of Octave's control package.
 
 A layout is read only if everything in it is known, because an unknown property could be a delay.
+
+MATLAB's layouts are undocumented. They have been tried on ss objects that MATLAB saved with -v7, and on Octave's ss and
+tf. The others follow the class definitions, and were tried on files that mat-io wrote.
 """
 
 from collections.abc import Collection, Iterator, Mapping
