@@ -86,6 +86,8 @@ def broken_lemma(checker: Checker, lemma_id: str, dropped: tuple[str, ...]) -> B
 def _not_needed(checker: Checker, answer: Dropped, theorem: Theorem, reason: str) -> Dropped:
     """Returns the answer as "not-needed", with the facts that the theorem cites and whether it has an example."""
     cites = source_names(theorem.support, "fact")
+    if source_names(theorem.support, "query"):
+        reason += " This is on Z3's word."
     # If nothing remains of the dropped hypotheses, an example of the whole claim is one of the weaker claim too.
     has_example = checker.result(answer.claim).premise_has_example and not answer.remains
     if not has_example:

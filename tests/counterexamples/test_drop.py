@@ -219,3 +219,8 @@ def test_fuzz_finds_nothing_where_the_theorem_stands(higs, dropped):
     run = higs("fuzz", "--drop", dropped, "--seed", "1", "--rounds", "1")
     assert run.status == 0
     assert "evidence, not proof" in run.text
+
+
+def test_a_proof_that_rests_on_z3_says_so(table):
+    assert "Z3" in table["theorem-2", "kh-positive"]["reason"]
+    assert "Z3" not in table["theorem-2", "wh-le-kh"]["reason"]

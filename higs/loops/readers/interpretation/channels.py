@@ -10,6 +10,14 @@ from higs.loops.readers import values
 from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.interpretation.read_options import ReadOptions
 
+ALGEBRAIC = (
+    "D is not zero. With feedthrough and no delay the loop is algebraic, and the theory does not cover it. "
+    "Give --delay 1, remove D, or model it as a fast pole."
+)
+SECOND_ORDER_FEEDTHROUGH = (
+    "D is not zero, and a second-order model cannot have feedthrough. Remove D, or give A, B, C and D with a delay."
+)
+
 
 def exact_matrices(given: Table) -> dict[str, ExactMatrix]:
     """Reads each value exactly. A D of zeros is left out, so that it may have any shape."""
@@ -47,11 +55,7 @@ def chosen(
         outputs = inputs if colocated else values.indices(options.outputs, C.nrows(), "output")
         if feedthrough is not None and _feeds_through(feedthrough, (C.nrows(), B.ncols()), outputs, inputs):
             if not (options.allows_feedthrough and first == "A"):
-                remedy = "Give --delay 1, remove" if first == "A" else "Remove"
-                raise InputError(
-                    "D is not zero. With feedthrough and no delay the loop is algebraic, and the theory does not "
-                    f"cover it. {remedy} D, or model it as a fast pole."
-                )
+                raise InputError(ALGEBRAIC if first == "A" else SECOND_ORDER_FEEDTHROUGH)
             direct["feedthrough"] = balls.part(_feedthrough(feedthrough, C.nrows(), B.ncols()), outputs, inputs)
     elif options.outputs is None:
         C, outputs = balls.eye(B, n), values.indices(options.output_states, n, "position" if first == "M" else "state")
