@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import flint
+
+from higs.loops import balls
+
 MOST_RANGES = 32  # parameters with more than one value
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -55,7 +59,9 @@ Expression = Fraction | str | Operation  # A str is a parameter's name.
 def value(expression: Expression, values: Mapping[str, Any]) -> Any:
     """Returns the expression's value where the parameters have these, which may be fractions or rational functions."""
     if isinstance(expression, Operation):
-        return OPERATIONS[expression.sign](value(expression.left, values), value(expression.right, values))
+        result = OPERATIONS[expression.sign](value(expression.left, values), value(expression.right, values))
+        # Where the parameters cancel it is FLINT's rational, which cannot be mixed with Python's.
+        return balls.fraction(result) if isinstance(result, flint.fmpq) else result
     return values[expression] if isinstance(expression, str) else expression
 
 

@@ -18,6 +18,7 @@ from higs.loops.polynomials.rational import Monomial
 Terms = Mapping[Monomial, Any]  # the coefficients: matrices, all exact or all in balls. The constant one is there.
 MOST_TESTS = 100_000
 MOST_HALVINGS = 64
+HIGHEST = 64  # power of a variable
 
 
 def holds(terms: Terms, test: Callable[[Any], bool]) -> bool:
@@ -25,7 +26,8 @@ def holds(terms: Terms, test: Callable[[Any], bool]) -> bool:
     waiting, tests = [terms], 0
     for _ in range(2 * MOST_HALVINGS):
         part = waiting.pop()
-        if tests + prod(degree_in(part, number) + 1 for number in set(chain(*part))) > MOST_TESTS:
+        degrees = [degree_in(part, number) for number in set(chain(*part))]
+        if any(degree > HIGHEST for degree in degrees) or tests + prod(degree + 1 for degree in degrees) > MOST_TESTS:
             return False
         for inside, coefficient in coefficients(part):
             deadline.look_now()

@@ -12,6 +12,8 @@ from higs.loops.polynomials import bernstein, rational
 from higs.loops.polynomials.grid import Grid
 from higs.loops.polynomials.rational import Comparison, Exact, Monomial, Polynomial, Rational
 
+LONGEST = 10_000  # terms of a common denominator
+
 
 def is_defined(f: Exact) -> bool:
     """Says whether the function has no pole."""
@@ -78,6 +80,8 @@ def _everywhere(M: Grid, test: Callable[[ExactMatrix], bool]) -> bool:
     for entry in M.entries():
         if isinstance(entry, Rational):
             common *= entry.bottom / common.gcd(entry.bottom)
+            if len(common) > LONGEST:
+                return False
     if not _has_no_root(common):
         return False
     common /= rational.at_centre(common)
