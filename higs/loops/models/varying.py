@@ -98,7 +98,7 @@ class VaryingComposition(Composition):
 
     def __init__(self, diagram: Diagram, degree: int) -> None:
         self._degree = degree
-        super().__init__(diagram)
+        Composition.__init__(self, diagram)
 
     def _realised(self, model: Any) -> Any:
         if isinstance(model, VaryingModel):

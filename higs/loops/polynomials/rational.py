@@ -12,6 +12,8 @@ from higs.loops import balls
 
 Polynomial: TypeAlias = Any  # FLINT's `fmpq_mpoly`, whose stubs lack most of its methods
 Monomial = tuple[int, ...]  # the numbers of its variables, in order and with repeats: x₀²x₃ is (0, 0, 3)
+# From a, b, c and d, it gives the top and the bottom of an operator's result on a/b and c/d.
+Rule = Callable[[Polynomial, Polynomial, Polynomial, Polynomial], tuple[Polynomial, Polynomial]]
 MOST_TERMS = 100_000  # of a product, before like terms are collected
 VARIABLES: Any = flint.fmpq_mpoly_ctx.get(("x", 33), "lex")
 
@@ -27,18 +29,18 @@ class Comparison:
         raise TypeError("A comparison of functions has no single truth value.")
 
 
-def _binary(result: Callable[[Polynomial, Polynomial, Polynomial, Polynomial], tuple[Polynomial, Polynomial]]) -> Any:
-    """Makes an operator from the top and the bottom of its result on a/b and c/d."""
+def _binary(rule: Rule) -> Any:
+    """Makes an operator from its rule."""
+    return lambda self, other: _combined(rule, self, other)
 
-    def operator(self: "Rational", other: object) -> Any:
-        if not isinstance(other, Rational | flint.fmpq | Fraction | int):
-            return NotImplemented
-        c, d = top_and_bottom(other)
-        if (len(self.top) + len(self.bottom)) * (len(c) + len(d)) > MOST_TERMS:
-            raise InputError("The expressions are too long once their brackets are multiplied out.")
-        return quotient(*result(self.top, self.bottom, c, d))
 
-    return operator
+def _combined(rule: Rule, first: "Rational", second: object) -> Any:
+    if not isinstance(second, Rational | flint.fmpq | Fraction | int):
+        return NotImplemented
+    c, d = top_and_bottom(second)
+    if (len(first.top) + len(first.bottom)) * (len(c) + len(d)) > MOST_TERMS:
+        raise InputError("The expressions are too long once their brackets are multiplied out.")
+    return quotient(*rule(first.top, first.bottom, c, d))
 
 
 @dataclass(frozen=True)

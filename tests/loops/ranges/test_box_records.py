@@ -91,7 +91,8 @@ def test_every_part_and_point_must_hold_even_if_it_is_not_needed():
 
 
 def test_a_part_with_a_block_outside_the_loop_that_grows_is_refused():
-    assert not holds("stable", [part(2, 4)], table=diagram(mass(K="k"), f=cut_off("k/3.5") | {"input": "y"}))
+    table = diagram(mass(K="k"), f=cut_off("k/3.5") | {"input": "y"})
+    assert not any(holds(verdict, [part(2, 4)], table=table) for verdict in ("stable", "undecided"))
 
 
 @pytest.mark.parametrize(("k", "g", "inside"), [(0.5, 1, 1), (1, 1, 1), (0.5 - 1e-9, 1, 0), (1, 1 + HAIR, 0)])
@@ -217,6 +218,17 @@ def test_the_proofs_are_those_that_reach_into_the_box():
     assert checked(record("unstable", [], points, k=(1, 1))).proofs == []
     saved = delays("stable", [switching(rate=0.8), late(1), late(2)], (0, 1))
     assert checked(saved).proofs == [("piecewise-decay", Fraction(4, 5)), ("lyapunov", Fraction(9, 10))]
+
+
+def test_every_parameter_may_be_reciprocal():
+    only = late(0) | {"ranges": {"a": (0.4, 0.5)}, "reciprocal": ["a"]}
+    assert holds("stable", [only], table=diagram(cut_off(), {"kh": 1, "wh": 0.5}), parameters=only["ranges"])
+
+
+def test_a_point_with_a_rate_is_reported_by_the_argument_that_gives_it():
+    table = diagram({"A": "k", "B": 0.1, "C": 0.1, "discrete": True}, {"kh": "g", "wh": 0.5})
+    both = point(0.5, verdict="stable") | {"rate": 0.9, "lyapunov": diagonal(1, 1)}
+    assert checked(record("stable", [], [both], table, k=(0.5, 0.5))).proofs == [("lyapunov", Fraction(9, 10))]
 
 
 def test_the_message_gives_the_scope_of_the_verdict():

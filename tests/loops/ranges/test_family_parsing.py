@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from small_families import HAIR, box, diagonal, diagram, family, mass, over
+from small_families import HAIR, box, cut_off, diagonal, diagram, family, mass, over
 
 from higs.basics.errors import InputError
 from higs.loops.models import expression
@@ -70,6 +70,8 @@ def test_a_bad_expression_is_refused(text):
 def test_an_error_says_where_reading_stopped():
     with pytest.raises(InputError, match="at '%'"):
         expressions.parse("a % 2")
+    with pytest.raises(InputError, match="at '%'"):
+        expressions.parse("a + %")
 
 
 def test_an_expression_has_at_most_500_parts():
@@ -110,6 +112,12 @@ EDGES = {
     "delay inside": (diagram(mass(delay="1.001 - (a - 0.37)^2")), (0.5, 1), (0, 1)),
     "digital delay": (diagram(mass(), {"delay": "a"}), 1, (0, 2)),
     "delay with feedthrough": (diagram({"A": -1, "B": 1, "C": 1, "D": 1, "delay": "a"}), 0.5, (0.2, 0.8)),
+    "digital delay within a sample": (diagram(cut_off(0) | {"delay": "1 + a*a"}), 0, (-1, 1)),
+    "delay with some feedthrough": (
+        diagram({"A": -1, "B": [[1, 1]], "C": 1, "D": [[0, 1]], "delay": "a", "input": ["h", "h"]}),
+        0.5,
+        (0.2, 0.8),
+    ),
     "algebraic cycle": (diagram({"A": -1, "B": 1, "C": 1, "D": "a"}), 0, (-1, 1)),
     "massless": (diagram(mass(M="a")), 1, (-1, 1)),
 }
@@ -182,6 +190,7 @@ def test_only_a_digital_delay_counts_samples():
     assert loops.counts == ["n"]
     assert loops.nominal == {"d": Fraction(1, 2), "n": 1, "k": 3}
     assert loops.narrowed(Fraction(1, 4)) == box(d=(0.375, 0.625), n=(0, 3), k=(2.5, 3.5))
+    assert family(diagram(mass(), {"delay": "n"}), n=(4, 9)).nominal == {"n": 6}
     assert family(diagram(mass(K="n"), {"delay": 1}), n=(1, 2)).counts == []
 
 

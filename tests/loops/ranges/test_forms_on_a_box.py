@@ -132,7 +132,12 @@ def test_the_expansion_must_fit(table, make):
     assert [holds(degree=degree) for degree in (0, 1, 24, 25)] == [False, True, True, False]
     assert holds(reciprocal=("a",))
     assert holds(coordinates=exact_matrix(diagonal(-7, *[1] * (size - 1))))
-    for T in (flint.fmpq_mat(size, size), flint.fmpq_mat(size, size + 1), plain(size + 1).coordinates):
+    for T in (
+        flint.fmpq_mat(size, size),
+        flint.fmpq_mat(size, size + 1),
+        flint.fmpq_mat(size + 1, size),
+        plain(size + 1).coordinates,
+    ):
         assert not holds(coordinates=T)
 
 
@@ -191,6 +196,7 @@ def test_malformed_pieces_are_refused():
         replace(claim, cones=claim.cones | {"G": negative}),
         replace(claim, cones=claim.cones | {"G": {(0, 3): HAIR}}),
         replace(claim, slopes=without(claim.slopes, "G")),
+        replace(claim, cones=without(claim.cones, "G"), slopes=without(claim.slopes, "G")),
         replace(claim, slopes=claim.slopes | {"G": {}}),
         replace(claim, slopes=claim.slopes | {"G": {"a": exact_matrix(diagonal(1, 0))}}),
     ]:
@@ -230,3 +236,9 @@ def test_the_work_is_bounded():
     names = [f"p{j}" for j in range(7)]
     claim = replace(one_form(), slopes=dict.fromkeys(names, flint.fmpq_mat(2, 2)))
     assert not proves(diagram(cut_off(0.5), {"kh": 1, "wh": 0.5}), claim, **dict.fromkeys(names, (0, 1)))
+
+
+def test_every_edge_counts_as_work(monkeypatch):
+    monkeypatch.setattr(box_forms, "MOST_WORK", 50_000)
+    assert proves(ALONE, one_form(), a=(0, 0.5))
+    assert not proves(ALONE, pieces(), a=(0, 0.5))

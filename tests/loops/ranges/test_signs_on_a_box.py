@@ -163,6 +163,7 @@ def test_bernsteins_test_looks_at_the_clock():
         (1 + x + x * y, True, False, False, False),
         (1 + x + y + x * y, True, False, False, True),
         (1 + x * y - HAIR, True, False, False, False),
+        (1 + x * x, True, True, True, True),
         (x * x, True, False, False, True),
         (DIP + SMALL, True, True, True, True),
         (DIP - HAIR, True, False, False, False),
@@ -226,6 +227,7 @@ def test_many_different_denominators_are_not_multiplied_out():
 def test_a_comparison_may_hold_unless_it_holds_nowhere():
     assert [signs.may_hold(c) for c in (x > 1, x >= 1, x < -1, x <= -1)] == [False, True, False, True]
     assert [signs.may_hold(c) for c in (x > 1 - HAIR, x >= 1 + HAIR, x < HAIR - 1, x <= -1 - HAIR)] == [True, False] * 2
+    assert not signs.may_hold(x + 3 <= 1)
     assert [signs.may_hold(c) for c in (DIP < HAIR, x + 0 < x, True, False)] == [True, False, True, False]
 
 

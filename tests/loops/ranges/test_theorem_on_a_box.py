@@ -35,7 +35,7 @@ EDGES = {
     "sensor's size": (diagram(mass(C="a", B=2)), (1, 1.25 - 1e-12), (1, 1.25)),
     "negative damping": (diagram(mass(D="a")), (0, 1), (-HAIR, 1)),
     "negative damping inside": (diagram(mass(D=f"{DIP} - 0.001")), (0.5, 1), (0, 1)),
-    "aliased mass": (diagram(mass(D=0, K="a")), (1, 986.96), (1, 986.9605)),
+    "aliased mass": (diagram(mass(D=0, K="a")), (1, 986.96), (1, 986.96044011)),
     "aliased light mass": (diagram(mass(D=0, M="a", K=98.696)), (0.1, 1), (0.0999999, 1)),
     "aliased where undamped": (diagram(mass(D="a", K=2000)), (HAIR, 1), (0, 1)),
     "cut chain": (diagram(CHAIN | {"K": [[3, "a"], ["a", 2]]}), (0.1, 1), (-0.3, 1)),
@@ -79,7 +79,7 @@ NEVER = {
     "gain of 1 only at the centre": diagram(mass(K="a", input="g"), g={"gain": "a/1.5", "input": "h"}),
     "that gain and a fixed plant": diagram(mass(), {"input": "g"}, g={"gain": "a/1.5", "input": "y"}),
     "gains that cancel, and a fixed plant": diagram(
-        mass(K=0.3, input="g"), f={"gain": "a", "input": "h"}, g={"gain": "1/a", "input": "f"}
+        mass(K=0.3, input="g"), {"kh": "a"}, f={"gain": "a", "input": "h"}, g={"gain": "1/a", "input": "f"}
     ),
     "negative feedback": diagram(mass(K="a", input="-h")),
     "delay": diagram(mass(K="a", delay=1)),

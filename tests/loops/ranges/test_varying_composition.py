@@ -50,6 +50,8 @@ LOOPS = {
         mass(K="a", input="k"), g={"gain": "b", "input": "h"}, k={"kh": "a", "wh": "b", "input": "g - y", "delay": 0}
     ),
     "late HIGS": diagram(mass(K="a"), {"kh": "b", "delay": 2}),
+    "fixed filter": diagram(mass(K="a/b", input="f"), f=FILTER | {"method": "tustin"}),
+    "delay alone": diagram(mass(K="b", input="g"), g={"delay": "a/a", "input": "h"}),
     "cancelled": diagram(mass(K="2*(a/a) + b^0", D="a - a + b")),
 }
 
