@@ -16,6 +16,7 @@ from higs.loops.models.expression import Box, Range, Values
 from higs.loops.parsing.families import Family
 
 MOST_CUTS = 100_000
+CUTS_FOR_A_PART = 200  # The parts of a box that was halved at random took about 25.
 
 
 class BoxChecker:
@@ -127,7 +128,7 @@ def as_box(values: Values) -> Box:
 def is_covered(box: Box, parts: Sequence[Box]) -> bool:
     """Returns True only if every point of the box is in one of the parts. It is cut at their faces to find out."""
     waiting = [box]
-    for _ in range(MOST_CUTS):
+    for _ in range(min(MOST_CUTS, CUTS_FOR_A_PART * len(parts))):
         piece = waiting.pop()
         part = next((part for part in parts if _meets(piece, part)), None)
         if part is None:

@@ -76,11 +76,23 @@ def test_coverage_agrees_with_a_count_of_the_cells():
     assert 30 < sum(answers) < 130
 
 
+def test_many_parts_may_take_many_cuts():
+    assert is_covered(box(a=(0, 120)), [box(a=(j, j + 1)) for j in range(120)])
+
+
 def test_coverage_that_takes_too_many_cuts_is_not_shown(monkeypatch):
     parts = [box(a=(j, j + 1)) for j in range(4)]
     assert is_covered(box(a=(0, 4)), parts)
     monkeypatch.setattr("higs.loops.checking.box_checker.MOST_CUTS", 3)
     assert not is_covered(box(a=(0, 4)), parts)
+
+
+@pytest.mark.parametrize(("pairs", "is_shown"), [(5, True), (10, False)])
+def test_a_few_parts_cannot_ask_for_a_vast_number_of_cuts(pairs, is_shown):
+    """Each of the first parts doubles the pieces that are left."""
+    whole = box(**{f"{name}{j}": (0, 2) for j in range(pairs) for name in "ab"})
+    parts = [whole | box(**{f"{name}{j}": (0, 1) for name in "ab"}) for j in range(pairs)]
+    assert is_covered(whole, [*parts, whole]) == is_shown
 
 
 def test_every_part_and_point_must_hold_even_if_it_is_not_needed():

@@ -66,14 +66,12 @@ def test_arithmetic_on_matrices(degree):
 
 def test_blocks_and_entries():
     A, B = of(wide, 3), of(lambda x, y: [[y * x * y], [4]], 3)
-    joined = taylor.blocks([[A, B], [B, A]])
-    assert_encloses(
-        joined,
-        lambda x, y: [
-            *(r + [b] for r, b in zip(wide(x, y), (y * x * y, 4), strict=True)),
-            *([b] + r for r, b in zip(wide(x, y), (y * x * y, 4), strict=True)),
-        ],
-    )
+
+    def joined(x, y):
+        (first, second), cube = wide(x, y), y * x * y
+        return [[*first, cube], [*second, 4], [cube, *first], [4, *second]]
+
+    assert_encloses(taylor.blocks([[A, B], [B, A]]), joined)
     assert_encloses(taylor.model(A.to_grid(), 3), wide)
     assert [bool(entry) for entry in A.to_grid().entries()] == [True, True, False, True, True, True]
     assert radius(taylor.blocks([[B]])) < 1e-30
