@@ -168,21 +168,10 @@ def test_a_time_limit_leaves_a_box_undecided():
 LAG = {"y": {"num": [1], "den": [1, 1], "input": "h"}, "h": {"kh": 0.5, "wh": 0.1, "input": "y"}}
 
 
-@pytest.mark.parametrize(
-    ("sensor", "inside", "touching"),
-    [
-        ({"num": [1], "den": [1, "a"]}, [0.01, 3], [0, 3]),
-        ({"num": [1], "den": [1, "(a - 1)^2", 1]}, [1.01, 4], [0, 4]),
-        ({"modes": [{"freq_hz": 1, "damping": "a", "gain": 1}]}, [0.01, 0.5], [0, 0.5]),
-        ({"num": [1], "den": [1, "a"], "method": "tustin"}, [0.01, 3], [0, 3]),
-        ({"num": [1], "den": [1, "a"], "discrete": True}, [-0.5, 0.99], [-0.5, 1]),
-        ({"num": [1], "den": [1, 0, "a"], "discrete": True}, [-0.5, 0.99], [-0.5, 1]),
-    ],
-)
-def test_a_block_outside_the_loop_must_decay_on_the_whole_box(sensor, inside, touching):
-    loop = {"sample": 0.1, "blocks": LAG | {"sensor": sensor | {"input": "y"}}}
-    assert api.certify(loop, parameters={"a": inside}).ok
-    result = api.certify(loop, parameters={"a": touching})
+def test_a_block_outside_the_loop_must_decay_on_the_whole_box():
+    loop = {"sample": 0.1, "blocks": LAG | {"sensor": {"num": [1], "den": [1, "a"], "input": "y"}}}
+    assert api.certify(loop, parameters={"a": [0.01, 3]}).ok
+    result = api.certify(loop, parameters={"a": [0, 3]})
     assert result.verdict == "undecided" and "sensor" in result.warnings[0]
 
 

@@ -16,7 +16,7 @@ from higs.loops.models.expression import Box, Range, Values
 from higs.loops.parsing.families import Family
 
 MOST_CUTS = 100_000
-CUTS_FOR_A_PART = 200  # The parts of a box that was halved at random took about 25.
+CUTS_FOR_A_PART = 200  # A box that is halved again and again needs about 25.
 
 
 class BoxChecker:
@@ -75,9 +75,9 @@ class BoxChecker:
     def accepts_margin(self, margin: Margin) -> bool:
         """Checks a margin against the parts and the points, and keeps it if it follows from them."""
         box, (name, (low, high), (below, above)) = self.family.box, margin
-        if name not in box or not (
-            low <= self.family.nominal[name] <= high and self.covers({**box, name: margin.stable})
-        ):
+        if name not in box or not low <= self.family.nominal[name] <= high:
+            return False
+        if not self.covers({**box, name: margin.stable}):
             return False
         if (below is not None and below >= low) or (above is not None and above <= high):
             return False
@@ -100,8 +100,7 @@ class BoxChecker:
             return "its margin does not follow from its parts and points"
         if claim.verdict != self.proved.verdict:
             return f"its verdict '{claim.verdict}' does not follow from its parts and points"
-        is_empty = claim.verdict == "undecided" and not (claim.share or claim.margin)
-        return "it has no verdict, no share and no margin" if is_empty else None
+        return None
 
     def unstable_in(self, box: Box) -> list[Values]:
         """Returns the points of a box at which the loop is proved unstable."""

@@ -7,6 +7,7 @@ from higs.loops.checking.box_checker import BoxChecker
 from higs.loops.checking.checker import Checker
 from higs.loops.checking.hypotheses import Hypotheses
 from higs.loops.models import description
+from higs.loops.models.expression import ranged
 from higs.loops.models.loop import DiagramLoop, Loop
 from higs.loops.models.plant import Plant
 from higs.loops.parsing import box_certificates, certificates
@@ -43,7 +44,9 @@ def recheck_box(record: Table) -> tuple[bool, str]:
     checker = BoxChecker(family)
     if fault := checker.fault(box_certificates.claim(record, family)):
         return False, f"The certificate proves nothing: {fault}."
-    proved, has_ranges = checker.proved, any(low < high for low, high in family.box.values())
+    proved, has_ranges = checker.proved, bool(ranged(family.box))
+    if proved.verdict == "undecided" and not (proved.share or proved.margin):
+        return False, "The certificate proves nothing: it has no verdict, no share and no margin."
     at = next(iter(checker.unstable_in(family.box)), None) if has_ranges else None
     scope = {"stable": " for every value in the ranges", "unstable": " at a point of the ranges"} if has_ranges else {}
     rows = [

@@ -53,7 +53,7 @@ class Family:
                 first, *others = expression.names(expressions.parse(keys["delay"])) or [""]
                 if others or not first or isinstance(_offset(keys["delay"], first), Rational):
                     raise InputError(
-                        f"Block '{name}' is digital, so a parameter in its delay must count whole samples."
+                        f"Block '{name}' is digital, so its delay must count whole samples, as n + 1 does."
                     )
                 names.append(first)
         return names
@@ -97,7 +97,7 @@ class Family:
 
 def variables(box: Box, reciprocal: Collection[str] = ()) -> tuple[tuple[str, ...], dict[str, Exact]]:
     """Returns the parameters that vary, and each parameter as a function that takes just the values of its range."""
-    names = tuple(name for name, (low, high) in box.items() if low < high)
+    names = tuple(expression.ranged(box))
     values: dict[str, Exact] = expression.centre(box)
     for number, name in enumerate(names):
         low, high = box[name]

@@ -32,7 +32,17 @@ def point(k, g=1, verdict="unstable"):
 
 
 def holds(*arguments, **more):
-    return recheck_box(record(*arguments, **more))[0]
+    saved = record(*arguments, **more)
+    family = box_certificates.family(saved)
+    return BoxChecker(family).fault(box_certificates.claim(saved, family)) is None
+
+
+def test_a_certificate_must_claim_something_and_all_of_it_must_hold():
+    assert not recheck_box(record("undecided", [part(2.5, 3.5)]))[0]
+    assert recheck_box(record("undecided", [part(2.5, 3.5)], share="1/2"))[0]
+    assert not recheck_box(record("undecided", [part(2.5, 3.5)], share="0.51"))[0]
+    margin = {"parameter": "k", "stable": (2.5, 3.5), "unstable": (None, None)}
+    assert recheck_box(record("undecided", [part(2.5, 3.5)], margin=margin))[0]
 
 
 def checked(saved):

@@ -141,3 +141,26 @@ def test_only_parameters_with_a_range_have_variables():
 )
 def test_a_block_outside_the_loop_that_decays_only_at_the_centre_lingers(others, lingering):
     assert over(diagram(mass(K="a"), **others), a=(0.1, 1.5)).lingering == lingering
+
+
+@pytest.mark.parametrize(
+    ("model", "inside", "touching"),
+    [
+        ({"num": [1], "den": [1, "a"]}, (0.01, 3), (0, 3)),
+        ({"num": [1], "den": [1, "(a - 1)^2", 1]}, (1.01, 4), (0, 4)),
+        ({"num": [1], "den": [1, 1, "a", 1]}, (1.01, 4), (1, 4)),
+        ({"modes": [{"freq_hz": 1, "damping": "a", "gain": 1}]}, (0.01, 1.5), (0, 1.5)),
+        ({"num": [1], "den": [1, "a"], "method": "tustin"}, (0.01, 3), (0, 3)),
+        ({"num": [1], "den": [1, "a"], "discrete": True}, (-0.99, 0.99), (-0.5, 1)),
+        ({"num": [1], "den": [1, 0, "a"], "discrete": True}, (-0.5, 0.99), (-0.5, 1)),
+    ],
+)
+def test_a_small_block_outside_the_loop_decays_until_a_pole_reaches_the_edge(model, inside, touching):
+    table = diagram(mass(K=1), sensor=model | {"input": "h"})
+    assert over(table, a=inside).lingering == [] and over(table, a=touching).lingering == ["sensor"]
+
+
+@pytest.mark.parametrize("den", [[1, 4, 6, 4, "a"], [1, "a", 0]])
+def test_a_block_outside_the_loop_that_is_too_large_or_never_decays_lingers(den):
+    table = diagram(mass(K=1), sensor={"num": [1], "den": den, "input": "h"})
+    assert over(table, a=(1, 1.1)).lingering == ["sensor"]
