@@ -5,7 +5,6 @@ parameters: a second-order model has momenta, and a mode's position is multiplie
 """
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -105,9 +104,7 @@ def _keeps_decaying(block: Block) -> bool:
     A = model.realisation(flint.fmpq(1))[0]  # For modes, this only changes the unit of time.
     I = balls.eye(A, model.states)
     pairs = _kronecker(A, I) + _kronecker(I, A) if block.kind == "physical" else _kronecker(A, A) - _kronecker(I, I)
-    with suppress(ZeroDivisionError):
-        return all(map(signs.is_defined, [*A.entries(), *pairs.inv().entries()]))
-    return False
+    return all(map(signs.is_defined, [*A.entries(), *pairs.inv().entries()]))
 
 
 def _kronecker(A: Matrix, B: Matrix) -> Matrix:

@@ -109,7 +109,7 @@ def test_every_part_and_point_must_hold_even_if_it_is_not_needed():
     assert holds("stable", [part(2, 4)], [point(1)])
     assert "part 2" in recheck_box(record("stable", [part(2, 4), part(1, 2)]))[1]
     assert "point 2" in recheck_box(record("stable", [part(2, 4)], [point(1), point(1.5)]))[1]
-    assert not holds("undecided")
+    assert not recheck_box(record("undecided"))[0]
 
 
 def test_a_part_with_a_block_outside_the_loop_that_grows_is_refused():
