@@ -22,6 +22,7 @@ try_arguments       offers the checker one argument after another
 gain_request        reads the paths of `--gain`
 try_gains           offers the checker bounds on their gains
 advice              words the warnings and remarks that go with a verdict
+likely_slips        notes settings that look like a slip of units or of sign
 hard_timeout        holds `--timeout` at any size, by working in a process that can be killed
 deadline            lets the time limit into work on large matrices
 save_certificate    writes a certificate

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from higs.loops import balls, rational_limits
+from higs.loops import balls, likely_slips, rational_limits
 from higs.loops.checking.hypotheses import Finding
 from higs.loops.finding import balanced_coordinates, cascade_search, piecewise_search
 from higs.loops.finding.time_and_progress import Effort
@@ -42,6 +42,8 @@ def remarks(found: Attempt, findings: Mapping[str, Finding], effort: Effort) -> 
             yield _hidden_mode_hint(loop)
     elif findings["no-unit-pole"].status != "proved" and checker.proved.verdict != "stable":
         yield UNIT_POLE
+    if "growing-orbit" in checker.proved.arguments and findings["ni"].status != "proved":
+        yield likely_slips.of_sign(loop)
     if isinstance(orbit := checker.proved.growth, PeriodicGrowth):
         yield (
             f"The orbit's modes have the period {len(orbit.word)}. It may repel its neighbours: a run from the rounded "

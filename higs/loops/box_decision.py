@@ -46,7 +46,8 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
             result = _on_ranges(subject, prover, is_late=is_late)
         else:  # A margin's parts may overlap the box, with worse rates.
             ranges = replace(ranges, arguments=first.arguments, rate=first.rate)
-        late = [advice.out_of_time(effort, ranges.proved.verdict)] if is_late else []
+        cut = "The true margin may be wider." if name else "The picture may have gaps."
+        late = [f"{advice.out_of_time(effort)} {cut}"] if is_late and (name or effort.charts) else []
         notes = dict.fromkeys([*result.notes, *_on_margin(ranges), *late])
         return replace(result, notes=tuple(notes), timed_out=result.timed_out or is_late, _ranges=ranges)
 

@@ -12,6 +12,7 @@ from higs.loops.certify_result import Certification
 from higs.loops.decision import Keep
 from higs.loops.finding.time_and_progress import Effort
 from higs.loops.load_loop import Subject
+from higs.loops.models.expression import ranged
 from higs.loops.readers import plant_sources
 
 
@@ -92,9 +93,11 @@ def subject_of(request: read_arguments.Request, margin: Any, gains: Any) -> Subj
     if margin is not None and subject.parametric:
         subject = replace(subject, margin=subject.parametric.name(margin))
     if gains and subject.free:
+        remedies = [f"give {name} one value with --set" for name in ranged(subject.box)]
+        remedies += ["ask for the margin in a run of its own"] if margin else []
         raise InputError(
-            f"--gain bounds one loop with fixed numbers, so it cannot be combined with ranges or with --margin. "
-            f"Leave it out, or fix {', '.join(subject.free)} with --set and ask for no margin."
+            "--gain bounds one loop with fixed numbers, so it cannot be combined with ranges or with --margin. "
+            f"To bound a gain, {' and '.join(remedies)}."
         )
     return gain_request.added(subject, gains, is_plain=not plant_sources.is_loop(request.source))
 

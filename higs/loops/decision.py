@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from higs.basics import user_warnings
-from higs.loops import advice, state_names, try_arguments, try_gains
+from higs.loops import advice, likely_slips, state_names, try_arguments, try_gains
 from higs.loops.certify_result import Certification
 from higs.loops.checking import safe_figures
 from higs.loops.checking.checker import Checker
@@ -37,13 +37,14 @@ def unanalysed(subject: Subject) -> Certification:
 
 def described(subject: Subject) -> Certification:
     """Returns the figures of a loop and the state of each hypothesis, with no verdict and no search."""
-    loop = subject.loop
+    loop, result, modes = subject.loop, unanalysed(subject), poles.of_loop(subject.loop)
     return replace(
-        unanalysed(subject),
+        result,
+        notes=(*result.notes, *likely_slips.of_units(loop, modes)),
         dc_gain=safe_figures.dc_gain(loop.plant.dc_gain),
         hypotheses=_findings(Checker(loop), None),
         _gain_limit=safe_figures.gain_limit(loop.plant.dc_gain),
-        _modes=tuple(poles.of_loop(loop)),
+        _modes=tuple(modes),
     )
 
 
@@ -137,9 +138,10 @@ class _Report:
         if proved.verdict == "unstable":
             with suppress(np.linalg.LinAlgError):
                 witness = instability_witnesses.find(plant, self.checker.loop.controller, proved)
+        slips = likely_slips.of_units(self.checker.loop, self.modes)
         on_gains = self.gains.notes(is_stable=proved.verdict == "stable")
         return replace(
-            self.bare(warnings, [*on_gains, *advice.remarks(found, self.findings, self.effort)]),
+            self.bare(warnings, [*on_gains, *advice.remarks(found, self.findings, self.effort), *slips]),
             dc_gain=safe_figures.dc_gain(plant.dc_gain),
             _gain_limit=None if self.fragile.gain_limit else safe_figures.gain_limit(plant.dc_gain),
             _modes=tuple(self.modes),

@@ -165,7 +165,7 @@ def gains(loaded: LoadedPlant, kh: Any, wh: Any) -> tuple[Gains, Gains]:
             f"Give one k_h for each, {more}; and one ω_h, or one for each."
         )
     if min(each_kh) <= 0 or min(each_wh) < 0:
-        raise InputError("A HIGS has k_h > 0 and ω_h ≥ 0. For negative feedback, change the sign of C.")
+        raise InputError("A HIGS has k_h > 0 and ω_h ≥ 0. For negative feedback, negate the plant or use a loop file.")
     return each_kh, each_wh * p if len(each_wh) == 1 else each_wh
 
 
@@ -177,7 +177,10 @@ def whole_delay(loaded: LoadedPlant, delay: Any) -> int:
         or samples < 0
         or loaded.states + loaded.channels * (samples + loaded.delay) > MAX_STATES
     ):
-        raise InputError(f"--delay is a whole number of samples, 0 or more. With its states the limit is {MAX_STATES}.")
+        raise InputError(
+            f"--delay is a whole number of samples, 0 or more, within the limit of {MAX_STATES} states. "
+            "The block of a loop file can have a fraction of a sample."
+        )
     return int(samples)
 
 

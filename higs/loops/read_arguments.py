@@ -165,9 +165,9 @@ class _Bound:
         passed_over = [source.definitions.table for source in self.sources if not source.is_referred_to]
         try:
             reading: Reading = self.template.filled({}) if self.found else formulas.called(self.template.tree)
-        except InputError as error:
+        except InputError:
             if any(map(namespace.holds_its_own_users, passed_over)):
-                raise InputError(f"{error} {namespace.ABOVE}") from None
+                raise InputError(f"The model is inside the table of parameters. {namespace.ABOVE}") from None
             raise
         self.request.check_paths(reading.paths)
         used = formulas.names_in(namespace.in_use(self.found, reading.model.doubts))
@@ -198,6 +198,8 @@ class _Bound:
         source = self.request.source
         path = source.path if isinstance(source, OpenedFile) else None
         table = dict(source.table if path else source)
+        if names.SAMPLE in namespace.table_in(table) and names.SAMPLE not in table:
+            raise InputError(f"The loop's sample is inside the table of parameters. {namespace.ABOVE}")
         with diagrams.blaming(str(path)) if path else nullcontext():
             own = table.pop(names.PARAMETERS, {})
             if not isinstance(own, Mapping):

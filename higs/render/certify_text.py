@@ -24,7 +24,7 @@ ARGUMENTS = {
     "theorem": "By the stability theorem: the plant is negative imaginary (NI), no hidden mode persists, and the gain "
     "is below its limit.",
     "lyapunov": "By a Lyapunov matrix, checked in ball arithmetic for the exact model.",
-    "gain-limit": "The plant is NI and the gain is at or above its limit, so a start at rest does not decay.",
+    "gain-limit": "The plant is NI and the gain is at or above its limit, so some states never decay.",
     "equilibrium": "The DC loop gain is exactly 1, so the loop has equilibria away from zero.",
     "hidden-mode": "A mode that does not decay is hidden from the controller, in the model or by the sampling.",
     "idle-element": "With ω_h = 0 the element can stay at zero, and the plant does not decay by itself.",
@@ -129,7 +129,7 @@ def _gain_limit(result: Certification, limit: str) -> str:
         return f"0 < k_h < {limit} ({scope})"
     if result.negative_imaginary != "proved":
         return f"{limit} ({scope}), which would bound k_h if the plant were NI"
-    return f"0 < k_h < {limit} ({scope}), which alone is not enough here"
+    return f"0 < k_h < {limit} ({scope}), which the theorem needs among its other hypotheses"
 
 
 def full_report(result: Certification) -> Iterator[RenderableType]:
@@ -177,11 +177,22 @@ def _verdict_and_figures(result: Certification) -> Iterator[RenderableType]:
 
 def _hypotheses_and_notes(result: Certification) -> Iterator[RenderableType]:
     yield from gain_text.section(result)
+    if not _is_beside_the_point(result):
+        yield from _hypotheses(result)
+    yield from note_lines(result.notes, result.warnings)
+
+
+def _is_beside_the_point(result: Certification) -> bool:
+    """Says whether another argument has decided a loop of several blocks, which the theorem is not about."""
+    is_composed = isinstance(result._loop, DiagramLoop) and not result._loop.lone_block
+    return is_composed and result.verdict != "undecided" and not {"theorem", "gain-limit"} & {*result.arguments}
+
+
+def _hypotheses(result: Certification) -> Iterator[RenderableType]:
     where = f", {_where(result)}" if _has_ranges(result) else ""
     unused = " (this proof does not need them)" if result.ok and "theorem" not in result.arguments else ""
     yield heading(f"The theorem's hypotheses{where}{unused}")
     yield grid([(Text(found.status, STYLES[found.status]), name, found.reason) for name, found in findings(result)])
-    yield from note_lines(result.notes, result.warnings)
 
 
 def findings(result: Certification) -> list[tuple[str, Finding]]:

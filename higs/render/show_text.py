@@ -32,7 +32,7 @@ def as_text(view: View) -> Iterator[RenderableType]:
         yield ""
         yield _modes_table(view.modes)
     yield from note_lines(view.notes, view.warnings)
-    yield Text("\nThis is what was read, and proves nothing; `higs certify` does. --plot and --save show more.", "dim")
+    yield Text("\nThis is what was read, and proves nothing; `higs certify` does.", "dim")
 
 
 def _parameter(name: str, span: Range) -> list[str]:

@@ -62,7 +62,7 @@ def as_text(response: Response) -> Iterator[RenderableType]:
         W = _from_to(*record["W"]) if record["W"] else "not shown: the plant has no known storage function"
         yield grid([*rows, ("Lyapunov function W", W), ("HIGS modes", _mode_shares(record["modes"]))])
     yield from note_lines(response.notes, response.warnings)
-    yield Text("\nA simulation proves nothing; `higs certify` does. --plot and --csv save this one.", "dim")
+    yield Text("\nA simulation proves nothing; `higs certify` does.", "dim")
 
 
 def _from_to(first: float, last: float) -> str:

@@ -216,6 +216,11 @@ def test_gains_are_refused_beside_ranges_and_not_beside_fixed_parameters():
     assert api.certify(lag, discrete=True, kh=0.5, wh=0.5, gains="d:y").gains[0]["l2"] > 1
 
 
+def test_a_margin_that_the_time_limit_cuts_short_says_so():
+    result = api.certify(tolerances.read("examples/motion_stage.toml"), margin="kh", timeout=1e-3)
+    assert result.timed_out and result.margin["stable"] is None
+
+
 def test_the_command_line(higs, tmp_path):
     wide = ["--set", "m1=0.04", "--set", "m2=0.02", "--set", "k1=2±70%", "--set", "k2=1+-70%"]
     run = higs("certify", EXAMPLE, *OPTIONS, *wide, "--json", "--plot", "map.svg", "--certificate", "map.json")

@@ -104,9 +104,9 @@ def box_rows(box: Box, counts: Collection[str], proved: BoxCertificate, at: Valu
         has_others = any(low < high for other, (low, high) in box.items() if other != name)
         some = ", for some values of the others" if has_others else ""
         yield "margin", f"stable for {described(name, stable)}"
-        for value, side in zip(unstable, ("below", "above"), strict=True):
+        for value, side in zip(unstable, ("lower", "higher"), strict=True):
             found = None if value is None else f"unstable at {name} = {exactly(value)}{some}"
-            yield "", found or f"no value {side} is proved unstable"
+            yield "", found or f"no {side} value was proved unstable"
 
 
 def lingering(names: Iterable[str]) -> str:

@@ -187,7 +187,8 @@ class Diagram:
                     raise InputError(
                         f"The delay of block '{late}' lies between the physical blocks '{first[0]}' and '{name}', "
                         "which must be joined before they are sampled. Move it to the first physical block of the "
-                        "series or, if the signal is sampled there, to a block with discrete = true."
+                        "series or, if the signal is sampled there, to a block with discrete = true. "
+                        f"If '{first[0]}' is a digital filter, give it a method."
                     )
         behind = {name: self._behind(name, physical + static) for name in physical + static}
         for name in physical:

@@ -95,7 +95,8 @@ class Prover:
 
     def proves_stable(self, box: Box) -> bool:
         """Says whether each part of the box is proved stable, without halving any."""
-        return all(self.by_theorem(part) or not self.by_search(part) for part in self.parts(box))
+        open_parts = [part for part in self.parts(box) if not self.checker.covers(part)]
+        return all(self.by_theorem(part) or not self.by_search(part) for part in open_parts)
 
     def proves_unstable(self, values: Values, *, thorough: bool) -> bool:
         """Says whether the loop is proved unstable at a point. The slow searches get a share of the time."""

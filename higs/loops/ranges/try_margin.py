@@ -1,19 +1,22 @@
 """Finds how far one parameter can move with the loop proved stable, and the nearest values that are proved unstable."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import takewhile
 
 from higs.loops import deadline
 from higs.loops.finding import box_cuts, box_probes
 from higs.loops.models.box_certificate import Margin
-from higs.loops.models.expression import Range
+from higs.loops.models.expression import Box, Range
 from higs.loops.ranges.prover import Prover
 
 FACTORS = tuple(map(Fraction, ("1.02", "1.05", "1.1", "1.2", "1.4", "1.7", "2", "3", "5", "10", "30", "100", "1000")))
 MORE_STATES = 32  # that a longer delay may add
 FINE = Fraction(1, 500)  # the relative step at which the search stops
+GROWING = 1.001  # a simulated rate past which no proof of stability is sought
+FOR_WIDENING = 0.6  # of the time that is left, before the slow searches for instability have their turn
 MOST_TRIES, MOST_FAILURES = 40, 5  # on each side, and in a row
 
 
@@ -24,36 +27,41 @@ class _Side:
     sign: int
     end: Fraction  # It is proved stable up to here.
     target: Fraction  # The search goes no further.
+    values: list[Fraction] = field(default_factory=list)  # that were surveyed, from near to far
     unstable: Fraction | None = None
-    share: float = 1  # of the way to the target, that the next try takes
+    share: float = 0  # of the way to the target, that the next try takes
     failures: int = 0
     tries: int = 0
+    spent: float = 0  # of the time limit
+
+    def is_short_of(self, value: Fraction, other: Fraction) -> bool:
+        """Says whether a value is nearer to the nominal one than the other is."""
+        return (other - value) * self.sign > 0
 
 
 def find(prover: Prover, name: str) -> None:
-    """Gives the prover's checker a margin, if the nominal value is proved stable. The two sides take turns."""
-    nominal = prover.family.nominal[name]
+    """Gives the prover's checker a margin, if the nominal value is proved stable. The two sides share the time."""
+    nominal, effort = prover.family.nominal[name], prover.effort
     start = prover.box[name] if prover.checker.covers(prover.box) else Range(nominal, nominal)
-    if not (prover.checker.covers({**prover.box, name: start}) or prover.proves_stable({**prover.box, name: start})):
-        return
     sides = [_Side(-1, start.low, start.low), _Side(1, start.high, start.high)]
     try:
-        with deadline.watched(prover.effort.proceed):
+        with deadline.watched(effort.proceed):
+            if not prover.proves_stable({**prover.box, name: start}):
+                return
+            effort.begin(f"widening the margin of {name}")
             for side in sides:
                 _survey(prover, name, side)
-            going = sides
-            while going := [side for side in going if _advance(prover, name, side)]:
-                pass
+            _widen(prover, name, sides, until=effort.spent + (1 - effort.spent) * FOR_WIDENING)
             for side in sides:
                 _close_in(prover, name, side)
+            _widen(prover, name, sides, until=1)
     finally:
         below, above = sides
         prover.checker.accepts_margin(Margin(name, Range(below.end, above.end), (below.unstable, above.unstable)))
 
 
 def _survey(prover: Prover, name: str, side: _Side) -> None:
-    """Looks far out for an unstable value, and sets the side's target."""
-    prover.effort.begin(f"simulating with other values of {name}")
+    """Looks far out for a value that is quick to prove unstable, and sets the side's target."""
     nominal = prover.family.nominal
     most = prover.family.at(nominal).diagram.states + MORE_STATES
 
@@ -61,11 +69,15 @@ def _survey(prover: Prover, name: str, side: _Side) -> None:
         point = nominal | {name: value}
         return prover.is_as_read(point) and prover.family.at(point).diagram.states <= most
 
-    values = list(takewhile(gives_a_loop, _outwards(side.end, side.sign, is_count=name in prover.family.counts)))
-    side.target = values[-1] if values else side.end
-    if _take_nearest(prover, name, side, values):
-        nearer = [value for value in values if (side.target - value) * side.sign > 0]
-        _narrow(prover, name, side, nearer[-1] if nearer else side.end)
+    side.values = list(takewhile(gives_a_loop, _outwards(side.end, side.sign, is_count=name in prover.family.counts)))
+    side.target = side.values[-1] if side.values else side.end
+    _seek_unstable(prover, name, side, slow_tries=0)
+
+
+def _close_in(prover: Prover, name: str, side: _Side) -> None:
+    """Gives the slow searches the values past the point where the proofs of stability stopped."""
+    if side.unstable is None or abs(side.unstable - side.end) > 10 * FINE * abs(side.end):
+        _seek_unstable(prover, name, side, slow_tries=2)
 
 
 def _outwards(start: Fraction, sign: int, *, is_count: bool) -> Iterator[Fraction]:
@@ -82,56 +94,75 @@ def _outwards(start: Fraction, sign: int, *, is_count: bool) -> Iterator[Fractio
         yield from (sign * size * Fraction(2) ** power for power in range(-10, 11))
 
 
-def _take_nearest(prover: Prover, name: str, side: _Side, values: list[Fraction]) -> bool:
-    """Says whether one of the values is proved unstable, and keeps the first that is."""
+def _seek_unstable(prover: Prover, name: str, side: _Side, slow_tries: int) -> None:
+    """Tries the surveyed values, and then ever finer steps up to the nearest one that is proved unstable."""
+    values, near = side.values, side.end
+    for _ in range(4):
+        far = side.unstable
+        values = [v for v in values if side.is_short_of(near, v) and (far is None or side.is_short_of(v, far))]
+        _take_nearest(prover, name, side, values, slow_tries)
+        if (far := side.unstable) is None or name in prover.family.counts:
+            return
+        near = [near, *(value for value in values if side.is_short_of(value, far))][-1]
+        if abs(far - near) <= FINE * abs(far):
+            return
+        values = [box_cuts.between(near, far, j / 12) for j in range(1, 12)]
+
+
+def _take_nearest(prover: Prover, name: str, side: _Side, values: list[Fraction], slow_tries: int) -> None:
+    """Keeps the first of the values that is proved unstable, and brings the target in to the first that seems so."""
     others = box_probes.points_in(prover.family, {**prover.box, name: Range(side.end, side.end)}, 0)[:17]
     points = [{**other, name: value} for value in values for other in others]
     rates = box_probes.rates(prover.family, points, prover.effort).reshape(len(values), len(others))
     worst = [(points[j * len(others) + int(row.argmax())], float(row.max())) for j, row in enumerate(rates)]
-    if found := prover.first_unstable(worst, 2):
-        side.unstable = side.target = found[name]
-    return found is not None
+    if found := prover.first_unstable(worst, slow_tries):
+        side.unstable = found[name]
+    doubtful = [point[name] for point, rate in worst if rate > GROWING or point == found]
+    if doubtful and side.is_short_of(doubtful[0], side.target):
+        side.target = doubtful[0]
 
 
-def _narrow(prover: Prover, name: str, side: _Side, near: Fraction) -> None:
-    """Seeks a value that is proved unstable between `near` and the side's own."""
-    for _ in range(3):
-        far = side.target
-        if name in prover.family.counts or abs(far - near) <= FINE * abs(far):
+def _widen(prover: Prover, name: str, sides: list[_Side], until: float) -> None:
+    """Proves one stretch after another stable, until this share of the time has gone."""
+    going = list(sides)
+    while going:
+        side, before = min(going, key=lambda each: each.spent), prover.effort.spent
+        if before > until and until < 1:
             return
-        values = [box_cuts.between(near, far, j / 12) for j in range(1, 12)]
-        _take_nearest(prover, name, side, values)
-        near = [near, *(value for value in values if (side.target - value) * side.sign > 0)][-1]
+        if not _advance(prover, name, side):
+            going.remove(side)
+        side.spent += prover.effort.spent - before
 
 
 def _advance(prover: Prover, name: str, side: _Side) -> bool:
     """Tries to prove one more stretch stable. Says whether another try is worth making."""
-    if side.end == side.target or side.tries == MOST_TRIES or side.failures == MOST_FAILURES:
+    if not side.is_short_of(side.end, side.target) or side.tries == MOST_TRIES or side.failures == MOST_FAILURES:
         return False
-    if name in prover.family.counts:
-        trial, side.failures = side.end + side.sign, MOST_FAILURES - 1
-    elif side.share == 1 and side.target != side.unstable:
-        trial = side.target
-    else:
-        trial = box_cuts.between(side.end, side.target, min(side.share, 0.999))
-    least = abs(prover.family.nominal[name]) / FACTORS[-1]
-    if side.tries and abs(trial - side.end) <= FINE * max(abs(side.end), 10 * least):
-        return False
-    prover.effort.begin(f"widening the margin of {name}")
-    parts = prover.parts({**prover.box, name: Range(*sorted((side.end, trial)))})
     side.tries += 1
-    for stretch in sorted({part[name] for part in parts}, reverse=side.sign < 0):
-        box = {**prover.box, name: stretch}
-        if not (prover.checker.covers(box) or prover.proves_stable(box)):
-            side.share, side.failures = side.share / 2, side.failures + 1
-            return True
-        side.end = stretch.high if side.sign > 0 else stretch.low
-    side.share, side.failures = min(1.5 * side.share, 0.9) if side.share < 0.6 else side.share, 0
+    if name in prover.family.counts:
+        side.failures = 0 if _reaches(prover, name, side, side.end + side.sign, prover.proves_stable) else MOST_FAILURES
+        return True
+    is_open = side.target == side.values[-1] != side.unstable  # Nothing speaks against the target itself.
+    furthest = side.target if is_open else box_cuts.between(side.end, side.target, 0.999)
+    if not side.share:  # The theorem may take all the way at once. Forms start with a factor of about 2.
+        ratio = side.target / side.end if side.end else 0
+        side.share = min(0.5, 1 / abs(math.log2(ratio))) if ratio > 0 else 0.25
+        return not _reaches(prover, name, side, furthest, prover.by_theorem)
+    trial = furthest if side.share >= 1 else box_cuts.between(side.end, side.target, side.share)
+    if abs(trial - side.end) <= FINE * max(abs(side.end), abs(prover.family.nominal[name]) / 100) and side.share < 1:
+        return False
+    if _reaches(prover, name, side, trial, prover.proves_stable):
+        side.share, side.failures = min(2 * side.share, 1 if is_open else 0.9), 0
+    else:
+        side.share, side.failures = side.share / 2.5, side.failures + 1
     return True
 
 
-def _close_in(prover: Prover, name: str, side: _Side) -> None:
-    """Looks for instability just past the point where the proofs stopped, which the survey may have stepped over."""
-    if side.end != side.target and abs(side.target - side.end) > 10 * FINE * abs(side.end):
-        prover.effort.begin(f"seeking the nearest unstable {name}")
-        _narrow(prover, name, side, side.end)
+def _reaches(prover: Prover, name: str, side: _Side, value: Fraction, proves: Callable[[Box], bool]) -> bool:
+    """Moves the side's end towards the value, one whole delay at a time. Says whether it got there."""
+    parts = prover.parts({**prover.box, name: Range(*sorted((side.end, value)))})
+    for stretch in sorted({part[name] for part in parts}, reverse=side.sign < 0):
+        if not all(prover.checker.covers(part) or proves(part) for part in parts if part[name] == stretch):
+            return False
+        side.end = stretch.high if side.sign > 0 else stretch.low
+    return True

@@ -15,7 +15,7 @@ from higs.loops.readers.formulas import Formula
 from higs.loops.readers.interpretation.read_options import ReadOptions
 
 SETTINGS = ("C", "D", "damping", *names.TIME, names.OWN_DELAY, "delay", "kh", "wh")
-ABOVE = "The model's own keys go outside the table of parameters, which in TOML is above its heading."
+ABOVE = "In TOML every key below [parameters] belongs to that table, so move it to the end of the file."
 OPTIONS = "An option can name a parameter, as in --delay NAME."
 
 

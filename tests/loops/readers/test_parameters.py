@@ -126,7 +126,7 @@ def test_errors_in_modes_blocks_and_options():
         subject(loop_of(p=PLAIN | {"input": "g"}, g={"gain": "gg", "input": "h"}), {"g": 1})
     with pytest.raises(api.InputError, match=r"--wh.*'w'"):
         subject(RANGED, wh="w")
-    with pytest.raises(api.InputError, match="above its heading"):
+    with pytest.raises(api.InputError, match="end of the file"):
         subject({"parameters": TOLERANCES | PAPER})
 
 

@@ -20,8 +20,10 @@ ONLY_A_PERIOD = " If the model is continuous, and that is only the period to sam
 def periods(parts: Table, form: Form, options: ReadOptions) -> tuple[Fraction | None, Fraction | None]:
     """Returns the period of the hold, for a continuous-time model, and the period of a discrete-time one."""
     has_no_period = options.sample is None and options.fallback_sample is None
-    if form in names.CONTINUOUS and (options.discrete or has_no_period):
+    if form in names.CONTINUOUS and options.discrete:
         raise InputError(f"A {form} model is in continuous time. Give --sample H, and no --discrete.")
+    if form in names.CONTINUOUS and has_no_period:
+        raise InputError(f"A {form} model is in continuous time. Give the sample period in seconds, with --sample.")
     dt = _stated_period(parts)
     if not (dt or options.discrete):
         return _hold_period(options), None
