@@ -70,7 +70,7 @@ def test_hypotheses_that_are_not_needed(table, dropped):
 
 def test_the_manuals_table_is_the_one_found(table):
     manual = (ROOT / "docs/explanation/proofs.md").read_text(encoding="utf-8")
-    printed = dict(re.findall(r"^\| `([\w-]+)` \|.*\| (counterexample|not-needed) \|$", manual, re.MULTILINE))
+    printed = dict(re.findall(r"^\| `([\w-]+)`.*\| (counterexample|not-needed) \|$", manual, re.MULTILINE))
     printed["controllable observable"] = printed.pop("minimal")
     assert printed == {name: row["verdict"] for (claim, name), row in table.items() if claim == "theorem-2"}
 
