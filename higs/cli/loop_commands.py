@@ -40,7 +40,7 @@ Gains = Annotated[
         "FROM:TO",
         "Bound the l2 and peak gains from an external signal to a signal or a sum. With a plant file, FROM is d, "
         "added to the plant's input, or n, added to that of the HIGS; TO is y, the plant's output, or u, that of the "
-        "HIGS. May be repeated.",
+        "HIGS. May be repeated. It takes no ranges.",
     ),
 ]
 Signals = Annotated[

@@ -45,6 +45,7 @@ def listed(folder):
     return [line for line in (folder / "_CoqProject").read_text().splitlines() if line.endswith(".v")]
 
 
+@pytest.mark.slow
 def test_the_whole_suite_can_be_written(checker):
     ids = {checker.theorem(name): name for name in checker.claims}
     written = {name: claim_module.write(checker.claims[name], theorem, ids.get) for theorem, name in ids.items()}

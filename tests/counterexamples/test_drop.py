@@ -214,6 +214,7 @@ def test_fuzz_finds_and_shrinks_a_violation(higs, dropped):
     assert min(message.count(";") for message in messages) <= (3 if dropped == "minimal" else 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dropped", ["observable", "controllable", "wh-le-kh"])
 def test_fuzz_finds_nothing_where_the_theorem_stands(higs, dropped):
     run = higs("fuzz", "--drop", dropped, "--seed", "1", "--rounds", "1")

@@ -224,7 +224,7 @@ def fuzz(seeds):
     return tested, false
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_whatever_the_kernel_accepts_is_true(batch):
     tested, false = fuzz(range(40 * batch, 40 * batch + 40))
     assert not false

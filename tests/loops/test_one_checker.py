@@ -159,7 +159,7 @@ def test_recheck_loads_no_reader_and_no_search(name):
     run = subprocess.run([sys.executable, "-c", script, STORED / f"certificate-{name}.json"], capture_output=True)
     loaded = run.stdout.decode().split()
     packages = {module.split(".")[2] for module in loaded if module.startswith("higs.loops.")}
-    assert packages == {"parsing", "models", "checking", "balls", "rational_limits", "deadline"}
+    assert packages == {"parsing", "models", "checking", "polynomials", "balls", "rational_limits", "deadline"}
     assert not {"z3", "scipy", "sympy", "clarabel"} & set(loaded)
 
 

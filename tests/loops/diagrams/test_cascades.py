@@ -149,4 +149,7 @@ def test_a_large_cascade_is_skipped_with_the_reason():
 
 def test_a_cascades_report_says_once_that_the_theorem_does_not_apply(tmp_path):
     run = run_higs("certify", str(ROOT / "benchmarks/cases/cascade_unstable.toml"), cwd=tmp_path)
-    assert (run.status, run.out.count("not tested")) == (1, 1)
+    assert (run.status, run.out.count("not tested")) == (1, 0)  # Another argument has decided it.
+    (tmp_path / "loop.json").write_text(json.dumps(cascade(1)))
+    run = run_higs("certify", "loop.json", "--timeout", "1e-6", cwd=tmp_path)
+    assert (run.status, run.out.count("not tested")) == (3, 1)
