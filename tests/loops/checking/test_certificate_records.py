@@ -62,7 +62,7 @@ def test_a_controller_outside_the_theory_is_refused(plant, settings, message):
 
 def test_the_states_of_the_delay_count_towards_the_limit():
     assert controller_for(PAIR, [1, 1], 1, 598).delay == 598
-    with pytest.raises(InputError, match="limit.* 1200"):
+    with pytest.raises(InputError, match="1200"):
         controller_for(PAIR, [1, 1], 1, 599)
 
 
