@@ -1,5 +1,6 @@
 """Users' own systems: what their stability says, and Lyapunov's method for it."""
 
+import re
 from fractions import Fraction
 
 import pytest
@@ -108,6 +109,13 @@ STABLE |= {
 def test_one_step_proves_stability(checker, name):
     result = by_lyapunov(checker, *STABLE[name])
     assert (result.status, result.premise_has_example) == ("proved", True), result.failure
+
+
+def test_the_steps_have_no_idle_terms_and_state_the_goal_once(checker):
+    result = by_lyapunov(checker, exponentially_stable(system("f", {x: A @ x})), x.T @ P @ x, LMI)
+    lines = [repr(step.formula) for step in result.steps]
+    assert result.ok and [line for line in lines if re.search(r" 1\||0²|0effort|·0| 0 ≥ 0", line)] == []
+    assert lines.count(repr(result.statement)) == 1
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from higs.language.argument_checks import as_term
 from higs.language.formula_builders import forall, implies
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.lyapunov import form_floors, losses, quadratic_bounds, quadratic_forms, stated_bounds
+from higs.proving.lyapunov.plain_terms import plain
 from higs.proving.lyapunov.step_helpers import Proof, have_required, squared_length, successor
 from higs.proving.lyapunov.trajectories import asymptotic_from_exponential, from_bounds
 from higs.symbols import Abbreviation, walk
@@ -42,9 +43,7 @@ def prove_stability(
             result = stated_bounds.prove(pf, system, V, premises, forced=forced)
     else:
         result = _from_quadratic_form(pf, system, V, premises, loss, forced=forced)
-    if key(result.formula) != key(goal):
-        result = asymptotic_from_exponential(pf, system, result)
-    return pf.have(goal, result)
+    return result if key(result.formula) == key(goal) else asymptotic_from_exponential(pf, system, result)
 
 
 def _from_quadratic_form(
@@ -69,7 +68,8 @@ def _from_quadratic_form(
         low, below = form_floors.lower_bound(pf, "low", V, state, premises, "V is positive definite")
         high, above = quadratic_bounds.upper_bound(pf, V, state, quadratic_forms.matrices(V, state))
         fall, gain, least = _bound_loss(pf, system, loss, premises, forced=forced)
-        step = forall(moves, implies(system.step, drop >= fall * squared_length(state) - gain * squared_length(inputs)))
+        enough = plain(fall * squared_length(state) - gain * squared_length(inputs))
+        step = forall(moves, implies(system.step, drop >= enough))
         facts = below, above, least, pf.have(step, falls(*moves), least(*state, *system.inputs))
         return from_bounds(pf, system, V, low, high, fall, gain, *facts, forced=forced)
 

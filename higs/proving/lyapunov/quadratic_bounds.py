@@ -10,6 +10,7 @@ from higs.language.formula_builders import forall, named, square
 from higs.proving.cofactors import tidy
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.lyapunov import quadratic_forms
+from higs.proving.lyapunov.plain_terms import plain, plainly
 from higs.proving.lyapunov.step_helpers import Proof, squared_length, total, unused_variable
 
 
@@ -61,8 +62,8 @@ def absorb_inputs(
 def _cross_term(pf: Proof, v: Term, Y: Term, w: Term, weight: Term, *by: Premise) -> tuple[Term, Fact, Term]:
     """Returns a g > 0 with vᵀYw ≤ weight·|v|² + g·|w|², that fact, and the difference of its sides."""
     g, Y = unused_variable(pf, f"g{len(pf.steps) + 1}"), tidy(Y)
-    fact = pf.obtain([g], pf.use(BuiltIn("cross-term-bound"), Y=Y, a=weight), *by)(v, w)
-    return g, fact, weight * square(v) + g * square(w) - v.T @ Y @ w
+    fact = pf.obtain([g], plainly(pf.use(BuiltIn("cross-term-bound"), Y=Y, a=weight)), *by)(v, w)
+    return g, fact, plain(weight * square(v)) + g * square(w) - v.T @ Y @ w
 
 
 def _pooled(name: str, costs: Sequence[tuple[Term, int]], columns: dict[int, Term]) -> tuple[Term, list[Term]]:
@@ -70,7 +71,7 @@ def _pooled(name: str, costs: Sequence[tuple[Term, int]], columns: dict[int, Ter
 
     Each cost comes with the position of the one column that it falls on.
     """
-    spare = [cost * square(column) for cost, payer in costs for j, column in columns.items() if j != payer]
+    spare = [plain(cost * square(column)) for cost, payer in costs for j, column in columns.items() if j != payer]
     return named(name, total([cost for cost, _ in costs])), spare
 
 

@@ -11,6 +11,7 @@ from higs.proving.cofactors import as_term, word_product
 from higs.proving.established_facts import Fact, Premise
 from higs.proving.exploring.limits import SLIGHT
 from higs.proving.exploring.term_index import distinct
+from higs.proving.lyapunov.plain_terms import gain_sign, plain
 from higs.proving.lyapunov.step_helpers import Proof, squared_length, successor
 from higs.proving.lyapunov.trajectories import from_bounds
 from higs.symbols import walk
@@ -34,8 +35,9 @@ def prove(pf: Proof, system: System, V: Term, premises: Sequence[Premise], *, fo
     gains = constants if forced else [term(0)]
 
     def falls(fall: Term, gain: Term) -> Formula:
-        decrease = successor(V, system) <= V - fall * size + gain * effort
-        return all_of(gain >= 0, forall([*state, *system.inputs, *system.then], implies(system.step, decrease)))
+        decrease = successor(V, system) <= plain(V - fall * size + gain * effort)
+        moves = [*state, *system.inputs, *system.then]
+        return all_of(*gain_sign(gain), forall(moves, implies(system.step, decrease)))
 
     def first(what: str, bound: Callable[..., Formula], *others: Sequence[Term]) -> tuple[Sequence[Term], Fact]:
         """Proves the bound with the first constants that will do. The one that leads is positive."""
@@ -44,8 +46,8 @@ def prove(pf: Proof, system: System, V: Term, premises: Sequence[Premise], *, fo
                 return option, pf.have((option[0] > 0) & bound(*option), *premises)
         raise Rejected(f"the premises must show that {V!r} {what}, with a constant c > 0")
 
-    [low], below = first("is at least c·|z|²", lambda c: forall(state, c * size <= V))
-    [high], above = first("is at most c·|z|²", lambda c: forall(state, V <= c * size))
+    [low], below = first("is at least c·|z|²", lambda c: forall(state, plain(c * size) <= V))
+    [high], above = first("is at most c·|z|²", lambda c: forall(state, V <= plain(c * size)))
     [fall, gain], step = first("falls by c·|z|² or more at each step", falls, gains)
     return from_bounds(pf, system, V, low, high, fall, gain, below, above, step, forced=forced)
 

@@ -5,6 +5,7 @@ from higs.claims import BuiltIn
 from higs.kernel.syntax import Operand, Term, substitute, term
 from higs.language.formula_builders import all_of, exists, forall, implies
 from higs.proving.established_facts import Fact, Premise
+from higs.proving.lyapunov.plain_terms import gain_sign, plain, plainly
 from higs.proving.lyapunov.step_helpers import Proof, squared_length, successor, unused_variable
 from higs.symbols import renamed_apart, time, variable
 from higs.systems import System
@@ -21,14 +22,14 @@ def from_bounds(
     state = list(system.now)
     inputs = list(system.inputs) if forced else []
     moves, t = [*state, *system.inputs, *system.then], renamed_apart(time("t"), system.trajectory, V)
-    signs = pf.have(all_of(low > 0, high > 0, fall > 0, gain >= 0), *by)
-    between = pf.have(forall(state, (low * squared_length(state) <= V) & (V <= high * squared_length(state))), *by)
-    decrease = successor(V, system) <= V - fall * squared_length(state) + gain * squared_length(inputs)
+    size = squared_length(state)
+    signs = pf.have(all_of(low > 0, high > 0, fall > 0, *gain_sign(gain)), *by)
+    between = pf.have(forall(state, (plain(low * size) <= V) & (V <= plain(high * size))), *by)
+    decrease = successor(V, system) <= plain(V - fall * size + gain * squared_length(inputs))
     falls = pf.have(forall(moves, implies(system.step, decrease)), *by)
     c, rho, gamma, k, b = (unused_variable(pf, name, signs.formula) for name in ("c", "rho", "gamma", "k", "b"))
-    rules = pf.obtain(
-        [c, rho, gamma, k], pf.use(BuiltIn("decay-constants"), low=low, high=high, fall=fall, gain=gain), signs
-    )
+    arithmetic = pf.use(BuiltIn("decay-constants"), low=low, high=high, fall=fall, gain=gain)
+    rules = pf.obtain([c, rho, gamma, k], plainly(arithmetic), signs)
     constants = pf.have(all_of(c > 0, rho >= 0, rho < 1, gamma >= 0, k >= 0), rules)
 
     def along(value: Term, moment: Operand) -> Term:
@@ -49,12 +50,10 @@ def from_bounds(
         base_case = []
         if forced:
             base_case.append(pf.have(k * b >= 0, run(0), constants, pf.norm(*(u[0] for u in system.input_runs))))
-        below = now <= rho**t * start + k * level
-        onward = pf.have(
-            implies(below, then <= rho ** (t + 1) * start + k * level), rule, sized, step_now, falls_now, between_now
-        )
+        below, below_next = plain(now <= rho**t * start + k * level), plain(then <= rho ** (t + 1) * start + k * level)
+        onward = pf.have(implies(below, below_next), rule, sized, step_now, falls_now, between_now)
         decay = pf.induction(forall(t, below), onward, *base_case)
-        envelope = system.size(t) <= c * rho**t * system.size(0) + gamma * level
+        envelope = plain(system.size(t) <= c * rho**t * system.size(0) + gamma * level)
         bound = pf.have(envelope, rule, decay(t), between_now, between(*(z[0] for z in system.runs)))
         always = pf.have(forall(t, envelope), bound)
     runs, obeys = [*system.runs, *system.input_runs], implies(run.formula, always.formula)
