@@ -152,6 +152,13 @@ def as_value(value: object, shape: Shape = SCALAR) -> Term:
     return body
 
 
+def as_values(values: "Sequence[Value] | Value") -> list[Term]:
+    """Reads a list of values, or one on its own, as a list of terms."""
+    if isinstance(values, Sequence):
+        return [as_value(value) for value in values]
+    return [as_value(values)]
+
+
 def bind(nodes: Iterable[Node], bindings: Mapping[str, Binding]) -> tuple[dict[Symbol, Term], dict[str, Dim]]:
     """Matches bindings to free variables and dimensions by name, for `substitute`.
 

@@ -22,6 +22,7 @@ How a step is proved:
 What the gate uses besides:
 
     step_records       the steps of a proof as data, for display
+    step_reasons       what the printed proof says of a step: its premises, values and method
     report_values      reads off a derivation which values and lemmas the automation used
     refutation         tries to prove a formula impossible, to detect vacuous claims
     positivity/        certificates that replace Z3's word in a finished proof

@@ -13,7 +13,7 @@ from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Operand, Rejected, Term, all_of, require, unnamed
 from higs.kernel.z3_query import Satisfiable
 from higs.language.argument_checks import as_formula, as_term, as_variables, explains_misuse
-from higs.proving import automation, derived_rules, established_facts, report_values, strategy, z3_steps
+from higs.proving import automation, derived_rules, established_facts, report_values, step_reasons, strategy
 from higs.proving.certificate_hints import Hints
 from higs.proving.cofactors import Remainder
 from higs.proving.established_facts import Fact, Frame, Premise
@@ -21,7 +21,7 @@ from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.library_lemmas import Library
 from higs.proving.lyapunov import method as lyapunov
 from higs.proving.step_records import Step, Values
-from higs.symbols import Binding, Value, as_value
+from higs.symbols import Binding, Value, as_values
 
 
 @explains_misuse("a proof")
@@ -79,7 +79,7 @@ class Proof:
             split: Scalars whose signs that search takes in turn. For each p, it takes p > 0, p < 0 and p = 0.
             why: A remark for the printed proof.
         """
-        values, hints = _terms(witness), Hints.checked(squares, split)
+        values, hints = as_values(witness), Hints.checked(squares, split)
         return self._step(formula, by, why, lambda known: self._derive(formula, known, values), hints=hints)
 
     def qed(
@@ -272,7 +272,7 @@ class Proof:
         must follow from the premises `by`. `why` is a remark for the printed proof.
         """
         instance = rules.assume(as_formula(universal))
-        for value in _terms(values):
+        for value in as_values(values):
             instance = rules.specialize(instance, value)
         example = self.have(~instance.conclusion, *by, why=why)
         link = rules.discharge(universal, instance)
@@ -280,7 +280,7 @@ class Proof:
 
     def norm(self, *columns: Term) -> Fact:
         """Returns vᵀv ≥ 0, with equality only at v = 0, for each v of `columns`."""
-        parts = [axioms.norm(column) for column in _terms(columns)]
+        parts = [axioms.norm(column) for column in as_values(columns)]
         return Fact(rules.tautology(all_of(*(p.conclusion for p in parts)), *parts), (report_values.NORM,))
 
     def axiom(self, theorem: Theorem, label: str) -> Fact:
@@ -349,14 +349,8 @@ class Proof:
                     f"A step sees only the premises passed to it. This one was not given {', '.join(unused)}."
                 )
             raise
-        if report_values.by_induction(theorem, known):
-            method = "induction"
-        if engine := _engine(formula, theorem, known, method):
-            method = f"{method}, {engine}" if method else engine
-        labels = {used: fact._labels[0] for used, fact in zip(known, premises, strict=True)}
-        values = [*established_facts.values_given(premises), *report_values.values_chosen(theorem, labels)]
-        brought_in = report_values.lemmas_brought_in(theorem, known)
-        sources = tuple(dict.fromkeys([*established_facts.labels(premises), *brought_in]))
+        method = step_reasons.method(formula, theorem, known, method)
+        sources, values = step_reasons.sources(theorem, known, premises), step_reasons.values(theorem, known, premises)
         label = self._record("have", theorem.conclusion, sources, method=method, why=why, values=values)
         self.established[len(self.steps)] = theorem, hints or Hints()
         self.attempt, self._last = None, Fact(theorem, label, tuple(self._frames))
@@ -400,32 +394,5 @@ class Proof:
     def _needed_hypotheses(self) -> list[Hypothesis]:
         """Returns the hypotheses, less those that the automation can prove the goal without."""
         self._begin(self.goal)
-        needed = list(self._claim.given)
-        try:
-            strategy.first_try(self.goal, self._theorems(self._facts(needed)))
-        except Rejected:
-            return needed  # Exploring keeps only what it uses.
-        for hypothesis in self._claim.given:
-            others = [h for h in needed if h is not hypothesis]
-            with suppress(Satisfiable, Remainder):
-                automation.derive(self.goal, self._theorems(self._facts(others)))
-                needed = others
-        return needed
-
-
-def _engine(formula: Formula, theorem: Theorem, known: Sequence[Theorem], method: str) -> str:
-    """Returns what did the work of a step: "Z3", "expansion", or "" if it was logic or the named method alone."""
-    new_basis = theorem.basis.difference(*(premise.basis for premise in known))
-    if any(kind == "query" for kind, _ in new_basis):
-        return "Z3"
-    has_equation = any(leaf.op == "==" for leaf in z3_steps.leaves(formula))
-    if has_equation and not method and not derived_rules.entailed(formula, known):
-        return "expansion"
-    return ""
-
-
-def _terms(values: Sequence[Value] | Value) -> list[Term]:
-    """Reads a list of values, or one on its own, as a list of terms."""
-    if isinstance(values, Sequence):
-        return [as_value(value) for value in values]
-    return [as_value(values)]
+        given = self._claim.given
+        return [given[j] for j in strategy.needed_premises(self.goal, self._theorems(self._facts(given)))]

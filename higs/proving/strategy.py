@@ -1,11 +1,13 @@
 """The order in which a step is attempted: directly with a bound on Z3, by exploring, and directly with no bound."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Formula, Rejected, Term
-from higs.kernel.z3_query import Unknown
+from higs.kernel.z3_query import Satisfiable, Unknown
 from higs.proving import automation
+from higs.proving.cofactors import Remainder
 from higs.proving.exploring import goals
 from higs.proving.exploring.budget import Budget
 from higs.proving.exploring.library_lemmas import Library
@@ -18,6 +20,21 @@ def first_try(goal: Formula, known: Sequence[Theorem], witnesses: Sequence[Term]
     """Proves the goal from the premises as they stand, with a bound on Z3's work, or raises `Rejected`."""
     with bounded(FIRST_TRY):
         return automation.derive(goal, known, witnesses)
+
+
+def needed_premises(goal: Formula, known: Sequence[Theorem]) -> list[int]:
+    """Returns the positions of the premises, less those that the direct attempt can prove the goal without."""
+    needed = list(range(len(known)))
+    try:
+        first_try(goal, known)
+    except Rejected:
+        return needed  # Exploring keeps only what it uses.
+    for position in range(len(known)):
+        others = [j for j in needed if j != position]
+        with suppress(Satisfiable, Remainder):
+            automation.derive(goal, [known[j] for j in others])
+            needed = others
+    return needed
 
 
 def derive(
