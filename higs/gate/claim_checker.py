@@ -22,6 +22,7 @@ from higs.kernel.normal_forms import key
 from higs.kernel.rules import Theorem
 from higs.kernel.syntax import Dim, Formula, Rejected, Term, all_of, require, substitute
 from higs.kernel.z3_query import Satisfiable, Unknown
+from higs.language.argument_checks import Mistake
 from higs.proving import derived_rules
 from higs.proving.cofactors import Remainder
 from higs.proving.proof import Proof
@@ -68,7 +69,7 @@ class Checker:
     def theorem(self, claim_id: str) -> Theorem:
         """Returns the theorem of a claim. Raises Blocked if the claim did not pass."""
         if claim_id not in self.claims:
-            raise Rejected(str(unknown("claim", claim_id, self.claims, listed=False)))
+            raise Mistake(str(unknown("claim", claim_id, self.claims, listed=False)))
         if claim_id in self._under_way:
             circle = [*self._under_way[self._under_way.index(claim_id) :], claim_id]
             raise Rejected(f"the argument is circular: {' → '.join(circle)}")
@@ -278,8 +279,15 @@ def _failed_result(claim: Claim, proof: Proof, error: BaseException, location: s
     notes, findings = getattr(error, "__notes__", ()), _error_details(error)
     leads = (*(note for note in notes if note.startswith(LEADS)), *findings)
     details = (*notes, *findings)
-    failure = Failure(reason, _failed_step(proof), proof.attempt, location, details, in_proof=True, leads=leads)
+    in_proof = not _is_slip_in_script(proof, error)
+    failure = Failure(reason, _failed_step(proof), proof.attempt, location, details, in_proof=in_proof, leads=leads)
     return result_without_proof(claim, "undecided" if isinstance(error, Unknown | Blocked) else "failed", failure)
+
+
+def _is_slip_in_script(proof: Proof, error: BaseException) -> bool:
+    """Returns whether the script is miswritten, as with a float or a misspelt name. That casts no doubt on a claim."""
+    crashed = not isinstance(error, Rejected | Blocked | SystemExit)
+    return isinstance(error, InputError) or (crashed and proof.attempt is None)
 
 
 def _error_details(error: BaseException) -> list[str]:

@@ -28,6 +28,17 @@ def test_the_search_is_chosen_by_name(claim_file, search, refuted):
     assert (bool(detour.failure.searched), detour.failure.counterexample) == (refuted, None)
 
 
+@pytest.mark.parametrize(
+    "script",
+    [lambda pf: pf.have(0.5 * a * a >= 0), lambda pf: pf.hav(a == a), lambda pf: pf.use("sectr"), lambda pf: [][0]],
+    ids=["a float", "a misspelt step", "a misspelt lemma", "a crash"],
+)
+def test_a_miswritten_script_starts_no_search(script):
+    result = api.prove(claim(a * a >= 0)(script))
+    assert (result.status, result.failure.searched) == ("failed", ())
+    assert "--search" not in " ".join(witness_text.failure_lines(result.failure))
+
+
 def test_any_other_name_is_refused(higs):
     for call in (lambda: api.check(search="all"), lambda: api.prove(claim(a == a)(lambda pf: None), search=True)):
         with pytest.raises(api.InputError, match="quick"):
