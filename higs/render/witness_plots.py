@@ -62,11 +62,18 @@ def _draw_orbit(states: Axes, energy: Axes, orbit: Sequence[OrbitStep]) -> None:
             times[chosen], heights[chosen], "o", color=MODE_COLOURS.get(mode), label=_escaped(f"{mode or 'one'} mode")
         )
     for axes, title in ((states, "State"), (energy, "W" if has_w else "|z|²")):
-        axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+        _draw_zero(axes)
         axes.set(title=title, xlabel="step")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.margins(y=0.15)
         legend(axes)
+
+
+def _draw_zero(axes: Axes) -> None:
+    """Draws the line at height zero. If nothing leaves it, the scale is 1, and not that of a rounding error."""
+    if not axes.dataLim.intervaly.any():
+        axes.set_ylim(-1, 1)
+    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
 
 
 def _escaped(text: str) -> str:
@@ -105,7 +112,7 @@ def _draw_functions(axes: Axes, witness: Witness) -> None:
             shown = ", ".join("·" if j == moving else "0" for j in range(len(sizes)))
             label = _escaped(f"{notation.name(symbol.name)}({shown})")
             axes.plot(list(map(float, grid)), heights, linewidth=1, label=label)
-    axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    _draw_zero(axes)
     axes.set(title="Functions")
     legend(axes)
 
@@ -123,6 +130,6 @@ def _draw_values(axes: Axes, answer: Dropped) -> None:
         list(map(_escaped, entries)), [float(entry) for entry in entries.values()], width=0.4, color="#0072b2"
     )
     axes.bar_label(bars, [number(entry) for entry in entries.values()])
-    axes.axhline(0, color="0.8", linewidth=0.8)
+    _draw_zero(axes)
     axes.margins(y=0.2)
     axes.set(title="Values at which the claim fails")

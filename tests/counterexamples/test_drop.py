@@ -12,6 +12,7 @@ from conftest import ROOT, run_higs
 import higs as api
 from higs.counterexamples import necessity
 from higs.gate import fuzz_campaign, runner
+from higs.render import witness_plots
 from higs.semantics import witness_search
 
 FALSE = ["ni", "wh-positive", "dc-gain", "positive-feedback", "no-delay", "controllable observable"]
@@ -167,6 +168,13 @@ def test_save_plot_and_recheck(higs, tmp_path):
     assert higs("recheck", "w.json").status == 0
     (tmp_path / "w.json").write_text((tmp_path / "w.json").read_text().replace('"wh": "0"', '"wh": "-1"', 1))
     assert higs("recheck", "w.json").status == 1
+
+
+def test_a_w_that_is_zero_throughout_is_drawn_on_a_plain_scale():
+    answer = api.drop("dc-gain")
+    assert {step.W for step in answer.orbit} == {0}
+    low, high = witness_plots.witnesses([answer]).axes[1].get_ylim()
+    assert low < -0.01 and high > 0.01
 
 
 def test_a_users_claim(higs):
