@@ -136,6 +136,7 @@ class Paper:
     notation: str = ""  # what the reader of an excerpt must be told
     understood: Mapping[str, Binding] = field(default_factory=dict)  # the values at which its definitions are read
     errata: Sequence[str] = ()
+    gaps: Mapping[str, str] = field(default_factory=dict)  # what the main theorem's proof lacks, by the claim for it
     main_results: Mapping[str, str] = field(default_factory=dict)  # each gets a graph, under this name
     theorems: Mapping[str, str] = field(default_factory=dict)  # those beside the report's verdict, with their names
     overview: Sequence[str] = ()  # those that the gate prints first
@@ -155,16 +156,40 @@ class Paper:
 
     @property
     def corrections(self) -> Passage:
-        """The errata and slips of each passage that has any, after its title."""
+        """The gaps in the main proof, and then the other errata and slips of each passage, after its title."""
         items: list[Item] = []
         for passage in self.body.passages:
             if found := [item for item in passage.items if self._is_correction(item)]:
                 items += [Note("in", passage.title), *found]
-        return Passage(ERRATA, "The errata and slips, in the paper's order", items)
+        if not self.gaps:
+            return Passage(ERRATA, "The errata and slips, in the paper's order", items)
+        gaps: list[Item] = []
+        for name, words in self.gaps.items():
+            gaps += [Note("departure", words), Checked(name, formulas=False)]
+        parts = [
+            Passage("gaps", self.gaps_title, gaps),
+            Passage("misprints", "Misprints and slips of wording, in the paper's order", items),
+        ]
+        return Passage(ERRATA, "The corrections to the paper", parts)
+
+    @property
+    def gaps_title(self) -> str:
+        """The heading under which the gaps are shown."""
+        return f"What the proof of {self.main_theorem} needs"
+
+    @property
+    def summary(self) -> Passage:
+        """The theorems, and the gaps in the main proof. It is empty if the paper names neither."""
+        items: list[Item] = [Recalled(name) for name in self.theorems]
+        for name, words in self.gaps.items():
+            items += [Note("departure", f"{self.main_theorem}: {words}"), Recalled(name)]
+        if items and (others := set(self.errata) - set(self.gaps)):
+            items.append(Note("here", f"`higs explain errata` has these, and {len(others)} smaller corrections."))
+        return Passage("summary", "In short", items)
 
     def _is_correction(self, item: Item) -> bool:
         if isinstance(item, Checked):
-            return item.claim in self.errata
+            return item.claim in self.errata and item.claim not in self.gaps
         return isinstance(item, Note) and item.voice == "slip"
 
     def renamed(self, new_id: Callable[[str], str]) -> Paper:
@@ -179,6 +204,7 @@ class Paper:
             self,
             body=self.body.changed(rename),
             errata=[new_id(name) for name in self.errata],
+            gaps={new_id(name): words for name, words in self.gaps.items()},
             main_results={new_id(name): words for name, words in self.main_results.items()},
             theorems={new_id(name): words for name, words in self.theorems.items()},
             overview=[new_id(name) for name in self.overview],

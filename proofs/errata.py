@@ -54,9 +54,10 @@ stays_in_F = forall([kh, wh, s, e, s_next, e_next], implies(all_of(kh > 0, wh >=
     place="After (6)",
 )
 def erratum_invariance(pf: Proof) -> None:
-    """It is the pair (e, s⁺) that stays in the sector. The pair (s, e) need not stay in F.
+    """The HIGS should be said to stay in the sector [0, k_h], not in the set F.
 
-    If it did, gain mode would never recur.
+    The input and the output, (e, s⁺), do stay in the sector. F is another set: the states and inputs (s, e)
+    at which the element integrates. If it stayed in F, gain mode would never recur.
     """
     pf.qed(pf.refute(stays_in_F, [1, half, 0, 1, half, 0], why="the input drops to zero"), pf.use("sector"))
 
@@ -88,9 +89,11 @@ def chase_trajectories(pf: Proof) -> None:
     place="End of Theorem 2",
 )
 def erratum_last_step(pf: Proof) -> None:
-    """That W keeps falling does not give asymptotic stability when the map jumps. The conclusion still holds.
+    """Theorem 2's last step has a gap, as the loop map jumps. The theorem still holds.
 
-    In the chase a² + b² falls strictly at every step, yet the trajectory from (2r, r) tends to (r, r).
+    That W keeps falling does not give asymptotic stability for such a map. An example is "the chase", which sends
+    (a, b) to ((a + b)/2, b) if a > b > 0, and to (a/2, b/2) otherwise.
+    There a² + b² falls strictly at every step, yet the trajectory from (2r, r) tends to (r, r).
     The HIGS loop jumps too (`loop-map-jumps`), so its stability is proved by another route.
     """
     ahead, behind = CHASE.runs
@@ -130,8 +133,9 @@ a_higs_works = exists([kh, wh], all_of(wh > 0, wh <= kh, asymptotically_stable(L
 
 @erratum(some_higs_works, a_higs_works, given=[NI, CONTROLLABLE, OBSERVABLE], place="Introduction and conclusion")
 def erratum_any_plant(pf: Proof) -> None:
-    """Some HIGS stabilises any minimal NI plant, but not any NI plant.
+    """The promise for "any NI plant" should be for any minimal one.
 
+    Some HIGS stabilises each minimal NI plant, but not each NI plant.
     The abstract and Theorem 2 ask for a minimal plant; the introduction and the conclusion leave that out.
     No controller can damp a lossless mode that is hidden from it, as sampling at its Nyquist rate makes it.
     """

@@ -141,9 +141,8 @@ def nonlinear_lyapunov_stability(pf: Proof) -> None:
 
 @claim(exponentially_stable(LOOP), given=[*BASIS, FLOOR, CEILING, WINDOW], example=DELAY, place="Beyond the paper")
 def nonlinear_stability(pf: Proof) -> None:
-    """For nonlinear NI plants, two bounds give decay.
+    """With a nonlinear NI plant the loop is exponentially stable, given bounds on W and on the state.
 
-    They are bounds on W and on the state, and the decay is exponential.
     W must lie between two multiples of |z|², and |σ|² + |s⁺ − s|² over the next N steps must bound |z|².
     Then W loses a fixed share of itself in every N steps.
     """

@@ -78,7 +78,7 @@ THE_HIGS = Passage("higs", "The HIGS", [
     here("The definitions above are the code's, which multiplies (6) by k_h. The right-hand sides are as printed."),
     Checked("higs-law", formulas=False),
     paper("Input and output lie in the sector [0, k_h] in both modes, and from step 1 on the element stays in F."),
-    slip("After (6), the pair that lies in F is (s, e), not the input and the output."),
+    slip("After (6), the input and the output are tested for membership of F. By (6), the pair to test is (s, e)."),
     Checked("sector"),
     Checked("erratum-invariance"),
 ], aliases=["the-higs"])  # fmt: skip
@@ -365,6 +365,12 @@ PAPER = Paper(
     overview=["lemma-1", "theorem-1", "theorem-2", "theorem-2-as-printed", "example-stable"],
     closed=["lemma-1", "theorem-1", "theorem-2"],
     main_theorem="Theorem 2",
+    gaps={
+        "quadratic-storage": "One step is added. The proof begins with Lemma 1, which needs a quadratic storage "
+        "function, while Definition 1 allows any.",
+        "erratum-last-step": "One step is replaced. The proof ends by passing from a falling W to stability, which "
+        "needs a continuous loop map.",
+    },
     beyond="Beyond the paper",
     routes={"theorem-2": ROUTE},
     cases=["case-1", "case-1a", "case-1b", "case-2"],

@@ -11,7 +11,10 @@ from .mass_spring import B_ENTRIES, B_PRINTED, PLANT, SAMPLED, A, B, C, P, held
 
 @erratum(SAMPLED == held(B_PRINTED), SAMPLED == held(B_ENTRIES), equations=[30], place="Example, last entry of B")
 def erratum_example_b(pf: Proof) -> None:
-    """The last entry of B is 20/3·s₁ + 5/3·s₂, with a plus sign."""
+    """The last entry of B should be 20/3·s₁ + 5/3·s₂.
+
+    It is printed with a minus sign.
+    """
     right = pf.use("example-sampling")
     row, column = matrix([[0, 0, 0, 1, 0]]), matrix([[0], [0], [0], [0], [1]])
     entry = pf.have(row @ SAMPLED @ column == B_ENTRIES[3], right)
@@ -29,7 +32,10 @@ whole_storage, half_storage = forall([z, u], stored <= supply), forall([z, u], s
 
 @erratum(whole_storage, half_storage, equations=[2, 30], place="Example, storage function")
 def erratum_example_storage(pf: Proof) -> None:
-    """The example's storage function is ½xᵀPx, with the factor ½."""
+    """The example's storage function should be ½xᵀPx.
+
+    It is printed without the factor ½.
+    """
     lossless = pf.use("example-storage")
     push = pf.have(C @ B > 0, pf.use("example-angles"))
     balance = pf.have(forall([z, u], where(siso.plant_loss(x, u) == 0, **PLANT)), lossless)
@@ -47,9 +53,9 @@ printed_quadratic, quadratic = (
 
 @erratum(printed_quadratic, quadratic, equations=[6, 12], place="Theorem 1, before (12)")
 def erratum_set_f(pf: Proof) -> None:
-    """The coefficient of e² is ω_h² − k_h·ω_h, as (12) has it.
+    """The coefficient of e² should be ω_h² − k_h·ω_h.
 
-    The line before (12) prints ω_h − k_h·ω. It is read here with ω_h for ω.
+    Equation (12) has that, but the line before it prints ω_h − k_h·ω. It is read here with ω_h for ω.
     """
     pf.qed(pf.refute(printed_quadratic, [0, -1, Fraction(1, 4), Fraction(1, 4)]), pf.have(quadratic))
 
@@ -62,7 +68,7 @@ printed_positive = forall(ONE_STATE, where(implies(all_of(*(h.formula for h in P
 
 @erratum(printed_positive, W(x, s) >= 0, given=POSITIVITY, equations=[7, 13], place="Theorem 2, definition of W")
 def erratum_w(pf: Proof) -> None:
-    """The middle term of W is the square of the HIGS state, not of the plant's.
+    """The middle term of W should be the square of the HIGS state, not of the plant's.
 
     The printed x_k² has a meaning only for one state, and even there it leaves W indefinite.
     """

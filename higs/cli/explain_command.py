@@ -50,6 +50,7 @@ def explain(
     ] = None,
     as_latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX instead of text.")] = False,
     alone: paper_run.Alone = False,
+    strict: console.Strict = False,
     timeout: console.Timeout = runner.TIMEOUT,
 ) -> None:
     """Print a claim's proof, or go through the paper in order.
@@ -75,7 +76,7 @@ def explain(
         if missing := wanted - set(claims):
             raise unknown("lemma", next(iter(missing)), claims, listed=False)
         ids = list(dict.fromkeys(name for subject in subjects for name in _ids_to_check(subject, paper)))
-        checked = paper_run.check_with_lemmas(worker, files, ids, claims, timeout)
+        checked = paper_run.check_with_lemmas(worker, files, ids, claims, timeout, strict=strict)
     results = {name: paper_walkthrough.seen_from(paper, result) for name, result in checked.items()}
     status = exit_status(results[name] for name in ids) if ids else HOLDS
     unused = wanted - set(results)

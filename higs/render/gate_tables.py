@@ -72,20 +72,21 @@ def overview(results: Sequence[Result], seconds: float) -> Iterator[RenderableTy
         if "converged" in result.coverage:
             yield Text.assemble(("Fuzzed, not proved: ", "bold"), f"{_cases(result)}.")
     yield from _tables([result for result in results if result.id not in plain], facts)
-    trust = phrases.trust(results) if any(r.trusts_z3 for r in results) else f"Nothing passes {phrases.ON_TRUST}."
+    trust = phrases.trust(results) if any(r.trusts_z3 for r in results) else f"{phrases.NONE_ON_TRUST}."
     yield Text(f"{trust} `--verbose` lists every claim and fact.", "dim")
     yield from _outcome(results, seconds)
 
 
 def _cases(result: Result) -> str:
-    """Returns how many cases a property was tried on, and how many of its trajectories converged."""
+    """Returns how many cases a property was tried on, and what became of its trajectories."""
     count = Counter(result.coverage)
     if "converged" not in count:
         return f"{count['cases']} cases"
-    return (
-        f"{count['converged']} of {count['cases']} trajectories converged, {count['converged, undamped']} of them "
-        f"undamped; {count['retuned']} of the {count['cases']} had gains too slow to simulate, and were retuned"
-    )
+    outcome = f"{count['converged']} of {count['cases']} trajectories converged"
+    outcome += f", {count['converged, undamped']} of them undamped"
+    if slow := count["too slow to simulate"]:
+        outcome += f", and {slow} stayed bounded but moved too slowly to follow to the end"
+    return f"{outcome}. In {count['retuned']} cases, very slow gains were replaced by quicker ones"
 
 
 def _title(result: Result, facts: Sequence[str]) -> Text:

@@ -50,10 +50,12 @@ def excerpt_blocks(paper: Paper, excerpt: Excerpt, reader: Reader, depth: int = 
         title = replace(title, text=f"Equation ({sought}) · {title.text}")
     for name in shown.claims:
         rest += _if_wanted(name, reader, depth)
-    opening = [Row("here", (paper.notation,))] if paper.notation else []
+    opening: list[Block] = [Row("here", (paper.notation,))] if paper.notation else []
     if shown is paper.body:
         opening = [Row("paper", (f"{paper.citation}.",), "paper")] if paper.citation else []
         opening += [Row("here" if paper.built_in else "", (text,)) for text in paper.preface]
+        if paper.summary.items:
+            opening += _passage(paper.summary, reader, 0, 1, None)
     results = [reader.results[name] for name in shown.claims]
     closing = list(_closing_blocks(results, reader.results))
     if not paper.built_in:

@@ -17,6 +17,8 @@ from higs.render.witness_text import assignments as assignments
 from higs.render.witness_text import failure_lines as failure_lines
 
 ON_TRUST = "on Z3's word"
+NONE_ON_TRUST = f"No result rests {ON_TRUST}"
+STRICT_ADVICE = "With `--strict`, the kernel checks Z3's answers too."
 GROUPS = {
     "symbolic": "Derived with SymPy, checked by the kernel",
     "proofs": "Found with Z3, checked by the kernel",
@@ -89,7 +91,8 @@ def engine(result: Result) -> str:
     """Returns the sentence that says how a claim was checked."""
     if result.engine == "Z3" and not result.solver_free:
         sources = [*(f"step {number}" for number in result.uncertified), *result.uncertified_lemmas]
-        return f"Checked by the kernel, with real arithmetic taken {ON_TRUST} in {', '.join(sources) or 'a lemma'}."
+        how = f"Checked by the kernel, with real arithmetic taken {ON_TRUST} in {', '.join(sources) or 'a lemma'}."
+        return f"{how} {STRICT_ADVICE}" if result.ok else how
     return {
         "Z3": "Checked by the kernel, with a certificate for each step that Z3 decided. It is solver-free.",
         "expansion": "Checked by the kernel through expansion alone, with no solver.",
@@ -101,9 +104,9 @@ def trust(results: Sequence[Result]) -> str:
     """Returns how much of a run rests on Z3's word. It is empty if no claim that passed asked Z3."""
     if count := sum(result.trusts_z3 for result in results):
         subject = "1 claim passes" if count == 1 else f"{count} claims pass"
-        return f"{subject} {ON_TRUST}. `higs check --strict` looks for certificates instead."
+        return f"{subject} {ON_TRUST}. {STRICT_ADVICE}"
     if any(result.ok and result.engine == "Z3" for result in results):
-        return f"Nothing passes {ON_TRUST}: the kernel checked a certificate for each of its answers."
+        return f"{NONE_ON_TRUST}: the kernel checked a certificate for each of its answers."
     return ""
 
 

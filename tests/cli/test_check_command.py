@@ -53,6 +53,7 @@ def test_the_default_fits_one_screen_and_verbose_lists_everything(higs, narrow):
     assert count["converged"] >= 0.9 * count["cases"] and count["converged, undamped"] > count["cases"] / 3
     assert f"{count['converged']} of {count['cases']} trajectories converged" in short.text
     assert f"{count['converged, undamped']} of them undamped" in short.text
+    assert f"{count['cases'] - count['converged']} stayed bounded" in short.text
 
 
 @pytest.mark.parametrize("name", ["sector", "theorem-1"])

@@ -150,6 +150,12 @@ def test_a_users_claim_says_that_it_passes_on_z3s_word(higs, claim_file, tmp_pat
     assert [c["solver_free"] for c in higs("check", path, "--json").json["claims"]] == [False, False]
 
 
+def test_explain_does_without_z3s_word_if_it_is_strict(higs, claim_file):
+    lenient, strict = (higs("explain", claim_file(CLAIMS), *flags) for flags in ([], ["--strict"]))
+    assert "--strict" in lenient.text
+    assert strict.status == 0 and "solver-free" in strict.text and "Z3's word" not in strict.text
+
+
 def test_strict_finds_certificates(higs, claim_file):
     run = higs("check", claim_file(CLAIMS), "--strict", "--json")
     assert run.status == 0

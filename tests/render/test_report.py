@@ -82,7 +82,7 @@ def test_the_first_screen(browser, passing, checker):
     page = opened(browser, passing)
     assert "The gate passes" in page.inner_text("#verdict")
     beyond = sum(claim.place == "Beyond the paper" for claim in checker.claims.values())
-    for section, count in (("#beyond", beyond), ("#errata", 7), ("#trusted", 5 + len(FACTS))):
+    for section, count in (("#beyond", beyond), ("#gaps", 2), ("#errata", 8), ("#trusted", 5 + len(FACTS))):
         box = page.locator(section).bounding_box()
         assert box["y"] + box["height"] <= 800
         assert page.locator(f"{section} li").count() == count

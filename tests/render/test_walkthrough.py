@@ -54,7 +54,8 @@ def test_everything_in_the_paper_has_one_place(checker):
     assert [item.number for item in PAPER.body.walk() if isinstance(item, Equation) and item.number] == [*range(1, 31)]
     assert set(PAPER.body.claims) == set(PAPER.body.placed) <= set(checker.claims)
     assert len(PAPER.body.placed) == len(set(PAPER.body.placed))
-    assert set(PAPER.corrections.claims) == {name for name, found in checker.claims.items() if found.erratum}
+    errata = {name for name, found in checker.claims.items() if found.erratum}
+    assert sorted(PAPER.corrections.placed) == sorted({*errata, *PAPER.gaps})
     in_the_paper = {name for name, found in checker.claims.items() if found.place not in ("", PAPER.beyond)}
     assert in_the_paper | set(PAPER.main_results) <= set(PAPER.body.placed)
     names = [name for passage in PAPER.body.passages for name in (passage.name, *passage.aliases)]
@@ -104,6 +105,16 @@ def test_a_claim_that_does_not_pass_shows_and_sets_the_status(explain, verdict, 
     in_order(text, f"stable [{verdict}]", "integrator mode [checked]", f"gain mode [{verdict}]", "Eq. (27)")
     in_order(text, f"(case-2-chain: {verdict})", f"{verdict} case-2-chain:", "It ran out of time.", f"1 {verdict}")
     assert explain("20", spoilt={"case-2-chain": verdict})[0] == 0
+
+
+def test_the_gaps_come_before_the_misprints(explain):
+    text = explain("errata")[1]
+    in_order(text, "proved quadratic-storage:", "erratum erratum-last-step:", "Misprints", "erratum-any-plant:")
+
+
+def test_the_paper_opens_with_the_verdicts_of_this_run(explain):
+    summary = explain("paper", spoilt={"quadratic-storage": "undecided"})[1].partition("I. Introduction")[0]
+    in_order(summary, "proved lemma-1:", "theorem-2-as-printed:", "undecided quadratic-storage:", "erratum-last-step:")
 
 
 def test_a_case_reads_as_one_before_the_claim_of_that_name(explain):
