@@ -57,10 +57,15 @@ def test_no_theorem_of_the_suite_has_a_step_on_trust(checker):
     assert [name for name in checker.claims if not checker.result(name).solver_free] == []
 
 
+def checked(text):
+    """The lines that are no comments. A comment spells a term as the process first met it, as y[k+t] or y[t+k]."""
+    return [line for line in text.splitlines() if not line.startswith("#")]
+
+
 def test_the_files_hold_what_the_suite_uses_and_no_more(checker):
     wanted = refresh.file_contents(checker, checker.claims.values())
     assert {path.resolve() for path in wanted} == {path.resolve() for path in ROOT.glob("*/arithmetic/*")}
-    assert [path.name for path, text in wanted.items() if path.read_text(encoding="utf-8") != text] == []
+    assert [path.name for path, text in wanted.items() if checked(path.read_text("utf-8")) != checked(text)] == []
 
 
 def test_z3_still_decides_every_query(checker, monkeypatch):
