@@ -143,6 +143,20 @@ def test_a_margin_stops_where_the_input_would_be_read_in_another_way():
     assert -0.95 < low < -0.3 and 0.3 < high < 0.95
 
 
+def test_a_margin_of_a_plant_that_is_too_large_to_simulate():
+    fixed = {f"{name}{j}": value for name, value in (("m", 1), ("k", 132)) for j in range(6)}
+    margin = api.certify(tolerances.chain(33), sample=0.01, kh=1, wh=0.1, parameters=fixed, margin="kh").margin
+    assert 3.96 < margin["stable"][1] < 4 <= margin["unstable"][1] < 4.04
+
+
+def test_a_margin_that_ends_at_an_equilibrium_or_short_of_zero():
+    plant = {"num": ["1/(a - 1)"], "den": [1, 1], "parameters": {"a": 3}}
+    margin = api.certify(plant, sample=0.1, kh=0.5, wh=0.1, margin="a").margin
+    assert margin["unstable"][0] == 1.5 < margin["stable"][0] < 1.52
+    loop = {"sample": 0.1, "blocks": LAG | {"sensor": {"num": [1], "den": [1, "a"], "input": "y"}}}
+    assert 0 < api.certify(loop, parameters={"a": 1}, margin="a").margin["stable"][0] < 0.1
+
+
 def test_an_unstable_loop_has_no_margin():
     result = api.certify(FIXED, margin="kh", **LOOP | {"kh": 0.7})
     assert result.verdict == "unstable" and result.margin == {

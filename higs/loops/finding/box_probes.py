@@ -36,11 +36,7 @@ def softest_corner(family: Family, box: Box) -> Values | None:
     """Returns the corner at which the DC loop gain seems largest, if it may be 1 or more there."""
 
     def loop_gain(shares: dict[str, float]) -> float:
-        loop = family.at(box_cuts.point(family, box, shares))
-        if loop.plant.dc_gain is None:
-            return np.inf
-        gain = balls.to_floats(loop.plant.dc_gain) * as_floats(loop.controller.kh)
-        return float(np.linalg.eigvals(gain).real.max())
+        return _dc_loop_gain(family.at(box_cuts.point(family, box, shares)))
 
     with suppress(np.linalg.LinAlgError):
         nominal = loop_gain({})
@@ -50,8 +46,18 @@ def softest_corner(family: Family, box: Box) -> Values | None:
     return None
 
 
+def _dc_loop_gain(loop: DiagramLoop) -> float:
+    if loop.plant.dc_gain is None:
+        return np.inf
+    gain = balls.to_floats(loop.plant.dc_gain) * as_floats(loop.controller.kh)
+    return float(np.linalg.eigvals(gain).real.max()) if np.isfinite(gain).all() else np.inf
+
+
 def rates(family: Family, points: Sequence[Values], effort: Effort) -> Floats:
-    """Returns the fastest growth of |z| in a step that is seen at each point, or zero if the loop is too large."""
+    """Returns the fastest growth of |z| in a step that is seen at each point.
+
+    A loop that is too large to simulate gets 2 if its DC loop gain reaches 1, and otherwise 0.
+    """
     alike, found = defaultdict(list), np.zeros(len(points))
     for place, values in enumerate(points):
         effort.proceed()
@@ -59,6 +65,8 @@ def rates(family: Family, points: Sequence[Values], effort: Effort) -> Floats:
         if loop.core.states <= LARGEST:
             order = tuple(channel.position for channel in step_loop.channels_of(loop.core))
             alike[loop.core.states, order].append((place, loop))
+        elif 1 <= _dc_loop_gain(loop) < np.inf:
+            found[place] = 2
     for group in alike.values():
         places, loops = zip(*group, strict=True)
         found[list(places)] = _simulated(loops, effort)

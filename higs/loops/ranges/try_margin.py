@@ -78,6 +78,9 @@ def _close_in(prover: Prover, name: str, side: _Side) -> None:
     """Gives the slow searches the values past the point where the proofs of stability stopped."""
     if side.unstable is None or abs(side.unstable - side.end) > 10 * FINE * abs(side.end):
         _seek_unstable(prover, name, side, slow_tries=2)
+    at_the_target = prover.family.nominal | {name: side.target}
+    if side.unstable is None and side.end != side.target and prover.proves_unstable(at_the_target, thorough=False):
+        side.unstable = side.target  # No simulation grows at an equilibrium.
 
 
 def _outwards(start: Fraction, sign: int, *, is_count: bool) -> Iterator[Fraction]:
@@ -146,7 +149,8 @@ def _advance(prover: Prover, name: str, side: _Side) -> bool:
     furthest = side.target if is_open else box_cuts.between(side.end, side.target, 0.999)
     if not side.share:  # The theorem may take all the way at once. Forms start with a factor of about 2.
         ratio = side.target / side.end if side.end else 0
-        side.share = min(0.5, 1 / abs(math.log2(ratio))) if ratio > 0 else 0.25
+        halfway_to_zero = float(abs((side.end or 1) / (side.target - side.end)) / 2)
+        side.share = min(0.5, 1 / abs(math.log2(ratio)) if ratio > 0 else halfway_to_zero)
         return not _reaches(prover, name, side, furthest, prover.by_theorem)
     trial = furthest if side.share >= 1 else box_cuts.between(side.end, side.target, side.share)
     if abs(trial - side.end) <= FINE * max(abs(side.end), abs(prover.family.nominal[name]) / 100) and side.share < 1:
