@@ -15,6 +15,7 @@ read_arguments      from a command's arguments, with their parameters, to what t
 load_loop           from a plant and its options, or a loop file, to its loop
 subject             that loop, and how it depends on its parameters
 expression_tables   writes a loop with expressions for its numbers, by reading it at several points
+extreme_points      finds where in a box the expressions are least and greatest
 fit_expressions     finds an expression from its values
 loop_tables         writes any loop as a diagram, in one form
 initial_state       reads a simulation's first state

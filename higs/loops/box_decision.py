@@ -35,9 +35,10 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
             return result
         first = Ranges.of(prover.checker, subject.margin)
         result = replace(result, _ranges=first)
+        refusals: list[str] = []
         if name := subject.margin:
             keep(result, True)
-            is_late = _runs_out(lambda: try_margin.find(prover, name)) or prover.was_cut_short
+            is_late = _runs_out(lambda: try_margin.find(prover, name, refusals)) or prover.was_cut_short
         elif effort.charts and not result.ok:
             keep(result, True)
             is_late = _runs_out(lambda: try_ranges.chart(prover))
@@ -47,8 +48,8 @@ def decide(subject: Subject, effort: Effort, keep: decision.Keep) -> Certificati
         else:  # A margin's parts may overlap the box, with worse rates.
             ranges = replace(ranges, arguments=first.arguments, rate=first.rate)
         cut = "The true margin may be wider." if name else "The picture may have gaps."
-        late = [f"{advice.out_of_time(effort)} {cut}"] if is_late and (name or effort.charts) else []
-        notes = dict.fromkeys([*result.notes, *_on_margin(ranges), *late])
+        late = [f"{_out_of_time(effort)} {cut}"] if is_late and (name or effort.charts) else []
+        notes = dict.fromkeys([*result.notes, *_on_margin(ranges, refusals), *late])
         return replace(result, notes=tuple(notes), timed_out=result.timed_out or is_late, _ranges=ranges)
 
 
@@ -58,6 +59,12 @@ def _runs_out(work: Callable[[], None]) -> bool:
     except OutOfTime:
         return True
     return False
+
+
+def _out_of_time(effort: Effort) -> str:
+    if effort.spent >= 1:
+        return advice.out_of_time(effort)
+    return f"Part of the search used up its share of the time limit of {effort.seconds:g} s. --timeout gives it more."
 
 
 def _on_ranges(subject: Subject, prover: Prover, *, is_late: bool) -> Certification:
@@ -75,7 +82,7 @@ def _on_ranges(subject: Subject, prover: Prover, *, is_late: bool) -> Certificat
     is_late |= prover.was_cut_short
     outside = [user_warnings.labelled(description.lingering(prover.lingering))] if prover.lingering else []
     notes = [*outside, *result.notes, *_why_undecided(subject, prover)]
-    notes += [advice.out_of_time(prover.effort)] if is_late else []
+    notes += [_out_of_time(prover.effort)] if is_late else []
     return replace(result, warnings=(*result.warnings, *outside), notes=tuple(notes), timed_out=is_late)
 
 
@@ -94,11 +101,13 @@ def _why_undecided(subject: Subject, prover: Prover) -> Iterator[str]:
             f"Simulation suggests growth at {description.of_values(prover.doubtful[0])}, but that was not proved. "
             "Certify that point alone, with --set."
         )
-    elif not prover.lingering:
+    elif not (prover.lingering or prover.has_unread_reading):
         yield "No unstable point was found, which proves nothing. Try narrower ranges, or fewer of them."
 
 
-def _on_margin(ranges: Ranges) -> Iterator[str]:
+def _on_margin(ranges: Ranges, refusals: list[str]) -> Iterator[str]:
+    for refusal in refusals:
+        yield f"The margin stops short for this reason. {refusal}"
     if ranges.asked and not ranges.proved.margin:
         others = ", with the others anywhere in their ranges" if set(ranges.names) - {ranges.asked} else ""
         yield f"There is no margin, because the loop is not proved stable at the nominal {ranges.asked}{others}."

@@ -1,10 +1,12 @@
 """The loop that a verdict is to be about, and how it depends on its parameters."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from higs.basics.errors import InputError
 from higs.loops import expression_tables, loop_tables
 from higs.loops.models.certificate import Ends
 from higs.loops.models.expression import Box, Values
@@ -59,6 +61,22 @@ class Parametric:
         self._require_free([name for name in values if name not in self.box or values[name] != self.box[name].middle])
         subject: Subject = self._template.filled(values)
         return subject
+
+    def require_same_readings(self, values: Values, fitted: Callable[[Values], Loop]) -> None:
+        """Refuses values at which the input does not give the fitted loop, or has a reading that it lacks nominally."""
+        read, where = self.at(values), formulas.described(values)
+        if loop_tables.of_loop(read.loop) != loop_tables.of_loop(fitted(values)):
+            raise InputError(f"At {where} the model has another order or form than at the nominal values.")
+        for doubt in read.others:
+            if doubt.instead not in self._other_readings:
+                raise InputError(
+                    f"At {where} the input has a second reading, which it lacks at the nominal values: "
+                    f"{doubt.taken}. {doubt.remedy}"
+                )
+
+    @cached_property
+    def _other_readings(self) -> set[str]:
+        return {doubt.instead for doubt in self.at({}).others}
 
     def tables(self, free: Collection[str]) -> list[Table | None]:
         """Returns the loop as a diagram's table, with an expression for each number that depends on `free`.

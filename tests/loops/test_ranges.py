@@ -139,8 +139,14 @@ def test_a_margin_holds_for_every_value_of_the_other_ranges():
 def test_a_margin_stops_where_the_input_would_be_read_in_another_way():
     mode = {"freq_hz": 1, "zeta": "0.1 + z^2", "gain": 10}  # From 1 up, a zeta may be a percentage.
     plant = {"modes": [mode], "parameters": {"z": 0.1}}
-    low, high = api.certify(plant, sample=0.01, kh=1, wh=0.1, margin="z").margin["stable"]
-    assert -0.95 < low < -0.3 and 0.3 < high < 0.95
+    result = api.certify(plant, sample=0.01, kh=1, wh=0.1, margin="z")
+    low, high = result.margin["stable"]
+    assert -0.95 < low < -0.3 and 0.3 < high < 0.95 and any("second reading" in note for note in result.notes)
+
+
+def test_a_margin_stops_where_the_other_ranges_bring_a_second_reading():
+    plant = {"modes": [{"freq_hz": 1, "zeta": "z/b", "gain": 10}], "parameters": {"z": 0.1, "b": [0.5, 1.5]}}
+    assert 0.2 < api.certify(plant, sample=0.01, kh=1, wh=0.1, margin="z").margin["stable"][1] < 0.5
 
 
 def test_a_margin_of_a_plant_that_is_too_large_to_simulate():
@@ -258,6 +264,24 @@ def test_a_second_reading_is_not_lost_where_the_nominal_value_hides_it():
     with pytest.raises(api.InputError, match="second reading"):
         api.certify(plant, sample=0.1, kh=1, wh=0.2)
     assert api.certify(plant | {"D": 0}, sample=0.1, kh=1, wh=0.2).ok
+
+
+@pytest.mark.parametrize(
+    ("zeta", "parameters"),
+    [
+        ("a/b", {"a": [0.8, 1], "b": [0.99, 1.2]}),  # It reaches 1 only near a mixed corner.
+        ("1 - (z - 0.3)^2", {"z": [0.2, 0.45]}),  # only at one point inside
+        ("1.001 - (a - 0.1234)^2 - (b + a - 3)^2", {"a": [0, 0.3], "b": [2.5, 3]}),
+    ],
+)
+def test_a_second_reading_in_a_small_part_of_the_box_is_not_lost(zeta, parameters):
+    def certify(key):
+        plant = {"modes": [{"freq_hz": 1, key: zeta, "gain": 10}], "parameters": parameters}
+        return api.certify(plant, sample=0.05, kh=1, wh=0.5)
+
+    with pytest.raises(api.InputError, match="second reading"):
+        certify("zeta")
+    assert certify("damping_ratio").ok
 
 
 def test_stable_needs_both_readings_on_the_whole_box():

@@ -1,12 +1,13 @@
 """Offers a `BoxChecker` arguments about one box, or one point, of a loop with parameters."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from time import monotonic
 
 from higs.basics.errors import InputError
-from higs.loops import loop_tables, try_arguments
+from higs.loops import extreme_points, try_arguments
 from higs.loops.checking.box_checker import BoxChecker
 from higs.loops.checking.checker import Checker
 from higs.loops.finding import box_cuts, box_probes, box_search
@@ -37,7 +38,10 @@ class Prover:
         self._others = [BoxChecker(Family(table, self.box)) for table in others if table is not None]
         self._searches = {checker: box_search.Search(checker.family) for checker in (*self._others, self.checker)}
         self.has_unread_reading = None in others  # It gives no loop, so nothing can be called stable.
-        self.was_cut_short = False  # whether the work at some point ran out of its share of the time
+        self._compared: set[tuple[Fraction, ...]] = set()  # the points at which the input was read again
+        self._require_as_read(self.box)
+        self.refusal = ""  # why the last box that was tried has no meaning, if it has none
+        self.was_cut_short = False  # whether some of the work ran out of its share of the time
         self.doubtful: tuple[Values, float] | None = None  # the fastest simulated growth that could not be proved
         self._tried: set[tuple[object, ...]] = set()
         self.lingering = sorted({name for part in self.parts(self.box) for name in self.family.over(part).lingering})
@@ -52,22 +56,39 @@ class Prover:
         for text in self._parametric.expressions:
             families.value(text, values)
 
-    def is_as_read(self, values: Values) -> bool:
-        """Says whether the input gives the family's own loop at these values, with no further reading.
+    def _require_as_read(self, box: Box) -> None:
+        """Reads the input at the box's extremes, where it must give the family's own loop and no further reading.
 
-        The family's expressions were fitted inside the box, and a margin leaves it.
+        The family's expressions were fitted at other points, and a margin leaves even their box.
         """
-        with suppress(InputError):
-            read, fitted = self._parametric.at(values), self.family.at(values)
-            is_same = loop_tables.of_loop(read.loop) == loop_tables.of_loop(fitted)
-            return is_same and len(read.others) <= len(self._others)
-        return False
+        fixed = {name: Range(span.middle, span.middle) for name, span in self._parametric.box.items()}
+        for point in extreme_points.find(self._parametric.expressions, {**fixed, **box}):
+            values = {name: Fraction(point[name] // 1) if name in self.family.counts else point[name] for name in box}
+            if (key := tuple(values.values())) not in self._compared:
+                self._parametric.require_same_readings(values, self.family.at)
+                self._compared.add(key)
+
+    def has_meaning(self, box: Box) -> bool:
+        """Says whether the family stands for the user's input on a box, which may reach outside its own."""
+        self.refusal = ""
+        if all(self.box[name].low <= low and high <= self.box[name].high for name, (low, high) in box.items()):
+            return True
+        with self._noting_refusal():
+            self._require_divisors(box)
+            self._require_as_read(box)
+        return not self.refusal
+
+    @contextmanager
+    def _noting_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.refusal = str(error)
 
     def by_theorem(self, part: Box) -> bool:
         """Says whether the theorem proves the part stable."""
-        with suppress(InputError):
-            self._require_divisors(part)
-            if ranged(part) and not self.has_unread_reading:
+        with self._noting_refusal():
+            if ranged(part) and not self.has_unread_reading and self.has_meaning(part):
                 return all(checker.covers(part) or checker.accepts_part(Part(part, None)) for checker in self._searches)
         return False
 
@@ -75,14 +96,11 @@ class Prover:
         """Seeks forms for the part. Returns None if it is then proved stable."""
         if self.has_unread_reading or self.lingering:
             return Failure(is_hopeless=True)
-        try:
-            self._require_divisors(part)
-            for checker in self._searches:
-                if not checker.covers(part) and (failure := self._search(checker, part)):
-                    return failure
-        except InputError:  # A margin has reached values that give no loop.
-            return Failure(is_hopeless=False)
-        return None
+        with self._noting_refusal():  # A margin may reach values that give no loop.
+            if self.has_meaning(part):
+                failures = (self._search(checker, part) for checker in self._searches if not checker.covers(part))
+                return next(filter(None, failures), None)
+        return Failure(is_hopeless=False)
 
     def _search(self, checker: BoxChecker, part: Box) -> Failure | None:
         def offer(evidence: BoxEvidence) -> bool:

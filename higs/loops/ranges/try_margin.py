@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import takewhile
 
 from higs.loops import deadline
 from higs.loops.finding import box_cuts, box_probes
@@ -29,6 +28,7 @@ class _Side:
     target: Fraction  # The search goes no further.
     values: list[Fraction] = field(default_factory=list)  # that were surveyed, from near to far
     unstable: Fraction | None = None
+    refusal: str = ""  # why the nearest values that were refused have no meaning
     share: float = 0  # of the way to the target, that the next try takes
     failures: int = 0
     tries: int = 0
@@ -39,8 +39,11 @@ class _Side:
         return (other - value) * self.sign > 0
 
 
-def find(prover: Prover, name: str) -> None:
-    """Gives the prover's checker a margin, if the nominal value is proved stable. The two sides share the time."""
+def find(prover: Prover, name: str, refusals: list[str]) -> None:
+    """Gives the prover's checker a margin, if the nominal value is proved stable. The two sides share the time.
+
+    Adds to `refusals` the reason for each side that ends where the input has no meaning, or another.
+    """
     nominal, effort = prover.family.nominal[name], prover.effort
     start = prover.box[name] if prover.checker.covers(prover.box) else Range(nominal, nominal)
     sides = [_Side(-1, start.low, start.low), _Side(1, start.high, start.high)]
@@ -58,6 +61,7 @@ def find(prover: Prover, name: str) -> None:
     finally:
         below, above = sides
         prover.checker.accepts_margin(Margin(name, Range(below.end, above.end), (below.unstable, above.unstable)))
+        refusals += [side.refusal for side in sides if side.refusal and side.unstable is None]
 
 
 def _survey(prover: Prover, name: str, side: _Side) -> None:
@@ -65,11 +69,14 @@ def _survey(prover: Prover, name: str, side: _Side) -> None:
     nominal = prover.family.nominal
     most = prover.family.at(nominal).diagram.states + MORE_STATES
 
-    def gives_a_loop(value: Fraction) -> bool:
-        point = nominal | {name: value}
-        return prover.is_as_read(point) and prover.family.at(point).diagram.states <= most
-
-    side.values = list(takewhile(gives_a_loop, _outwards(side.end, side.sign, is_count=name in prover.family.counts)))
+    for value in _outwards(side.end, side.sign, is_count=name in prover.family.counts):
+        if not prover.has_meaning({**prover.box, name: Range(value, value)}):
+            is_past_zero = value <= 0 <= nominal[name]  # Nobody needs telling that a mass or a gain must be positive.
+            side.refusal = "" if is_past_zero else prover.refusal
+            break
+        if prover.family.at(nominal | {name: value}).diagram.states > most:
+            break
+        side.values.append(value)
     side.target = side.values[-1] if side.values else side.end
     _seek_unstable(prover, name, side, slow_tries=0)
 
@@ -167,6 +174,7 @@ def _reaches(prover: Prover, name: str, side: _Side, value: Fraction, proves: Ca
     parts = prover.parts({**prover.box, name: Range(*sorted((side.end, value)))})
     for stretch in sorted({part[name] for part in parts}, reverse=side.sign < 0):
         if not all(prover.checker.covers(part) or proves(part) for part in parts if part[name] == stretch):
+            side.refusal = prover.refusal
             return False
         side.end = stretch.high if side.sign > 0 else stretch.low
     return True
