@@ -119,7 +119,7 @@ class _Probe:
         def fixed(match: re.Match[str]) -> str:
             return f"({self.centre[match[0]]})" if match[0] in self.centre and match[0] not in self.free else match[0]
 
-        return re.sub(f"{sums.DECIMAL}|{sums.NAME}", fixed, text).strip()
+        return re.sub(f"{sums.DECIMAL}|{expressions.NAME}", fixed, text).strip()
 
     def table(self, reading: Hashable) -> Any:
         """Returns one reading, with its numbers as text."""

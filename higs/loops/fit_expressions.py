@@ -1,10 +1,13 @@
 """Finds the expression that has given exact values at given points: a sum of two products of known factors."""
 
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations_with_replacement, islice
 from math import prod
 from typing import NamedTuple
+
+from higs.loops.parsing import expressions
 
 PRIME = 2**61 - 1  # The search is modulo this. What it finds is then checked exactly.
 GENERIC = 4  # points, which come first, and at which nothing is equal by chance
@@ -97,7 +100,7 @@ def _written(product: Product) -> str:
 
 def bracketed(text: str) -> str:
     """Returns the expression in brackets, unless it is one name."""
-    return text if text.isidentifier() else f"({text})"
+    return text if re.fullmatch(expressions.NAME, text) else f"({text})"
 
 
 def total(terms: Sequence[tuple[Fraction, str]]) -> str:

@@ -147,7 +147,7 @@ def _toml(table: Mapping[str, Any]) -> str:
 
 
 def _bare(name: str) -> str:
-    return name if name.isascii() else json.dumps(name, ensure_ascii=False)
+    return name if name.isascii() and "." not in name else json.dumps(name, ensure_ascii=False)
 
 
 def _value(value: Any, margin: str, equals: str) -> str:

@@ -53,7 +53,7 @@ class Parametric:
     _keys: Mapping[str, str]
 
     def name(self, typed: str) -> str:
-        """Returns the key in `box` of a name that --set or a margin gave, such as h_kh for h.kh."""
+        """Returns the key in `box` of a name that --set or a margin gave, which differs if two name one number."""
         return self._keys.get(typed, typed)
 
     def at(self, values: Values) -> Subject:

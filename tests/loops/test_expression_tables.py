@@ -176,7 +176,7 @@ def test_a_delay_that_must_be_whole_is_varied_too():
     delay = blocks(source, also=["delay"], **DISCRETE)["plant"]["delay"]
     assert plain(delay, {"n": 3, "delay": 4}) == 7
     loop = loop_of(p=PLAIN | {"input": "h"})
-    assert blocks(loop, also=["h.delay"])["h"]["delay"] == "h_delay"
+    assert blocks(loop, also=["h.delay"])["h"]["delay"] == "h.delay"
 
 
 def test_a_fixed_parameter_of_zero_is_varied():

@@ -188,6 +188,16 @@ def test_a_time_limit_leaves_a_box_undecided():
 LAG = {"y": {"num": [1], "den": [1, 1], "input": "h"}, "h": {"kh": 0.5, "wh": 0.1, "input": "y"}}
 
 
+def test_a_blocks_own_number_keeps_the_name_that_was_typed(higs, tmp_path):
+    loop = {"sample": 0.1, "blocks": LAG}
+    result = api.certify(loop, parameters={"h.kh": [0.5, 1.5]})
+    assert result.at["h.kh"] >= 1 and list(rechecked(result, tmp_path)["parameters"]) == ["h.kh"]
+    assert api.certify(loop, margin="h.kh").margin["parameter"] == "h.kh"
+    (tmp_path / "loop.json").write_text(json.dumps(loop))
+    assert higs("show", "loop.json", "--set", "h.kh=[0.5,1.5]", "--save", "saved.toml").status == 0
+    assert api.certify(tmp_path / "saved.toml").parameters == result.parameters
+
+
 def test_a_block_outside_the_loop_must_decay_on_the_whole_box():
     loop = {"sample": 0.1, "blocks": LAG | {"sensor": {"num": [1], "den": [1, "a"], "input": "y"}}}
     assert api.certify(loop, parameters={"a": [0.01, 3]}).ok

@@ -14,7 +14,8 @@ LONGEST = 20_000  # characters
 MOST_PARTS = 500  # numbers, names and operations, with each power written out
 DEEPEST = 32  # brackets and signs, one inside another
 HIGHEST = 32  # power
-_TOKEN = re.compile(rf"{sums.DECIMAL}|{sums.NAME}|\*\*|\S")
+NAME = rf"{sums.NAME}(?:\.{sums.NAME})?"  # A block's own number has a dot, as in h.kh.
+_TOKEN = re.compile(rf"{sums.DECIMAL}|{NAME}|\*\*|\S")
 
 
 @lru_cache(maxsize=4096)
@@ -82,7 +83,7 @@ class _Parser:
             return inner
         if self.tokens and re.fullmatch(sums.DECIMAL, self.tokens[0]):
             return numbers.exact(self.tokens.pop(0), f"A number in '{self.text[:60]}'", digits=fields.DIGITS)
-        if self.tokens and re.fullmatch(sums.NAME, self.tokens[0]):
+        if self.tokens and re.fullmatch(NAME, self.tokens[0]):
             return str(self.tokens.pop(0))
         raise self.error()
 

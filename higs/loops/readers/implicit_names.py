@@ -86,7 +86,6 @@ def put(
     taken: Collection[str],
 ) -> Named:
     """Puts a formula at each spot that is named, unless a parameter has taken that name."""
-    spots = {name.replace(".", "_"): spot for name, spot in spots.items()} | dict(spots)
     wanted = [name for name in dict.fromkeys([*overrides, *also]) if name in spots and name not in taken]
     named, at = Named({}, {}), dict[Spot, str]()
     for typed in sorted(wanted, key=lambda name: spots[name].channel is not None):  # wh comes before wh2.
@@ -94,14 +93,11 @@ def put(
         if spot in at and typed in overrides:
             raise InputError(f"{at[spot]} and {typed} are the same number. Set it once.")
         if spot in at:
-            named.keys[typed] = named.keys[at[spot]]
+            named.keys[typed] = at[spot]
             continue
-        name = typed.replace(".", "_")
-        while name in taken or name in named.box:
-            name += "_"
-        old = _swap(holders[spot.block], spot, Formula(name, typed, "delay" if spot.key == "delay" else "number"))
-        at[spot], named.keys[typed] = typed, name
-        named.box[name] = _range(typed, old, overrides)
+        old = _swap(holders[spot.block], spot, Formula(typed, typed, "delay" if spot.key == "delay" else "number"))
+        at[spot] = named.keys[typed] = typed
+        named.box[typed] = _range(typed, old, overrides)
     return named
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from higs.basics.errors import InputError, unknown
 from higs.loops.models.expression import Box, Range, ranged
-from higs.loops.parsing import diagrams, sums
+from higs.loops.parsing import diagrams, expressions
 from higs.loops.readers import find_formulas, formulas, names, parameter_values
 from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.named_values import Table
@@ -32,7 +32,7 @@ class Definitions(NamedTuple):
             with diagrams.blaming(self.place):
                 return self._replace(place="").read()
         for name in self.table:
-            if not (isinstance(name, str) and re.fullmatch(sums.NAME, name)):
+            if not (isinstance(name, str) and re.fullmatch(expressions.NAME, name)):
                 raise InputError(
                     f"'{name}' cannot be a parameter. A name is made of letters, digits and underscores, "
                     "and starts with no digit."

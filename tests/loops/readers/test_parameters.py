@@ -252,11 +252,11 @@ def test_an_implicit_name_never_replaces_an_expression():
 def test_a_loops_implicit_names():
     loop = loop_of(p=PLAIN | {"input": "g", "delay": 0.5}, g={"gain": 2, "input": "s"}, s={"input": "h"})
     parametric = subject(loop, {"h.kh": [1, 2]}, ["kh", "gain", "delay", "s.gain"]).parametric
-    assert dict(parametric.box) == {"h_kh": ends(1, 2), "gain": ends(2), "delay": ends("0.5"), "s_gain": ends(1)}
-    assert [parametric.name(typed) for typed in ("kh", "s.gain", "gain")] == ["h_kh", "s_gain", "gain"]
+    assert dict(parametric.box) == {"h.kh": ends(1, 2), "gain": ends(2), "delay": ends("0.5"), "s.gain": ends(1)}
+    assert [parametric.name(typed) for typed in ("kh", "s.gain", "gain")] == ["h.kh", "s.gain", "gain"]
     assert loop["blocks"]["h"]["kh"] == 0.4
     loop["blocks"]["s"]["gain"] = "h_kh"
-    assert list(box(loop | {"parameters": {"h_kh": 1}}, also=["h.kh"])) == ["h_kh", "h_kh_"]
+    assert list(box(loop | {"parameters": {"h_kh": 1}}, also=["h.kh"])) == ["h_kh", "h.kh"]
     with pytest.raises(api.InputError, match=r"Did you mean '.\.gain'"):
         subject(loop, {"h_kh": 1}, ["gain"])
     with pytest.raises(api.InputError, match="same number"):
