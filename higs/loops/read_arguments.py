@@ -173,7 +173,7 @@ class _Bound:
         used = formulas.names_in(namespace.in_use(self.found, reading.model.doubts))
         wanted = [self.keys.get(name, name) for name in (*self.overrides, *self.also)]
         namespace.require_used(wanted, used, [*self.defined, *chain(*passed_over)], self.spots)
-        self.doubts += namespace.unused(self.template.box, used, passed_over)
+        self.doubts += namespace.unused(self.template.box, used)
         box = {name: span for name, span in self.template.box.items() if name in used}
         return replace(reading.with_doubts(self.doubts), box=box, template=self.template)
 

@@ -228,6 +228,19 @@ def test_a_range_is_never_dropped_in_silence(tmp_path):
             api.certify(plant | {"K": text, "parameters": {"k": 1.5}}, **options)
 
 
+def test_a_range_outside_the_table_of_parameters_is_not_dropped_in_silence():
+    plant, options = {"M": 1, "K": 1, "D": 1, "B": 1}, {"sample": 0.1, "kh": 0.5, "wh": 0.1}
+    for more in ({"tolerances": {"K": "1 ± 70%"}}, {"K_tolerance": "±70%"}, {"params": {"K": [0.3, 2]}}):
+        assert api.certify(plant | more, **options).warnings
+        assert api.certify({"plant": plant | more}, **options).warnings
+    for more in ({"note": "The sensor is good to ±1 µm."}, {"plot": {"K": [0.3, 2]}}, {"params": {"K": [2, 2]}}):
+        assert not api.certify(plant | more, **options).warnings
+    modes = {"freq_hz": [1, 2], "damping": [0.1, 0.2], "gain": [1, 2]}
+    assert not api.certify({"params": modes}, **options).warnings
+    with pytest.raises(api.InputError, match=r"plant\.parameters"):
+        api.certify({"plant": plant | {"K": "k", "parameters": {"k": "1 ± 70%"}}}, **options)
+
+
 @pytest.mark.parametrize(
     ("mass", "span", "cause"),
     [("m", [-0.013, 0.08], "mass"), ("1/m", [-1, 30], "zero"), ("0.04*m/m", [-1, 30], "zero"), ("n", [1, 2], "'n'")],

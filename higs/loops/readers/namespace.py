@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from higs.basics.errors import InputError, unknown
@@ -117,34 +116,21 @@ def in_use(found: Sequence[Formula], doubts: Sequence[Doubt[Any]] = ()) -> list[
     return [formula for formula in found if has_other_readings or formula.role != "spare"]
 
 
-def unused(box: Box, used: Collection[str], passed_over: Sequence[Table] = ()) -> list[Doubt[Any]]:
-    """Returns a warning for each range that changes nothing, and each number that looks like a setting and is none.
-
-    A table that nothing refers to may hold anything, so there a range needs a ±, or a name of the model's.
-    """
+def unused(box: Box, used: Collection[str]) -> list[Doubt[Any]]:
+    """Returns a warning for each range that changes nothing, and each number that looks like a setting and is none."""
     ranges = [name for name in ranged(box) if name not in used]
-    for table in passed_over:
-        ranges += [str(name) for name, value in table.items() if _is_meant_as_a_range(name, value)]
     warnings = [
         Doubt[Any](
             f"the parameter {name} has a range, but no number of the model or the loop depends on it",
             f'Write "{name}" in the place of its number, or remove it.',
         )
-        for name in dict.fromkeys(ranges)
+        for name in ranges
     ]
     return warnings + [
         Doubt(f"the parameter {name} changes nothing, because no expression names it", f"{ABOVE} {OPTIONS}")
         for name in box
         if name in SETTINGS and name not in (*used, *ranges)
     ]
-
-
-def _is_meant_as_a_range(name: Any, value: Any) -> bool:
-    if name in ("M", "K", "gain", *SETTINGS) and isinstance(value, list | tuple) and name != "C":
-        with suppress(InputError):
-            low, high = parameter_values.read(name, value)
-            return low < high
-    return parameter_values.has_tolerance(value)
 
 
 def holds_its_own_users(table: Table) -> bool:

@@ -138,7 +138,7 @@ def _with_template(source: Any, options: Mapping[str, Any], overrides: Box) -> L
     plant: LoadedPlant = template.filled({})
     used = formulas.names_in(namespace.in_use(found, plant.doubts))
     namespace.require_used(overrides, used, given.definitions.table)
-    plant = plant.with_doubts(namespace.unused(box, used, [] if tables else [given.definitions.table]))
+    plant = plant.with_doubts(namespace.unused(box, used))
     return replace(plant, template=template) if used else plant
 
 

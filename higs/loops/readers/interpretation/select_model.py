@@ -14,7 +14,13 @@ from higs.loops.readers.doubt import Doubt
 from higs.loops.readers.formats.matlab.lti_objects import LtiObject, objects_in
 from higs.loops.readers.formats.named_values import Table
 from higs.loops.readers.interpretation import build_plant, find_models, matlab_systems
-from higs.loops.readers.interpretation.doubts import competing_models, measurements, name_clashes, other_time_base
+from higs.loops.readers.interpretation.doubts import (
+    competing_models,
+    measurements,
+    name_clashes,
+    other_time_base,
+    stray_ranges,
+)
 from higs.loops.readers.interpretation.find_models import Model
 from higs.loops.readers.interpretation.loaded_plant import LoadedPlant
 from higs.loops.readers.interpretation.read_options import ReadOptions
@@ -33,7 +39,11 @@ def build(table: Table, options: ReadOptions, unread: Sequence[str] = ()) -> Loa
     if values.numeric_shape(table.get(SAMPLE)) == (1, 1):
         options = replace(options, fallback_sample=numbers.typed(np.ravel(table[SAMPLE])[0], SAMPLE))
     is_used = {OWN_DELAY: delay is not None, AS_WRITTEN: as_written}
-    plant = _selected({key: value for key, value in table.items() if not is_used.get(key)}, options, unread)
+    try:
+        plant = _selected({key: value for key, value in table.items() if not is_used.get(key)}, options, unread)
+    except InputError as error:
+        raise InputError(f"{error}{stray_ranges.hint(table)}") from None
+    plant = plant.with_doubts(stray_ranges.doubts(table))
     if options.sample is None and SAMPLE in table and plant.sample and plant.sample == options.fallback_sample:
         plant = plant.with_remarks(after=[f"The period is the file's {SAMPLE}, {numbers.decimal(plant.sample, 6)} s."])
     if delay and delay.denominator != 1 and not plant.sample:
