@@ -78,23 +78,13 @@ class _Path:
         points = list(map(Point, rows, matrices, self.unknowns.weights, self.duals))
         newton = _Newton(self, points)
 
-        def steps_for(targets: list[Target]) -> tuple[Unknowns, float, list[Step], Floats]:
+        def steps_for(targets: list[Target]) -> tuple[tuple[Unknowns, float], list[Step]]:
             change, rise = newton.direction(targets)
-            steps = list(map(Point.step, points, targets, self._matrices(change, rise), change.weights))
-            return change, rise, steps, np.hstack(list(map(Point.reach, points, steps))).min(axis=1)
+            return (change, rise), list(map(Point.step, points, targets, self._matrices(change, rise), change.weights))
 
-        def gap_after(steps: list[Step], shares: Floats) -> Floats:
-            return np.asarray(sum(p.gap_after(step, shares).sum() for p, step in zip(points, steps, strict=True)))
-
-        gap, count = sum(point.gap.sum() for point in points), sum(point.count * len(point.gap) for point in points)
-        _, _, steps, reach = steps_for([point.predictor() for point in points])
-        shares = np.minimum(reach, 1)
-        mu = np.array([gap / count * interior_point.centring(gap_after(steps, shares) / gap, shares)])
-        change, rise, steps, reach = steps_for([p.corrector(mu, step) for p, step in zip(points, steps, strict=True)])
-        shares = interior_point.safe_shares(reach)
-        self.duals = [point.dual_after(step, shares[1]) for point, step in zip(points, steps, strict=True)]
+        (change, rise), shares, self.duals, gap = interior_point.advance(points, steps_for)
         self.unknowns, self.margin = self.unknowns.plus(shares[0], change), self.margin + shares[0] * rise
-        return float(gap_after(steps, shares))
+        return gap
 
     def _matrices(self, unknowns: Unknowns, margin: float) -> list[Floats]:
         pairs = zip(self.batches, unknowns.weights, strict=True)

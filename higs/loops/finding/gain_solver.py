@@ -132,24 +132,15 @@ class _Path:
         points = list(map(Point, rows, self._slacks(self.margin), self.unknowns.weights, self.duals))
         newton, rise = _Newton(self, points), MARGIN - self.margin
 
-        def steps_for(targets: list[Target]) -> tuple[Unknowns, Floats, list[Step], Floats]:
+        def steps_for(targets: list[Target]) -> tuple[tuple[Unknowns, Floats], list[Step]]:
             change, growth = newton.direction(targets, rise)
-            steps = list(map(Point.step, points, targets, self._matrices(change, growth, rise), change.weights))
-            return change, growth, steps, np.hstack(list(map(Point.reach, points, steps))).min(axis=1)
+            matrices = self._matrices(change, growth, rise)
+            return (change, growth), list(map(Point.step, points, targets, matrices, change.weights))
 
-        def gap_after(steps: list[Step], shares: Floats) -> Floats:
-            return np.asarray(sum(p.gap_after(step, shares).sum() for p, step in zip(points, steps, strict=True)))
-
-        gap, count = sum(point.gap.sum() for point in points), sum(point.count * len(point.gap) for point in points)
-        _, _, steps, reach = steps_for([point.predictor() for point in points])
-        shares = np.minimum(reach, 1)
-        mu = np.array([max(gap * interior_point.centring(gap_after(steps, shares) / gap, shares), least_gap) / count])
-        change, growth, steps, reach = steps_for([p.corrector(mu, step) for p, step in zip(points, steps, strict=True)])
-        shares = interior_point.safe_shares(reach)
-        self.duals = [point.dual_after(step, shares[1]) for point, step in zip(points, steps, strict=True)]
+        (change, growth), shares, self.duals, gap = interior_point.advance(points, steps_for, least_gap)
         self.unknowns, self.parts = self.unknowns.plus(shares[0], change), self.parts + shares[0] * growth
         self.margin, self.unmet = self.margin + shares[0] * rise, self.unmet * (1 - shares[1])
-        return float(gap_after(steps, shares))
+        return gap
 
     def _slacks(self, margin: float) -> list[Floats]:
         return list(map(np.subtract, self._matrices(self.unknowns, self.parts, margin), self.costs))

@@ -3,12 +3,12 @@
 A condition has multipliers λ > 0, and a matrix S ≻ 0 at each sample of the loop's parameters. Their dual variables are
 u > 0 and Z ≻ 0. Every array has the conditions along its first axis, and one of matrices has the samples along its
 second. The method follows the path SZ = μI, λu = μ towards μ = 0, with the scaling of Nesterov and Todd and the
-corrector of Mehrotra. `form_solver` and `multiplier_solver` supply the linear equations.
+corrector of Mehrotra. `form_solver`, `gain_solver` and `multiplier_solver` supply the linear equations.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from higs.loops.balls import Floats
 from higs.loops.finding.clarabel_programs import Condition
 
 BATCH = 64  # conditions: enough to hide Python's overhead, and few enough for the cache
+Change = TypeVar("Change")
 
 
 class Products(NamedTuple):
@@ -151,6 +152,36 @@ class Point:
         share = np.reshape(share, (-1, 1))
         Z = self.diagonal + share[:, None, None] * step.Z
         return Dual(self.G @ np.linalg.cholesky(Z), self.u + share * step.u)
+
+
+class Advance(NamedTuple, Generic[Change]):
+    """Where one step of all the batches together leads."""
+
+    change: Change  # in the unknowns, for a full step
+    shares: Floats  # of it that the primal variables take, and the dual
+    duals: list[Dual]
+    gap: float
+
+
+def advance(
+    points: Sequence[Point], steps_for: Callable[[list[Target]], tuple[Change, list[Step]]], least_gap: float = 0
+) -> Advance[Change]:
+    """Predicts a step and corrects it, for batches that share their unknowns. It aims at no gap below the least."""
+
+    def reach(steps: list[Step]) -> Floats:
+        return np.asarray(np.hstack(list(map(Point.reach, points, steps))).min(axis=1))
+
+    def gap_after(steps: list[Step], shares: Floats) -> Floats:
+        return np.asarray(sum(p.gap_after(step, shares).sum() for p, step in zip(points, steps, strict=True)))
+
+    gap, count = sum(point.gap.sum() for point in points), sum(point.count * len(point.gap) for point in points)
+    _, steps = steps_for([point.predictor() for point in points])
+    shares = np.minimum(reach(steps), 1)
+    mu = np.array([max(gap / count * centring(gap_after(steps, shares) / gap, shares), least_gap / count)])
+    change, steps = steps_for([point.corrector(mu, step) for point, step in zip(points, steps, strict=True)])
+    shares = safe_shares(reach(steps))
+    duals = [point.dual_after(step, shares[1]) for point, step in zip(points, steps, strict=True)]
+    return Advance(change, shares, duals, float(gap_after(steps, shares)))
 
 
 def centring(fall: Floats, shares: Floats) -> Floats:

@@ -89,11 +89,8 @@ class Search:
         for stride in (STRIDE, 1 / STRIDE):
             first = share
             while share * stride < 1 and (better := at(share * stride, best.square)):
-                is_worth_more, best, share = (
-                    better.square < (1 - 2 * self.tolerance) * best.square,
-                    better,
-                    share * stride,
-                )
+                is_worth_more = better.square < (1 - 2 * self.tolerance) * best.square
+                best, share = better, share * stride
                 if not is_worth_more:
                     break
             if share != first:
