@@ -200,6 +200,15 @@ def test_an_impossible_output_is_refused_early(names, folder, message):
         guarded_outputs.require_writable(map(Path, names), folders=[folder and Path(folder)])
 
 
+@pytest.fixture
+def hangs_up():
+    """Gives SIGHUP its usual meaning, which `nohup` takes away."""
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
+@pytest.mark.usefixtures("hangs_up")
 @pytest.mark.parametrize("links", [True, False])
 @pytest.mark.parametrize("last", ["old", "fresh", "query", "other"])
 @pytest.mark.parametrize(
