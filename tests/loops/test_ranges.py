@@ -114,6 +114,25 @@ def test_a_range_of_delays_has_a_part_for_each_whole_one(tmp_path):
     assert result.ok and [list(map(Fraction, span)) for span in ranges] == [[0.5, 1], [1, 2], [2, 2.5]]
 
 
+def test_feedthrough_makes_the_loop_jump_at_a_whole_delay(tmp_path):
+    def certify(B, delay):
+        plant = {"A": -20, "B": B, "C": 1, "D": -0.5}
+        return api.certify(plant, sample=0.1, kh=1, wh=3, parameters={"delay": delay})
+
+    saved = rechecked(certify(20, [1.001, 1.1]), tmp_path)
+    assert saved["verdict"] == "stable" and certify(20, [1, 1.1]).at == {"delay": 1}
+    saved["parameters"]["delay"][0] = saved["parts"][0]["ranges"]["delay"][0] = "1"
+    (tmp_path / "wider.json").write_text(json.dumps(saved))
+    assert not api.recheck(tmp_path / "wider.json")
+
+    result = certify(5, [1, 2.5])
+    saved = rechecked(result, tmp_path)
+    assert result.ok and [point["at"] for point in saved["points"]] == [{"delay": "1"}]
+    assert result.rate >= Fraction(saved["points"][0]["rate"])
+    (tmp_path / "open.json").write_text(json.dumps(saved | {"points": []}))
+    assert not api.recheck(tmp_path / "open.json")
+
+
 def test_a_digital_delay_takes_its_whole_values(tmp_path):
     plant = {"A": 0.5, "B": 0.5, "C": 1}
     result = api.certify(plant, discrete=True, kh=0.8, wh=0.3, parameters={"delay": [1, 2]})

@@ -39,19 +39,20 @@ class BoxChecker:
 
     @property
     def proofs(self) -> list[tuple[str, Fraction | None]]:
-        """The argument and the rate, if it has one, of each proof of stability that reaches into the family's box."""
+        """The argument and the rate, if it has one, of each proof of stability that touches the family's box."""
         found: list[tuple[Box, str, BoxEvidence | Decay | None]]
         found = [(part.box, part.argument, part.evidence) for part in self._accepted.parts]
         for values, proof in self._accepted.points:
             if proof.verdict == "stable":
                 found += [(as_box(values), list(proof.arguments)[-1], proof.decay)]
-        inside = [each for each in found if _meets(self._spaced(self.family.box), self._spaced(each[0]))]
+        box = self.family.box.items()
+        inside = [each for each in found if all(_touches(span, each[0][name]) for name, span in box)]
         return [(argument, decay.rate if decay else None) for _, argument, decay in inside]
 
     def accepts_part(self, part: Part) -> bool:
-        """Checks that the loop is stable on a box, and keeps that if it is."""
+        """Checks that the loop is stable on a box, and keeps that if it is. A face where it jumps must come first."""
         loop = self.family.over(part.box, part.evidence.expansion.reciprocal if part.evidence else ())
-        if loop.lingering:
+        if loop.lingering or not all(map(self.covers, loop.jumps(part.box))):
             return False
         if not (box_forms.proves_decay(loop, part.evidence) if part.evidence else box_theorem.applies(loop)):
             return False
@@ -88,12 +89,12 @@ class BoxChecker:
 
     def fault(self, claim: BoxCertificate) -> str | None:
         """Offers all of a claim, and says what is wrong with it. None if it all holds."""
-        for number, part in enumerate(claim.parts, 1):
-            if not self.accepts_part(part):
-                return f"the argument '{part.argument}' does not hold on its part {number}"
         for number, point in enumerate(claim.points, 1):
             if not self.accepts_point(point):
                 return f"the verdict at its point {number} does not hold"
+        for number, part in enumerate(claim.parts, 1):
+            if not self.accepts_part(part):
+                return f"the argument '{part.argument}' does not hold on its part {number}"
         if claim.share is not None and not self.accepts_share(claim.share):
             return "its share does not follow from its parts"
         if claim.margin and not self.accepts_margin(claim.margin):
@@ -151,3 +152,7 @@ def _overlaps(span: Range, other: Range) -> bool:
     if span.low == span.high:
         return other.low <= span.low <= other.high
     return max(span.low, other.low) < min(span.high, other.high)
+
+
+def _touches(span: Range, other: Range) -> bool:
+    return max(span.low, other.low) <= min(span.high, other.high)

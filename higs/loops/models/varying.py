@@ -4,21 +4,23 @@ The states are those of the ordinary forms but for a change of coordinates, whic
 parameters: a second-order model has momenta, and a mode's position is multiplied by its frequency.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import flint
 
+from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.models.composition import Composition
 from higs.loops.models.diagram import Block, Diagram
+from higs.loops.models.expression import Box, Range
 from higs.loops.models.loop import DiagramLoop
 from higs.loops.models.plant import Form
-from higs.loops.polynomials import signs, taylor
+from higs.loops.polynomials import rational, signs, taylor
 from higs.loops.polynomials.grid import Grid, grid
-from higs.loops.polynomials.rational import Exact
+from higs.loops.polynomials.rational import Exact, Rational
 
 Matrix = Any  # a `Grid`, where a function is typed for FLINT's matrices
 MOST_OUTSIDE = 3  # states of a varying block outside the loop
@@ -74,6 +76,25 @@ class VaryingLoop:
     parameters: tuple[str, ...]
     centre: DiagramLoop  # at the middle of the box
     whole: DiagramLoop  # with `VaryingBlock`s. Only its wiring can be asked for.
+
+    def jumps(self, box: Box) -> Iterator[Box]:
+        """Yields the faces of the box on which `whole` is not the true loop.
+
+        Just above a whole delay, a block's feedthrough passes on an input that is one sample older than at that delay.
+        """
+        for name, block in self.whole.diagram.blocks.items():
+            lag: Exact = block.lag
+            if isinstance(lag, Rational) and any(block.feedthrough.entries()) and not signs.is_positive(lag):
+                yield self._face_of_zeros(lag, box, name)
+
+    def _face_of_zeros(self, lag: Rational, box: Box, block: str) -> Box:
+        for number, name in enumerate(self.parameters):
+            for side, end in zip((1, -1), box[name], strict=True):
+                if signs.is_positive(lag / (1 + side * rational.variable(number))):
+                    return {**box, name: Range(end, end)}
+        raise InputError(
+            f"Block '{block}' has feedthrough, so a delay that can be whole must be affine in one parameter."
+        )
 
     @property
     def lingering(self) -> list[str]:

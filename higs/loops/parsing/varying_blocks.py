@@ -100,12 +100,10 @@ def _transfer_function(num: list[Exact], den: list[Exact]) -> tuple[VaryingModel
 def _with_delay(varying: VaryingBlock, delay: Rational) -> VaryingBlock:
     """Returns the block with a delay that varies between two whole numbers.
 
-    At the lower one the oldest stored input has no effect. With feedthrough it would, and the loop would jump there.
+    At the lower one the oldest stored input has no effect, unless the block has feedthrough: see `VaryingLoop.jumps`.
     """
     if varying.kind != "physical":
         raise InputError("It is digital, so its delay is a whole number of samples, and cannot vary continuously.")
-    if any(varying.feedthrough.entries()):
-        raise InputError("It has feedthrough, so its delay cannot have a range.")
     whole = math.floor(varying.delay)
     if not (signs.is_nonnegative(delay - whole) and signs.is_nonnegative(whole + 1 - delay)):
         raise InputError("A delay whose range passes a whole number of samples must be affine in one parameter.")

@@ -107,6 +107,9 @@ class Prover:
             return checker.accepts_part(Part(part, evidence))
 
         if ranged(part):
+            for face in checker.family.over(part).jumps(part):
+                if not checker.covers(face) and (failure := self._search(checker, face)):
+                    return failure
             return self._searches[checker].prove(part, self.effort, offer)
         effort = replace(self.effort, seeks_growth=False)
         return None if self._decides(checker, expression.centre(part), "stable", effort) else Failure(is_hopeless=True)

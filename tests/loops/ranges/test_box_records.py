@@ -233,9 +233,10 @@ def switching(**changes):
     return table | pieces | {"argument": "piecewise-decay"} | changes
 
 
-def test_the_proofs_are_those_that_reach_into_the_box():
+def test_the_proofs_are_those_that_touch_the_box():
     points = [point(3, verdict="stable"), point(7, verdict="stable"), point(1)]
-    assert checked(record("stable", [part(2, 4), part(4, 5)], points)).proofs == [("theorem", None)]
+    parts = [part(2, 4), part(4, 5), part(1.5, 2), part(4 + HAIR, 5), part(1.5, 2 - HAIR), part(2, 4, (1.2, 1.5))]
+    assert checked(record("stable", parts, points)).proofs == [("theorem", None)] * 4
     assert checked(record("stable", [], points, k=(3, 3))).proofs == [("theorem", None)]
     assert checked(record("unstable", [], points, k=(1, 1))).proofs == []
     saved = delays("stable", [switching(rate=0.8), late(1), late(2)], (0, 1))

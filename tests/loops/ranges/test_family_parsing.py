@@ -111,13 +111,7 @@ EDGES = {
     "negative delay": (diagram(mass(delay="a")), (0, 1), (-HAIR, 1)),
     "delay inside": (diagram(mass(delay="1.001 - (a - 0.37)^2")), (0.5, 1), (0, 1)),
     "digital delay": (diagram(mass(), {"delay": "a"}), 1, (0, 2)),
-    "delay with feedthrough": (diagram({"A": -1, "B": 1, "C": 1, "D": 1, "delay": "a"}), 0.5, (0.2, 0.8)),
     "digital delay within a sample": (diagram(cut_off(0) | {"delay": "1 + a*a"}), 0, (-1, 1)),
-    "delay with some feedthrough": (
-        diagram({"A": -1, "B": [[1, 1]], "C": 1, "D": [[0, 1]], "delay": "a", "input": ["h", "h"]}),
-        0.5,
-        (0.2, 0.8),
-    ),
     "algebraic cycle": (diagram({"A": -1, "B": 1, "C": 1, "D": "a"}), 0, (-1, 1)),
     "massless": (diagram(mass(M="a")), 1, (-1, 1)),
 }

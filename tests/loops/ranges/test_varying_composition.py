@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from small_families import box, cut_off, diagonal, diagram, family, mass, over, value_at
 
+from higs.basics.errors import InputError
 from higs.loops import balls
 from higs.loops.models.composition import Composition
 from higs.loops.models.varying import VaryingComposition
@@ -42,6 +43,8 @@ LOOPS = {
     "physical feedback": diagram(mass(input="h - g", discrete=False), g={"gain": "a", "input": "y"}),
     "first sample": diagram(mass(K="a", delay="25*(b - 0.68)")),
     "second sample": diagram(mass(delay="1 + 5*(a - 1.9)")),
+    "late feedthrough": diagram(STATES | {"D": "a", "delay": "b"}),
+    "late feedthrough in series": diagram(mass(input="f"), f=FILTER | {"delay": "2 - 4*(a - 1.9)"}),
     "two delays": diagram(mass(delay="b"), {"input": "y + f"}, f=mass(K=4, delay="a - 1.5", input="h")),
     "channels": diagram(MASSES | {"B": [[1, "b"], [0, 2]], "delay": "b"}, TWO),
     "scalar gain": diagram(MASSES | {"B": diagonal(1, 2), "input": "g"}, TWO, g={"gain": "a", "input": "h"}),
@@ -116,6 +119,33 @@ def test_it_runs_as_an_independent_simulator_does(delay):
         assert (C @ x)[0] == pytest.approx(outputs["y"], abs=1e-6)
         x = A @ x + B @ [outputs["h"], r]
     assert abs(outputs["h"]) > 0.1
+
+
+@pytest.mark.parametrize(
+    ("plant", "faces"),
+    [
+        ({"D": 1, "delay": "a"}, [{"a": 1}]),
+        ({"D": "b - 1.5", "delay": "3 - b"}, [{"b": 2}]),
+        ({"D": [[0, 1]], "B": [[1, 1]], "input": ["h", "h"], "delay": "a"}, [{"a": 1}]),
+        ({"D": 1, "delay": "1 + (a - 1)*b/2"}, [{"a": 1}]),
+        ({"D": 1, "delay": "1.5 + a/4"}, []),
+        ({"D": "a", "delay": 1}, []),
+        ({"delay": "a"}, []),
+    ],
+)
+@pytest.mark.parametrize("reciprocal", ["", "ab"])
+def test_feedthrough_jumps_where_its_delay_is_the_lower_whole_number(plant, faces, reciprocal):
+    ranges = {"a": (1, 2), "b": (1, 2)}
+    loop = over(diagram({"A": -1, "B": 1, "C": 1} | plant), tuple(reciprocal), **ranges)
+    assert list(loop.jumps(box(**ranges))) == [box(**ranges | face) for face in faces]
+
+
+@pytest.mark.parametrize("delay", ["1 + (a - 1.5)^2", "1 + (a - 1)*(b - 1)", "1 + (a + b - 2)/2"])
+def test_a_jump_that_is_not_just_one_face_is_refused(delay):
+    ranges = {"a": (1, 2), "b": (1, 2)}
+    loop = over(diagram({"A": -1, "B": 1, "C": 1, "D": 1, "delay": delay}), **ranges)
+    with pytest.raises(InputError, match="feedthrough"):
+        list(loop.jumps(box(**ranges)))
 
 
 def test_each_channel_has_its_own_gains():
